@@ -1,0 +1,59 @@
+/* BLAS and LAPACK with arguments by value. Matrices are column-major. Trailing 1s are Fortran's string lengths. */
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <stddef.h>
+
+#include "export.h"
+
+void dgemm_(), dtrsm_(), dpotrf_(), dsyevd_();
+
+EXPORT void eddy_dgemm(char transpose_a, char transpose_b, int m, int n, int k, double alpha, const double *a, int lda,
+                       const double *b, int ldb, double beta, double *c, int ldc)
+{
+    dgemm_(&transpose_a, &transpose_b, &m, &n, &k, &alpha, a, &lda, b, &ldb, &beta, c, &ldc, (size_t)1, (size_t)1);
+}
+
+EXPORT void eddy_dtrsm(char side, char triangle, char transpose, int m, int n, const double *a, int lda, double *b, int ldb)
+{
+    const double one = 1;
+    dtrsm_(&side, &triangle, &transpose, "N", &m, &n, &one, a, &lda, b, &ldb, (size_t)1, (size_t)1, (size_t)1, (size_t)1);
+}
+
+EXPORT int eddy_dpotrf(int n, double *a, int lda)
+{
+    int info;
+    dpotrf_("L", &n, a, &lda, &info, (size_t)1);
+    return info;
+}
+
+EXPORT int eddy_dsyevd(int n, double *a, int lda, double *values, double *work, int work_size, int *iwork, int iwork_size)
+{
+    int info;
+    dsyevd_("V", "L", &n, a, &lda, values, work, &work_size, iwork, &iwork_size, &info, (size_t)1, (size_t)1);
+    return info;
+}
+
+/* OpenBLAS's own functions are looked up at run time, so that any other BLAS links too. */
+static void *openblas_function(const char *name)
+{
+    return dlsym(RTLD_DEFAULT, name);
+}
+
+EXPORT void eddy_blas_set_threads(int count)
+{
+    void (*set_threads)(int) = openblas_function("openblas_set_num_threads");
+    if (set_threads) set_threads(count);
+}
+
+/* NULL when the BLAS is not OpenBLAS. */
+EXPORT const char *eddy_blas_kernel(void)
+{
+    const char *(*core_name)(void) = openblas_function("openblas_get_corename");
+    return core_name ? core_name() : NULL;
+}
+
+EXPORT const char *eddy_blas_file(void)
+{
+    Dl_info found;
+    return dladdr(dlsym(RTLD_DEFAULT, "dgemm_"), &found) ? found.dli_fname : NULL;
+}

@@ -1,0 +1,60 @@
+using EddyHpc.Cases;
+using EddyHpc.Parallel;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Analyses;
+
+/// <summary>Phasors at each frequency, and a flaw's signatures.</summary>
+internal static class FrequencyAnalysis
+{
+    public static void Run(AnalysisContext context)
+    {
+        (Problem problem, Solution solution, double[] hz) = (context.Problem, context.Solution, context.Problem.Studies.Hz);
+        string group = $"/{context.Configuration}/frequency";
+        var layout = new OutputLayout(problem, group, hz.Length, isComplex: true);
+        Output[] impedance = [new Output(layout.Series("Z", "ohm", problem.Terminals, problem.Terminals), ..)], scans = [.. Scans(problem, layout)];
+        for (int f = 0; f < hz.Length; f++)
+        {
+            var response = new FrequencyResponse(problem, solution.System, Math.Tau * hz[f], solution.Respond);
+            // The mean of a squared sine is a half; at DC nothing oscillates.
+            Matrix losses = Matrix.Of(1, 2, (_, _) => hz[f] == 0 ? 1 : 0.5) * solution.Losses(response.State, response.Inputs);
+            Matrix? fluxes = problem.Output.FieldFrequencies.Contains(f) && World.IsRoot ? solution.Fluxes(response.State, response.Inputs) : null;
+            context.Save(store =>
+            {
+                WriteRow(store, f, layout.Probes(), response.Probes);
+                WriteRow(store, f, impedance, response.Impedance);
+                WriteRow(store, f, layout.Voltages(), response.Voltages);
+                WriteRow(store, f, scans, response.Scans);
+                WriteRow(store, f, layout.Losses(), losses);
+                if (fluxes is not null)
+                {
+                    context.Draw(new Snapshot("frequency", f, hz[f], fluxes));
+                }
+            });
+            context.Log.Progress((f + 1.0) / hz.Length);
+        }
+        context.Save(store =>
+        {
+            store.Write(new Dataset($"{group}/hz", [hz.Length], "Hz"), hz);
+            foreach ((Output[] outputs, string folder) in new[] { (layout.Sensors("B"), "signature"), (scans, "scan_signature") })
+            {
+                Array.ForEach(outputs, output => context.WriteSignature(store, output.Dataset, $"{group}/{folder}/{output.Dataset.Path.Split('/')[^1]}"));
+            }
+        });
+    }
+
+    private static void WriteRow(IResultStore store, int row, Output[] outputs, Matrix parts) =>
+        Array.ForEach(outputs, output => store.Write(output.Dataset, parts.Slice(.., output.Columns).Transposed().Packed(), row));
+
+    private static IEnumerable<Output> Scans(Problem problem, OutputLayout layout)
+    {
+        int first = 0;
+        foreach (Scan scan in problem.Scans)
+        {
+            foreach (int coil in scan.Coils)
+            {
+                yield return new Output(layout.Series($"scan/{problem.Inputs[coil].Name}", "ohm", scan.Shape), first..(first += scan.Shifts.Length));
+            }
+        }
+    }
+}

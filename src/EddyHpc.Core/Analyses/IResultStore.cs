@@ -1,0 +1,51 @@
+namespace EddyHpc.Analyses;
+
+/// <summary>A dataset's place, shape and units. A complex one interleaves real and imaginary parts.</summary>
+internal sealed record Dataset(string Path, int[] Shape, string Units, bool IsComplex = false)
+{
+    /// <summary>A name from a mesh may hold a slash, which would start a group.</summary>
+    public static string Link(string name) => name == "." ? "%2E" : name.Replace("%", "%25", StringComparison.Ordinal).Replace("/", "%2F", StringComparison.Ordinal);
+}
+
+/// <summary>Where analyses put their results. It exists on rank 0 alone.</summary>
+internal interface IResultStore
+{
+    /// <summary>Writes whole rows of a dataset from the given one on. The first write makes the dataset.</summary>
+    void Write(Dataset dataset, ReadOnlySpan<double> values, int firstRow = 0);
+
+    bool Holds(string path);
+
+    double[] Read(string path);
+}
+
+/// <summary>A current to draw: its kind and its frequency, time or number, and the flux through each face.</summary>
+/// <param name="Kind">"frequency", "time" or "mode".</param>
+/// <param name="Index">The number of the frequency, step or mode, from 0.</param>
+/// <param name="Value">In hertz, or seconds, or the mode's time constant.</param>
+/// <param name="Fluxes">One column, or real and imaginary ones.</param>
+internal sealed record Snapshot(string Kind, int Index, double Value, Parallel.Matrix Fluxes);
+
+/// <summary>What an analysis of one configuration works with. The store and the drawing are used on rank 0 alone.</summary>
+internal sealed record AnalysisContext(Solvers.Solution Solution, string Configuration, IResultStore? Store, Action<Snapshot> Draw, RunLog Log)
+{
+    public Cases.Problem Problem => Solution.Problem;
+
+    public bool IsFlaw => Configuration != Cases.Configuration.Background;
+
+    /// <summary>Runs writes on rank 0. Collective, so that all ranks learn of a failure.</summary>
+    public void Save(Action<IResultStore> write)
+    {
+        using RunLog.Phase phase = Log.Begin("write");
+        Parallel.World.OnRoot(() => write(Store!));
+    }
+
+    /// <summary>Writes a dataset of this flaw less the background's of the same name, both already in the store.</summary>
+    public void WriteSignature(IResultStore store, Dataset own, string signaturePath)
+    {
+        if (IsFlaw)
+        {
+            double[] background = store.Read($"/{Cases.Configuration.Background}{own.Path[(Configuration.Length + 1)..]}");
+            store.Write(own with { Path = signaturePath }, [.. store.Read(own.Path).Zip(background, (flawed, whole) => flawed - whole)]);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+using EddyHpc.Cases;
+using EddyHpc.Parallel;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Analyses;
+
+/// <summary>What a transient needs in order to go on from a sample. The sums are those of its spectra, on rank 0.</summary>
+internal sealed record TransientProgress(int Sample, Matrix State, Matrix Sums);
+
+/// <summary>Streams a transient to the store block by block, and then its spectra and a flaw's signatures.</summary>
+internal static class TransientAnalysis
+{
+    /// <param name="context">The configuration.</param>
+    /// <param name="transient">The steps.</param>
+    /// <param name="resumed">Where an earlier run stopped, if it did.</param>
+    /// <param name="afterBlock">Called on all ranks after each block, with a collective way to get the progress.</param>
+    public static void Run(AnalysisContext context, Transient transient, TransientProgress? resumed, Action<Func<TransientProgress>> afterBlock)
+    {
+        Problem problem = context.Problem;
+        string group = $"/{context.Configuration}/transient";
+        var fit = ToneFit.For(context.Solution, transient, context.Log);
+        using Stepper stepper = context.Solution.StartTransient(transient);
+        if (resumed is not null)
+        {
+            (stepper.Sample, stepper.State) = (resumed.Sample, resumed.State);
+            fit?.Sums.Set(resumed.Sums);
+        }
+        var writer = new BlockWriter(problem, group, transient);
+        while (stepper.Sample <= transient.Steps)
+        {
+            int sample = stepper.Sample;
+            if (problem.Output.FieldSteps.Contains(sample))
+            {
+                var snapshot = new Snapshot("time", sample, sample * transient.Step, stepper.Fluxes());
+                context.Save(_ => context.Draw(snapshot));
+            }
+            int stop = problem.Output.FieldSteps.FirstOrDefault(drawn => drawn > sample, transient.Steps + 1);
+            StepBlock block = stepper.Advance(Math.Min(stepper.BlockSize, stop - sample));
+            context.Save(store =>
+            {
+                RequireFinite(problem, block);
+                writer.Write(store, block);
+                fit?.Add(block);
+            });
+            afterBlock(() => new TransientProgress(stepper.Sample, stepper.State, fit?.Sums ?? new Matrix(0, 0)));
+            context.Log.Progress(stepper.Sample / (transient.Steps + 1.0));
+        }
+        if (fit is not null)
+        {
+            context.Save(store => WriteSpectra(context, store, group, fit));
+        }
+    }
+
+    private static void RequireFinite(Problem problem, StepBlock block)
+    {
+        if (problem.Studies.Transient!.Theta < 0.5 && !double.IsFinite(block.Losses.Norm()))
+        {
+            throw new InputException(problem.Origin, $"the transient grew without bound by step {block.First + block.Losses.Rows:N0}. Set theta to 0.5 or more, or take a far shorter step.");
+        }
+    }
+
+    private static void WriteSpectra(AnalysisContext context, IResultStore store, string group, ToneFit fit)
+    {
+        Matrix phasors = fit.Phasors();
+        store.Write(new Dataset($"{group}/hz", [fit.Hz.Length], "Hz"), fit.Hz);
+        foreach ((Output output, Sensor sensor) in new OutputLayout(context.Problem, group, fit.Hz.Length, isComplex: true).Sensors("spectrum").Zip(context.Problem.Sensors))
+        {
+            store.Write(output.Dataset, phasors.Slice(.., (2 * output.Columns.Start.Value)..(2 * output.Columns.End.Value)).Packed());
+            // A slower background may have been too short for spectra, though this flaw was not.
+            if (store.Holds($"/{Configuration.Background}/transient/hz"))
+            {
+                context.WriteSignature(store, output.Dataset, $"{group}/signature/{sensor.Name}");
+            }
+        }
+    }
+
+    private sealed class BlockWriter(Problem problem, string group, Transient transient)
+    {
+        private readonly OutputLayout layout = new(problem, group, transient.Kept + 1, isComplex: false);
+        private double[] packed = [];
+
+        public void Write(IResultStore store, StepBlock block)
+        {
+            int count = Math.Min(block.Losses.Rows, transient.Kept + 1 - block.First);
+            if (count <= 0)
+            {
+                return;
+            }
+            void Rows(Output[] outputs, Matrix values)
+            {
+                foreach (Output output in outputs)
+                {
+                    Matrix part = values.Slice(..count, output.Columns);
+                    Matrix.Reuse(ref packed, count, part.Columns).Set(part);
+                    store.Write(output.Dataset, packed.AsSpan(0, count * part.Columns), block.First);
+                }
+            }
+            Rows([new Output(layout.Series("time", "s"), ..)], Matrix.Of(count, 1, (k, _) => (block.First + k) * transient.Step));
+            Rows([new Output(layout.Series("drive", "A, or T for a field", problem.Inputs.Length), ..)], block.Inputs);
+            Rows(layout.Probes(), block.Probes);
+            Rows(layout.Voltages(), block.Voltages);
+            Rows(layout.Losses(), block.Losses);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+using EddyHpc.Cases.Text;
+using EddyHpc.Meshes;
+using EddyHpc.Sources;
+
+namespace EddyHpc.Cases;
+
+/// <summary>Turns a case's document into a problem. Every table's keys are checked before the mesh is loaded. Collective.</summary>
+internal sealed class CaseReader
+{
+    private readonly TomlValue document;
+    private readonly CaseContext context;
+    private readonly SolverSettings solver;
+    private readonly Studies studies;
+    private readonly OutputSettings output;
+    private readonly SourceReader sources;
+    private readonly SensorReader sensors;
+    private readonly MaterialReader materials;
+    private readonly Section[] crossSections;
+
+    public CaseReader(TomlValue document, InputFiles files, RunLog log)
+    {
+        this.document = document;
+        var root = new Section(
+            document, "", "mesh", "conductor", "flaw", "port", "coil", "field", "waveform", "sensor", "section", "modes", "frequency", "transient", "solver", "output");
+        context = new CaseContext(root, files, log);
+        solver = SolverSettings.Read(root);
+        studies = Studies.Read(root, solver.Method);
+        output = OutputSettings.Read(root, studies);
+        sources = new SourceReader(context, studies.Transient);
+        sensors = new SensorReader(context);
+        materials = new MaterialReader(root);
+        crossSections = root.Tables("section", "name", "region", "normal");
+        CaseContext.RequireDistinctNames(crossSections);
+    }
+
+    /// <summary>The skin depth that the plate generator used, once it has run.</summary>
+    private double? PlateSkinDepth => context.Root.Table("mesh", null)?.Table("plate", null)?.Number("skin_depth", Limits.Length);
+
+    /// <param name="skinDepth">Replaces the case's own skin depth as the plate generator's default.</param>
+    public Mesh ReadMesh(double? skinDepth = null)
+    {
+        double hz = studies.HighestHz([.. sources.Ports, .. sources.Coils, .. sources.Fields]);
+        return MeshReader.Read(context, new PlateHints(
+            skinDepth ?? Physics.SkinDepth(materials.LeastResistivity, hz), sources.WindingZones(), sources.Ports.Length + sources.Fields.Length > 0));
+    }
+
+    public Problem Bind(Mesh mesh)
+    {
+        (Solid solid, Configuration[] configurations, CellSet[] regions) = materials.Bind(mesh);
+        var surfaces = new SurfaceReader(solid, context.Log);
+        Port[] ports = [.. sources.PortTables.Select(surfaces.ReadPort)];
+        Electrode[] electrodes = surfaces.Electrodes;
+        surfaces.RequirePaths(ports, sources.PortTables, configurations);
+        Source[] inputs = [.. ports.Select((port, i) => sources.WithLead(i, electrodes[port.To].Center, electrodes[port.From].Center)), .. sources.Coils, .. sources.Fields];
+        sensors.RequireClearOf(inputs);
+        return new Problem
+        {
+            Origin = document.Place,
+            Solid = solid,
+            Configurations = configurations,
+            Electrodes = electrodes,
+            Ports = ports,
+            Inputs = inputs,
+            Terminals = ports.Length + sources.Coils.Length,
+            Scans = sources.Scans,
+            Sensors = sensors.Sensors,
+            CrossSections = [.. crossSections.Select(surfaces.ReadCrossSection)],
+            Regions = regions,
+            Studies = studies,
+            Solver = solver,
+            Output = output,
+            PlateSkinDepth = PlateSkinDepth,
+            Text = document.ToDocument(),
+            Fingerprint = context.Files.Fingerprint(document.ToDocument()),
+        };
+    }
+}

@@ -1,0 +1,82 @@
+using EddyHpc.Meshes;
+using EddyHpc.Sources;
+
+namespace EddyHpc.Cases;
+
+/// <summary>Points out what is allowed in a case, but is likely to give an answer that its user did not mean.</summary>
+internal static class CaseWarnings
+{
+    public static void Report(Problem problem, RunLog log)
+    {
+        string?[] warnings = [Unjoined(problem.Solid), CoarseSkin(problem), ShiftedTones(problem), Unstable(problem), Idle(problem), UnusedScan(problem)];
+        foreach (string warning in warnings.OfType<string>())
+        {
+            log.Warn(warning);
+        }
+    }
+
+    private static string? Unjoined(Solid solid) => Contacts.FindUnjoined(solid) is var (cell, other, point)
+        ? $"parts touch at {point} m without sharing nodes, so no current passes between them: {solid.Describe(cell)}, and {solid.Describe(other)}. "
+            + "If they are one conductor, join them when meshing, as with Gmsh's BooleanFragments or Coherence."
+        : null;
+
+    /// <summary>Far from the sources coarse cells do no harm, so the finest quarter of the surface is what is judged.</summary>
+    private static string? CoarseSkin(Problem problem)
+    {
+        Solid solid = problem.Solid;
+        double hz = problem.Studies.HighestHz(problem.Inputs);
+        double[] resistivity = problem.Configurations[0].Resistivity;
+        var skin = solid.Faces.Where(face => face.IsBoundary && resistivity[face.Back] > 0 && double.IsFinite(resistivity[face.Back])).Select(face =>
+        {
+            Vec3[] corners = solid.Points(face.Nodes);
+            Vec3 area = Polygon.Area(corners);
+            double depth = 2 * Math.Abs((Vec3.Mean(corners) - Vec3.Mean(solid.Corners(face.Back))).Dot(area.Unit));
+            return (Cell: face.Back, Area: area.Length, Depth: depth, SkinDepth: Physics.SkinDepth(resistivity[face.Back], hz));
+        });
+        foreach (var material in skin.GroupBy(patch => patch.SkinDepth))
+        {
+            double left = material.Sum(patch => patch.Area) / 4;
+            var judged = material.OrderBy(patch => patch.Depth).First(patch => (left -= patch.Area) <= 0);
+            if (judged.Depth > judged.SkinDepth)
+            {
+                return $"the cells are too coarse for the skin depth, {judged.SkinDepth:g3} m at {hz:g6} Hz: most surface cells are {judged.Depth:g3} m deep or more, "
+                    + $"like {solid.Describe(judged.Cell)}. Refine the mesh at the surface to half the skin depth.";
+            }
+        }
+        return null;
+    }
+
+    /// <summary>The θ-method answers a tone jω as the true system would answer s = (z − 1) / (Δt (θ z + 1 − θ)), with z = exp(jωΔt).</summary>
+    private static string? ShiftedTones(Problem problem)
+    {
+        if (problem.Studies.Transient is not { Theta: { } theta, Step: var step })
+        {
+            return null;
+        }
+        var shifted = (
+            from term in problem.Inputs.SelectMany(input => input.Waveform.Terms).Distinct()
+            where term.Hz > 0
+            let z = System.Numerics.Complex.Exp(term.Rate * step)
+            let seen = (z - 1) / (step * (theta * z + 1 - theta))
+            let shift = (seen / term.Rate - 1).Magnitude
+            where !(shift <= 0.01)
+            orderby term.Hz
+            select (term.Hz, Seen: seen.Magnitude / Math.Tau, Shift: shift)).ToArray();
+        return shifted is [var lowest, ..] && shifted[^1] is var highest
+            ? $"the theta method shifts {Wording.Count(shifted.Length, "tone")} by over 1%, from {lowest.Hz:g6} Hz up: it treats {highest.Hz:g6} Hz as {highest.Seen:g5} Hz, "
+                + $"{100 * highest.Shift:F1}% off. Take a shorter step, or use integrator = \"exact\" with the modal or krylov method."
+            : null;
+    }
+
+    private static string? Unstable(Problem problem) => problem.Studies.Transient?.Theta < 0.5
+        ? "with theta below 0.5 the steps grow without bound unless each is shorter than about the fastest time constant. Use 0.5 or more."
+        : null;
+
+    private static string? Idle(Problem problem) =>
+        problem.Studies.Transient is not null && problem.Inputs.All(input => input.Amplitude == 0 || input.Waveform == Waveform.Constant)
+            ? "no source has both a current and a waveform, so the transient is constant. Give a source a waveform."
+            : null;
+
+    private static string? UnusedScan(Problem problem) =>
+        problem.Scans.Length > 0 && problem.Studies.Hz.Length == 0 ? "a scan gives impedances, so it needs [frequency]. Add it to get the scan." : null;
+}

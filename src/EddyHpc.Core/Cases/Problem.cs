@@ -1,0 +1,109 @@
+using EddyHpc.Meshes;
+using EddyHpc.Sources;
+
+namespace EddyHpc.Cases;
+
+/// <summary>A case, checked and bound to its mesh. It is the same on every rank, and nothing changes it.</summary>
+internal sealed record Problem
+{
+    /// <summary>The case file's name, for messages.</summary>
+    public required string Origin { get; init; }
+
+    /// <summary>The case as TOML, with its defaults filled in.</summary>
+    public required string Text { get; init; }
+
+    /// <summary>A hash of that text and of the files that it names.</summary>
+    public required string Fingerprint { get; init; }
+
+    public required Solid Solid { get; init; }
+
+    /// <summary>The skin depth that the mesh is graded to, if it comes from the plate generator.</summary>
+    public required double? PlateSkinDepth { get; init; }
+
+    /// <summary>The background, then one for each flaw.</summary>
+    public required Configuration[] Configurations { get; init; }
+
+    public required Electrode[] Electrodes { get; init; }
+    public required Port[] Ports { get; init; }
+
+    /// <summary>The ports' leads, then the coils, then the uniform fields.</summary>
+    public required Source[] Inputs { get; init; }
+
+    /// <summary>How many inputs have a voltage: the ports and the coils.</summary>
+    public required int Terminals { get; init; }
+
+    public required Scan[] Scans { get; init; }
+    public required Sensor[] Sensors { get; init; }
+    public required CrossSection[] CrossSections { get; init; }
+
+    /// <summary>The regions that the conductors list, whose losses are given one by one.</summary>
+    public required CellSet[] Regions { get; init; }
+
+    public required Studies Studies { get; init; }
+    public required SolverSettings Solver { get; init; }
+    public required OutputSettings Output { get; init; }
+
+    public bool HasIdealConductors => Configurations.Any(configuration => configuration.Resistivity.Contains(0));
+
+    public int SensorValues => Sensors.Sum(sensor => sensor.Values);
+
+    /// <summary>The outputs that are linear in the current: every sensor's values, then each cross-section's current.</summary>
+    public int Probes => SensorValues + CrossSections.Length;
+
+    /// <summary>The coils of all scans in each of their positions.</summary>
+    public int ScanColumns => Scans.Sum(scan => scan.Coils.Length * scan.Shifts.Length);
+
+    public Range ProbesOf(int sensor) => Sensors.Take(sensor).Sum(earlier => earlier.Values)..Sensors.Take(sensor + 1).Sum(earlier => earlier.Values);
+}
+
+/// <summary>The conductor with one flaw, or with none.</summary>
+/// <param name="Name">The flaw's name, or "background".</param>
+/// <param name="Resistivity">For each cell; infinite where it does not conduct.</param>
+/// <param name="ClosedFaces">The faces of a closed crack.</param>
+internal sealed record Configuration(string Name, double[] Resistivity, IReadOnlySet<int> ClosedFaces)
+{
+    public const string Background = "background";
+
+    public bool Conducts(int cell) => cell >= 0 && double.IsFinite(Resistivity[cell]);
+}
+
+internal sealed record Electrode(string Name, int[] Faces, Vec3 Center);
+
+/// <summary>A current that enters at the electrode with index From, and leaves at To.</summary>
+internal sealed record Port(string Name, int From, int To);
+
+internal sealed record CellSet(string Name, int[] Cells);
+
+/// <summary>A surface whose current is wanted. A sign is +1 where the face's normal is the surface's.</summary>
+internal sealed record CrossSection(string Name, (int Face, int Sign)[] Faces);
+
+/// <summary>Points where B is wanted.</summary>
+/// <param name="Name">Its name in the case.</param>
+/// <param name="Points">The positions.</param>
+/// <param name="Component">The name of the one component to give, if not all three.</param>
+/// <param name="IncludesSources">Whether the sources' own field is added to the conductor's.</param>
+internal sealed record Sensor(string Name, Vec3[] Points, string? Component, bool IncludesSources)
+{
+    public int Values => Points.Length * (Component is null ? 3 : 1);
+
+    /// <summary>The trailing axes of its datasets.</summary>
+    public int[] Shape => Component is null ? [Points.Length, 3] : [Points.Length];
+
+    /// <summary>The point and direction of each value, in the order of the datasets.</summary>
+    public IEnumerable<(Vec3 Point, Vec3 Direction)> Readings => Points.SelectMany(point => Directions(point).Select(direction => (point, direction)));
+
+    private Vec3[] Directions(Vec3 point) => Component switch
+    {
+        null => [Vec3.UnitX, Vec3.UnitY, Vec3.UnitZ],
+        "radial" => [(point with { Z = 0 }).Unit],
+        "azimuthal" => [Vec3.UnitZ.Cross(point).Unit],
+        _ => [Vec3.Axis(Component[0] - 'x')],
+    };
+}
+
+/// <summary>A coil's positions along a line or over a raster.</summary>
+/// <param name="Coils">Indices of inputs: the driver, then the pick-up coils that travel with it.</param>
+/// <param name="Start">The driver's centre before it moves.</param>
+/// <param name="Shifts">Each position's distance from there, row after row.</param>
+/// <param name="Shape">The count, or the rows and the count.</param>
+internal sealed record Scan(int[] Coils, Vec3 Start, Vec3[] Shifts, int[] Shape);

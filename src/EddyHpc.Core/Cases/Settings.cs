@@ -1,0 +1,105 @@
+using EddyHpc.Cases.Text;
+using EddyHpc.Sources;
+
+namespace EddyHpc.Cases;
+
+internal enum Method
+{
+    Auto,
+    Direct,
+    Modal,
+    Krylov,
+}
+
+/// <summary>The table [solver].</summary>
+internal sealed record SolverSettings(Method Method, double Tolerance, bool UsesDivideAndConquer, int MaxModes)
+{
+    public static string NameOf(Method method) => method.ToString().ToLowerInvariant();
+
+    public static SolverSettings Read(Section root)
+    {
+        Section solver = root.TableOrDefaults("solver", "method", "tolerance", "eigensolver", "max_modes");
+        return new SolverSettings(
+            Enum.Parse<Method>(solver.Choice("method", "auto", [.. Enum.GetValues<Method>().Select(NameOf)]), ignoreCase: true),
+            solver.Number("tolerance", Limits.Between(1e-14, 0.5), 1e-4),
+            solver.Choice("eigensolver", "pdsygvx", "pdsygvx", "pdsyevd") == "pdsyevd",
+            solver.Integer("max_modes", 1, 20_000, 2000));
+    }
+}
+
+/// <summary>The table [transient].</summary>
+/// <param name="Step">The time between samples.</param>
+/// <param name="Steps">The number of steps; there is one sample more.</param>
+/// <param name="Theta">θ, or null for the exact integrator.</param>
+/// <param name="Kept">How many of the first steps are written.</param>
+internal sealed record Transient(double Step, int Steps, double? Theta, int Kept)
+{
+    public double Duration => Step * Steps;
+
+    public static Transient? Read(Section root, Method method)
+    {
+        if (root.Table("transient", "step", "steps", "integrator", "theta", "keep") is not { } table)
+        {
+            return null;
+        }
+        int steps = table.Integer("steps", 1, 2_000_000_000);
+        bool isExact = table.Choice("integrator", method == Method.Direct ? "theta" : "exact", "exact", "theta") == "exact";
+        if (isExact && method == Method.Direct)
+        {
+            throw table.Error("integrator", "the direct method has only the theta integrator. Set integrator = \"theta\", or use method = \"modal\".");
+        }
+        double? theta = isExact && !table.Has("theta") ? null : table.Number("theta", Limits.Between(0, 1), 0.5);
+        int kept = table.Has("keep") ? Math.Min(steps, table.Integer("keep", 0, 2_000_000_000)) : steps;
+        return new Transient(table.Number("step", Limits.Positive), steps, isExact ? null : theta, kept);
+    }
+}
+
+/// <summary>The analyses that a case asks for.</summary>
+internal sealed record Studies(int ModeCount, double[] Hz, Transient? Transient)
+{
+    public bool IsEmpty => ModeCount == 0 && Hz.Length == 0 && Transient is null;
+
+    /// <summary>The frequency whose skin depth the mesh should resolve; 0 if nothing changes in time.</summary>
+    public double HighestHz(Source[] inputs) =>
+        Hz.Concat(Transient is null ? [] : inputs.Select(input => input.Waveform.HighestHz(Transient.Step))).DefaultIfEmpty().Max();
+
+    public static Studies Read(Section root, Method method) => new(
+        root.Table("modes", "count")?.Integer("count", 1, 10_000_000, 10) ?? 0,
+        root.Table("frequency", "hz")?.Numbers("hz", Limits.Between(1e-12, 1e15).OrZero()) ?? [],
+        Transient.Read(root, method));
+}
+
+/// <summary>The table [output].</summary>
+/// <param name="WritesReport">Whether report.html is made.</param>
+/// <param name="WritesFields">Whether ParaView files are made.</param>
+/// <param name="FieldFrequencies">The indices of the frequencies whose currents are drawn.</param>
+/// <param name="FieldSteps">The steps whose currents are drawn, ascending.</param>
+/// <param name="FieldModes">The indices of the modes that are drawn.</param>
+internal sealed record OutputSettings(bool WritesReport, bool WritesFields, int[] FieldFrequencies, int[] FieldSteps, int[] FieldModes)
+{
+    public static OutputSettings Read(Section root, Studies studies)
+    {
+        Section output = root.TableOrDefaults("output", "report", "fields", "hz", "times", "modes");
+        (double[] hz, Transient? transient) = (studies.Hz, studies.Transient);
+        int[] Chosen(string key, Func<double, int> index, string requirement, IEnumerable<int> fallback) =>
+            !output.Has(key) ? [.. fallback.Distinct()]
+            : output[key].List is [] ? []
+            : [.. output.Numbers(key, new Limits(value => index(value) >= 0, requirement)).Select(index).Distinct().Order()];
+
+        // By default one analysis is drawn: the highest frequency, else three times, else the slowest mode.
+        return new OutputSettings(
+            output.Flag("report", true),
+            output.Flag("fields", true),
+            Chosen("hz", value => Array.IndexOf(hz, value), "frequencies that [frequency] lists", hz.Length > 0 ? [Array.IndexOf(hz, hz.Max())] : []),
+            Chosen(
+                "times",
+                value => value >= 0 && value <= transient?.Duration * (1 + 1e-9) ? (int)Math.Round(value / transient!.Step) : -1,
+                "times within the [transient]",
+                hz.Length == 0 && transient is not null ? [transient.Steps / 10, transient.Steps / 2, transient.Steps] : []),
+            Chosen(
+                "modes",
+                value => value <= studies.ModeCount && double.IsInteger(value) ? (int)value - 1 : -1,
+                "whole numbers from 1 to the count in [modes]",
+                hz.Length == 0 && transient is null && studies.ModeCount > 0 ? [0] : []));
+    }
+}

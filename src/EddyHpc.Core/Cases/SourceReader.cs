@@ -1,0 +1,149 @@
+using EddyHpc.Cases.Text;
+using EddyHpc.Integrals;
+using EddyHpc.Meshes.Generators;
+using EddyHpc.Sources;
+
+namespace EddyHpc.Cases;
+
+/// <summary>Reads the coils with their scans, the uniform fields, and the ports' currents and leads.</summary>
+internal sealed class SourceReader
+{
+    private const int MostWirePoints = 20_000, MostScanPositions = 100_000;
+
+    // A wire's radius sets only its own inductance. The default, a fraction of its length, scales with the part.
+    private const double DefaultWireRadius = 1e-4;
+
+    private static readonly string[] CommonKeys = ["name", "shape", "center", "axis", "turns", "current", "waveform", "scan"];
+    private static readonly string[] WindingKeys = ["inner_radius", "outer_radius", "height"], RacetrackKeys = ["straight", "x_axis"], PolylineKeys = ["points", "wire_radius"];
+
+    private readonly Dictionary<string, Waveform> waveforms;
+    private readonly Section[] coilTables;
+    private readonly RunLog log;
+
+    public SourceReader(CaseContext context, Transient? transient)
+    {
+        log = context.Log;
+        waveforms = WaveformReader.ReadAll(context, transient);
+        PortTables = context.Root.Tables("port", "name", "from", "to", "lead", "lead_radius", "current", "waveform");
+        coilTables = context.Root.Tables("coil", [.. CommonKeys, .. WindingKeys, .. RacetrackKeys, .. PolylineKeys]);
+        Section[] fieldTables = context.Root.Tables("field", "name", "uniform", "waveform");
+        CaseContext.RequireDistinctNames([.. PortTables, .. coilTables, .. fieldTables]);
+
+        Ports = [.. PortTables.Select(Driven)];
+        Coils = [.. coilTables.Select(Coil)];
+        Fields = [.. fieldTables.Select(Field)];
+        Scans = [.. Enumerable.Range(0, Coils.Length).Where(coil => coilTables[coil].Has("scan")).Select(ReadScan)];
+        if (Scans.SelectMany(scan => scan.Coils).GroupBy(coil => coil).FirstOrDefault(same => same.Count() > 1) is { } twice)
+        {
+            throw coilTables[twice.Key - Ports.Length].Error("name", $"the coil {Wording.Quote(Coils[twice.Key - Ports.Length].Name)} moves in two scans. Give it one.");
+        }
+    }
+
+    public Section[] PortTables { get; }
+
+    /// <summary>The ports without their leads, which need the mesh.</summary>
+    public Source[] Ports { get; }
+
+    public Source[] Coils { get; }
+    public Source[] Fields { get; }
+    public Scan[] Scans { get; }
+
+    /// <summary>The space that each coil sweeps, for a generator to grade its mesh to.</summary>
+    public WindingZone[] WindingZones() => [.. Coils.Select((coil, index) =>
+    {
+        var box = Box.Around(coil.Outline);
+        var sweep = Box.Around(Scans.FirstOrDefault(scan => scan.Coils.Contains(Ports.Length + index))?.Shifts ?? [default]);
+        Section table = coilTables[index];
+        double Size(string key) => table.Number(key, Limits.Any);
+        double thickness = coil.Winding.Length == 0 ? 0 : Math.Min(Size("height"), Size("outer_radius") - Size("inner_radius"));
+        return new WindingZone(new Box(box.Low + sweep.Low, box.High + sweep.High), thickness);
+    })];
+
+    /// <summary>A port's source, with the wire from the centre of the electrode where its current leaves to where it enters.</summary>
+    public Source WithLead(int port, Vec3 leaves, Vec3 enters)
+    {
+        Section table = PortTables[port];
+        return table.Has("lead") || table.Has("lead_radius")
+            ? Ports[port] with { Wires = Wires(table, "lead", "lead_radius", [leaves, .. table.Points("lead", 0, MostWirePoints), enters], 1) }
+            : Ports[port];
+    }
+
+    private static Wire[] Wires(Section table, string key, string radiusKey, Vec3[] points, double turns)
+    {
+        double length = Source.LengthThrough(points);
+        return Limits.Length.Holds(length)
+            ? Source.WiresThrough(points, turns, table.Number(radiusKey, Limits.Between(1e-8 * length, length), DefaultWireRadius * length))
+            : throw table.Wrong(key, "points that make a wire from 1e-9 to 1e6 m long");
+    }
+
+    private static Racetrack Winding(Section table, bool isRacetrack, double turns)
+    {
+        double outer = table.Number("outer_radius", Limits.Length), inner = table.Number("inner_radius", Limits.Length.OrZero());
+        if (inner > outer * (1 - 1e-5))
+        {
+            throw table.Wrong("inner_radius", $"less than outer_radius, which is {outer:g6}");
+        }
+        var inProportion = Limits.Between(1e-5 * outer, 1e5 * outer);
+        double[] straight = isRacetrack ? table.Numbers("straight", inProportion.OrZero(), 2) : [0, 0];
+        Vec3 axis = table.Direction("axis", Vec3.UnitZ), x = isRacetrack ? table.Direction("x_axis", axis.Perpendicular()).Across(axis) : axis.Perpendicular();
+        if (x.Length < 1e-6)
+        {
+            throw table.Wrong("x_axis", "a direction across the coil's axis");
+        }
+        Vec3 center = table.Point("center");
+        double height = table.Number("height", inProportion);
+        return center.Length < 1e9 * Math.Min(height, outer - inner)
+            ? new Racetrack(center, new Mat3(x.Unit, axis.Cross(x.Unit), axis), inner, outer, height, new Vec3(straight[0], straight[1], 0), turns)
+            : throw table.Wrong("center", "within 1e9 times the winding's thickness of the origin");
+    }
+
+    private Source Driven(Section table) => new(table.Name(), table.Number("current", Limits.Any, 1), WaveformOf(table));
+
+    private Waveform WaveformOf(Section table) => !table.Has("waveform") ? Waveform.Constant : waveforms[table.Choice("waveform", null, [.. waveforms.Keys])];
+
+    /// <summary>A field's strength is its input, in tesla, so that one model serves every strength and both signs.</summary>
+    private Source Field(Section table)
+    {
+        Vec3 field = table.Point("uniform");
+        double strength = double.CopySign(field.Length, field.Z != 0 ? field.Z : field.Y != 0 ? field.Y : field.X);
+        return new Source(table.Name(), strength, WaveformOf(table)) { Uniform = strength == 0 ? Vec3.UnitZ : field / strength };
+    }
+
+    private Source Coil(Section table)
+    {
+        string shape = table.Choice("shape", "circular", "circular", "racetrack", "polyline");
+        table.Allow([.. CommonKeys, .. shape == "polyline" ? PolylineKeys : WindingKeys, .. shape == "racetrack" ? RacetrackKeys : []]);
+        double turns = table.Number("turns", Limits.Between(1e-6, 1e12), 1);
+        if (shape != "polyline")
+        {
+            return Driven(table) with { Winding = Winding(table, shape == "racetrack", turns).Pieces() };
+        }
+        if (table.Has("axis") || (table.Has("center") && !table.Has("scan")))
+        {
+            log.Notice($"{table.Place}: a polyline lies where its points are; center and axis do not move or turn it.");
+        }
+        Vec3[] points = table.Points("points", 3, MostWirePoints);
+        return Driven(table) with { Wires = Wires(table, "points", "wire_radius", [.. points, points[0]], turns) };
+    }
+
+    private Scan ReadScan(int coil)
+    {
+        Section scan = coilTables[coil].Table("scan", "to", "count", "across", "rows", "pickup")!;
+        Vec3 start = coilTables[coil].Point("center", Box.Around(Coils[coil].Outline).Center), along = scan.Point("to") - start;
+        int count = scan.Integer("count", 1, MostScanPositions);
+        bool isRaster = scan.Has("across") || scan.Has("rows");
+        int rows = isRaster ? scan.Integer("rows", 1, MostScanPositions / count) : 1;
+        Vec3 across = isRaster ? scan.Point("across") - start : default;
+        string[] others = [.. Coils.Select(other => other.Name)];
+        IEnumerable<TomlValue> pickups = scan.Has("pickup") ? scan["pickup"].List ?? [scan["pickup"]] : [];
+        int Pickup(TomlValue name) => Array.IndexOf(others, name.Content) is >= 0 and int index && index != coil
+            ? index
+            : throw new InputException(name.Place, $"pickup must name another coil; found {name}. {Wording.Suggest($"{name.Content}", others.Where((_, i) => i != coil))}");
+
+        return new Scan(
+            [.. pickups.Select(Pickup).Prepend(coil).Select(index => Ports.Length + index)],
+            start,
+            [.. from row in Enumerable.Range(0, rows) from i in Enumerable.Range(0, count) select i / Math.Max(count - 1.0, 1) * along + row / Math.Max(rows - 1.0, 1) * across],
+            isRaster ? [rows, count] : [count]);
+    }
+}

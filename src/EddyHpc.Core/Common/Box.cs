@@ -1,0 +1,28 @@
+namespace EddyHpc;
+
+/// <summary>A box with edges along the coordinate axes.</summary>
+internal readonly record struct Box(Vec3 Low, Vec3 High)
+{
+    public Vec3 Center => 0.5 * (Low + High);
+    public Vec3 Size => High - Low;
+
+    public static Box Around(ReadOnlySpan<Vec3> points)
+    {
+        Vec3 low = points[0], high = points[0];
+        foreach (Vec3 point in points)
+        {
+            low = Vec3.Min(low, point);
+            high = Vec3.Max(high, point);
+        }
+        return new Box(low, high);
+    }
+
+    public Box Union(Box other) => new(Vec3.Min(Low, other.Low), Vec3.Max(High, other.High));
+
+    public Box Grown(double margin) => new(Low - new Vec3(margin, margin, margin), High + new Vec3(margin, margin, margin));
+
+    /// <summary>The gap along each axis; zero where the boxes overlap.</summary>
+    public Vec3 GapsTo(Box other) => Vec3.Max(default, Vec3.Max(other.Low - High, Low - other.High));
+
+    public bool Contains(Vec3 point) => GapsTo(new Box(point, point)) == default;
+}

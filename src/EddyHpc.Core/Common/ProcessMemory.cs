@@ -1,0 +1,42 @@
+using System.Globalization;
+
+namespace EddyHpc;
+
+/// <summary>This process's memory, and this host's, as Linux reports them.</summary>
+internal static class ProcessMemory
+{
+    public static double Peak() => Kilobytes("/proc/self/status", "VmHWM:") * 1024;
+
+    public static double Resident() => Kilobytes("/proc/self/status", "VmRSS:") * 1024;
+
+    /// <summary>The memory that the host, or the job's control group, can give to a job that already holds some.</summary>
+    public static double FreeOnHost(double held) => Math.Min(Kilobytes("/proc/meminfo", "MemAvailable:") * 1024 + held, ControlGroupLimit());
+
+    /// <summary>Returns garbage to the system, so that one phase's scratch arrays do not add to the next one's peak.</summary>
+    public static void Trim() => GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+
+    /// <summary>The tightest limit on this process's group and those above it, in version 1 or 2 of control groups.</summary>
+    private static double ControlGroupLimit()
+    {
+        double limit = double.PositiveInfinity;
+        foreach (string[] entry in File.ReadLines("/proc/self/cgroup").Select(line => line.Split(':', 3)))
+        {
+            if (entry is not [_, "" or "memory", _])
+            {
+                continue;
+            }
+            for (string? group = entry[2]; group is not null; group = Path.GetDirectoryName(group))
+            {
+                string file = entry[1] == "" ? $"/sys/fs/cgroup{group}/memory.max" : $"/sys/fs/cgroup/memory{group}/memory.limit_in_bytes";
+                if (File.Exists(file) && double.TryParse(File.ReadAllText(file), CultureInfo.InvariantCulture, out double bytes))
+                {
+                    limit = Math.Min(limit, bytes);
+                }
+            }
+        }
+        return limit;
+    }
+
+    private static double Kilobytes(string file, string label) =>
+        double.Parse(File.ReadLines(file).First(line => line.StartsWith(label, StringComparison.Ordinal))[label.Length..^2], CultureInfo.InvariantCulture);
+}

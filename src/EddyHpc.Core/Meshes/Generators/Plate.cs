@@ -1,0 +1,115 @@
+namespace EddyHpc.Meshes.Generators;
+
+/// <summary>A box with slots, holes and named cuts, meshed on a grid that is graded to the skin depth and to the coils.</summary>
+/// <param name="Bounds">The box.</param>
+/// <param name="Slots">Regions that the grid is graded towards; a flat one is a surface.</param>
+/// <param name="Cuts">Flat boxes that name the faces in them.</param>
+/// <param name="Holes">Holes through the box along z.</param>
+/// <param name="Windings">The space that each coil's winding sweeps.</param>
+/// <param name="IsDrivenEverywhere">Whether a port or a uniform field drives current along every face.</param>
+/// <param name="SkinDepth">The smallest skin depth to resolve; infinite if there is none.</param>
+/// <param name="Refinement">The factor on the number of cells along each axis.</param>
+/// <param name="Layers">The cells through the thickness, if fixed.</param>
+internal sealed record Plate(
+    Box Bounds, NamedBox[] Slots, NamedBox[] Cuts, PlateHole[] Holes, WindingZone[] Windings, bool IsDrivenEverywhere, double SkinDepth, double Refinement, int? Layers)
+{
+    public const string Volume = "plate";
+
+    // At a refinement of 1.
+    public static double Growth = P("G", 0.5), SkinCell = P("K", 0.25), EdgeCell = P("E", 0.6), CoilCell = P("C", 0.4), SlotCell = P("S", 0.12), ZGrowth = P("Z", 0.4), Far = P("F", 0.25);
+    static double P(string n, double d) => Environment.GetEnvironmentVariable("P" + n) is { } s ? double.Parse(s, System.Globalization.CultureInfo.InvariantCulture) : d;
+
+    public Mesh Generate(string source)
+    {
+        var grid = new GridMesher(source, [Lines(0), Lines(1), Lines(2)], p => !Holes.Any(hole => hole.Holds(p)), p => Holes.Aggregate(p, (q, hole) => hole.Round(q)));
+        grid.AddVolume(Volume, _ => true);
+        foreach ((string name, Box box) in Slots.Concat(Cuts))
+        {
+            int flat = Enumerable.Range(0, 3).FirstOrDefault(axis => box.Size[axis] == 0, -1);
+            if (flat < 0)
+            {
+                grid.AddVolume(name, box.Contains);
+            }
+            else
+            {
+                grid.AddSurface(name, flat, box.Low[flat], p => box.GapsTo(new Box(p, p)).Across(Vec3.Axis(flat)) == default);
+            }
+        }
+        for (int axis = 0; axis < 3; axis++)
+        {
+            grid.AddSurface($"{"xyz"[axis]}min", axis, Bounds.Low[axis], _ => true);
+            grid.AddSurface($"{"xyz"[axis]}max", axis, Bounds.High[axis], _ => true);
+        }
+        return grid.ToMesh();
+    }
+
+    private double[] Lines(int direction)
+    {
+        bool isThickness = direction == 2;
+        var axis = new GradedAxis(Bounds.Low[direction], Bounds.High[direction], Bounds.Size[direction] / (isThickness ? 2 : 6), isThickness ? ZGrowth : Growth);
+        GradeToFaces(axis, Bounds, direction);
+        foreach (PlateHole hole in isThickness ? [] : Holes)
+        {
+            GradeToFaces(axis, hole.Square, direction);
+            if (hole.IsRound)
+            {
+                axis.Refine(hole.Square.Low[direction], hole.Square.High[direction], hole.Square.Size.X / 6);
+            }
+        }
+        foreach (WindingZone winding in isThickness ? [] : Windings)
+        {
+            axis.Refine(winding.Bounds.Low[direction], winding.Bounds.High[direction], CoilCell * Scale(winding));
+        }
+        foreach ((_, Box box) in Slots)
+        {
+            // The current crowds round a slot's edges, on the scale of the middle one of its three sizes.
+            double size = SlotCell * new[] { box.Size.X, box.Size.Y, box.Size.Z }.Order().ElementAt(1);
+            axis.Break(box.Low[direction], size);
+            axis.Break(box.High[direction], size);
+        }
+        foreach ((_, Box box) in Cuts)
+        {
+            axis.Break(box.Low[direction]);
+            axis.Break(box.High[direction]);
+        }
+        return axis.Lines(Refinement, isThickness ? Layers : null);
+    }
+
+    /// <summary>Resolves the skin on a box's two faces across an axis, the less finely the further they are from every winding.</summary>
+    private void GradeToFaces(GradedAxis axis, Box box, int direction)
+    {
+        foreach (Vec3 corner in (Vec3[])[box.Low, box.High])
+        {
+            Vec3 normal = Vec3.Axis(direction);
+            Vec3 Flattened(Vec3 p) => p.Across(normal) + corner[direction] * normal;
+            var face = new Box(Flattened(box.Low), Flattened(box.High));
+            double remoteness = IsDrivenEverywhere || Windings.Length == 0
+                ? 0
+                : Windings.Min(winding => winding.Bounds.GapsTo(face).Length - winding.Bounds.GapsTo(Bounds).Length);
+            axis.Break(corner[direction], (direction == 2 ? SkinCell : EdgeCell) * SkinDepth + Far * remoteness);
+        }
+    }
+
+    /// <summary>The distance over which a winding's field changes at the plate.</summary>
+    private double Scale(WindingZone winding) => Math.Max(winding.Bounds.GapsTo(Bounds).Length + winding.Thickness / 2, winding.Bounds.Size.Largest / 20);
+}
+
+internal sealed record NamedBox(string Name, Box Box);
+
+/// <summary>The box round a winding in all its positions, and the smaller size of its section.</summary>
+internal sealed record WindingZone(Box Bounds, double Thickness);
+
+/// <summary>A rectangular hole, or a round one that is made by bending the grid round a square.</summary>
+internal sealed record PlateHole(Box Square, bool IsRound, double Collar = 1)
+{
+    public bool Holds(Vec3 p) => Square.Contains(p);
+
+    /// <summary>Draws the square's outline in to the circle, and lets the move fade out over the collar, in half-widths.</summary>
+    public Vec3 Round(Vec3 p)
+    {
+        Vec3 offset = (p - Square.Center) with { Z = 0 };
+        double squareRadius = Math.Max(Math.Abs(offset.X), Math.Abs(offset.Y));
+        double weight = 1 - (2 * squareRadius / Square.Size.X - 1) / Collar;
+        return IsRound && weight > 0 ? p + Math.Min(weight, 1) * (squareRadius / offset.Length - 1) * offset : p;
+    }
+}

@@ -1,0 +1,116 @@
+namespace EddyHpc.Meshes.Gmsh;
+
+/// <summary>Collects what a Gmsh file of any version holds, and makes a mesh of it.</summary>
+internal sealed class GmshContent(string file, GmshScanner scanner, double metresPerUnit)
+{
+    private readonly Dictionary<long, int> nodeOfTag = [];
+    private readonly List<Vec3> nodes = [];
+    private readonly List<Cell> cells = [];
+    private readonly List<int[]> facets = [];
+    private readonly Dictionary<int[], int> cellOfNodes = new(new SameNodes());
+    private readonly Dictionary<(int Dimension, int Tag), List<int>> physical = [], elementary = [];
+    private bool hasHigherOrder;
+
+    public Dictionary<(int Dimension, int Tag), string> Names { get; } = [];
+
+    public void ReadNode(long tag)
+    {
+        Vec3 point = metresPerUnit * new Vec3(scanner.Real(), scanner.Real(), scanner.Real());
+        if (!(point.Length < Mesh.MaxExtent))
+        {
+            throw scanner.Damaged($"node {tag} lies at {point} m");
+        }
+        if (!nodeOfTag.TryAdd(tag, nodes.Count))
+        {
+            throw scanner.Damaged($"node {tag} is defined twice");
+        }
+        nodes.Add(point);
+    }
+
+    public ElementType Type(int number) =>
+        ElementType.Find(number) ?? throw scanner.Error($"element type {number} is not known here. Mesh with elements of order 5 or less: gmsh -3 -order 1.");
+
+    public void ReadElement(long number, ElementType type, Func<long> readNode, int entity, ReadOnlySpan<int> groups)
+    {
+        int[] corners = new int[type.Corners];
+        for (int i = 0; i < type.Nodes; i++)
+        {
+            long tag = readNode();
+            if (i < corners.Length && !nodeOfTag.TryGetValue(tag, out corners[i]))
+            {
+                throw scanner.Damaged($"element {number} uses the undefined node {tag}");
+            }
+        }
+        if (type.Dimension < 2)
+        {
+            return;
+        }
+        int index = type.Kind is null ? AddFacet(corners) : AddCell(new Cell(type.Kind, corners, number));
+        hasHigherOrder |= type.Kind is not null && type.Nodes > type.Corners;
+        Join(elementary, type.Dimension, entity, index);
+        foreach (int group in groups)
+        {
+            if (group != 0)
+            {
+                Join(physical, type.Dimension, group, index);
+            }
+        }
+    }
+
+    public Mesh ToMesh(RunLog log)
+    {
+        if (cells.Count == 0)
+        {
+            throw new InputException(
+                file,
+                $"the mesh has no volume cells{(facets.Count > 0 ? $", only {facets.Count:N0} triangles or quadrangles" : "")}. "
+                + "EddyHpc needs a solid: mesh in 3D with gmsh -3, and put the volumes in a Physical Volume.");
+        }
+        if (hasHigherOrder)
+        {
+            log.Notice($"{file} has higher-order cells. They are taken by their corners, so curved faces become flat.");
+        }
+        return new Mesh(file, [.. nodes], [.. cells], [.. facets], [.. Regions(3), .. Regions(2)]);
+    }
+
+    /// <summary>The physical groups of a dimension or, where it has none, its elementary entities.</summary>
+    private IEnumerable<Region> Regions(int dimension)
+    {
+        bool isPhysical = physical.Keys.Any(key => key.Dimension == dimension);
+        return (isPhysical ? physical : elementary).Where(group => group.Key.Dimension == dimension).OrderBy(group => group.Key.Tag)
+            .Select(group => new Region(dimension == 3, group.Key.Tag, isPhysical ? Names.GetValueOrDefault(group.Key) : null, [.. group.Value.Distinct()]));
+    }
+
+    /// <summary>A negative tag is the same group, with its orientation reversed.</summary>
+    private static void Join(Dictionary<(int, int), List<int>> groups, int dimension, int tag, int member)
+    {
+        (int, int) key = (dimension, Math.Abs(tag));
+        (groups.GetValueOrDefault(key) ?? (groups[key] = [])).Add(member);
+    }
+
+    private int AddFacet(int[] corners)
+    {
+        facets.Add(corners);
+        return facets.Count - 1;
+    }
+
+    /// <summary>Format 2.2 repeats a cell for each physical group that holds it.</summary>
+    private int AddCell(Cell cell)
+    {
+        int[] sorted = [.. cell.Nodes];
+        Array.Sort(sorted);
+        if (cellOfNodes.TryAdd(sorted, cells.Count))
+        {
+            cells.Add(cell);
+            return cells.Count - 1;
+        }
+        return cellOfNodes[sorted];
+    }
+
+    private sealed class SameNodes : IEqualityComparer<int[]>
+    {
+        public bool Equals(int[]? a, int[]? b) => a.AsSpan().SequenceEqual(b);
+
+        public int GetHashCode(int[] nodes) => HashCode.Combine(nodes[0], nodes[1], nodes[2], nodes[^1]);
+    }
+}

@@ -1,0 +1,145 @@
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Meshes;
+
+/// <summary>The conducting cells of a mesh, checked and made right-handed, with the faces between them.</summary>
+internal sealed class Solid
+{
+    private const double Flatness = 1e-8;
+
+    private readonly Dictionary<FaceKey, int> faceOfKey;
+    private readonly List<Face> faces = [];
+    private readonly int[] meshCells;
+
+    /// <param name="mesh">The whole mesh.</param>
+    /// <param name="meshCells">The cells to keep, in ascending order.</param>
+    public Solid(Mesh mesh, int[] meshCells)
+    {
+        (Mesh, this.meshCells) = (mesh, meshCells);
+        MemoryBudget.RequireRoomForCells(mesh.Source, meshCells.Length);
+        Cells = [.. meshCells.Select(index => mesh.Cells[index])];
+        CellFaces = new int[Cells.Length][];
+        faceOfKey = new Dictionary<FaceKey, int>(4 * Cells.Length);
+        for (int cell = 0; cell < Cells.Length; cell++)
+        {
+            Orient(cell);
+            CellFaces[cell] = new int[Cells[cell].Kind.Faces.Length];
+            for (int side = 0; side < CellFaces[cell].Length; side++)
+            {
+                CellFaces[cell][side] = Attach(cell, Cells[cell].Kind.Faces[side]);
+            }
+        }
+        Bounds = Enumerable.Range(0, Cells.Length).Select(cell => Box.Around(Corners(cell))).Aggregate((a, b) => a.Union(b));
+    }
+
+    public Mesh Mesh { get; }
+    public Cell[] Cells { get; }
+    public Box Bounds { get; }
+    public IReadOnlyList<Face> Faces => faces;
+
+    /// <summary>Each cell's faces, in the order of its kind.</summary>
+    public int[][] CellFaces { get; }
+
+    public Vec3[] Corners(int cell) => Points(Cells[cell].Nodes);
+
+    public Vec3[] Points(int[] nodes)
+    {
+        var points = new Vec3[nodes.Length];
+        for (int i = 0; i < nodes.Length; i++)
+        {
+            points[i] = Mesh.Nodes[nodes[i]];
+        }
+        return points;
+    }
+
+    /// <summary>The cells of a volume region that this solid holds.</summary>
+    public int[] CellsOf(Region volume) => [.. volume.Members.Select(member => Array.BinarySearch(meshCells, member)).Where(cell => cell >= 0)];
+
+    /// <summary>The face with a facet's nodes, or −1.</summary>
+    public int FaceOf(int[] facet) => faceOfKey.GetValueOrDefault(FaceKey.Of(facet), -1);
+
+    public string Describe(int cell)
+    {
+        string[] regions = [.. Mesh.Regions.Where(region => region.IsVolume && region.Members.Contains(meshCells[cell])).Select(region => Wording.Quote(region.Label))];
+        return $"{Cells[cell].Kind.Name} {Cells[cell].Number} of region {string.Join(" and ", regions)}, at {Vec3.Mean(Corners(cell))} m";
+    }
+
+    private void Orient(int cell)
+    {
+        CellKind kind = Cells[cell].Kind;
+        int[] nodes = Cells[cell].Nodes;
+        Span<Vec3> cube = stackalloc Vec3[8];
+        for (int corner = 0; corner < 8; corner++)
+        {
+            cube[corner] = Mesh.Nodes[nodes[kind.CubeCorners[corner]]];
+        }
+        double least = 0, most = 0, largestSide = 0, size = Box.Around(cube).Size.Length;
+        for (int corner = 0; corner < 8; corner++)
+        {
+            Mat3 edges = CellKind.CubeEdges(cube, corner);
+            (least, most) = (Math.Min(least, edges.Determinant), Math.Max(most, edges.Determinant));
+            largestSide = Math.Max(largestSide, new Vec3(edges.A.Cross(edges.B).Length, edges.B.Cross(edges.C).Length, edges.C.Cross(edges.A).Length).Largest);
+        }
+        double volume = Math.Max(most, -least);
+        if (volume <= Flatness * size * largestSide || largestSide <= Flatness * size * size || size < 1 / Mesh.MaxExtent || HasCoincidentCorners(cell, size))
+        {
+            throw new InputException(Mesh.Source, $"{Describe(cell)}, is flat or has corners that coincide. Mesh the part again, or remove that cell.");
+        }
+        if (Math.Min(most, -least) > 1e-6 * volume)
+        {
+            throw new InputException(Mesh.Source, $"{Describe(cell)}, is tangled: it is inside out at some corners. Mesh the part again, or smooth the mesh there.");
+        }
+        if (-least > most)
+        {
+            Cells[cell] = Cells[cell] with { Nodes = Array.ConvertAll(kind.Mirror, corner => nodes[corner]) };
+        }
+    }
+
+    private bool HasCoincidentCorners(int cell, double size)
+    {
+        Vec3[] corners = Corners(cell);
+        for (int i = 1; i < corners.Length; i++)
+        {
+            for (int j = 0; j < i; j++)
+            {
+                if ((corners[i] - corners[j]).Length <= Flatness * size)
+                {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
+    private int Attach(int cell, int[] corners)
+    {
+        int[] nodes = new int[corners.Length];
+        for (int i = 0; i < nodes.Length; i++)
+        {
+            nodes[i] = Cells[cell].Nodes[corners[i]];
+        }
+        FaceKey key = FaceKey.Of(nodes);
+        if (!faceOfKey.TryGetValue(key, out int index))
+        {
+            faceOfKey[key] = faces.Count;
+            faces.Add(new Face(nodes, cell, -1));
+            return faces.Count - 1;
+        }
+        Face face = faces[index];
+        bool isOpposite = nodes[(Array.IndexOf(nodes, face.Nodes[1]) + 1) % nodes.Length] == face.Nodes[0];
+        if (!face.IsBoundary || !isOpposite)
+        {
+            throw new InputException(
+                Mesh.Source,
+                $"{Describe(cell)}, overlaps {Cells[face.Back].Kind.Name} {Cells[face.Back].Number}: the mesh is tangled there. Mesh the part again, or smooth the mesh there.");
+        }
+        faces[index] = face with { Front = cell };
+        return index;
+    }
+}
+
+/// <summary>A face whose normal points from cell Back to cell Front. Front is −1 on the boundary.</summary>
+internal readonly record struct Face(int[] Nodes, int Back, int Front)
+{
+    public bool IsBoundary => Front < 0;
+}

@@ -1,0 +1,64 @@
+using EddyHpc.Meshes;
+
+namespace EddyHpc.Operators.Compressed;
+
+/// <summary>Two nodes of the cell tree, standing for a block of H, where K = H + Hᵀ.</summary>
+internal readonly record struct NodePair(BoxTree.Node Rows, BoxTree.Node Columns);
+
+/// <summary>Divides the pairs of cells into blocks. A node's skeleton stands in for it at any point beyond its guard distance.</summary>
+internal sealed class BlockPartition
+{
+    public static double Separation = double.Parse(Environment.GetEnvironmentVariable("ETA") ?? "0.5", System.Globalization.CultureInfo.InvariantCulture);
+
+    private readonly CurrentSpace space;
+
+    public BlockPartition(CurrentSpace space)
+    {
+        this.space = space;
+        Divide(space.Tree.Root, space.Tree.Root);
+    }
+
+    /// <summary>Two leaves, the earlier one first, whose integrals are stored.</summary>
+    public List<NodePair> Near { get; } = [];
+
+    /// <summary>A large leaf and a small node beyond its own guard: the leaf's potentials at the node's skeleton are stored.</summary>
+    public List<NodePair> Mixed { get; } = [];
+
+    /// <summary>Two nodes beyond both guards, whose skeletons act on each other as points.</summary>
+    public List<NodePair> Far { get; } = [];
+
+    public static double Guard(BoxTree.Node node) => Separation * node.Bounds.Size.Length;
+
+    private void Divide(BoxTree.Node a, BoxTree.Node b)
+    {
+        (BoxTree.Node small, BoxTree.Node large) = Guard(a) < 0.999 * Guard(b) ? (a, b) : (b, a);
+        // A grid puts many boxes at exactly a guard's distance; the odd factor keeps rounding from deciding those.
+        double distance = 1.0007 * a.Bounds.GapsTo(b.Bounds).Length;
+        if (distance >= Math.Max(Guard(a), Guard(b)))
+        {
+            Far.Add(new NodePair(a, b));
+        }
+        else if (large.IsLeaf && distance >= Guard(small) && space.DensityCountOf(small) > CurrentSpace.LeafDensities / 2)
+        {
+            Mixed.Add(new NodePair(large, small));
+        }
+        else if (a.IsLeaf && b.IsLeaf)
+        {
+            Near.Add(new NodePair(a, b));
+        }
+        else if (a == b)
+        {
+            Divide(a.Children[0], a.Children[0]);
+            Divide(a.Children[0], a.Children[1]);
+            Divide(a.Children[1], a.Children[1]);
+        }
+        else
+        {
+            bool splitsFirst = (large.IsLeaf ? small : large) == a;
+            foreach (BoxTree.Node child in (splitsFirst ? a : b).Children)
+            {
+                Divide(splitsFirst ? child : a, splitsFirst ? b : child);
+            }
+        }
+    }
+}

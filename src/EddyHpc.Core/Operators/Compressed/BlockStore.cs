@@ -1,0 +1,64 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Operators.Compressed;
+
+/// <summary>Many small matrices in one buffer, in single precision where the tolerance allows. Arithmetic stays in double.</summary>
+internal sealed class BlockStore : IDisposable
+{
+    private readonly (int Rows, int Columns)[] shapes;
+    private readonly long[] starts;
+    private readonly int entryBytes;
+
+    public BlockStore((int Rows, int Columns)[] shapes, double tolerance)
+    {
+        (this.shapes, entryBytes, starts) = (shapes, EntryBytes(tolerance), new long[shapes.Length + 1]);
+        for (int i = 0; i < shapes.Length; i++)
+        {
+            starts[i + 1] = starts[i] + (long)shapes[i].Rows * shapes[i].Columns * entryBytes;
+        }
+        Buffer = new NativeBuffer<byte>(starts[^1]);
+    }
+
+    public NativeBuffer<byte> Buffer { get; }
+
+    public static int EntryBytes(double tolerance) => tolerance >= 1e-6 ? sizeof(float) : sizeof(double);
+
+    /// <summary>A matrix of a block's shape in the scratch array, which grows if it must.</summary>
+    public Matrix Blank(int index, ref double[] scratch) => Matrix.Reuse(ref scratch, shapes[index].Rows, shapes[index].Columns);
+
+    public void Put(int index, Matrix block)
+    {
+        Span<byte> bytes = Bytes(index);
+        for (int row = 0, size = block.Columns * entryBytes; row < block.Rows; row++)
+        {
+            if (entryBytes == sizeof(float))
+            {
+                TensorPrimitives.ConvertTruncating<double, float>(block[row], MemoryMarshal.Cast<byte, float>(bytes.Slice(row * size, size)));
+            }
+            else
+            {
+                MemoryMarshal.AsBytes(block[row]).CopyTo(bytes.Slice(row * size, size));
+            }
+        }
+    }
+
+    public Matrix Get(int index, ref double[] scratch)
+    {
+        Matrix block = Blank(index, ref scratch);
+        if (entryBytes == sizeof(float))
+        {
+            TensorPrimitives.ConvertTruncating<float, double>(MemoryMarshal.Cast<byte, float>(Bytes(index)), scratch);
+        }
+        else
+        {
+            MemoryMarshal.Cast<byte, double>(Bytes(index)).CopyTo(scratch);
+        }
+        return block;
+    }
+
+    public void Dispose() => Buffer.Dispose();
+
+    private Span<byte> Bytes(int index) => Buffer.Slice(starts[index], (int)(starts[index + 1] - starts[index]));
+}

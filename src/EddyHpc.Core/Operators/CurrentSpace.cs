@@ -1,0 +1,140 @@
+using EddyHpc.Integrals;
+using EddyHpc.Meshes;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Operators;
+
+/// <summary>
+/// The currents that a solid can carry. A current is given by its flux through each face; every operator acts on its
+/// moments qₖ = ∫ sₖ J dV in each cell. Here cells stand in the order of a tree, so that neighbours are close in memory.
+/// </summary>
+internal sealed class CurrentSpace
+{
+    public static int LeafDensities = int.Parse(Environment.GetEnvironmentVariable("LEAF") ?? "128", System.Globalization.CultureInfo.InvariantCulture);
+
+    public CurrentSpace(Solid solid)
+    {
+        Solid = solid;
+        var geometry = new CellGeometry[solid.Cells.Length];
+        Threads.For(geometry.Length, cell => geometry[cell] = new CellGeometry(solid.Cells[cell].Kind, solid.Corners(cell)));
+        Tree = new BoxTree(Array.ConvertAll(geometry, cell => Box.Around(cell.Corners)), cells => IsLeafSized(geometry, cells));
+        Leaves = [.. Tree.Nodes.Where(node => node.IsLeaf)];
+        foreach (BoxTree.Node leaf in Leaves)
+        {
+            Tree.Order.AsSpan(leaf.Start..leaf.End).Sort((a, b) => (geometry[a].Kind.GmshType, a).CompareTo((geometry[b].Kind.GmshType, b)));
+        }
+        Cells = Array.ConvertAll(Tree.Order, cell => geometry[cell]);
+        FirstDensity = new int[Cells.Length + 1];
+        for (int i = 0; i < Cells.Length; i++)
+        {
+            FirstDensity[i + 1] = FirstDensity[i] + Cells[i].Densities;
+        }
+        Moments = BuildMoments();
+    }
+
+    public Solid Solid { get; }
+
+    /// <summary>Its order gives the solid's number for each cell here.</summary>
+    public BoxTree Tree { get; }
+
+    public BoxTree.Node[] Leaves { get; }
+    public CellGeometry[] Cells { get; }
+
+    /// <summary>Where each cell's densities start among all of them, and then their count.</summary>
+    public int[] FirstDensity { get; }
+
+    /// <summary>From fluxes to moments: row 3 × density + component, and a column for each face.</summary>
+    public SparseMatrix Moments { get; }
+
+    public int DensityCount => FirstDensity[^1];
+    public int FaceCount => Moments.Columns;
+
+    public ReadOnlySpan<CellGeometry> CellsOf(BoxTree.Node node) => Cells.AsSpan(node.Start..node.End);
+
+    public Range DensitiesOf(BoxTree.Node node) => FirstDensity[node.Start]..FirstDensity[node.End];
+
+    public int DensityCountOf(BoxTree.Node node) => FirstDensity[node.End] - FirstDensity[node.Start];
+
+    /// <summary>The rows of <see cref="Moments"/> for a range of cells.</summary>
+    public IEnumerable<int> MomentRows(int start, int end) => Enumerable.Range(3 * FirstDensity[start], 3 * (FirstDensity[end] - FirstDensity[start]));
+
+    /// <summary>Adds the moments of columns of fluxes to a matrix with a row for each density: all x components, then y, then z.</summary>
+    public void ToMoments(Matrix fluxes, Matrix moments)
+    {
+        for (int row = 0, count = fluxes.Columns; row < Moments.Rows; row++)
+        {
+            Moments.AddRowTimes(row, fluxes, moments[row / 3].Slice(row % 3 * count, count));
+        }
+    }
+
+    /// <summary>The transpose of <see cref="ToMoments"/>, times a factor.</summary>
+    public void AddFromMoments(Matrix potentials, double factor, Matrix linkage)
+    {
+        for (int row = 0, count = linkage.Columns; row < Moments.Rows; row++)
+        {
+            Moments.ScatterRow(row, potentials[row / 3].Slice(row % 3 * count, count), linkage, factor);
+        }
+    }
+
+    /// <summary>The factor ρ/V that turns the square of each moment into a loss; 0 in cells that do not conduct or count.</summary>
+    public double[] LossWeights(double[] resistivity, int[]? countedCells = null)
+    {
+        HashSet<int>? counted = countedCells?.ToHashSet();
+        double[] weights = new double[Moments.Rows];
+        for (int i = 0; i < Cells.Length; i++)
+        {
+            int cell = Tree.Order[i];
+            if (double.IsFinite(resistivity[cell]) && counted?.Contains(cell) != false)
+            {
+                weights.AsSpan(3 * FirstDensity[i], 3 * Cells[i].Densities).Fill(resistivity[cell] / Cells[i].Volume);
+            }
+        }
+        return weights;
+    }
+
+    /// <summary>∫ ρ wᵢ·wⱼ dV between the unit fluxes through faces i and j.</summary>
+    public SparseMatrix FaceResistance(double[] resistivity)
+    {
+        double[] weights = LossWeights(resistivity);
+        SparseMatrix weighted = Moments.Transposed();
+        for (int i = 0; i < weighted.Values.Length; i++)
+        {
+            weighted.Values[i] *= weights[weighted.Indices[i]];
+        }
+        return weighted * Moments;
+    }
+
+    private static bool IsLeafSized(CellGeometry[] geometry, ReadOnlySpan<int> cells)
+    {
+        int densities = 0;
+        for (int i = 0; i < cells.Length && densities <= LeafDensities; i++)
+        {
+            densities += geometry[cells[i]].Densities;
+        }
+        return densities <= LeafDensities;
+    }
+
+    private SparseMatrix BuildMoments()
+    {
+        var moments = new SparseBuilder(Solid.Faces.Count, Cells.Sum(cell => 3 * cell.Densities * cell.Kind.Faces.Length));
+        Span<double> signs = stackalloc double[6];
+        for (int i = 0; i < Cells.Length; i++)
+        {
+            Vec3[] unit = CellCurrents.Moments(Cells[i]);
+            int[] faces = Solid.CellFaces[Tree.Order[i]];
+            for (int f = 0; f < faces.Length; f++)
+            {
+                signs[f] = Solid.Faces[faces[f]].Back == Tree.Order[i] ? 1 : -1;
+            }
+            for (int row = 0; row < 3 * Cells[i].Densities; row++)
+            {
+                for (int f = 0; f < faces.Length; f++)
+                {
+                    moments.Add(faces[f], signs[f] * unit[f * Cells[i].Densities + row / 3][row % 3]);
+                }
+                moments.EndRow();
+            }
+        }
+        return moments.Build();
+    }
+}

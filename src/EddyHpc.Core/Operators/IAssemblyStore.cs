@@ -1,0 +1,11 @@
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Operators;
+
+/// <summary>Somewhere to keep the integrals of L, so that a resumed run need not compute them again.</summary>
+internal interface IAssemblyStore
+{
+    /// <summary>Fills each rank's buffer from the store if it can, and otherwise by running the work. Collective.</summary>
+    void Fill<T>(NativeBuffer<T> buffer, Action work)
+        where T : unmanaged;
+}

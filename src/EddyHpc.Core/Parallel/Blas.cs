@@ -1,0 +1,133 @@
+using System.Runtime.InteropServices;
+
+namespace EddyHpc.Parallel;
+
+/// <summary>BLAS and LAPACK on one rank's matrices. They see a matrix held by rows as its transpose.</summary>
+internal static unsafe partial class Blas
+{
+    static Blas()
+    {
+        NativeLibraries.Load(NativeLibraries.Algebra);
+        eddy_blas_set_threads(1);
+    }
+
+    /// <summary>OpenBLAS's name for the kernel in use; null for another BLAS.</summary>
+    public static string? Kernel => Marshal.PtrToStringUTF8(eddy_blas_kernel());
+
+    public static string? LibraryFile => Marshal.PtrToStringUTF8(eddy_blas_file());
+
+    /// <summary>Gives BLAS this rank's threads until disposed. Elsewhere it has one, so that threaded loops can call it.</summary>
+    public static IDisposable UseThreads() => new ThreadScope();
+
+    public static Matrix Product(Matrix a, bool transposeA, Matrix b, bool transposeB)
+    {
+        var c = new Matrix(transposeA ? a.Columns : a.Rows, transposeB ? b.Rows : b.Columns);
+        Multiply(a, transposeA, b, transposeB, c);
+        return c;
+    }
+
+    /// <summary>C = α op(A) op(B) + β C.</summary>
+    public static void Multiply(Matrix a, bool transposeA, Matrix b, bool transposeB, Matrix c, double alpha = 1, double beta = 0)
+    {
+        (int rows, int inner) = transposeA ? (a.Columns, a.Rows) : (a.Rows, a.Columns);
+        if ((inner, c.Columns) != (transposeB ? (b.Columns, b.Rows) : (b.Rows, b.Columns)) || rows != c.Rows)
+        {
+            throw new ArgumentException($"The shapes {a.Rows} × {a.Columns}, {b.Rows} × {b.Columns} and {c.Rows} × {c.Columns} make no product.");
+        }
+        fixed (double* pa = a, pb = b, pc = c)
+        {
+            Dgemm(transposeB, transposeA, c.Columns, rows, inner, alpha, pb, b.Stride, pa, a.Stride, beta, pc, c.Stride);
+        }
+    }
+
+    /// <summary>DGEMM on column-major memory.</summary>
+    public static void Dgemm(bool transposeA, bool transposeB, int m, int n, int k, double alpha, double* a, int lda, double* b, int ldb, double beta, double* c, int ldc)
+    {
+        if (m > 0 && n > 0)
+        {
+            eddy_dgemm(Flag(transposeA), Flag(transposeB), m, n, k, alpha, a, Math.Max(lda, 1), b, Math.Max(ldb, 1), beta, c, ldc);
+        }
+    }
+
+    /// <summary>A⁻¹ B for a symmetric positive definite A.</summary>
+    public static Matrix SolveDefinite(Matrix a, Matrix b)
+    {
+        Matrix factor = a.Copy(), x = b.Copy();
+        if (x.IsEmpty)
+        {
+            return x;
+        }
+        fixed (double* pa = factor, px = x)
+        {
+            Require(eddy_dpotrf(a.Rows, pa, a.Rows), "DPOTRF");
+            eddy_dtrsm((byte)'R', (byte)'L', Flag(true), x.Columns, x.Rows, pa, a.Rows, px, x.Columns);
+            eddy_dtrsm((byte)'R', (byte)'L', Flag(false), x.Columns, x.Rows, pa, a.Rows, px, x.Columns);
+        }
+        return x;
+    }
+
+    /// <summary>Overwrites B with B T⁻¹, where T is lower triangular.</summary>
+    public static void DivideByLower(Matrix b, Matrix lower)
+    {
+        if (!b.IsEmpty)
+        {
+            fixed (double* pt = lower, pb = b)
+            {
+                eddy_dtrsm((byte)'L', (byte)'U', Flag(false), b.Columns, b.Rows, pt, lower.Stride, pb, b.Stride);
+            }
+        }
+    }
+
+    /// <summary>The eigenvalues of a symmetric matrix, largest first, and its eigenvectors as rows.</summary>
+    public static (double[] Values, Matrix Vectors) Eigen(Matrix symmetric)
+    {
+        int n = symmetric.Rows;
+        Matrix vectors = -1 * symmetric;
+        double[] values = new double[n], work = new double[1 + 70 * n + 2 * n * n];
+        int[] integers = new int[3 + 5 * n];
+        fixed (double* a = vectors, w = values, scratch = work)
+        fixed (int* integerScratch = integers)
+        {
+            Require(eddy_dsyevd(n, a, Math.Max(n, 1), w, scratch, work.Length, integerScratch, integers.Length), "DSYEVD");
+        }
+        return ([.. values.Select(value => -value)], vectors);
+    }
+
+    public static void Require(int info, string routine)
+    {
+        if (info != 0)
+        {
+            throw new InvalidOperationException($"{routine} failed with INFO = {info}.");
+        }
+    }
+
+    private static byte Flag(bool transpose) => (byte)(transpose ? 'T' : 'N');
+
+    [LibraryImport(NativeLibraries.Algebra)]
+    private static partial void eddy_dgemm(byte transposeA, byte transposeB, int m, int n, int k, double alpha, double* a, int lda, double* b, int ldb, double beta, double* c, int ldc);
+
+    [LibraryImport(NativeLibraries.Algebra)]
+    private static partial void eddy_dtrsm(byte side, byte triangle, byte transpose, int m, int n, double* a, int lda, double* b, int ldb);
+
+    [LibraryImport(NativeLibraries.Algebra)]
+    private static partial int eddy_dpotrf(int n, double* a, int lda);
+
+    [LibraryImport(NativeLibraries.Algebra)]
+    private static partial int eddy_dsyevd(int n, double* a, int lda, double* values, double* work, int workSize, int* integers, int integerCount);
+
+    [LibraryImport(NativeLibraries.Algebra)]
+    private static partial void eddy_blas_set_threads(int count);
+
+    [LibraryImport(NativeLibraries.Algebra)]
+    private static partial nint eddy_blas_kernel();
+
+    [LibraryImport(NativeLibraries.Algebra)]
+    private static partial nint eddy_blas_file();
+
+    private sealed class ThreadScope : IDisposable
+    {
+        public ThreadScope() => eddy_blas_set_threads(Threads.Count);
+
+        public void Dispose() => eddy_blas_set_threads(1);
+    }
+}

@@ -1,0 +1,230 @@
+using System.Numerics.Tensors;
+
+namespace EddyHpc.Parallel;
+
+/// <summary>A dense matrix held by one rank, by rows. <see cref="Slice"/> gives views that share its storage.</summary>
+internal sealed class Matrix
+{
+    private readonly double[] data;
+    private readonly int offset;
+
+    public Matrix(int rows, int columns)
+        : this(rows, columns, new double[checked(rows * columns)])
+    {
+    }
+
+    public Matrix(int rows, int columns, double[] data)
+        : this(rows, columns, data, 0, columns)
+    {
+    }
+
+    private Matrix(int rows, int columns, double[] data, int offset, int stride) =>
+        (Rows, Columns, this.data, this.offset, Stride) = (rows, columns, data, offset, stride);
+
+    public int Rows { get; }
+    public int Columns { get; }
+    public int Stride { get; }
+    public bool IsEmpty => Rows == 0 || Columns == 0;
+
+    public ref double this[int row, int column] => ref data[offset + row * Stride + column];
+
+    public Span<double> this[int row] => Columns == 0 ? [] : data.AsSpan(offset + row * Stride, Columns);
+
+    public static Matrix operator *(Matrix a, Matrix b) => Blas.Product(a, false, b, false);
+
+    public static Matrix operator +(Matrix a, Matrix b) => a.Copy().Add(b);
+
+    public static Matrix operator -(Matrix a, Matrix b) => a.Copy().Add(b, -1);
+
+    public static Matrix operator *(double factor, Matrix a) => new Matrix(a.Rows, a.Columns).Add(a, factor);
+
+    public static Matrix Column(double[] values) => new(values.Length, 1, values);
+
+    /// <summary>A matrix of undefined content in a scratch array, which is replaced if it is too short.</summary>
+    public static Matrix Reuse(ref double[] scratch, int rows, int columns) =>
+        new(rows, columns, scratch.Length >= rows * columns ? scratch : scratch = new double[rows * columns]);
+
+    public static Matrix Identity(int size) => Of(size, size, (i, j) => i == j ? 1 : 0);
+
+    public static Matrix Of(int rows, int columns, Func<int, int, double> entry)
+    {
+        var result = new Matrix(rows, columns);
+        for (int i = 0; i < rows; i++)
+        {
+            for (int j = 0; j < columns; j++)
+            {
+                result[i, j] = entry(i, j);
+            }
+        }
+        return result;
+    }
+
+    /// <summary>Entries uniform in (−1, 1), the same on every rank.</summary>
+    public static Matrix Random(int rows, int columns, int seed)
+    {
+        var random = new Random(seed);
+        return Of(rows, columns, (_, _) => 2 * random.NextDouble() - 1);
+    }
+
+    public static Matrix SideBySide(params ReadOnlySpan<Matrix> parts)
+    {
+        int columns = 0;
+        foreach (Matrix part in parts)
+        {
+            columns += part.Columns;
+        }
+        var result = new Matrix(parts[0].Rows, columns);
+        columns = 0;
+        foreach (Matrix part in parts)
+        {
+            result.Slice(.., columns..(columns += part.Columns)).Set(part);
+        }
+        return result;
+    }
+
+    public static Matrix Stacked(params ReadOnlySpan<Matrix> parts)
+    {
+        int rows = 0;
+        foreach (Matrix part in parts)
+        {
+            rows += part.Rows;
+        }
+        var result = new Matrix(rows, parts[0].Columns);
+        rows = 0;
+        foreach (Matrix part in parts)
+        {
+            result.Slice(rows..(rows += part.Rows), ..).Set(part);
+        }
+        return result;
+    }
+
+    /// <summary>Lets <c>fixed</c> pin the first entry.</summary>
+    public ref double GetPinnableReference() => ref IsEmpty ? ref System.Runtime.CompilerServices.Unsafe.NullRef<double>() : ref data[offset];
+
+    public Matrix Slice(Range rows, Range columns)
+    {
+        (int firstRow, int rowCount) = rows.GetOffsetAndLength(Rows);
+        (int firstColumn, int columnCount) = columns.GetOffsetAndLength(Columns);
+        return new Matrix(rowCount, columnCount, data, offset + firstRow * Stride + firstColumn, Stride);
+    }
+
+    /// <summary>The entries row after row: the storage itself where it has no gaps, otherwise a copy.</summary>
+    public double[] Packed() => offset == 0 && Stride == Columns && data.Length == Rows * Columns ? data : Copy().data;
+
+    /// <summary>The same entries, row after row, in another shape.</summary>
+    public Matrix Reshaped(int rows, int columns) => new(rows, columns, Packed());
+
+    public Matrix Copy() => new Matrix(Rows, Columns, GC.AllocateUninitializedArray<double>(Rows * Columns)).Set(this);
+
+    public Matrix Set(Matrix source)
+    {
+        RequireShapeOf(source);
+        for (int i = 0; i < Rows; i++)
+        {
+            source[i].CopyTo(this[i]);
+        }
+        return this;
+    }
+
+    public Matrix Clear()
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            this[i].Clear();
+        }
+        return this;
+    }
+
+    /// <summary>Adds a multiple of another matrix to this one, in place.</summary>
+    public Matrix Add(Matrix other, double factor = 1)
+    {
+        RequireShapeOf(other);
+        bool isContiguous = Stride == Columns && other.Stride == Columns && !IsEmpty;
+        for (int i = 0; i < (isContiguous ? 1 : Rows); i++)
+        {
+            Span<double> target = isContiguous ? data.AsSpan(offset, Rows * Columns) : this[i];
+            TensorPrimitives.MultiplyAdd(isContiguous ? other.data.AsSpan(other.offset, target.Length) : other[i], factor, target, target);
+        }
+        return this;
+    }
+
+    /// <summary>Multiplies each row by its own factor, in place.</summary>
+    public Matrix ScaleRows(Func<int, double> factor)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            TensorPrimitives.Multiply(this[i], factor(i), this[i]);
+        }
+        return this;
+    }
+
+    public Matrix SelectRows(ReadOnlySpan<int> rows)
+    {
+        var result = new Matrix(rows.Length, Columns);
+        for (int i = 0; i < rows.Length; i++)
+        {
+            this[rows[i]].CopyTo(result[i]);
+        }
+        return result;
+    }
+
+    /// <summary>Adds row i of <paramref name="source"/> to row rows[i] of this matrix.</summary>
+    public Matrix AddToRows(ReadOnlySpan<int> rows, Matrix source)
+    {
+        for (int i = 0; i < rows.Length; i++)
+        {
+            TensorPrimitives.Add(this[rows[i]], source[i], this[rows[i]]);
+        }
+        return this;
+    }
+
+    public Matrix Transposed() => new Matrix(Columns, Rows).SetTransposed(this);
+
+    public Matrix SetTransposed(Matrix source)
+    {
+        const int Strip = 16;
+        for (int first = 0; first < source.Rows; first += Strip)
+        {
+            int count = Math.Min(Strip, source.Rows - first);
+            for (int j = 0; j < source.Columns; j++)
+            {
+                Span<double> target = this[j].Slice(first, count);
+                for (int i = 0, from = source.offset + first * source.Stride + j; i < target.Length; i++, from += source.Stride)
+                {
+                    target[i] = source.data[from];
+                }
+            }
+        }
+        return this;
+    }
+
+    public Matrix Symmetrized() => 0.5 * (this + Transposed());
+
+    /// <summary>Aᵀ B, where A is this matrix.</summary>
+    public Matrix TransposeTimes(Matrix b) => Blas.Product(this, true, b, false);
+
+    /// <summary>A Bᵀ, where A is this matrix.</summary>
+    public Matrix TimesTranspose(Matrix b) => Blas.Product(this, false, b, true);
+
+    /// <summary>The Frobenius norm.</summary>
+    public double Norm() => IsEmpty ? 0 : TensorPrimitives.Norm<double>(Packed());
+
+    /// <summary>The product of each column with the same column of another matrix.</summary>
+    public double[] ColumnDots(Matrix other)
+    {
+        double[] dots = new double[Columns];
+        for (int i = 0; i < Rows; i++)
+        {
+            TensorPrimitives.MultiplyAdd(this[i], other[i], dots, dots);
+        }
+        return dots;
+    }
+
+    private void RequireShapeOf(Matrix other)
+    {
+        if (Rows != other.Rows || Columns != other.Columns)
+        {
+            throw new ArgumentException($"A {other.Rows} × {other.Columns} matrix does not match a {Rows} × {Columns} one.");
+        }
+    }
+}

@@ -1,0 +1,32 @@
+using System.Globalization;
+
+namespace EddyHpc.Parallel;
+
+/// <summary>The memory that each rank may use. The first use is collective.</summary>
+internal static class MemoryBudget
+{
+    /// <summary>What a cell's geometry, faces, edges and loops take on each rank, whatever the method.</summary>
+    public const double BytesInCell = 4000;
+
+    private static readonly Lazy<double> Host = new(() =>
+    {
+        double free = double.TryParse(Environment.GetEnvironmentVariable("EDDYHPC_MEMORY_GB"), CultureInfo.InvariantCulture, out double gigabytes) && gigabytes > 0
+            ? gigabytes * 1e9
+            : ProcessMemory.FreeOnHost(ProcessMemory.Resident() * Placement.Current.RanksOnHost);
+        return -World.Max(-free / Placement.Current.RanksOnHost);
+    });
+
+    /// <summary>The share of a rank on the tightest host.</summary>
+    public static double OfRank => Host.Value;
+
+    /// <summary>Refuses a mesh that no method could hold, before it is built.</summary>
+    public static void RequireRoomForCells(string source, double cells)
+    {
+        if (cells * BytesInCell > OfRank)
+        {
+            throw new CapacityException(
+                $"{source}: {cells:N0} cells need over {Wording.Bytes(cells * BytesInCell)} on every rank with any method, and each has {Wording.Bytes(OfRank)}. "
+                + "Use a coarser mesh, or fewer ranks on each host.");
+        }
+    }
+}

@@ -1,0 +1,187 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using MPI;
+using Environment = System.Environment;
+
+namespace EddyHpc.Parallel;
+
+/// <summary>
+/// The ranks of this job. MPI starts on first use. Every method that moves data is collective.
+/// Only arrays of primitives cross MPI.NET, since it serialises anything else with a formatter that .NET has dropped.
+/// </summary>
+internal static partial class World
+{
+    private static readonly string[] LauncherVariables = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK", "SLURM_STEP_NUM_TASKS"];
+    private static readonly Lazy<Session> Started = new(() => new Session());
+
+    public static int Rank => Started.Value.Rank;
+    public static int Size => Started.Value.Size;
+    public static bool IsRoot => Rank == 0;
+    public static bool IsRunning => Started.IsValueCreated;
+
+    /// <summary>The launcher's variable that this process finds, if it was started by one.</summary>
+    public static string? Launcher => LauncherVariables.FirstOrDefault(name => Environment.GetEnvironmentVariable(name) is not null);
+
+    private static Intracommunicator All => Started.Value.Communicator;
+
+    public static unsafe string LibraryVersion()
+    {
+        const int Capacity = 256;
+        NativeLibraries.Load(NativeLibraries.MpiBridge);
+        byte* text = stackalloc byte[Capacity];
+        _ = eddy_mpi_version(text, Capacity);
+        return Marshal.PtrToStringUTF8((nint)text)!.Split(',', '\n')[0];
+    }
+
+    /// <summary>This rank's even share of the indices below <paramref name="count"/>.</summary>
+    public static Range Share(int count) => Share(count, Rank, Size);
+
+    public static Range Share(int count, int part, int parts) => (int)((long)count * part / parts)..(int)((long)count * (part + 1) / parts);
+
+    public static void Barrier() => All.Barrier();
+
+    public static void Abort(int exitCode) => All.Abort(exitCode);
+
+    public static void Stop()
+    {
+        if (IsRunning)
+        {
+            Started.Value.Dispose();
+        }
+    }
+
+    /// <summary>Gives every rank the array that <paramref name="owner"/> holds; the others pass anything.</summary>
+    public static T[] Broadcast<T>(T[]? values, int owner = 0)
+        where T : unmanaged
+    {
+        if (Size == 1)
+        {
+            return values!;
+        }
+        int length = Rank == owner ? values!.Length : 0;
+        All.Broadcast(ref length, owner);
+        T[] shared = Rank == owner ? values! : GC.AllocateUninitializedArray<T>(length);
+        if (length > 0)
+        {
+            All.Broadcast(ref shared, owner);
+        }
+        return shared;
+    }
+
+    public static string Broadcast(string? text, int owner = 0) =>
+        Encoding.UTF8.GetString(Broadcast(Encoding.UTF8.GetBytes(text ?? ""), owner));
+
+    public static Matrix Broadcast(Matrix? matrix, int owner = 0)
+    {
+        int[] shape = Broadcast(Rank == owner ? new[] { matrix!.Rows, matrix.Columns } : null, owner);
+        return new Matrix(shape[0], shape[1], Broadcast(Rank == owner ? matrix!.Packed() : null, owner));
+    }
+
+    /// <summary>Copies one rank's array into another's of the same length. The other ranks pass it by.</summary>
+    public static void Send(byte[] bytes, int from, int to)
+    {
+        if (from != to && Rank == from)
+        {
+            All.Send(bytes, to, 0);
+        }
+        else if (from != to && Rank == to)
+        {
+            All.Receive(from, 0, ref bytes);
+        }
+    }
+
+    public static double Sum(double value) => All.Allreduce(value, Operation<double>.Add);
+
+    public static double Max(double value) => All.Allreduce(value, Operation<double>.Max);
+
+    public static bool Any(bool value) => Max(value ? 1 : 0) > 0;
+
+    /// <summary>The sum over ranks, on every rank. It may share the argument's storage.</summary>
+    public static Matrix Sum(Matrix part)
+    {
+        if (Size == 1 || part.IsEmpty)
+        {
+            return part;
+        }
+        double[] total = GC.AllocateUninitializedArray<double>(part.Rows * part.Columns);
+        All.Allreduce(part.Packed(), Operation<double>.Add, ref total);
+        return new Matrix(part.Rows, part.Columns, total);
+    }
+
+    /// <summary>Sums into <paramref name="total"/> on rank 0, for callers that reuse their buffers.</summary>
+    public static void SumToRoot(double[] part, double[] total) => All.Reduce(part, Operation<double>.Add, 0, ref total);
+
+    /// <summary>Every rank's array, joined in rank order, on every rank.</summary>
+    public static T[] Concatenate<T>(T[] part)
+        where T : unmanaged
+    {
+        int[] counts = All.Allgather(part.Length);
+        return Size == 1 || counts.Sum() == 0 ? part : All.AllgatherFlattened(part, counts);
+    }
+
+    public static string[] Gather(string text) => Encoding.UTF8.GetString(Concatenate(Encoding.UTF8.GetBytes(text + '\0'))).Split('\0')[..^1];
+
+    /// <summary>Sends consecutive pieces of an array to the ranks in turn, and returns the pieces received likewise.</summary>
+    public static double[] Exchange(double[] outgoing, int[] sendCounts, int[] receiveCounts) =>
+        Size == 1 ? outgoing : All.AlltoallFlattened(outgoing, sendCounts, receiveCounts);
+
+    /// <summary>Runs work that may fail on some ranks only, and throws the first rank's failure on all of them.</summary>
+    public static void Together(Action work)
+    {
+        EddyHpcException? failure = null;
+        try
+        {
+            work();
+        }
+        catch (EddyHpcException error) when (Size > 1)
+        {
+            failure = error;
+        }
+        int first = All.Allreduce(failure is null ? Size : Rank, Operation<int>.Min);
+        if (first < Size)
+        {
+            throw EddyHpcException.WithCode(Broadcast([failure?.ExitCode ?? 0], first)[0], Broadcast(failure?.Message, first));
+        }
+    }
+
+    /// <summary>Runs work on rank 0, the only rank that touches files. Its failure is thrown on all ranks.</summary>
+    public static void OnRoot(Action work) => Together(IsRoot ? work : () => { });
+
+    /// <summary>As <see cref="OnRoot(Action)"/>; the other ranks get the default value.</summary>
+    public static T? OnRoot<T>(Func<T> work)
+    {
+        T? result = default;
+        OnRoot(() => { result = work(); });
+        return result;
+    }
+
+    [LibraryImport(NativeLibraries.MpiBridge)]
+    private static partial void eddy_prepare_singleton();
+
+    [LibraryImport(NativeLibraries.MpiBridge)]
+    private static unsafe partial int eddy_mpi_version(byte* text, int capacity);
+
+    private sealed class Session : IDisposable
+    {
+        private readonly MPI.Environment environment;
+
+        public Session()
+        {
+            NativeLibraries.Load(NativeLibraries.MpiBridge);
+            if (Launcher is null)
+            {
+                eddy_prepare_singleton();
+            }
+            string[] arguments = [];
+            environment = new MPI.Environment(ref arguments, Threading.Serialized);
+            Communicator = MPI.Communicator.world;
+            (Rank, Size) = (Communicator.Rank, Communicator.Size);
+        }
+
+        public Intracommunicator Communicator { get; }
+        public int Rank { get; }
+        public int Size { get; }
+
+        public void Dispose() => environment.Dispose();
+    }
+}

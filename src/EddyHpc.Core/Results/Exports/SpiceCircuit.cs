@@ -1,0 +1,88 @@
+using EddyHpc.Cases;
+using EddyHpc.Parallel;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Results.Exports;
+
+/// <summary>
+/// A model's impedance as a SPICE subcircuit in Foster's form, Z = R₀ + s L∞ + Σ m mᵀ λ s/(s + λ), with L∞ = L₀ − Σ m mᵀ.
+/// Each term is a positive resistor, inductor or both behind an ideal transformer, so the circuit is passive.
+/// </summary>
+internal static class SpiceCircuit
+{
+    private const double UnitInductance = 1e-6;
+
+    public static void Write(Problem problem, string configuration, ModalModel model, string folder)
+    {
+        int terminals = problem.Terminals;
+        string name = SafeFiles.FileName(configuration);
+        Section[] sections = [.. Sections(model, terminals)];
+        SafeFiles.WriteText(Path.Combine(folder, $"{name}.cir"), file =>
+        {
+            file.WriteLine($"* EddyHpc, configuration {Comment(configuration)}");
+            foreach (int i in Enumerable.Range(1, terminals))
+            {
+                file.WriteLine($"* Pins p{i} and n{i} are {Comment(problem.Inputs[i - 1].Name)}");
+            }
+            file.WriteLine($".subckt {name.Replace('-', '_')} {string.Join(' ', Enumerable.Range(1, terminals).Select(i => $"p{i} n{i}"))}");
+            foreach (int i in Enumerable.Range(1, terminals))
+            {
+                file.WriteLine($"V{i} t{i}_{sections.Length} n{i} 0");
+            }
+            foreach ((int k, Section section) in sections.Index())
+            {
+                Write(file, k + 1, section);
+            }
+            file.WriteLine(".ends");
+        });
+    }
+
+    /// <summary>A name as text for a comment, in ASCII.</summary>
+    public static string Comment(string name) => $"\"{string.Concat(name.Select(c => c is >= ' ' and <= '~' ? c : '?'))}\"";
+
+    private static void Write(TextWriter file, int k, Section section)
+    {
+        if (section.HasResistor)
+        {
+            file.WriteLine($"R{k} s{k} 0 1");
+        }
+        if (section.Inductance > 0)
+        {
+            file.WriteLine($"L{k} s{k} 0 {section.Inductance}");
+        }
+        for (int i = 1; i <= section.Turns.Length; i++)
+        {
+            file.WriteLine($"F{i}_{k} 0 s{k} V{i} {section.Turns[i - 1]}");
+            file.WriteLine($"E{i}_{k} {(k == 1 ? $"p{i}" : $"t{i}_{k - 1}")} t{i}_{k} s{k} 0 {section.Turns[i - 1]}");
+        }
+    }
+
+    private static IEnumerable<Section> Sections(ModalModel model, int terminals)
+    {
+        (double[] rates, Matrix linkage) = (model.Rates, model.System.Linkage.Slice(.., ..terminals));
+        Matrix fast = model.System.Direct.Inductance.Slice(..terminals, ..terminals) - linkage.TransposeTimes(linkage);
+        if (model.Truncation is null)
+        {
+            // The driven subspace gives the same Z from far fewer modes, and a congruence keeps them passive.
+            Matrix basis = model.Shapes.Projection;
+            (double[] reduced, Matrix modes) = Blas.Eigen(basis.TransposeTimes(basis.Copy().ScaleRows(n => model.Rates[n])));
+            (rates, linkage) = (reduced, modes * basis.TransposeTimes(linkage));
+        }
+        return
+        [
+            .. RankOneTerms(model.System.Direct.Resistance.Slice(..terminals, ..terminals)).Select(turns => new Section(turns, true, 0)),
+            .. RankOneTerms(1 / UnitInductance * fast).Select(turns => new Section(turns, false, UnitInductance)),
+            .. rates.Index().Where(mode => mode.Item > 1e-13 * rates.Max()).Select(mode => new Section([.. linkage[mode.Index].ToArray().Select(m => m * Math.Sqrt(mode.Item))], true, 1 / mode.Item)),
+        ];
+    }
+
+    /// <summary>Vectors n with Σ n nᵀ equal to a matrix that is semi-definite up to rounding.</summary>
+    private static IEnumerable<double[]> RankOneTerms(Matrix matrix)
+    {
+        (double[] values, Matrix vectors) = Blas.Eigen(matrix);
+        return values.TakeWhile(value => value > 1e-15 * values[0]).Select(double[] (value, k) => [.. vectors[k].ToArray().Select(entry => entry * Math.Sqrt(value))]);
+    }
+
+    /// <summary>A resistor of 1 Ω, an inductor, or both in parallel, with a turns ratio to each terminal.</summary>
+    private sealed record Section(double[] Turns, bool HasResistor, double Inductance);
+}

@@ -1,0 +1,232 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using EddyHpc.Analyses;
+
+namespace EddyHpc.Results.Hdf5;
+
+/// <summary>An open HDF5 file of arrays of doubles, with attributes. The library is not thread-safe, so one lock guards all files.</summary>
+internal sealed unsafe class Hdf5File : IResultStore, IDisposable
+{
+    private const int LongestName = 4096;
+
+    private readonly bool isWritable;
+    private long file;
+
+    private Hdf5File(string path, bool isWritable, Func<long> open)
+    {
+        (Path, this.isWritable) = (path, isWritable);
+        using Lock.Scope scope = Enter();
+        file = Check(open());
+    }
+
+    /// <summary>Held during every call. A signal handler takes it to wait until the files are in a whole state.</summary>
+    public static Lock Gate { get; } = new();
+
+    public string Path { get; }
+
+    public static string LibraryVersion => H5.H5get_libversion(out uint major, out uint minor, out uint release) < 0 ? "unknown" : $"{major}.{minor}.{release}";
+
+    public static Hdf5File Create(string path) => new(path, true, () => H5.H5Fcreate(path, H5.Truncate, H5.Default, H5.Default));
+
+    public static Hdf5File Open(string path, bool isWritable = false) => File.Exists(path)
+        ? new(path, isWritable, () => H5.H5Fopen(path, isWritable ? H5.ReadWrite : H5.ReadOnly, H5.Default))
+        : throw new InputException($"cannot read {path}: there is no such file. Check the path.");
+
+    public bool Holds(string path)
+    {
+        using Lock.Scope scope = Enter();
+        string[] parts = path.Split('/', StringSplitOptions.RemoveEmptyEntries);
+        return Enumerable.Range(1, parts.Length).All(count => H5.H5Lexists(file, string.Join('/', parts[..count]), H5.Default) > 0);
+    }
+
+    /// <summary>The names in a group, in alphabetical order; none if there is no such group.</summary>
+    public string[] Children(string group) => Holds(group) ? Names((n, name) => H5.H5Lget_name_by_idx(file, group, 0, 0, n, (byte*)name, LongestName, H5.Default)) : [];
+
+    public string[] AttributeNames(string path) => Holds(path) ? Names((n, name) => H5.H5Aget_name_by_idx(file, path, 0, 0, n, (byte*)name, LongestName, H5.Default)) : [];
+
+    public Dataset Describe(string path)
+    {
+        using Lock.Scope scope = Enter();
+        using Handle dataset = OpenObject(path), space = Own(H5.H5Dget_space(dataset)), type = Own(H5.H5Dget_type(dataset));
+        long[] sizes = new long[32];
+        int rank = (int)Check(H5.H5Sget_simple_extent_dims(space, sizes, null));
+        return rank > 0 && sizes.All(size => size <= int.MaxValue)
+            ? new Dataset(path, [.. sizes[..rank].Select(size => (int)size)], Attribute(path, "units") as string ?? "", H5.H5Tget_class(type) == H5.CompoundClass)
+            : throw Failure();
+    }
+
+    public void Write(Dataset dataset, ReadOnlySpan<double> values, int firstRow = 0)
+    {
+        using Lock.Scope scope = Enter();
+        if (!Holds(dataset.Path))
+        {
+            using Handle space = Own(H5.H5Screate_simple(dataset.Shape.Length, [.. dataset.Shape], null));
+            Own(H5.H5Dcreate2(file, dataset.Path, TypeOf(dataset), space, Hdf5Types.NewLinks, H5.Default, H5.Default)).Dispose();
+            SetAttribute(dataset.Path, "units", dataset.Units);
+        }
+        if (!values.IsEmpty)
+        {
+            fixed (double* data = values)
+            {
+                Transfer(dataset, firstRow, values.Length / RowLength(dataset), data, writes: true);
+            }
+        }
+    }
+
+    public double[] Read(string path) => Read(path, 0, Describe(path).Shape[0]);
+
+    public double[] Read(string path, int firstRow, int rows)
+    {
+        double[] values = [];
+        ReadInto(path, firstRow, rows, ref values);
+        return values;
+    }
+
+    /// <summary>Reads some rows into the start of an array, which is replaced if it is too short.</summary>
+    public void ReadInto(string path, int firstRow, int rows, ref double[] values)
+    {
+        using Lock.Scope scope = Enter();
+        Dataset dataset = Describe(path);
+        double length = (double)rows * RowLength(dataset);
+        if (length > Array.MaxLength)
+        {
+            throw new CapacityException($"{Path}: {path} is too large for one array. Read it by rows.");
+        }
+        values = values.Length >= length ? values : GC.AllocateUninitializedArray<double>((int)length);
+        if (length > 0)
+        {
+            fixed (double* data = values)
+            {
+                Transfer(dataset, firstRow, rows, data, writes: false);
+            }
+        }
+    }
+
+    /// <summary>Sets a string, bool, int or double, on a group that is made if need be.</summary>
+    public void SetAttribute(string path, string name, object value)
+    {
+        using Lock.Scope scope = Enter();
+        using Handle owner = Holds(path) ? OpenObject(path) : Own(H5.H5Gcreate2(file, path, Hdf5Types.NewLinks, H5.Default, H5.Default));
+        nint text = Marshal.StringToCoTaskMemUTF8(value as string);
+        (long type, long bits) = value switch
+        {
+            string => (Hdf5Types.Text, text),
+            bool flag => (Hdf5Types.Flag, flag ? 1 : 0),
+            int whole => (H5.Long, whole),
+            _ => (H5.Double, BitConverter.DoubleToInt64Bits((double)value)),
+        };
+        try
+        {
+            using Handle space = Own(H5.H5Screate(H5.ScalarSpace));
+            using Handle attribute = Own(H5.H5Aexists(owner, name) > 0 ? H5.H5Aopen(owner, name, H5.Default) : H5.H5Acreate2(owner, name, type, space, H5.Default, H5.Default));
+            Check(H5.H5Awrite(attribute, type, &bits));
+        }
+        finally
+        {
+            Marshal.FreeCoTaskMem(text);
+        }
+    }
+
+    /// <summary>A string, bool or double; null if it is missing or of another kind.</summary>
+    public object? Attribute(string path, string name)
+    {
+        using Lock.Scope scope = Enter();
+        if (!AttributeNames(path).Contains(name))
+        {
+            return null;
+        }
+        using Handle owner = OpenObject(path), attribute = Own(H5.H5Aopen(owner, name, H5.Default));
+        using Handle type = Own(H5.H5Aget_type(attribute)), space = Own(H5.H5Aget_space(attribute));
+        int kind = H5.H5Tget_class(type);
+        long bits = 0;
+        if (H5.H5Sget_simple_extent_dims(space, new long[32], null) != 0
+            || H5.H5Aread(attribute, kind == H5.StringClass ? Hdf5Types.Text : kind == H5.EnumClass ? Hdf5Types.Flag : H5.Double, &bits) < 0)
+        {
+            return null;
+        }
+        if (kind != H5.StringClass)
+        {
+            return kind == H5.EnumClass ? bits != 0 : BitConverter.Int64BitsToDouble(bits);
+        }
+        string? text = Marshal.PtrToStringUTF8((nint)bits);
+        Check(H5.H5free_memory((nint)bits));
+        return text;
+    }
+
+    /// <summary>An attribute that must be there.</summary>
+    public T Attribute<T>(string path, string name) => Attribute(path, name) is T value
+        ? value
+        : throw new InputException(Path, $"{path} has no attribute {name}, so the file is damaged or is not of the right kind. Check the path, or make the file again.");
+
+    public void Flush()
+    {
+        using Lock.Scope scope = Enter();
+        Check(H5.H5Fflush(file, 0));
+    }
+
+    /// <summary>Closes the file without reporting a failure; flush first to learn of one.</summary>
+    public void Dispose()
+    {
+        using Lock.Scope scope = Enter();
+        new Handle(file).Dispose();
+        file = -1;
+    }
+
+    private static long TypeOf(Dataset dataset) => dataset.IsComplex ? Hdf5Types.Complex : H5.Double;
+
+    private static long RowLength(Dataset dataset) => dataset.Shape[1..].Aggregate(dataset.IsComplex ? 2L : 1L, (length, size) => length * size);
+
+    /// <summary>Takes the lock, and silences the library's own reports, which it keeps for each thread.</summary>
+    private static Lock.Scope Enter()
+    {
+        Lock.Scope scope = Gate.EnterScope();
+        _ = H5.H5Eset_auto2(H5.Default, 0, 0);
+        return scope;
+    }
+
+    private static string[] Names(Func<ulong, nint, nint> get)
+    {
+        using Lock.Scope scope = Enter();
+        byte* name = stackalloc byte[LongestName];
+        List<string> names = [];
+        for (nint length; (length = get((ulong)names.Count, (nint)name)) >= 0;)
+        {
+            names.Add(Encoding.UTF8.GetString(name, Math.Min((int)length, LongestName - 1)));
+        }
+        return [.. names];
+    }
+
+    private void Transfer(Dataset dataset, long firstRow, long rows, double* data, bool writes)
+    {
+        long[] count = [rows, .. dataset.Shape[1..]], start = new long[count.Length];
+        start[0] = firstRow;
+        using Handle opened = OpenObject(dataset.Path), inFile = Own(H5.H5Dget_space(opened)), inMemory = Own(H5.H5Screate_simple(count.Length, count, null));
+        Check(H5.H5Sselect_hyperslab(inFile, 0, start, null, count, null));
+        Check(writes ? H5.H5Dwrite(opened, TypeOf(dataset), inMemory, inFile, H5.Default, data) : H5.H5Dread(opened, TypeOf(dataset), inMemory, inFile, H5.Default, data));
+        // Small writes wait in a buffer until the dataset closes, so that is where a full disk shows.
+        Check(opened.Close());
+    }
+
+    private Handle OpenObject(string path) => Holds(path)
+        ? Own(H5.H5Oopen(file, path, H5.Default))
+        : throw new InputException(Path, $"the file has no {Wording.Printable(path)}. Check the name, and that the run was complete.");
+
+    private Handle Own(long id) => new(Check(id));
+
+    private long Check(long result) => result >= 0 ? result : throw Failure();
+
+    private EddyHpcException Failure() => isWritable
+        ? new EddyHpcException($"cannot write {Path}: {(Marshal.GetLastPInvokeError() == 0 ? "HDF5 failed" : Marshal.GetLastPInvokeErrorMessage())}. Check the disk's free space and permissions.")
+        : new InputException($"cannot read {Path}: it is not an HDF5 file, or is damaged, or is being written. Check the path, or make the file again.");
+
+    private sealed class Handle(long id) : IDisposable
+    {
+        private long id = id;
+
+        public static implicit operator long(Handle handle) => handle.id;
+
+        public int Close() => id < 0 ? 0 : H5.H5Idec_ref(Interlocked.Exchange(ref id, -1));
+
+        public void Dispose() => Close();
+    }
+}

@@ -1,0 +1,113 @@
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+using EddyHpc.Results.Hdf5;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Results;
+
+/// <summary>What a saved model says of itself.</summary>
+internal sealed record ModelHeader(Method Method, int Unknowns, double? PlateSkinDepth);
+
+/// <summary>Modal models in HDF5, as docs/models.md describes. Rank 0 alone has the file; reading is collective.</summary>
+internal static class ModelFile
+{
+    public const int FormatVersion = 1;
+
+    private const string Format = "EddyHpc model", Linkage = "sqrt(H) for a port or coil";
+
+    public static void Save(string path, Problem problem, ModelHeader header, ModalModel[] models) => SafeFiles.WriteHdf5(path, file =>
+    {
+        file.SetAttribute("/", "format", Format);
+        file.SetAttribute("/", "format_version", FormatVersion);
+        file.SetAttribute("/", "method", SolverSettings.NameOf(header.Method));
+        file.SetAttribute("/", "unknowns", header.Unknowns);
+        file.SetAttribute("/", "case", problem.Text);
+        file.SetAttribute("/", "inputs", string.Join('\n', problem.Inputs.Select(input => input.Name)));
+        if (header.PlateSkinDepth is { } depth)
+        {
+            file.SetAttribute("/", "plate_skin_depth", depth);
+        }
+        if (header.Method == Method.Krylov)
+        {
+            file.SetAttribute("/", "valid_hz", new ErrorMonitor(problem).ValidHz(models, problem.Solver.Tolerance));
+        }
+        foreach ((int i, Sensor sensor) in problem.Sensors.Index())
+        {
+            ResultsWriter.WritePoints(file, $"/sensors/{sensor.Name}", sensor.Points, [sensor.Points.Length]);
+            file.SetAttribute($"/sensors/{sensor.Name}", "first_probe", problem.ProbesOf(i).Start.Value);
+            file.SetAttribute($"/sensors/{sensor.Name}", "probes", sensor.Values);
+        }
+        ModelIdentity.Write(file, problem);
+        foreach ((Configuration configuration, ModalModel model) in problem.Configurations.Zip(models))
+        {
+            Write(file, $"/{configuration.Name}", model);
+        }
+    });
+
+    public static ModelHeader ReadHeader(Hdf5File file)
+    {
+        if (file.Attribute("/", "format") as string != Format)
+        {
+            throw new InputException(file.Path, "this is not a saved model. Make one with run --save-model.");
+        }
+        ResultsWriter.RequireVersion(file, FormatVersion);
+        return new ModelHeader(
+            file.Attribute<string>("/", "method") == "krylov" ? Method.Krylov : Method.Modal, (int)file.Attribute<double>("/", "unknowns"), file.Attribute("/", "plate_skin_depth") as double?);
+    }
+
+    public static void Write(Hdf5File file, string group, ModalModel model)
+    {
+        Write(file, group, model.Core);
+        file.Write($"{group}/resistance", model.System.Direct.Resistance, "ohm");
+        file.Write($"{group}/inductance", model.System.Direct.Inductance, "H for ports and coils");
+        file.Write($"{group}/direct_readings", model.System.Direct.Readings, "T or A, for an input of 1");
+        file.Write($"{group}/shape_fluxes", model.Shapes.Fluxes, "A");
+        file.Write($"{group}/region_forms", Matrix.Stacked([new Matrix(0, model.Shapes.Fluxes.Columns), .. model.Shapes.RegionForms]), "W");
+        file.Write($"{group}/slow/tau", model.SlowModes.TimeConstants, "s");
+        file.Write($"{group}/slow/drawn", [.. model.SlowModes.Drawn], "1");
+        file.Write($"{group}/slow/fluxes", model.SlowModes.Fluxes, "A");
+        if (model.Truncation is { } truncation)
+        {
+            file.Write($"{group}/coarser/error", [truncation.Error], "1");
+            Write(file, $"{group}/coarser", truncation.Coarser);
+        }
+    }
+
+    /// <param name="file">The file on rank 0, and null elsewhere.</param>
+    /// <param name="group">The configuration's group.</param>
+    /// <param name="sharesFluxes">Whether the other ranks need the large matrix of shapes, or only its width.</param>
+    public static ModalModel Read(Hdf5File? file, string group, bool sharesFluxes)
+    {
+        Matrix Shared(string name) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix($"{group}/{name}")));
+        var direct = new DirectTerms(Shared("resistance"), Shared("inductance"), Shared("direct_readings"));
+        ModalCore Core(string prefix)
+        {
+            Matrix linkage = Shared($"{prefix}linkage"), scans = Shared($"{prefix}scan_linkage"), readings = Shared($"{prefix}readings"), projection = Shared($"{prefix}projection");
+            double[] rates = Shared($"{prefix}rate").Packed();
+            return new[] { linkage, scans, readings, projection }.All(matrix => matrix.Rows == rates.Length) && (linkage.Columns, readings.Columns) == (direct.Readings.Rows, direct.Readings.Columns)
+                ? new ModalCore(rates, new StateSpace(linkage, 0 * linkage, scans, readings, direct), projection)
+                : throw new InputException($"the datasets of {group} in the model do not fit each other. Save the model again.");
+        }
+
+        ModalCore core = Core("");
+        Matrix forms = Shared("region_forms");
+        Matrix fluxes = sharesFluxes ? Shared("shape_fluxes") : World.OnRoot(() => file!.ReadMatrix($"{group}/shape_fluxes")) ?? new Matrix(0, forms.Columns);
+        Matrix[] regionForms = [.. Enumerable.Range(0, forms.Rows / Math.Max(forms.Columns, 1)).Select(i => forms.Slice((i * forms.Columns)..((i + 1) * forms.Columns), ..))];
+        return new ModalModel(
+            core.Rates,
+            core.System,
+            new CurrentShapes(core.Projection, fluxes, regionForms),
+            new SlowModes(Shared("slow/tau").Packed(), [.. Shared("slow/drawn").Packed().Select(mode => (int)mode)], Shared("slow/fluxes")),
+            World.Any(file?.Holds($"{group}/coarser") == true) ? new Truncation(Shared("coarser/error")[0, 0], Core("coarser/")) : null);
+    }
+
+    private static void Write(Hdf5File file, string group, ModalCore core)
+    {
+        file.Write($"{group}/rate", core.Rates, "1/s");
+        file.Write($"{group}/linkage", core.System.Linkage, Linkage);
+        file.Write($"{group}/scan_linkage", core.System.ScanLinkage, Linkage);
+        file.Write($"{group}/readings", core.System.Readings, "T or A, for a mode of amplitude 1");
+        file.Write($"{group}/projection", core.Projection, "1");
+    }
+}

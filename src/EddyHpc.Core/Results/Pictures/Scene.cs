@@ -1,0 +1,76 @@
+using EddyHpc.Analyses;
+using EddyHpc.Cases;
+using EddyHpc.Meshes;
+using EddyHpc.Results.Hdf5;
+using EddyHpc.Sources;
+
+namespace EddyHpc.Results.Pictures;
+
+/// <summary>Something to draw in 3D: groups of 4 points are faces, of 2 are lines, and of 1 are dots.</summary>
+internal sealed record SceneItem(string Kind, string Name, int PointsInGroup, Vec3[] Points);
+
+/// <summary>The part's surface, with its flaws, electrodes, sources and sensors. Results keep it in /view, for the report.</summary>
+internal static class Scene
+{
+    private static readonly string[] Kinds = ["part", "flaw", "electrode", "coil", "wire", "scan", "sensor"];
+
+    public static SceneItem[] Of(Problem problem)
+    {
+        Solid solid = problem.Solid;
+        Configuration whole = problem.Configurations[0];
+        SceneItem Faces(string kind, string name, IEnumerable<int> faces) => new(kind, name, 4, [.. faces.SelectMany(face => Quadrangle(solid.Points(solid.Faces[face].Nodes)))]);
+        IEnumerable<int> Changed(Configuration flaw) => Surface(solid, cell => cell >= 0 && flaw.Resistivity[cell] != whole.Resistivity[cell]).Concat(flaw.ClosedFaces.Order());
+        SceneItem[] items =
+        [
+            Faces("part", "conductor", Surface(solid, whole.Conducts)),
+            .. problem.Configurations.Skip(1).Select(flaw => Faces("flaw", flaw.Name, Changed(flaw))),
+            .. problem.Electrodes.Select(electrode => Faces("electrode", electrode.Name, electrode.Faces)),
+            .. problem.Inputs.Select(source => new SceneItem("coil", source.Name, 4, [.. source.Winding.SelectMany(Outside)])),
+            .. problem.Inputs.Select(source => new SceneItem("wire", source.Name, 2, (source with { Winding = [] }).Outline)),
+            .. problem.Scans.Select(scan => new SceneItem("scan", problem.Inputs[scan.Coils[0]].Name, 1, [.. scan.Shifts.Select(shift => scan.Start + shift)])),
+            .. problem.Sensors.Select(sensor => new SceneItem("sensor", sensor.Name, 1, sensor.Points)),
+        ];
+        return [.. items.Where(item => item.Points.Length > 0)];
+    }
+
+    public static void Write(Hdf5File file, Problem problem)
+    {
+        foreach (SceneItem item in Of(problem))
+        {
+            ResultsWriter.WritePoints(file, $"/view/{item.Kind}/{Dataset.Link(item.Name)}", item.Points, [item.Points.Length / item.PointsInGroup, item.PointsInGroup]);
+        }
+    }
+
+    /// <summary>|J| in the cell behind each face of the part.</summary>
+    public static void WriteCurrent(Hdf5File file, Problem problem, string configuration, CellField field)
+    {
+        Configuration whole = problem.Configurations[0];
+        IEnumerable<Face> faces = Surface(problem.Solid, whole.Conducts).Select(face => problem.Solid.Faces[face]);
+        string path = $"/view/current/{configuration}";
+        file.Write(path, [.. faces.Select(face => field.Magnitude(whole.Conducts(face.Back) ? face.Back : face.Front))], "A/m^2");
+        file.SetAttribute(path, "of", field.Snapshot switch
+        {
+            { Kind: "frequency", Value: var hz } => $"at {hz:g6} Hz",
+            { Kind: "time", Value: var time } => $"at {time:g4} s",
+            { Index: var mode } => $"of mode {mode + 1}",
+        });
+    }
+
+    public static SceneItem[] Read(Hdf5File file) =>
+    [
+        .. from kind in Kinds
+           from link in file.Children($"/view/{kind}")
+           let path = $"/view/{kind}/{link}"
+           select new SceneItem(kind, Uri.UnescapeDataString(link), file.Describe(path).Shape[1], [.. file.Read(path).Chunk(3).Select(p => new Vec3(p[0], p[1], p[2]))]),
+    ];
+
+    /// <summary>The faces with a cell of the set on one side only.</summary>
+    private static IEnumerable<int> Surface(Solid solid, Func<int, bool> holds) =>
+        Enumerable.Range(0, solid.Faces.Count).Where(face => holds(solid.Faces[face].Back) != holds(solid.Faces[face].Front));
+
+    private static Vec3[] Quadrangle(Vec3[] corners) => corners.Length == 4 ? corners : [.. corners, corners[2]];
+
+    private static IEnumerable<Vec3> Outside(WindingPiece piece) =>
+        piece.Cell.Kind.Faces.Select(face => Array.ConvertAll(face, corner => piece.Cell.Corners[corner]))
+            .Where(corners => Math.Abs(Polygon.Area(corners).Unit.Dot(piece.Moment.Unit)) < 0.5).SelectMany(Quadrangle);
+}

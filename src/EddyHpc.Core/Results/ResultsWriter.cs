@@ -1,0 +1,58 @@
+using System.Runtime.InteropServices;
+using EddyHpc.Analyses;
+using EddyHpc.Cases;
+using EddyHpc.Results.Hdf5;
+
+namespace EddyHpc.Results;
+
+/// <summary>The parts of results.h5 that no analysis writes: what was solved, how, and at what cost.</summary>
+internal static class ResultsWriter
+{
+    public const int FormatVersion = 1;
+    public const string FileName = "results.h5";
+
+    private static readonly string[] ContractPhases = ["assemble", "factor", "step"];
+
+    public static void WriteHeader(Hdf5File file, Problem problem, ModelHeader solved, int ranks)
+    {
+        (string, object)[] attributes =
+        [
+            ("format_version", FormatVersion), ("complete", false), ("case", problem.Text), ("origin", problem.Origin), ("fingerprint", problem.Fingerprint),
+            ("method", SolverSettings.NameOf(solved.Method)), ("ranks", ranks), ("cells", problem.Solid.Cells.Length), ("unknowns", solved.Unknowns),
+            ("configurations", string.Join('\n', problem.Configurations.Select(configuration => configuration.Name))),
+            ("inputs", string.Join('\n', problem.Inputs.Select(input => input.Name))),
+        ];
+        Array.ForEach(attributes, attribute => file.SetAttribute("/", attribute.Item1, attribute.Item2));
+        Array.ForEach([.. ContractPhases, "total"], phase => file.SetAttribute("/timing", phase, 0.0));
+        foreach (Sensor sensor in problem.Sensors)
+        {
+            WritePoints(file, $"/sensors/{sensor.Name}", sensor.Points, [sensor.Points.Length]);
+            file.SetAttribute($"/sensors/{sensor.Name}", "component", sensor.Component ?? "all");
+        }
+        foreach (Scan scan in problem.Scans)
+        {
+            Array.ForEach(scan.Coils, coil => WritePoints(file, $"/scans/{problem.Inputs[coil].Name}", [.. scan.Shifts.Select(shift => scan.Start + shift)], scan.Shape));
+        }
+    }
+
+    public static void WritePoints(Hdf5File file, string path, Vec3[] points, int[] shape) =>
+        file.Write(new Dataset(path, [.. shape, 3], "m"), MemoryMarshal.Cast<Vec3, double>(points));
+
+    /// <summary>Each phase's seconds, and the most memory that any rank had used by its end.</summary>
+    public static void WriteCosts(Hdf5File file, IEnumerable<KeyValuePair<string, PhaseCost>> phases)
+    {
+        foreach ((string phase, PhaseCost cost) in phases)
+        {
+            file.SetAttribute("/timing", phase, cost.Seconds);
+            file.SetAttribute("/memory", phase, cost.PeakBytes);
+        }
+    }
+
+    public static void RequireVersion(Hdf5File file, int newest)
+    {
+        if (file.Attribute<double>("/", "format_version") is var version && version > newest)
+        {
+            throw new InputException(file.Path, $"the file has format version {version}, and this EddyHpc reads up to {newest}. Use a newer EddyHpc.");
+        }
+    }
+}

@@ -1,0 +1,57 @@
+using EddyHpc.Basis;
+using EddyHpc.Cases;
+using EddyHpc.Parallel;
+using EddyHpc.Results;
+using EddyHpc.Results.Pictures;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Runs;
+
+/// <summary>The check command.</summary>
+internal static class CaseCheck
+{
+    private const int MostRanks = 1_000_000;
+
+    public static void Run(EddyCase eddyCase, CheckOptions options, RunLog log)
+    {
+        int ranks = options.Ranks ?? World.Size;
+        if (ranks is < 1 or > MostRanks)
+        {
+            throw new InputException("--ranks", $"the number of ranks must be from 1 to {MostRanks:N0}; found {ranks}.");
+        }
+        CaseReader reader = eddyCase.Open(log);
+        Problem problem = reader.Bind(reader.ReadMesh());
+        var prepared = new Preparation(problem);
+        (int parts, int holes, int cavities) = Topology.Of(problem.Solid, prepared.Rings, problem.Configurations[0]);
+        Vec3 size = problem.Solid.Bounds.Size;
+        IEnumerable<string> kinds = problem.Solid.Cells.CountBy(cell => cell.Kind).Select(kind => $"{kind.Value} {(kind.Value == 1 ? kind.Key.Name : kind.Key.Plural)}");
+        string flaws = string.Join(", ", problem.Configurations.Zip(prepared.Bases, (flaw, basis) => $"{basis.Count} with {flaw.Name}").Skip(1));
+
+        // Ranks that are only planned for are taken to fill hosts like this one.
+        double budget = MemoryBudget.OfRank * (ranks == World.Size ? 1 : (double)Placement.Current.RanksOnHost / Math.Min(ranks, Math.Max(Environment.ProcessorCount, World.Size)));
+        var choice = MethodChoice.For(problem, prepared.Workload, ranks, budget, needsModel: false);
+        log.Line($"size      {size.X:g5} x {size.Y:g5} x {size.Z:g5} m, from {problem.Solid.Bounds.Low} to {problem.Solid.Bounds.High}");
+        log.Line($"cells     {problem.Solid.Cells.Length} ({string.Join(", ", kinds)})");
+        log.Line($"parts     {parts}");
+        log.Line($"holes     {holes}");
+        log.Line($"cavities  {cavities}");
+        log.Line($"unknowns  {prepared.Bases[0].Count}{(flaws == "" ? "" : $" ({flaws})")}");
+        log.Line($"method    {choice.Name} ({choice.Reason})");
+        log.Line($"memory    {Wording.Bytes(choice.BytesInRank)} a rank on {Wording.Count(ranks, "rank")}, where a rank has {Wording.Bytes(budget)} here");
+        foreach (Method method in (Method[])[Method.Direct, Method.Modal, Method.Krylov])
+        {
+            string overflow = prepared.Workload.FitsIndices(method, ranks) ? "" : ", too much for ScaLAPACK's 32-bit sizes";
+            log.Line($"  {SolverSettings.NameOf(method),-8}{Wording.Bytes(prepared.Workload.BytesInRank(method, ranks))} a rank{overflow}");
+        }
+        CaseWarnings.Report(problem, log);
+        if (options.View is { } view)
+        {
+            World.OnRoot(() =>
+            {
+                SafeFiles.RequireWritable(view);
+                ReportPage.WriteView(problem, log.Warnings, view);
+            });
+            log.Line($"view      {view}");
+        }
+    }
+}

@@ -1,0 +1,187 @@
+using EddyHpc.Analyses;
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+using EddyHpc.Results;
+using EddyHpc.Results.Exports;
+using EddyHpc.Results.Hdf5;
+using EddyHpc.Results.Pictures;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Runs;
+
+/// <summary>One run, from the case to the files in its folder. Collective.</summary>
+internal sealed class CaseRun
+{
+    private readonly RunOptions options;
+    private readonly RunLog log;
+    private readonly Problem problem;
+    private readonly Lazy<CurrentSpace> space;
+    private readonly Preparation? prepared;
+    private readonly ModelHeader? reused;
+    private ModalModel[]? models;
+    private double? predictedBytes;
+
+    /// <summary>Reads and checks everything. Nothing is written yet.</summary>
+    public CaseRun(EddyCase eddyCase, RunOptions options, RunLog log)
+    {
+        (this.options, this.log) = (options, log);
+        using RunLog.Phase phase = log.Begin("prepare");
+        CaseReader reader = eddyCase.Open(log);
+        using ModelReuse? saved = options.Model is null ? null : new ModelReuse(options.Model);
+        problem = reader.Bind(reader.ReadMesh(saved?.Header.PlateSkinDepth));
+        if (problem.Studies.IsEmpty && options.SaveModel is null)
+        {
+            throw new InputException(problem.Origin, "the case asks for no analysis. Add [modes], [frequency] or [transient].");
+        }
+        prepared = saved is null ? new Preparation(problem) : null;
+        space = new Lazy<CurrentSpace>(() => prepared?.Space ?? new CurrentSpace(problem.Solid));
+        (reused, models) = (saved?.Header, saved?.For(problem, space, log));
+    }
+
+    /// <summary>Solves the case, and returns the path of its results.</summary>
+    public string Execute()
+    {
+        Method method = reused?.Method ?? Choose(null);
+        using var record = new RunRecord(problem, options, log);
+        if (record.IsAlreadyComplete)
+        {
+            log.Line($"{record.ResultsPath} is already complete.");
+            return record.ResultsPath;
+        }
+        method = record.ResumedMethod is { } earlier && earlier != method && reused is null ? Choose(earlier) : method;
+        var header = new ModelHeader(method, reused?.Unknowns ?? prepared!.Bases[0].Count, problem.PlateSkinDepth);
+        if (World.IsRoot)
+        {
+            CaseWarnings.Report(problem, log);
+            if (Doctor.Mismatch() is { } mismatch)
+            {
+                log.Warn(mismatch);
+            }
+        }
+        record.Start(header);
+
+        using (Solver? solver = prepared is null ? null : new Solver(problem, prepared, record.Checkpoint, log))
+        {
+            models ??= method == Method.Direct ? null : solver!.Models(method);
+            if (options.SaveModel is { } path)
+            {
+                using RunLog.Phase phase = log.Begin("write");
+                World.OnRoot(() => ModelFile.Save(path, problem, header, models!));
+            }
+            for (int c = 0; c < problem.Configurations.Length; c++)
+            {
+                Analyse(record, c, () => models is null ? solver!.Direct(c) : new ModalSolution(problem, models[c]));
+            }
+        }
+        Finish(record);
+        return record.ResultsPath;
+    }
+
+    /// <param name="resumed">The method of the interrupted run, which must go on whatever would be chosen now.</param>
+    private Method Choose(Method? resumed)
+    {
+        bool needsModel = options.SaveModel is not null;
+        Problem asked = resumed is { } method ? problem with { Solver = problem.Solver with { Method = method } } : problem;
+        var choice = MethodChoice.For(asked, prepared!.Workload, World.Size, MemoryBudget.OfRank, needsModel);
+        choice.RequireFit(problem, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel);
+        predictedBytes = choice.BytesInRank;
+        log.Line(
+            $"{problem.Origin}: {Wording.Count(problem.Solid.Cells.Length, "cell")}, {Wording.Count(prepared.Bases[0].Count, "unknown")}, "
+            + $"{Wording.Count(problem.Configurations.Length, "configuration")}, on {Wording.Count(World.Size, "rank")} of {Wording.Count(Threads.Count, "thread")}");
+        log.Line($"method {choice.Name} ({(resumed is null ? choice.Reason : "as the interrupted run took")}); about {Wording.Bytes(choice.BytesInRank)} a rank");
+        return choice.Method;
+    }
+
+    private void Analyse(RunRecord record, int configuration, Func<Solution> solve)
+    {
+        (Studies studies, string name) = (problem.Studies, problem.Configurations[configuration].Name);
+        (bool IsAsked, string Phase, string? Task, Action<AnalysisContext> Run)[] analyses =
+        [
+            (studies.ModeCount > 0, "write", null, ModeAnalysis.Run),
+            (studies.Hz.Length > 0, "frequency", $"{name}: {(studies.Hz.Length == 1 ? "1 frequency" : $"{studies.Hz.Length:N0} frequencies")}", FrequencyAnalysis.Run),
+            (studies.Transient is not null, "step", $"{name}: {Wording.Count(studies.Transient?.Steps ?? 0, "step")}",
+                context => TransientAnalysis.Run(context, studies.Transient!, record.ResumedTransient, record.AfterBlock)),
+        ];
+        Solution? solution = null;
+        try
+        {
+            foreach ((_, string phaseName, string? task, Action<AnalysisContext> run) in analyses.Where(analysis => analysis.IsAsked))
+            {
+                record.Once(() =>
+                {
+                    solution ??= solve();
+                    using RunLog.Phase phase = log.Begin(phaseName, task);
+                    run(new AnalysisContext(solution, name, record.Results, snapshot => record.Checkpoint.Save(configuration, snapshot), log));
+                });
+            }
+        }
+        finally
+        {
+            solution?.Dispose();
+        }
+    }
+
+    private void Finish(RunRecord record)
+    {
+        Hdf5File? file = record.Results;
+        using (log.Begin("pictures"))
+        {
+            World.OnRoot(() => WriteSideFiles(file!, record));
+        }
+        // Each rank has the same phases, but for the parts that only an owner runs.
+        string[] names = World.Broadcast(string.Join('\n', log.Phases.Keys)).Split('\n');
+        OrderedDictionary<string, PhaseCost> costs = new(names.Select(name => KeyValuePair.Create(
+            name, log.Phases.GetValueOrDefault(name) with { PeakBytes = World.Max(log.Phases.GetValueOrDefault(name).PeakBytes) })));
+        double peak = World.Max(ProcessMemory.Peak()), allRanks = World.Sum(ProcessMemory.Peak());
+        World.OnRoot(() =>
+        {
+            var results = new ResultsFile(file!);
+            file!.SetAttribute("/memory", "all_ranks", allRanks);
+            file.SetAttribute("/", "warnings", string.Join('\n', log.Warnings));
+            void WriteCosts()
+            {
+                costs["total"] = new PhaseCost(log.Seconds, peak);
+                ResultsWriter.WriteCosts(file, costs);
+            }
+            WriteCosts();
+            if (problem.Output.WritesReport)
+            {
+                double start = log.Seconds;
+                ReportPage.Write(results, Path.Combine(record.Staged, ReportPage.FileName), isFinishing: true);
+                costs.Insert(costs.Count - 1, "report", new PhaseCost(log.Seconds - start, peak));
+                WriteCosts();
+            }
+            var summary = new Summary(results, log);
+            summary.PrintResults();
+            summary.PrintCosts(costs);
+            record.Commit();
+        });
+        log.Line();
+        log.Line($"Results are in {record.ResultsPath}{(problem.Output.WritesReport ? $", and pictures in {ReportPage.FileName} beside it" : "")}.");
+    }
+
+    private void WriteSideFiles(Hdf5File file, RunRecord record)
+    {
+        if (predictedBytes is { } predicted)
+        {
+            file.SetAttribute("/memory", "predicted", predicted);
+        }
+        foreach ((Configuration configuration, ModalModel model) in problem.Configurations.Zip(models ?? []))
+        {
+            file.SetAttribute($"/{configuration.Name}", "modes", model.Rates.Length);
+            file.SetAttribute("/", "estimated_error", model.Truncation?.Error ?? 0);
+            if (problem.Terminals > 0)
+            {
+                SpiceCircuit.Write(problem, configuration.Name, model, Path.Combine(record.Staged, "circuits"));
+            }
+        }
+        Scene.Write(file, problem);
+        if (record.Checkpoint.Snapshots(0).Any() && (problem.Output.WritesFields || problem.Output.WritesReport))
+        {
+            FieldFiles.Write(problem, space.Value, record.Checkpoint.Snapshots, file, Path.Combine(record.Staged, "fields"));
+        }
+        Tables.Write(new ResultsFile(file), Path.Combine(record.Staged, "tables"));
+        Touchstone.Write(new ResultsFile(file), Path.Combine(record.Staged, "circuits"));
+    }
+}

@@ -1,0 +1,146 @@
+using System.Runtime.InteropServices;
+using EddyHpc.Analyses;
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+using EddyHpc.Results;
+using EddyHpc.Results.Hdf5;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Runs;
+
+/// <summary>Where a run has got to: the method, how many analyses are done over all configurations, and the next one's progress.</summary>
+internal sealed record RunState(string Fingerprint, Method Method, int Analyses, TransientProgress? Transient);
+
+/// <summary>
+/// The finished work that a killed run can go on from, in files that appear whole or not at all.
+/// Rank 0 alone has the folder. Methods are collective unless they say otherwise.
+/// </summary>
+internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
+{
+    public const string Prefix = "checkpoint-";
+
+    // The integrals are kept only if writing them, at this rate, adds little to computing them.
+    private const double BytesInSecond = 5e8, AffordableShare = 0.1, AffordableSeconds = 0.5;
+    private const int BytesInMessage = 1 << 22;
+
+    private static readonly string[] DrawingOrder = ["frequency", "time", "mode"];
+
+    private string IntegralsFile => PathOf($"integrals-{World.Size}-ranks.bin");
+
+    public void Save(RunState state) => World.OnRoot(() => SafeFiles.WriteHdf5(PathOf("state.h5"), file =>
+    {
+        file.SetAttribute("/", "fingerprint", state.Fingerprint);
+        file.Write("/position", [(int)state.Method, state.Analyses, state.Transient?.Sample ?? -1], "1");
+        file.Write("/state", state.Transient?.State ?? new Matrix(0, 0), "1");
+        file.Write("/sums", state.Transient?.Sums ?? new Matrix(0, 0), "1");
+    }));
+
+    public RunState? LoadState() => Load("state.h5", file =>
+    {
+        Matrix Shared(string path) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix(path)));
+        double[] position = Shared("/position").Packed();
+        string fingerprint = World.Broadcast(World.OnRoot(() => file!.Attribute<string>("/", "fingerprint")));
+        return new RunState(fingerprint, (Method)position[0], (int)position[1], position[2] < 0 ? null : new TransientProgress((int)position[2], Shared("/state"), Shared("/sums")));
+    });
+
+    /// <summary>Keeps models that were solved together, from the given configuration on.</summary>
+    public void Save(int first, ModalModel[] models)
+    {
+        using RunLog.Phase phase = log.Begin("write");
+        World.OnRoot(() => SafeFiles.WriteHdf5(PathOf($"models-{first}.h5"), file =>
+        {
+            foreach ((int i, ModalModel model) in models.Index())
+            {
+                ModelFile.Write(file, $"/{i}", model);
+            }
+        }));
+    }
+
+    public ModalModel[]? LoadModels(int first, int count) =>
+        Load($"models-{first}.h5", ModalModel[] (file) => [.. Enumerable.Range(0, count).Select(i => ModelFile.Read(file, $"/{i}", sharesFluxes: false))]);
+
+    /// <summary>On rank 0 alone: keeps a current until all configurations' can be drawn together.</summary>
+    public void Save(int configuration, Snapshot snapshot) =>
+        SafeFiles.WriteHdf5(PathOf($"current-{configuration}-{Array.IndexOf(DrawingOrder, snapshot.Kind)}-{snapshot.Index:D10}.h5"), file =>
+        {
+            file.Write("/label", [Array.IndexOf(DrawingOrder, snapshot.Kind), snapshot.Index, snapshot.Value], "1");
+            file.Write("/fluxes", snapshot.Fluxes, "A");
+        });
+
+    /// <summary>On rank 0 alone: a configuration's currents, by frequency, then by time, then by mode.</summary>
+    public IEnumerable<Snapshot> Snapshots(int configuration) => Directory.GetFiles(folder!, $"{Prefix}current-{configuration}-*.h5").Order(StringComparer.Ordinal).Select(path =>
+    {
+        using var file = Hdf5File.Open(path);
+        double[] label = file.Read("/label");
+        return new Snapshot(DrawingOrder[(int)label[0]], (int)label[1], label[2], file.ReadMatrix("/fluxes"));
+    });
+
+    public void Fill<T>(NativeBuffer<T> buffer, Action work)
+        where T : unmanaged
+    {
+        long[] lengths = World.Concatenate([buffer.Length]);
+        long bytes = lengths.Sum() * Marshal.SizeOf<T>();
+        if (World.Any(World.IsRoot && File.Exists(IntegralsFile) && new FileInfo(IntegralsFile).Length == bytes))
+        {
+            log.Notice("the integrals of L come from the interrupted run.");
+            Transfer(buffer, lengths, IntegralsFile, FileMode.Open);
+            return;
+        }
+        double start = log.Seconds;
+        work();
+        if (World.Any(bytes / BytesInSecond < Math.Max(AffordableSeconds, AffordableShare * (log.Seconds - start)))
+            && World.Any(World.IsRoot && new DriveInfo(Path.GetFullPath(folder!)).AvailableFreeSpace > 4 * bytes))
+        {
+            using RunLog.Phase phase = log.Begin("write");
+            Transfer(buffer, lengths, $"{IntegralsFile}.draft", FileMode.Create);
+            World.OnRoot(() => SafeFiles.Guard(IntegralsFile, () => File.Move($"{IntegralsFile}.draft", IntegralsFile, overwrite: true)));
+        }
+    }
+
+    /// <summary>Frees the disk of the integrals, once nothing more will need them.</summary>
+    public void DropIntegrals() => World.OnRoot(() => SafeFiles.Guard(IntegralsFile, () => File.Delete(IntegralsFile)));
+
+    /// <summary>Moves each rank's buffer to or from one file on rank 0, in pieces.</summary>
+    private static void Transfer<T>(NativeBuffer<T> buffer, long[] lengths, string path, FileMode mode)
+        where T : unmanaged
+    {
+        FileStream? file = null;
+        void WithFile(Action work) => World.OnRoot(() => SafeFiles.Guard(path, work));
+        WithFile(() => file = new FileStream(path, mode, FileAccess.ReadWrite, FileShare.None, bufferSize: 0));
+        using (file)
+        {
+            int itemBytes = Marshal.SizeOf<T>(), piece = (int)Math.Clamp(lengths.Max(), 1, BytesInMessage / itemBytes);
+            byte[] message = new byte[piece * itemBytes];
+            foreach ((int rank, long length) in lengths.Index())
+            {
+                for (long first = 0; first < length; first += piece)
+                {
+                    int count = (int)Math.Min(piece, length - first);
+                    Span<byte> own = rank == World.Rank ? MemoryMarshal.AsBytes(buffer.Slice(first, count)) : [];
+                    if (mode == FileMode.Open)
+                    {
+                        WithFile(() => file!.ReadExactly(message, 0, count * itemBytes));
+                        World.Send(message, 0, rank);
+                        message.AsSpan(0, own.Length).CopyTo(own);
+                    }
+                    else
+                    {
+                        own.CopyTo(message);
+                        World.Send(message, rank, 0);
+                        WithFile(() => file!.Write(message, 0, count * itemBytes));
+                    }
+                }
+            }
+        }
+    }
+
+    private T? Load<T>(string name, Func<Hdf5File?, T> read)
+        where T : class
+    {
+        using Hdf5File? file = World.OnRoot(() => File.Exists(PathOf(name)) ? Hdf5File.Open(PathOf(name)) : null);
+        return World.Any(file is not null) ? read(file) : null;
+    }
+
+    private string PathOf(string name) => Path.Combine(folder ?? "", Prefix + name);
+}

@@ -1,0 +1,79 @@
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+using EddyHpc.Results;
+using EddyHpc.Results.Hdf5;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Runs;
+
+/// <summary>A saved model, fitted to a case or refused. All members are collective.</summary>
+internal sealed class ModelReuse : IDisposable
+{
+    private readonly string path;
+    private readonly Hdf5File? file;
+
+    public ModelReuse(string path)
+    {
+        this.path = path;
+        file = World.OnRoot(() => Hdf5File.Open(path));
+        try
+        {
+            double[] header = World.Broadcast(World.OnRoot(() => ModelFile.ReadHeader(file!) is var own ? new[] { (int)own.Method, own.Unknowns, own.PlateSkinDepth ?? 0 } : null));
+            Header = new ModelHeader((Method)header[0], (int)header[1], header[2] > 0 ? header[2] : null);
+        }
+        catch (EddyHpcException)
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public ModelHeader Header { get; }
+
+    public ModalModel[] For(Problem problem, Lazy<CurrentSpace> space, RunLog log)
+    {
+        if (problem.Solver.Method == Method.Direct)
+        {
+            throw new InputException(problem.Origin, "the direct method uses no model. Leave out --model, or set solver.method = \"auto\".");
+        }
+        double factor = World.Max(World.OnRoot(() => ModelIdentity.RequireMatch(file!, problem)));
+        bool hasNewOutputs = World.Any(World.OnRoot(() => !ModelIdentity.HasSameOutputs(file!, problem)));
+        ModalModel[] models = [.. problem.Configurations.Select(configuration => ModelUpdate.Scaled(ModelFile.Read(file, $"/{configuration.Name}", hasNewOutputs), factor))];
+        if (hasNewOutputs)
+        {
+            models = ModelUpdate.WithOutputs(models, problem, space.Value);
+        }
+        if (Math.Abs(factor - 1) > 1e-9)
+        {
+            log.Notice($"every resistivity is {factor:g6} times the model's, so its time constants are divided by that.");
+        }
+        if (problem.Output.FieldModes.Except(models[0].SlowModes.Drawn).Any())
+        {
+            log.Notice("the model keeps the shapes of only those modes that were drawn when it was saved, so the others are not drawn.");
+        }
+        return Header.Method == Method.Krylov ? WithinRange(problem, models) : models;
+    }
+
+    public void Dispose() => file?.Dispose();
+
+    /// <summary>A Krylov model is judged for the new case as it was for its own: against the coarser model saved with it.</summary>
+    private ModalModel[] WithinRange(Problem problem, ModalModel[] models)
+    {
+        int known = models[0].SlowModes.TimeConstants.Length;
+        if (known < Math.Min(problem.Studies.ModeCount, Header.Unknowns))
+        {
+            throw new InputException(path, $"this Krylov model knows the {known} slowest time constants, and [modes] asks for {problem.Studies.ModeCount}. Ask for no more, or save a new model.");
+        }
+        double error = World.Max(World.OnRoot(() =>
+        {
+            var monitor = new ErrorMonitor(problem);
+            double estimate = monitor.Error(models);
+            return estimate <= problem.Solver.Tolerance ? estimate : throw new InputException(
+                path,
+                $"this Krylov model holds up to about {monitor.ValidHz(models, problem.Solver.Tolerance):g3} Hz, and {problem.Origin} goes beyond that range: its estimated error would be "
+                + $"{estimate:g2}, above the tolerance of {problem.Solver.Tolerance:g2}. Save a new model from a case with these frequencies and waveforms, or loosen solver.tolerance.");
+        }));
+        return [.. models.Select(model => model with { Truncation = model.Truncation! with { Error = error } })];
+    }
+}

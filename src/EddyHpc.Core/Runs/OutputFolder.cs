@@ -1,0 +1,115 @@
+using EddyHpc.Results;
+using EddyHpc.Results.Hdf5;
+
+namespace EddyHpc.Runs;
+
+/// <summary>
+/// A run's folder, on rank 0. Work in progress goes in its subfolder "unfinished", and replaces an earlier run's files only
+/// when it is whole. If no earlier run's complete results are there, results.h5 grows in its final place.
+/// </summary>
+internal sealed class OutputFolder : IDisposable
+{
+    private const string FileList = "files";
+
+    private readonly string directory;
+    private readonly FileStream guard;
+    private readonly string[] earlierFiles = [];
+
+    public OutputFolder(string directory)
+    {
+        this.directory = directory;
+        FinalResults = Path.Combine(directory, ResultsWriter.FileName);
+        SafeFiles.RequireWritable(FinalResults);
+        SafeFiles.Guard(Unfinished, () => Directory.CreateDirectory(Unfinished));
+        try
+        {
+            guard = new FileStream(Path.Combine(Unfinished, "lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+        }
+        catch (IOException)
+        {
+            throw new EddyHpcException(
+                $"another run is writing to {directory}. Wait for it, or choose another folder with --out. If you started one job, its launcher has made separate copies: run doctor the same way.");
+        }
+        bool keepsEarlier = File.Exists(FinalResults);
+        try
+        {
+            using var earlier = ResultsFile.Open(FinalResults);
+            (keepsEarlier, earlierFiles) = (earlier.IsComplete, earlier.Lines(FileList));
+            CompleteFingerprint = keepsEarlier ? earlier.File.Attribute("/", "fingerprint") as string : null;
+        }
+        catch (InputException)
+        {
+            // Whatever cannot be read stays until there is something whole to put in its place.
+        }
+        GrowingResults = keepsEarlier ? Path.Combine(Unfinished, ResultsWriter.FileName) : FinalResults;
+    }
+
+    public string FinalResults { get; }
+    public string GrowingResults { get; }
+
+    /// <summary>The fingerprint of the case whose complete results the folder holds, if any.</summary>
+    public string? CompleteFingerprint { get; }
+
+    public string Unfinished => Path.Combine(directory, "unfinished");
+
+    /// <summary>Holds the files that go beside results.h5 until the run is whole.</summary>
+    public string Staged => Path.Combine(Unfinished, "staged");
+
+    /// <summary>The names in the subfolder that are a run's own, so that nothing else there is ever deleted.</summary>
+    private IEnumerable<string> OwnEntries =>
+        new[] { "staged", ResultsWriter.FileName, $"{Checkpoint.Prefix}*" }.SelectMany(pattern => Directory.GetFileSystemEntries(Unfinished, pattern));
+
+    /// <summary>Removes what an interrupted run left.</summary>
+    public void Clear() => SafeFiles.Guard(Unfinished, () =>
+    {
+        foreach (string entry in OwnEntries)
+        {
+            (Directory.Exists(entry) ? (Action)(() => Directory.Delete(entry, recursive: true)) : () => File.Delete(entry))();
+        }
+    });
+
+    public void RequireSpace(double bytes)
+    {
+        double free = new DriveInfo(Path.GetFullPath(directory)).AvailableFreeSpace + (File.Exists(GrowingResults) ? new FileInfo(GrowingResults).Length : 0);
+        if (bytes > free)
+        {
+            throw new EddyHpcException(
+                $"the results need {Wording.Bytes(bytes)}, and the disk of {directory} has {Wording.Bytes(free)} free. Free some space, choose another folder with --out, or set transient.keep.");
+        }
+    }
+
+    /// <summary>Puts the staged files and the results in their places, and removes those of an earlier run that they do not replace.</summary>
+    public void Commit(Hdf5File results) => SafeFiles.Guard(directory, () =>
+    {
+        string[] files = Directory.Exists(Staged) ? [.. Directory.GetFiles(Staged, "*", SearchOption.AllDirectories).Select(file => Path.GetRelativePath(Staged, file)).Order()] : [];
+        results.SetAttribute("/", FileList, string.Join('\n', files));
+        results.Flush();
+        lock (Hdf5File.Gate)
+        {
+            foreach (string file in files)
+            {
+                Directory.CreateDirectory(Path.GetDirectoryName(Path.Combine(directory, file))!);
+                File.Move(Path.Combine(Staged, file), Path.Combine(directory, file), overwrite: true);
+            }
+            results.SetAttribute("/", "complete", true);
+            results.Flush();
+            results.Dispose();
+            File.Move(GrowingResults, FinalResults, overwrite: true);
+            Job.OnInterrupt = null;
+        }
+        foreach (string stale in earlierFiles.Except(files).Where(file => !Path.IsPathRooted(file) && !file.Split('/').Contains("..")).Select(file => Path.Combine(directory, file)).Where(File.Exists))
+        {
+            File.Delete(stale);
+        }
+        Clear();
+    });
+
+    public void Dispose()
+    {
+        guard.Dispose();
+        if (Directory.Exists(Unfinished) && Directory.GetFileSystemEntries(Unfinished) is [var only] && only == Path.Combine(Unfinished, "lock"))
+        {
+            Directory.Delete(Unfinished, recursive: true);
+        }
+    }
+}

@@ -1,0 +1,28 @@
+using EddyHpc.Basis;
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Operators.Compressed;
+using EddyHpc.Parallel;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Runs;
+
+/// <summary>The quick work that comes before the choice of a method: cells, loops, blocks, and what each method would cost.</summary>
+internal sealed class Preparation
+{
+    public Preparation(Problem problem)
+    {
+        Space = new CurrentSpace(problem.Solid);
+        Rings = new EdgeRings(problem.Solid);
+        Bases = new LoopBasis[problem.Configurations.Length];
+        Threads.For(Bases.Length, c => Bases[c] = new LoopBasis(Rings, new ConductionGraph(problem.Solid, problem.Configurations[c], problem.Electrodes), problem.Ports));
+        Partition = new BlockPartition(Space);
+        Workload = new Workload(problem, Space, Bases, Partition);
+    }
+
+    public CurrentSpace Space { get; }
+    public EdgeRings Rings { get; }
+    public LoopBasis[] Bases { get; }
+    public BlockPartition Partition { get; }
+    public Workload Workload { get; }
+}

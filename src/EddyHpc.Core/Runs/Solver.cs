@@ -1,0 +1,90 @@
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Operators.Compressed;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Runs;
+
+/// <summary>Assembles the operators when they are first needed, and solves configurations with them. All members are collective.</summary>
+internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint checkpoint, RunLog log) : IDisposable
+{
+    private Discretization? shared;
+    private DenseInductance? dense;
+
+    /// <summary>Every configuration's model. Those that an interrupted run finished are not solved again.</summary>
+    public ModalModel[] Models(Method method)
+    {
+        ModalModel[] Kept(int first, int count, Func<ModalModel[]> solve)
+        {
+            if (checkpoint.LoadModels(first, count) is { } earlier)
+            {
+                return earlier;
+            }
+            ModalModel[] models = solve();
+            checkpoint.Save(first, models);
+            return models;
+        }
+
+        int all = problem.Configurations.Length;
+        ModalModel[] models = method == Method.Krylov ? Kept(0, all, Krylov) : [.. Enumerable.Range(0, all).SelectMany(c => Kept(c, 1, () => [Modal(DenseCircuit(c))]))];
+        Dispose();
+        checkpoint.DropIntegrals();
+        return models;
+    }
+
+    public Solution Direct(int configuration)
+    {
+        DenseCircuit circuit = DenseCircuit(configuration);
+        SlowModes modes = problem.Studies.ModeCount > 0 ? Modal(circuit).SlowModes : SlowModes.None;
+        using RunLog.Phase phase = log.Begin("couple");
+        return new DirectSolution(circuit, modes, log);
+    }
+
+    public void Dispose()
+    {
+        dense?.Dispose();
+        (shared, dense) = (null, null);
+    }
+
+    private Discretization Shared()
+    {
+        using RunLog.Phase phase = log.Begin("couple");
+        return shared ??= new Discretization(problem, prepared.Space, log);
+    }
+
+    private Circuit Circuit(int configuration) => new(Shared(), problem.Configurations[configuration], prepared.Bases[configuration]);
+
+    private DenseCircuit DenseCircuit(int configuration)
+    {
+        if (dense is null)
+        {
+            using RunLog.Phase assembly = log.Begin("assemble", "assembling L");
+            dense = new DenseInductance(prepared.Space, prepared.Bases, log, checkpoint);
+        }
+        using RunLog.Phase phase = log.Begin("couple");
+        var circuit = new DenseCircuit(Shared(), Circuit(configuration), dense);
+        ProcessMemory.Trim();
+        return circuit;
+    }
+
+    private ModalModel Modal(DenseCircuit circuit)
+    {
+        using RunLog.Phase phase = log.Begin("factor", $"{circuit.Circuit.Configuration.Name}: finding all {circuit.Circuit.Count:N0} modes");
+        return ModalSolver.Solve(circuit, log);
+    }
+
+    private ModalModel[] Krylov()
+    {
+        Circuit[] circuits = [.. Enumerable.Range(0, problem.Configurations.Length).Select(Circuit)];
+        CompressedInductance inductance;
+        using (log.Begin("assemble", "assembling the compressed L"))
+        {
+            inductance = new CompressedInductance(prepared.Space, prepared.Partition, problem.Solver.Tolerance, log, checkpoint);
+            log.Line($"            {Wording.Bytes(inductance.Bytes)}; sampled entries are within {inductance.SampledError:g2}");
+            ProcessMemory.Trim();
+        }
+        using RunLog.Phase phase = log.Begin("factor", "finding the modes that the sources drive");
+        using var solver = new KrylovSolver(Shared(), circuits, inductance, log);
+        return solver.Solve();
+    }
+}

@@ -1,0 +1,151 @@
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+using EddyHpc.Sources;
+
+namespace EddyHpc.Solvers;
+
+/// <summary>
+/// Estimates truncated models' error as the largest relative change, from coarser models, in any output that the case asks for:
+/// each dataset at each frequency and tone, each over the transient, the current itself, and the flaws' signatures.
+/// </summary>
+internal sealed class ErrorMonitor
+{
+    private const int FirstSteps = 64, SpreadSteps = 128, WatchedKnots = 64, StepsInBlock = 512;
+
+    // A signature, or a total field, that all but cancels is held to this fraction of its parts, where rounding starts to show.
+    private const double Cancellation = 1e-6;
+
+    private readonly Problem problem;
+    private readonly double[] hz;
+    private readonly Range[] probeGroups;
+
+    public ErrorMonitor(Problem problem)
+    {
+        this.problem = problem;
+        IEnumerable<double> tones = problem.Studies.Transient is null ? [] : problem.Inputs.SelectMany(input => input.Waveform.Terms).Select(term => term.Hz);
+        hz = [.. problem.Studies.Hz.Concat(tones).Where(value => value > 0).Distinct()];
+        probeGroups =
+        [
+            .. problem.Sensors.Select((_, i) => problem.ProbesOf(i)),
+            .. Enumerable.Range(problem.SensorValues, problem.CrossSections.Length).Select(column => column..(column + 1)),
+        ];
+    }
+
+    /// <summary>The estimate, from one configuration's outputs in each place of the two arrays, the background first.</summary>
+    public static double Error(Output[][] fine, Output[][] coarse)
+    {
+        double error = 0;
+        for (int c = 0; c < fine.Length; c++)
+        {
+            for (int i = 0; i < fine[c].Length; i++)
+            {
+                (Matrix now, bool hasSignature, double floor) = fine[c][i];
+                Matrix change = Difference(now, coarse[c][i].Values);
+                error = Math.Max(error, Ratio(Peak(change), Math.Max(Peak(now), floor)));
+                if (c > 0 && hasSignature)
+                {
+                    Matrix whole = fine[0][i].Values;
+                    error = Math.Max(error, Ratio(Peak(change - (whole - coarse[0][i].Values)), Math.Max(Peak(now - whole), Cancellation * Peak(whole))));
+                }
+            }
+        }
+        return error;
+    }
+
+    /// <summary>The estimate for this case, of truncated models that may have been built for another.</summary>
+    public double Error(ModalModel[] models) => Error(models, Outputs);
+
+    /// <summary>The highest frequency, to a tenth of a decade, up to which truncated models meet a tolerance.</summary>
+    public double ValidHz(ModalModel[] models, double tolerance)
+    {
+        double slowest = models[0].Rates.FirstOrDefault(1) / Math.Tau;
+        return Enumerable.Range(-30, 150).Select(step => slowest * Math.Pow(10, step / 10.0))
+            .TakeWhile(frequency => Error(models, model => [.. AtFrequency(model, frequency)]) <= tolerance).LastOrDefault();
+    }
+
+    public Output[] Outputs(ModalCore model) =>
+        [.. hz.SelectMany(value => AtFrequency(model, value)), .. problem.Studies.Transient is { } transient ? InTime(model, transient) : []];
+
+    private static double Error(ModalModel[] models, Func<ModalCore, Output[]> outputs) =>
+        Error([.. models.Select(model => outputs(model.Core))], [.. models.Select(model => outputs(model.Truncation!.Coarser))]);
+
+    private IEnumerable<Output> AtFrequency(ModalCore model, double frequency)
+    {
+        var response = new FrequencyResponse(problem, model.System, Math.Tau * frequency, (omega, _, linkage) => ModalSolution.Respond(omega, model.Rates, linkage));
+        Matrix scans = response.Scans;
+        return
+        [
+            .. Probes(response.Probes, response.Inputs.TransposeTimes(model.System.Direct.Readings)),
+            new(response.Impedance.Slice(..1, ..)), new(response.Impedance.Slice(1.., ..)), new(scans.Slice(..1, ..)), new(scans, HasSignature: true),
+            new(response.State.TransposeTimes(model.Projection)),
+        ];
+    }
+
+    private static double Ratio(double change, double scale) => change == 0 ? 0 : double.IsNaN(change / scale) ? double.PositiveInfinity : change / scale;
+
+    private static double Peak(Matrix values) => values.IsEmpty ? 0 : Math.Abs(System.Numerics.Tensors.TensorPrimitives.MaxMagnitude<double>(values.Packed()));
+
+    /// <summary>The coarser model has fewer shapes, and none of the others in its current.</summary>
+    private static Matrix Difference(Matrix fine, Matrix coarse)
+    {
+        Matrix difference = fine.Copy();
+        difference.Slice(.., ..coarse.Columns).Add(coarse, -1);
+        return difference;
+    }
+
+    /// <summary>Each sensor and each cross-section, as it is written.</summary>
+    private IEnumerable<Output> Probes(Matrix total, Matrix direct)
+    {
+        // A probe that symmetry silences reads rounding alone, so each is also judged against the others.
+        double floor = Cancellation * Math.Max(Peak(total.Slice(.., ..problem.SensorValues)), Peak(direct.Slice(.., ..problem.SensorValues)));
+        return probeGroups.Select(group => new Output(total.Slice(.., group), group.End.Value <= problem.SensorValues, floor));
+    }
+
+    private IEnumerable<Output> InTime(ModalCore model, Transient transient)
+    {
+        // The first steps, those after the sharpest knots, and a spread over the whole run, which the exact integrator takes in strides.
+        var drive = new Drive(problem.Inputs);
+        Waveform.Knot[] knots = [.. drive.Waveforms.SelectMany(waveform => waveform.Knots).Where(knot => knot.Time <= transient.Duration)];
+        IEnumerable<int> afterKnots = knots.OrderByDescending(knot => Math.Abs(knot.Jump) + Math.Abs(knot.Bend) * transient.Step).Take(WatchedKnots)
+            .Select(knot => (int)Math.Ceiling(knot.Time / transient.Step - 1e-9)).SelectMany(step => new[] { step, step + 1 });
+        int[] steps = [.. Enumerable.Range(0, FirstSteps).Concat(afterKnots).Where(step => step <= transient.Steps).Distinct().Order()];
+        int stride = (transient.Steps + SpreadSteps - 1) / SpreadSteps;
+        Matrix samples = Matrix.Stacked(
+            Samples(model, drive, transient.Step, transient.Theta >= 0.5 ? transient.Theta : null, steps),
+            Samples(model, drive, stride * transient.Step, null, [.. Enumerable.Range(0, transient.Steps / stride + 1)]));
+
+        (Matrix states, Matrix signals) = (samples.Slice(.., ..model.Rates.Length), samples.Slice(.., model.Rates.Length..));
+        (Matrix linkage, DirectTerms direct) = (model.System.Linkage, model.System.Direct);
+        Matrix inputs = signals * drive.ToValues, drops = states.Transposed().ScaleRows(n => model.Rates[n]), directReadings = inputs * direct.Readings;
+        Matrix voltages = inputs * direct.Resistance + signals * drive.ToSlopes * (direct.Inductance - linkage.TransposeTimes(linkage)) - drops.TransposeTimes(linkage);
+        Matrix loss = Matrix.Column(drops.ColumnDots(states.Transposed())).Add(Matrix.Column(inputs.Transposed().ColumnDots(direct.Resistance.TimesTranspose(inputs))));
+        return
+        [
+            .. Probes(states * model.System.Readings + directReadings, directReadings),
+            new(voltages.Slice(.., ..problem.Terminals)), new(loss), .. problem.Regions.Length > 1 ? [new Output(states * model.Projection)] : Array.Empty<Output>(),
+        ];
+    }
+
+    /// <summary>A row for each of the given steps: the state, and then the signals.</summary>
+    private static Matrix Samples(ModalCore model, Drive drive, double step, double? theta, int[] steps)
+    {
+        var integrator = new ModeIntegrator(model.Rates, model.System.Linkage, drive, step, theta);
+        var states = new Matrix(StepsInBlock + 1, model.Rates.Length);
+        states.Slice(..1, ..).SetTransposed(ModalSolution.InitialState(model.Rates, model.System.Linkage, drive));
+        List<Matrix> samples = [];
+        for (int first = 0; first <= steps[^1]; first += StepsInBlock)
+        {
+            int count = Math.Min(StepsInBlock, steps[^1] + 1 - first);
+            Matrix signals = drive.Signals(first, count + 1, step);
+            integrator.Advance(first, signals, states.Slice(..(count + 1), ..));
+            int[] rows = [.. steps.Select(k => k - first).Where(k => k >= 0 && k < count)];
+            samples.Add(Matrix.SideBySide(states.SelectRows(rows), signals.SelectRows(rows)));
+            states[count].CopyTo(states[0]);
+        }
+        return Matrix.Stacked([.. samples]);
+    }
+
+    /// <summary>Numbers that are judged together, against the largest of them or the floor.</summary>
+    internal sealed record Output(Matrix Values, bool HasSignature = false, double Floor = 0);
+}

@@ -1,0 +1,194 @@
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Operators.Compressed;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Solvers;
+
+/// <summary>
+/// Finds the modes that the sources drive, for all configurations in step, so that one pass over the compressed L serves them all
+/// and signatures can be watched as they settle. Collective.
+/// </summary>
+internal sealed class KrylovSolver : IDisposable
+{
+    /// <summary>The estimate must fall this far below the tolerance, since convergence can be slow just after a jump.</summary>
+    public const double Safety = 0.3;
+
+    private const int FewestSweepsForModes = 6, MostSweepsForModes = 200, SpareModes = 2;
+
+    private readonly Discretization shared;
+    private readonly Problem problem;
+    private readonly CompressedInductance inductance;
+    private readonly KrylovCircuit[] circuits;
+    private readonly RunLog log;
+
+    public KrylovSolver(Discretization shared, Circuit[] circuits, CompressedInductance inductance, RunLog log)
+    {
+        (this.shared, problem, this.inductance, this.log) = (shared, shared.Problem, inductance, log);
+        // Rank 0 also writes the files, so the last ranks own the most.
+        this.circuits = [.. circuits.Select((circuit, c) => new KrylovCircuit(circuit, World.Size - 1 - c % World.Size))];
+    }
+
+    public ModalModel[] Solve()
+    {
+        Matrix[] lifts;
+        using (log.Begin("factor_resistance"))
+        {
+            lifts = FromOwners(c => circuits[c].Factor());
+        }
+        SlowModes[] slow = problem.Studies.ModeCount > 0 ? SlowestModes() : [.. circuits.Select(_ => SlowModes.None)];
+
+        Matrix[] liftLinkage = Times(lifts);
+        DirectTerms[] direct = [.. circuits.Select((own, c) => own.Circuit.DirectTerms(lifts[c], lifts[c].TransposeTimes(liftLinkage[c])))];
+        Matrix[] forces = OnOwners(c => Matrix.SideBySide(circuits[c].Circuit.InputLinkage(circuits[c].Circuit.Basis.Loops * liftLinkage[c]), circuits[c].Circuit.ScanLinkage()));
+        OnOwners(c => circuits[c].Start(forces[c]));
+        (ModalCore[] fine, ModalCore[] coarse, double error) = Converge(forces, direct);
+
+        Matrix[] vectors = FromOwners(c => circuits[c].Lanczos!.Vectors());
+        // The factors and L make room for the shapes.
+        Dispose();
+        ProcessMemory.Trim();
+        return [.. circuits.Select((own, c) => new ModalModel(
+            fine[c].Rates,
+            fine[c].System,
+            CurrentShapes.Of(shared.Space, problem, own.Circuit.Configuration, fine[c].Projection, Matrix.SideBySide(own.Circuit.Basis.Loops.TransposeTimes(vectors[c]), lifts[c])),
+            slow[c],
+            new Truncation(error, coarse[c])))];
+    }
+
+    /// <summary>Frees the factors of R, and L, which the solver owns.</summary>
+    public void Dispose()
+    {
+        Array.ForEach(circuits, circuit => circuit.Dispose());
+        inductance.Dispose();
+    }
+
+    private (ModalCore[] Fine, ModalCore[] Coarse, double Error) Converge(Matrix[] forces, DirectTerms[] direct)
+    {
+        var monitor = new ErrorMonitor(problem);
+        Matrix[] readings = [.. circuits.Select(_ => new Matrix(0, problem.Probes))];
+        List<(ModalCore[] Models, ErrorMonitor.Output[][] Outputs)> checks = [];
+        double goal = Safety * problem.Solver.Tolerance;
+        for (int sweep = 1, nextCheck = 1; ; sweep++)
+        {
+            Matrix[] fluxes = Sweep();
+            Matrix read = shared.Probes.Read(Matrix.SideBySide(fluxes));
+            for (int c = 0, first = 0; c < circuits.Length; c++)
+            {
+                readings[c] = Matrix.Stacked(readings[c], read.Slice(first..(first += fluxes[c].Columns), ..));
+            }
+            bool isWhole = read.Rows == 0, isFull = readings.Any(rows => rows.Rows >= problem.Solver.MaxModes);
+            if (sweep < nextCheck && !isWhole && !isFull)
+            {
+                continue;
+            }
+            // Each model is compared with the last but one, which lies two sweeps or a fifth of the way back.
+            nextCheck = sweep + Math.Max(1, sweep / 9);
+            ModalCore[] models = Models(forces, readings, direct);
+            checks = [.. checks.TakeLast(2), (models, World.IsRoot ? Array.ConvertAll(models, monitor.Outputs) : [])];
+            double error = isWhole ? 0 : checks.Count < 3 ? 1 : World.Max(World.IsRoot ? ErrorMonitor.Error(checks[^1].Outputs, checks[0].Outputs) : 0);
+            if (Environment.GetEnvironmentVariable("DBG") is not null)
+            {
+                log.Line($"{log.Seconds:F2} sweep {sweep} {error:g3}");
+            }
+            if (error <= goal || isFull)
+            {
+                Report(models, error);
+                return (models, isWhole ? models : checks[0].Models, error);
+            }
+            log.Progress(Math.Log(Math.Min(error, 1)) / Math.Log(goal));
+        }
+    }
+
+    private void Report(ModalCore[] models, double error)
+    {
+        string counts = string.Join(", ", models.Select(model => model.Rates.Length));
+        if (error <= problem.Solver.Tolerance)
+        {
+            log.Line($"            {counts} modes; estimated error {error:g2}");
+        }
+        else
+        {
+            log.Warn(
+                $"the Krylov method did not reach the tolerance of {problem.Solver.Tolerance:g2}: with {counts} modes the estimated error is {error:g2}. "
+                + "Raise solver.max_modes, loosen solver.tolerance, or use method = \"modal\".");
+        }
+    }
+
+    private ModalCore[] Models(Matrix[] forces, Matrix[] readings, DirectTerms[] direct)
+    {
+        // A row for each mode: its time constant, its linkage with each force, and its share of each vector.
+        Matrix[] packed = FromOwners(c =>
+        {
+            (double[] tau, Matrix modes) = circuits[c].Lanczos!.RitzPairs();
+            return Matrix.SideBySide(Matrix.Column(tau), modes * circuits[c].Lanczos!.Project(forces[c]), modes);
+        });
+        int scans = 1 + problem.Inputs.Length, shapes = scans + problem.ScanColumns;
+        return [.. packed.Select((rows, c) =>
+        {
+            Matrix linkage = rows.Slice(.., 1..scans), projection = rows.Slice(.., shapes..);
+            return new ModalCore(
+                [.. rows.Slice(.., ..1).Packed().Select(tau => 1 / tau)],
+                new StateSpace(linkage, 0 * linkage, rows.Slice(.., scans..shapes), projection * readings[c], direct[c]),
+                projection);
+        })];
+    }
+
+    /// <summary>From a random block wider than the count, which holds every copy of a repeated mode, and the undriven ones too.</summary>
+    private SlowModes[] SlowestModes()
+    {
+        int count = problem.Studies.ModeCount;
+        OnOwners(c => circuits[c].Start(Matrix.Random(circuits[c].Circuit.Count, Math.Min(count + SpareModes, circuits[c].Circuit.Count), seed: 1)));
+        double[][] last = [];
+        for (int sweep = 1; ; sweep++)
+        {
+            bool isWhole = Sweep().All(block => block.Columns == 0);
+            double[][] now = [.. FromOwners(c => Matrix.Column([.. circuits[c].Lanczos!.RitzPairs().TimeConstants.Take(count)])).Select(column => column.Packed())];
+            double change = now.Zip(last, (a, b) => a.Zip(b, (tau, before) => 1 - before / tau).DefaultIfEmpty().Max()).DefaultIfEmpty(1).Max();
+            if (isWhole || (sweep >= FewestSweepsForModes && change <= problem.Solver.Tolerance / 20) || sweep == MostSweepsForModes)
+            {
+                if (sweep == MostSweepsForModes)
+                {
+                    log.Warn($"the slowest time constants still change by {change:g2} a step after {sweep} steps of the Krylov method. Use method = \"modal\".");
+                }
+                int[] Drawn(int c) => [.. problem.Output.FieldModes.Where(mode => mode < now[c].Length)];
+                Matrix[] loops = FromOwners(c => circuits[c].Lanczos!.Vectors().TimesTranspose(circuits[c].Lanczos!.RitzPairs().Modes.SelectRows(Drawn(c))));
+                return [.. circuits.Select((own, c) => new SlowModes(now[c], Drawn(c), own.Circuit.Basis.Loops.TransposeTimes(loops[c])))];
+            }
+            last = now;
+        }
+    }
+
+    /// <summary>Takes one step in every space, and returns the fluxes of the vectors that it has multiplied.</summary>
+    private Matrix[] Sweep()
+    {
+        Matrix[] fluxes = FromOwners(c => circuits[c].Circuit.Basis.Loops.TransposeTimes(circuits[c].Lanczos!.Pending)), linkage = Times(fluxes);
+        OnOwners(c => circuits[c].Lanczos!.Absorb(circuits[c].Circuit.Basis.Loops * linkage[c]));
+        return fluxes;
+    }
+
+    private Matrix[] Times(Matrix[] fluxes)
+    {
+        using RunLog.Phase phase = log.Begin("factor_products");
+        Matrix all = inductance.Times(Matrix.SideBySide(fluxes));
+        int first = 0;
+        return [.. fluxes.Select(block => all.Slice(.., first..(first += block.Columns)))];
+    }
+
+    /// <summary>Runs work for each configuration on its owner, all owners at once.</summary>
+    private void OnOwners(Action<int> work) => World.Together(() =>
+    {
+        int[] mine = [.. Enumerable.Range(0, circuits.Length).Where(c => circuits[c].IsMine)];
+        Threads.For(mine.Length, i => work(mine[i]));
+    });
+
+    /// <summary>The same, with a result that only the owner has.</summary>
+    private Matrix[] OnOwners(Func<int, Matrix> work)
+    {
+        var results = new Matrix[circuits.Length];
+        OnOwners(c => { results[c] = work(c); });
+        return results;
+    }
+
+    private Matrix[] FromOwners(Func<int, Matrix> work) => [.. OnOwners(work).Select((result, c) => World.Broadcast(result, circuits[c].Owner))];
+}

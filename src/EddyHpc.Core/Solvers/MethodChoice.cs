@@ -1,0 +1,68 @@
+using EddyHpc.Cases;
+
+namespace EddyHpc.Solvers;
+
+/// <summary>The method for a run, why it was taken, and its predicted memory on the rank that needs most.</summary>
+internal sealed record MethodChoice(Method Method, string Reason, double BytesInRank)
+{
+    // The integrals of L are good to about this, so compression cannot be held any closer to the dense methods.
+    private const double TightestForKrylov = 1e-7;
+
+    private static readonly Method[] Methods = [Method.Direct, Method.Modal, Method.Krylov];
+
+    public string Name => SolverSettings.NameOf(Method);
+
+    /// <summary>The method that the case names, or else the fastest that suits it and fits; if none fits, the smallest.</summary>
+    public static MethodChoice For(Problem problem, Workload work, int ranks, double budget, bool needsModel)
+    {
+        MethodChoice Choice(Method method, string reason) => new(method, reason, work.BytesInRank(method, ranks));
+        if (problem.Solver.Method is var asked and not Method.Auto)
+        {
+            return Objection(problem, asked, needsModel, isChosen: true) is { } objection
+                ? throw new InputException(problem.Origin, $"the {SolverSettings.NameOf(asked)} method {objection}. Set solver.method to \"modal\" or \"auto\".")
+                : Choice(asked, "as the case asks");
+        }
+        string? Obstacle(Method method) => Objection(problem, method, needsModel, isChosen: false) ?? (Fits(work, method, ranks, budget) ? null : "does not fit");
+        Method[] open = [.. Methods.Where(method => Obstacle(method) is null).OrderBy(work.Seconds)];
+        if (open is not [var best, ..])
+        {
+            return Choice(Methods.Where(method => Objection(problem, method, needsModel, isChosen: false) is null).MinBy(method => work.BytesInRank(method, ranks)), "the smallest, though none fits here");
+        }
+        string Versus(Method other) => $"{SolverSettings.NameOf(other)} {Obstacle(other) ?? $"would take about {Times(work.Seconds(other) / Math.Max(work.Seconds(best), 1e-9))} as long"}";
+        return Choice(best, $"the fastest: {string.Join("; ", Methods.Where(other => other != best).Select(Versus))}");
+    }
+
+    /// <summary>Refuses a run that would not fit, and names what would.</summary>
+    public void RequireFit(Problem problem, Workload work, int ranks, double budget, bool needsModel)
+    {
+        if (Fits(work, Method, ranks, budget))
+        {
+            return;
+        }
+        List<string> remedies =
+        [
+            .. Methods.Where(other => Objection(problem, other, needsModel, isChosen: false) is null && Fits(work, other, ranks, budget))
+                .Select(other => $"set solver.method = \"{SolverSettings.NameOf(other)}\", which needs {Wording.Bytes(work.BytesInRank(other, ranks))} a rank"),
+            .. Enumerable.Range(1, 400).SelectMany(n => new[] { n, n * n }).Order().Where(more => more > ranks && Fits(work, Method, more, budget)).Take(1)
+                .Select(more => $"run {more:N0} ranks with {Wording.Bytes(work.BytesInRank(Method, more))} each, on more hosts"),
+            "use a coarser mesh",
+        ];
+        string cause = BytesInRank > budget
+            ? $"needs {Wording.Bytes(BytesInRank)} of memory a rank, and each has {Wording.Bytes(budget)}"
+            : "would overflow ScaLAPACK's 32-bit workspace";
+        throw new CapacityException($"{problem.Origin}: on {Wording.Count(ranks, "rank")} the {Name} method {cause}. To make it fit, {string.Join("; or ", remedies)}.");
+    }
+
+    private static string Times(double ratio) => ratio < 10 ? $"{ratio:F1} times" : $"{ratio:N0} times";
+
+    private static bool Fits(Workload work, Method method, int ranks, double budget) => work.FitsIndices(method, ranks) && work.BytesInRank(method, ranks) <= budget;
+
+    private static string? Objection(Problem problem, Method method, bool needsModel, bool isChosen) => method switch
+    {
+        Method.Direct when needsModel => "makes no modal model to save",
+        Method.Direct when problem.Studies.Transient is { Theta: null } => "has no exact integrator",
+        Method.Krylov when problem.HasIdealConductors => "cannot hold ideal conductors",
+        Method.Krylov when !isChosen && problem.Solver.Tolerance < TightestForKrylov => "cannot promise this tolerance",
+        _ => null,
+    };
+}

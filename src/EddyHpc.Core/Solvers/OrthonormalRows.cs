@@ -1,0 +1,90 @@
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Solvers;
+
+/// <summary>A growing set of vectors, orthonormal in the product xᵀ B y, where B is the identity unless given.</summary>
+internal sealed class OrthonormalRows(int length, SparseMatrix? metric = null)
+{
+    private const int RowsInPage = 16;
+
+    private readonly List<Matrix> pages = [];
+
+    public int Count { get; private set; }
+
+    /// <summary>The products of every vector held with each of the given rows: Count × rows.</summary>
+    public Matrix Dots(Matrix rows)
+    {
+        var dots = new Matrix(Count, rows.Rows);
+        foreach ((Range range, Matrix page) in Pages(0))
+        {
+            Blas.Multiply(page, false, rows, true, dots.Slice(range, ..));
+        }
+        return dots;
+    }
+
+    /// <summary>A copy of the vectors from one index on.</summary>
+    public Matrix From(int first) => Matrix.Stacked([new Matrix(0, length), .. Pages(first).Select(entry => entry.Page)]);
+
+    /// <summary>Adds the part of each row that is new, unless it is below <paramref name="negligible"/> of the row.</summary>
+    public void Add(Matrix rows, double negligible)
+    {
+        rows = rows.Copy();
+        Matrix weighted = Weighted(rows);
+        double[] before = [.. Enumerable.Range(0, rows.Rows).Select(i => Norm(rows, weighted, i))];
+        int first = Count;
+        Project(rows, weighted, 0);
+        Project(rows, Weighted(rows), 0);
+        for (int i = 0; i < rows.Rows && Count < length; i++)
+        {
+            Matrix row = rows.Slice(i..(i + 1), ..);
+            weighted = Weighted(row);
+            double norm = Norm(row, weighted, 0);
+            // Gram–Schmidt is repeated, against all vectors, whenever it removes most of a row.
+            for (int from = first; Count > from && norm > negligible * before[i]; from = 0)
+            {
+                double last = norm;
+                Project(row, weighted, from);
+                norm = Norm(row, weighted = Weighted(row), 0);
+                if (norm > 0.1 * last)
+                {
+                    break;
+                }
+            }
+            if (norm > negligible * before[i])
+            {
+                Append(row.ScaleRows(_ => 1 / norm));
+            }
+        }
+    }
+
+    private static double Norm(Matrix rows, Matrix weighted, int row) => Math.Sqrt(Math.Max(System.Numerics.Tensors.TensorPrimitives.Dot<double>(rows[row], weighted[row]), 0));
+
+    private IEnumerable<(Range Range, Matrix Page)> Pages(int first)
+    {
+        for (int start = first; start < Count;)
+        {
+            int offset = start % RowsInPage, count = Math.Min(RowsInPage - offset, Count - start);
+            yield return (start..(start + count), pages[start / RowsInPage].Slice(offset..(offset + count), ..));
+            start += count;
+        }
+    }
+
+    private Matrix Weighted(Matrix rows) => metric is null ? rows.Copy() : (metric * rows.Transposed()).Transposed();
+
+    private void Project(Matrix rows, Matrix weighted, int first)
+    {
+        foreach ((_, Matrix page) in Pages(first))
+        {
+            Blas.Multiply(weighted.TimesTranspose(page), false, page, false, rows, alpha: -1, beta: 1);
+        }
+    }
+
+    private void Append(Matrix row)
+    {
+        if (Count % RowsInPage == 0)
+        {
+            pages.Add(new Matrix(RowsInPage, length));
+        }
+        row[0].CopyTo(pages[^1][Count++ % RowsInPage]);
+    }
+}

@@ -1,0 +1,140 @@
+using EddyHpc.Basis;
+using EddyHpc.Cases;
+using EddyHpc.Meshes;
+using EddyHpc.Operators;
+using EddyHpc.Operators.Compressed;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Solvers;
+
+/// <summary>
+/// Predicts each method's memory and time from sizes that are known before any long work.
+/// The times only rank the methods; the memory is meant to hold within a quarter.
+/// </summary>
+internal sealed class Workload
+{
+    public static double Runtime = 115e6;
+
+    private readonly Problem problem;
+    private readonly double unknowns, allLoops, faces, densities, cells, nearEntries, skeletonPoints, skeletonEntries, farEntries, factorEntries;
+
+    public Workload(Problem problem, CurrentSpace space, LoopBasis[] bases, BlockPartition partition)
+    {
+        this.problem = problem;
+        (unknowns, allLoops) = (bases.Max(basis => basis.Count), DenseInductance.SizeFor(bases));
+        (faces, densities, cells) = (space.FaceCount, space.DensityCount, space.Cells.Length);
+        double rank = 4.0 * Math.Pow(Digits, 1.6);
+        double Rank(BoxTree.Node node) => Math.Min(rank, 14 * (node.End - node.Start));
+        BoxTree.Node[] used = Skeletons.InUse(space.Tree, partition);
+        nearEntries = partition.Near.Sum(pair => (double)space.DensityCountOf(pair.Rows) * space.DensityCountOf(pair.Columns))
+            + partition.Mixed.Sum(pair => space.DensityCountOf(pair.Rows) * Rank(pair.Columns));
+        farEntries = partition.Far.Sum(pair => Rank(pair.Rows) * Rank(pair.Columns));
+        skeletonPoints = used.Sum(Rank);
+        skeletonEntries = used.Sum(node => Rank(node) * (node.IsLeaf ? space.DensityCountOf(node) : node.Children.Sum(Rank)));
+        factorEntries = FactorEntries(space, unknowns / Math.Max(1, space.Solid.Faces.Count(face => !face.IsBoundary)));
+        if (Environment.GetEnvironmentVariable("DBG") is not null && World.IsRoot)
+        {
+            Console.WriteLine($"predict factor {factorEntries / 1e6:F1}M rank {rank:F0} sweeps {Sweeps:F0} skel {skeletonEntries * 4 / 1e6:F0}MB; s: {Seconds(Method.Direct):g3} {Seconds(Method.Modal):g3} {Seconds(Method.Krylov):g3}");
+        }
+    }
+
+    private double Digits => Math.Clamp(-Math.Log10(problem.Solver.Tolerance), 2, 7.7);
+    private double Configurations => problem.Configurations.Length;
+    private double Columns => problem.Inputs.Length + problem.ScanColumns;
+    private double Steps => problem.Studies.Transient?.Steps ?? 0;
+
+    /// <summary>The Krylov method's steps grow like √(ωτ₁). A jump reaches the fastest mode, whatever the time step.</summary>
+    private double Sweeps
+    {
+        get
+        {
+            double leastResistivity = problem.Configurations[0].Resistivity.Where(value => value > 0).DefaultIfEmpty(1).Min();
+            double[] sides = [.. new[] { problem.Solid.Bounds.Size.X, problem.Solid.Bounds.Size.Y, problem.Solid.Bounds.Size.Z }.Order()];
+            double tau = Physics.Mu0 * sides[0] * sides[1] / (50 * leastResistivity);
+            bool jumps = Steps > 0 && problem.Inputs.Any(input => input.Waveform.Knots.Any(knot => knot.Jump != 0));
+            double reach = Math.Min(Math.Sqrt(Math.Tau * problem.Studies.HighestHz(problem.Inputs) * tau), 3 * Math.Cbrt(unknowns));
+            return Math.Min(3 + Digits * (2 + (jumps ? 3 * Math.Cbrt(unknowns) : reach / 3)), Math.Min(unknowns, problem.Solver.MaxModes) / Math.Max(Columns, 1));
+        }
+    }
+
+    private double KrylovVectors => Math.Max(Sweeps * Columns, Math.Min(unknowns, problem.Studies.ModeCount == 0 ? 0 : 10 * (problem.Studies.ModeCount + 2.0)));
+
+    /// <summary>Whether ScaLAPACK's 32-bit sizes hold a rank's tiles and workspace.</summary>
+    public bool FitsIndices(Method method, int ranks)
+    {
+        var grid = ProcessGrid.For(ranks);
+        return method == Method.Krylov || (Eigensolves(method)
+            ? Math.Max(Scalapack.BisectionWorkspace((long)unknowns, grid), Scalapack.DivideAndConquerWorkspace((long)unknowns, grid))
+            : grid.LargestTiles((long)unknowns)) <= int.MaxValue;
+    }
+
+    /// <summary>The peak of the rank that needs most.</summary>
+    public double BytesInRank(Method method, int ranks)
+    {
+        double probes = Math.Min(ProbeOperator.KeptBytes, 8 * faces * problem.SensorValues / ranks) + 8 * faces * Columns * 2;
+        double common = Runtime + cells * MemoryBudget.BytesInCell + Configurations * (100 * unknowns + 24 * densities) + probes;
+        if (method == Method.Krylov)
+        {
+            double owned = Math.Ceiling(Configurations / ranks), entry = BlockStore.EntryBytes(problem.Solver.Tolerance);
+            double vectors = Configurations * Math.Max(Columns, problem.Studies.ModeCount == 0 ? 0 : problem.Studies.ModeCount + 2);
+            double products = 16 * (densities + skeletonPoints) * Integrals.Lanes.Padded(3 * (int)Math.Min(vectors, 16)) + 8 * 8 * faces * vectors;
+            return common + cells * 2000 + entry * (nearEntries / ranks + skeletonEntries) + products
+                + owned * (9 * factorEntries + 500 * unknowns + 8 * unknowns * (KrylovVectors + 16) + 40 * KrylovVectors * KrylovVectors);
+        }
+        var grid = ProcessGrid.For(ranks);
+        double tiles = grid.LargestTiles((long)unknowns), copies = method == Method.Direct ? (problem.Studies.Hz.Length > 0 ? 3 : 2) : 0;
+        double eigen = Eigensolves(method) ? (problem.Solver.UsesDivideAndConquer ? 5 : 4.5) : 0;
+        return common + cells * 2000 + 8 * (grid.LargestTiles((long)allLoops) + Math.Max(copies, eigen) * tiles)
+            + 8 * unknowns * (problem.Probes * (method == Method.Modal ? 3 + Configurations : 3) + 2000);
+    }
+
+    /// <summary>On one core of about 50 GFLOP/s.</summary>
+    public double Seconds(Method method)
+    {
+        double cube = unknowns * unknowns * unknowns, square = unknowns * unknowns, assembly = 3e-8 * densities * densities / 2;
+        double modes = Eigensolves(method) ? 3e-10 * cube + 5e-7 * square : 0;
+        return method switch
+        {
+            Method.Direct => assembly + Configurations * (modes + problem.Studies.Hz.Length * (6e-11 * cube + 2e-8 * square) + (Steps > 0 ? 3e-11 * cube + Steps * (5e-5 + 4e-10 * square) : 0)),
+            Method.Modal => assembly + Configurations * (modes + Steps * unknowns * (problem.Probes + 100) * 4e-11),
+            _ => 0.2 + 3e-8 * nearEntries + Configurations * KrylovVectors
+                * (2e-10 * (nearEntries + farEntries) + 2e-9 * factorEntries + 3e-9 * unknowns * KrylovVectors + 2e-9 * KrylovVectors * KrylovVectors),
+        };
+    }
+
+    /// <summary>
+    /// The entries of R's sparse factor under nested dissection along the cell tree. A separator of s unknowns,
+    /// in a part with b unknowns on its border, holds s (s/2 + b).
+    /// </summary>
+    private static double FactorEntries(CurrentSpace space, double unknownsInFace)
+    {
+        int[] place = new int[space.Cells.Length];
+        for (int i = 0; i < place.Length; i++)
+        {
+            place[space.Tree.Order[i]] = i;
+        }
+        double[] cut = new double[space.Tree.Nodes.Count], border = new double[cut.Length];
+        foreach (Face face in space.Solid.Faces.Where(face => !face.IsBoundary))
+        {
+            int low = Math.Min(place[face.Back], place[face.Front]), high = Math.Max(place[face.Back], place[face.Front]);
+            BoxTree.Node Toward(BoxTree.Node node, int cell) => node.Children[cell < node.Children[0].End ? 0 : 1];
+            BoxTree.Node common = space.Tree.Root;
+            while (!common.IsLeaf && Toward(common, low) == Toward(common, high))
+            {
+                common = Toward(common, low);
+            }
+            cut[common.Index]++;
+            for (int side = 0; side < 2; side++)
+            {
+                for (BoxTree.Node node = common; !node.IsLeaf;)
+                {
+                    border[(node = Toward(node, side == 0 ? low : high)).Index]++;
+                }
+            }
+        }
+        double scale = 2 * unknownsInFace;
+        return space.Tree.Nodes.Sum(node => scale * cut[node.Index] * scale * (cut[node.Index] / 2 + border[node.Index]) * (node.IsLeaf ? 0.15 : 1));
+    }
+
+    private bool Eigensolves(Method method) => method == Method.Modal || (method == Method.Direct && problem.Studies.ModeCount > 0);
+}

@@ -1,0 +1,35 @@
+using EddyHpc.Integrals;
+
+namespace EddyHpc.Sources;
+
+/// <summary>A given current outside the conductor, for an input of 1: a coil, a port's lead, or a uniform field.</summary>
+/// <param name="Name">Its name in the case.</param>
+/// <param name="Amplitude">The input's peak value.</param>
+/// <param name="Waveform">What multiplies the amplitude in a transient.</param>
+internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
+{
+    public WindingPiece[] Winding { get; init; } = [];
+    public Wire[] Wires { get; init; } = [];
+    public Vec3 Uniform { get; init; }
+
+    /// <summary>The corners of the winding and the ends of the wires.</summary>
+    public Vec3[] Outline => [.. Winding.SelectMany(piece => piece.Cell.Corners), .. Wires.SelectMany(wire => new[] { wire.From, wire.To })];
+
+    /// <summary>Straight wires through points. Repeated points are passed over.</summary>
+    public static Wire[] WiresThrough(Vec3[] points, double current, double radius)
+    {
+        double length = LengthThrough(points);
+        return [.. points.Zip(points.Skip(1), (from, to) => new Wire(from, to, current, radius)).Where(wire => wire.Length > 1e-12 * length)];
+    }
+
+    public static double LengthThrough(Vec3[] points) => points.Zip(points.Skip(1), (from, to) => (to - from).Length).Sum();
+
+    public Source Moved(Vec3 shift) => this with
+    {
+        Winding = [.. Winding.Select(piece => piece with { Cell = new CellGeometry(piece.Cell.Kind, Array.ConvertAll(piece.Cell.Corners, corner => corner + shift)) })],
+        Wires = [.. Wires.Select(wire => wire with { From = wire.From + shift, To = wire.To + shift })],
+    };
+}
+
+/// <summary>A cell with a uniform current density J, given by its moment ∫ J dV.</summary>
+internal readonly record struct WindingPiece(CellGeometry Cell, Vec3 Moment);

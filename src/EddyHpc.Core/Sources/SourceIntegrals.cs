@@ -1,0 +1,89 @@
+using EddyHpc.Integrals;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Sources;
+
+/// <summary>The fields and flux linkages of sources, for an input of 1. An instance serves one thread.</summary>
+internal sealed class SourceIntegrals
+{
+    private readonly PairIntegrator pairs = PairIntegrator.Create();
+    private readonly PointIntegrator points = PointIntegrator.Create();
+
+    /// <summary>B at each point.</summary>
+    public Vec3[] Field(Source source, Vec3[] at)
+    {
+        Vec3[] field = [.. at.Select(point => source.Wires.Aggregate(source.Uniform, (sum, wire) => sum + wire.Field(point)))];
+        var cloud = new PointCloud(at);
+        var gradients = new Matrix(12, cloud.Stride);
+        foreach ((CellGeometry cell, Vec3 moment) in source.Winding)
+        {
+            points.Gradients(cell, cloud, gradients);
+            for (int i = 0; i < at.Length; i++)
+            {
+                field[i] += Physics.Mu0Over4Pi * new Vec3(gradients[0, i], gradients[1, i], gradients[2, i]).Cross(moment);
+            }
+        }
+        return field;
+    }
+
+    /// <summary>The mean of sₖ A over each cell, with a row for each density and a column for each component.</summary>
+    /// <param name="source">The source.</param>
+    /// <param name="packs">The cells.</param>
+    /// <param name="origin">Where a uniform field's A = B × (x − origin) / 2 vanishes; closed currents do not feel it.</param>
+    public Matrix VectorPotential(Source source, CellPack[] packs, Vec3 origin)
+    {
+        CellGeometry[] cells = [.. packs.SelectMany(pack => pack.Cells)];
+        var potential = new Matrix(cells.Sum(cell => cell.Densities), 3);
+        void Add(int row, Vec3 value)
+        {
+            Span<double> entry = potential[row];
+            (entry[0], entry[1], entry[2]) = (entry[0] + value.X, entry[1] + value.Y, entry[2] + value.Z);
+        }
+
+        var block = new Matrix(4, source.Winding.Length > 0 ? potential.Rows : 0);
+        foreach ((CellGeometry piece, Vec3 moment) in source.Winding)
+        {
+            pairs.Block([piece], packs, block);
+            for (int row = 0; row < potential.Rows; row++)
+            {
+                Add(row, Physics.Mu0Over4Pi * block[0, row] * moment);
+            }
+        }
+        int first = 0;
+        foreach (CellGeometry cell in cells)
+        {
+            foreach (Wire wire in source.Wires)
+            {
+                double[] means = wire.Potentials(cell, points);
+                for (int k = 0; k < means.Length; k++)
+                {
+                    Add(first + k, Physics.Mu0Over4Pi * means[k] * wire.Flow);
+                }
+            }
+            for (int k = 0; k < cell.Densities && source.Uniform != default; k++)
+            {
+                Add(first + k, 0.5 * source.Uniform.Cross(k == 0 ? cell.Centroid - origin : cell.Whitening.Dual[k - 1]));
+            }
+            first += cell.Densities;
+        }
+        return potential;
+    }
+
+    /// <summary>The flux of <paramref name="source"/> that links <paramref name="circuit"/>, which is not a uniform field.</summary>
+    public double Linkage(Source circuit, Source source, Vec3 origin)
+    {
+        double linkage = WindingLinkage(circuit.Winding, source, origin) + WindingLinkage(source.Winding, circuit with { Winding = [] }, origin);
+        foreach (Wire wire in circuit.Wires)
+        {
+            linkage += source.Wires.Sum(other => other.Linkage(wire, isSameWire: ReferenceEquals(circuit.Wires, source.Wires)));
+            linkage += 0.5 * wire.Length * wire.Flow.Dot(source.Uniform.Cross(0.5 * (wire.From + wire.To) - origin));
+        }
+        return linkage;
+    }
+
+    private double WindingLinkage(WindingPiece[] winding, Source source, Vec3 origin)
+    {
+        Matrix potential = VectorPotential(source, CellPack.Of([.. winding.Select(piece => piece.Cell)]), origin);
+        return winding.Select((piece, i) => piece.Moment.Dot(new Vec3(potential[4 * i, 0], potential[4 * i, 1], potential[4 * i, 2]))).Sum();
+    }
+}
