@@ -5,12 +5,18 @@
 
 #include "export.h"
 
-void dgemm_(), dtrsm_(), dpotrf_(), dsyevd_();
+void dgemm_(), dgemv_(), dtrsm_(), dpotrf_(), dsyevd_();
 
 EXPORT void eddy_dgemm(char transpose_a, char transpose_b, int m, int n, int k, double alpha, const double *a, int lda,
                        const double *b, int ldb, double beta, double *c, int ldc)
 {
     dgemm_(&transpose_a, &transpose_b, &m, &n, &k, &alpha, a, &lda, b, &ldb, &beta, c, &ldc, (size_t)1, (size_t)1);
+}
+
+EXPORT void eddy_dgemv(char transpose, int m, int n, double alpha, const double *a, int lda, const double *x, int x_step,
+                       double beta, double *y, int y_step)
+{
+    dgemv_(&transpose, &m, &n, &alpha, a, &lda, x, &x_step, &beta, y, &y_step, (size_t)1);
 }
 
 EXPORT void eddy_dtrsm(char side, char triangle, char transpose, int m, int n, const double *a, int lda, double *b, int ldb)

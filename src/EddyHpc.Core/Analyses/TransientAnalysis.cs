@@ -77,7 +77,7 @@ internal static class TransientAnalysis
     private sealed class BlockWriter(Problem problem, string group, Transient transient)
     {
         private readonly OutputLayout layout = new(problem, group, transient.Kept + 1, isComplex: false);
-        private double[] packed = [];
+        private readonly Scratch packed = new();
 
         public void Write(IResultStore store, StepBlock block)
         {
@@ -91,8 +91,7 @@ internal static class TransientAnalysis
                 foreach (Output output in outputs)
                 {
                     Matrix part = values.Slice(..count, output.Columns);
-                    Matrix.Reuse(ref packed, count, part.Columns).Set(part);
-                    store.Write(output.Dataset, packed.AsSpan(0, count * part.Columns), block.First);
+                    store.Write(output.Dataset, packed.Take(count, part.Columns).Set(part).Entries, block.First);
                 }
             }
             Rows([new Output(layout.Series("time", "s"), ..)], Matrix.Of(count, 1, (k, _) => (block.First + k) * transient.Step));

@@ -5,6 +5,8 @@ namespace EddyHpc;
 /// <summary>This process's memory, and this host's, as Linux reports them.</summary>
 internal static class ProcessMemory
 {
+    private static long allocatedAtRecycling;
+
     public static double Peak() => Kilobytes("/proc/self/status", "VmHWM:") * 1024;
 
     public static double Resident() => Kilobytes("/proc/self/status", "VmRSS:") * 1024;
@@ -14,6 +16,19 @@ internal static class ProcessMemory
 
     /// <summary>Returns garbage to the system, so that one phase's scratch arrays do not add to the next one's peak.</summary>
     public static void Trim() => GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+
+    /// <summary>
+    /// Collects garbage if much has built up, for loops that make large temporary arrays. The runtime would wait until the heap
+    /// had doubled, and the system would have to clear all those fresh pages.
+    /// </summary>
+    public static void Recycle()
+    {
+        if (GC.GetTotalAllocatedBytes() - allocatedAtRecycling > Math.Max(5e7, 0.1 * GC.GetTotalMemory(false)))
+        {
+            GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: false);
+            allocatedAtRecycling = GC.GetTotalAllocatedBytes();
+        }
+    }
 
     /// <summary>The tightest limit on this process's group and those above it, in version 1 or 2 of control groups.</summary>
     private static double ControlGroupLimit()

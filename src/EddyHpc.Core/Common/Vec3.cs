@@ -9,7 +9,7 @@ internal readonly record struct Vec3(double X, double Y, double Z)
 
     public double Length => Math.Sqrt(Dot(this));
     public Vec3 Unit => this / Length;
-    public double Largest => Math.Max(X, Math.Max(Y, Z));
+    public double Largest => double.MaxNative(X, double.MaxNative(Y, Z));
 
     public double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
 

@@ -17,7 +17,7 @@ internal sealed class CellGeometry
 
     public CellGeometry(CellKind kind, Vec3[] corners)
     {
-        (Kind, Corners) = (kind, corners);
+        (Kind, Corners, Densities) = (kind, corners, kind == CellKind.Tetrahedron ? 1 : 4);
         Span<Vec3> cube = Fields.AsSpan(CornerField, 8);
         ArrangeCube(cube);
         Lengths = new Vec3(AxisLength(cube, 0), AxisLength(cube, 1), AxisLength(cube, 2));
@@ -33,6 +33,8 @@ internal sealed class CellGeometry
         }
         SetBox(cube);
         SetWhitening(spread);
+        MeanGradients = MeanAxes.Dual;
+        IsSwept = kind == CellKind.Hexahedron && HasConstantSection();
     }
 
     public CellKind Kind { get; }
@@ -45,7 +47,7 @@ internal sealed class CellGeometry
     /// <summary>Everything that the vector kernels read.</summary>
     public Vec3[] Fields { get; } = new Vec3[FieldCount];
 
-    public int Densities => Kind == CellKind.Tetrahedron ? 1 : 4;
+    public int Densities { get; }
     public Vec3 Centroid => Fields[CentroidField];
     public Mat3 Whitening => Rows(WhiteningField);
 
@@ -57,7 +59,16 @@ internal sealed class CellGeometry
     /// <summary>The map's derivatives in the middle of the cube, as rows.</summary>
     public Mat3 MeanAxes => Jacobian(new Vec3(0.5, 0.5, 0.5));
 
+    /// <summary>The gradients of the cube's coordinates there, as rows.</summary>
+    public Mat3 MeanGradients { get; }
+
+    /// <summary>Whether the Jacobian of a hexahedron is constant along its longest axis.</summary>
+    public bool IsSwept { get; }
+
     public Polyhedron Polyhedron => polyhedron ??= new Polyhedron(this);
+
+    /// <summary>Frees the polyhedron, which takes more memory than all the rest. It is built again if needed.</summary>
+    public void Trim() => polyhedron = null;
 
     /// <summary>The power of 1 − t with which the Jacobian vanishes along an axis of the collapsed cube.</summary>
     public static int Collapse(CellKind kind, int axis) =>
@@ -152,6 +163,20 @@ internal sealed class CellGeometry
         }
         Vec3 mean = first / volume;
         return (volume, mean, 1 / volume * second + Mat3.Outer(-mean, mean));
+    }
+
+    private bool HasConstantSection()
+    {
+        for (int corner = 0; corner < 4; corner++)
+        {
+            var start = new Vec3(0, corner % 2, corner / 2);
+            double first = Jacobian(start).Determinant;
+            if (Math.Abs(Jacobian(start with { X = 0.5 }).Determinant - first) + Math.Abs(Jacobian(start with { X = 1 }).Determinant - first) > 1e-7 * Volume)
+            {
+                return false;
+            }
+        }
+        return true;
     }
 
     private void SetBox(ReadOnlySpan<Vec3> cube)

@@ -5,7 +5,7 @@ internal sealed class CellPack
 {
     private CellPack(CellGeometry[] cells)
     {
-        Cells = cells;
+        (Cells, Lengths) = (cells, cells.Select(cell => cell.Lengths).Aggregate(Vec3.Max));
         for (int lane = 0; lane < Lanes.Widest; lane++)
         {
             Vec3[] fields = cells[Math.Min(lane, cells.Length - 1)].Fields;
@@ -17,6 +17,9 @@ internal sealed class CellPack
     }
 
     public CellGeometry[] Cells { get; }
+
+    /// <summary>The greatest length along each axis.</summary>
+    public Vec3 Lengths { get; }
 
     public double[] Fields { get; } = new double[3 * CellGeometry.FieldCount * Lanes.Widest];
 

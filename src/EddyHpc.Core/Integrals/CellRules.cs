@@ -17,7 +17,7 @@ internal readonly record struct Orders(int A, int B, int C)
 internal sealed class CellRules
 {
     // A tetrahedron's mass lies well inside its edges, so it behaves like a box of this fraction of their length.
-    private const double TetrahedronScale = 0.6;
+    private const double TetrahedronScale = 0.3;
     private const int Cached = 10;
 
     private static readonly PointCloud?[] LowOrders = new PointCloud?[4 * Cached * Cached * Cached];
@@ -50,9 +50,10 @@ internal sealed class CellRules
     public static int PointCount(CellKind kind, Orders orders) =>
         kind == CellKind.Tetrahedron && orders.Highest <= 3 ? (orders.Highest == 2 ? 4 : 14) : orders.A * orders.B * orders.C;
 
-    /// <summary>Fills a cloud with the product of three rules, in the coordinates that the kind's map takes.</summary>
-    public static void Product(CellKind kind, GaussRule a, GaussRule b, GaussRule c, PointCloud rule)
+    /// <summary>The product of three rules, in the coordinates that the kind's map takes.</summary>
+    public static PointCloud Product(CellKind kind, GaussRule a, GaussRule b, GaussRule c)
     {
+        var rule = new PointCloud();
         rule.Resize(a.Points.Length * b.Points.Length * c.Points.Length);
         bool isTetrahedron = kind == CellKind.Tetrahedron;
         int next = 0;
@@ -69,12 +70,13 @@ internal sealed class CellRules
             }
         }
         rule.Pad();
+        return rule;
     }
 
     /// <summary>The order for an interval whose length is <paramref name="ratio"/> times its distance from the pole.</summary>
     public int Order(double ratio)
     {
-        int order = 2;
+        int order = ratio > longestInterval[GaussRule.MaxOrder - 1] ? GaussRule.MaxOrder : 2;
         while (ratio > longestInterval[order])
         {
             order++;
@@ -82,10 +84,12 @@ internal sealed class CellRules
         return order;
     }
 
-    public Orders OrdersAt(CellGeometry cell, double distance)
+    public Orders OrdersAt(CellGeometry cell, double distance) => OrdersAt(cell.Densities, cell.Lengths, distance);
+
+    public Orders OrdersAt(int densities, Vec3 lengths, double distance)
     {
-        Vec3 ratio = 1 / Math.Max(distance, 1e-300) * cell.Lengths;
-        if (cell.Densities == 1)
+        Vec3 ratio = 1 / double.MaxNative(distance, 1e-300) * lengths;
+        if (densities == 1)
         {
             int order = ratio.Largest < fourPointLimit ? 2 : Math.Max(3, Order(TetrahedronScale * ratio.Largest));
             return new Orders(order, order, order);
@@ -99,10 +103,8 @@ internal sealed class CellRules
         {
             return SymmetricTetrahedronRule(orders.Highest);
         }
-        var rule = new PointCloud();
         GaussRule Axis(int axis) => GaussRule.Of(orders[axis], CellGeometry.Collapse(kind, axis));
-        Product(kind, Axis(0), Axis(1), Axis(2), rule);
-        return rule;
+        return Product(kind, Axis(0), Axis(1), Axis(2));
     }
 
     /// <summary>The classical rules of degree 2 with 4 points, and of degree 5 with 14.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using EddyHpc.Parallel;
 
 namespace EddyHpc.Integrals;
 
@@ -10,12 +11,15 @@ namespace EddyHpc.Integrals;
 internal static unsafe class ClosedForms<T>
     where T : unmanaged, ILanes<T>
 {
+    private const int ScratchBytes = (Polyhedron.MaxVertices + 2 * Polyhedron.MaxEdges + 1) * Lanes.Widest * sizeof(double);
+
     /// <summary>Writes φₖ at points given relative to the centroid.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Potentials(CellGeometry cell, in Wide3<T> x, T* potentials)
     {
         Polyhedron shape = cell.Polyhedron;
-        T* r = stackalloc T[Polyhedron.MaxVertices], logs = stackalloc T[Polyhedron.MaxEdges], lengths = stackalloc T[Polyhedron.MaxEdges];
+        byte* stack = stackalloc byte[ScratchBytes];
+        T* r = (T*)Scratch.Aligned(stack), logs = r + Polyhedron.MaxVertices, lengths = logs + Polyhedron.MaxEdges;
         bool isLinear = cell.Densities > 1;
         EdgeIntegrals(shape, x, r, logs, lengths, isLinear);
 
@@ -54,7 +58,8 @@ internal static unsafe class ClosedForms<T>
     public static void Gradients(CellGeometry cell, in Wide3<T> x, Wide3<T>* gradients)
     {
         Polyhedron shape = cell.Polyhedron;
-        T* r = stackalloc T[Polyhedron.MaxVertices], logs = stackalloc T[Polyhedron.MaxEdges], lengths = stackalloc T[Polyhedron.MaxEdges];
+        byte* stack = stackalloc byte[ScratchBytes];
+        T* r = (T*)Scratch.Aligned(stack), logs = r + Polyhedron.MaxVertices, lengths = logs + Polyhedron.MaxEdges;
         EdgeIntegrals(shape, x, r, logs, lengths, true);
         new Span<Wide3<T>>(gradients, cell.Densities).Clear();
         T twicePotential = default, scale = T.Of(-1 / cell.Volume);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace EddyHpc.Integrals;
@@ -39,6 +40,8 @@ internal static class Lanes
 {
     /// <summary>The lanes in the widest vector. Arrays that kernels read are padded to a multiple of it.</summary>
     public const int Widest = 8;
+
+    public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
     // The bits of 2⁵², whose mantissa holds a small integer exactly, and half a unit of the exponent.
     public const long IntegerBits = 0x4330000000000000, HalfOctave = 1L << 51;

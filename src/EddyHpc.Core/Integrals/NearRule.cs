@@ -8,102 +8,118 @@ namespace EddyHpc.Integrals;
 /// </summary>
 internal sealed class NearRule(CellRules rules)
 {
-    private const int MostPoints = 16, LevelsInOctave = 2, Levels = 48;
+    // The potential is smooth over this fraction of the inner cell's width, even where the cells touch.
+    private const double Layer = 0.2;
 
     // An axis at least this many times longer than the layer is cut, unless the cut falls this close to its end.
     private const double CutRatio = 6, CutMargin = 0.02;
-    public static double Layer = P("L", 0.2), Base = P("B", 3.3), Slope = P("S", 1.15), Half = P("H", 32), TetOrder = P("T", 5);
-    static double P(string n, double d) => Environment.GetEnvironmentVariable("N" + n) is { } s ? double.Parse(s, System.Globalization.CultureInfo.InvariantCulture) : d;
 
-    private readonly GaussRule?[,] crowded = new GaussRule?[Levels, 3];
-    private readonly PointCloud rule = new();
+    // A rule along one axis has a code: its order if it is Gauss's own, or else this plus its level.
+    private const int FirstLevel = GaussRule.MaxOrder + 1, Levels = 40, LevelOfOne = 10, MostPoints = 16;
 
-    /// <summary>The size of the rule before any cut, by which the cheaper cell is made the outer one.</summary>
-    public int Cost(CellGeometry outer, CellGeometry inner, double distance)
+    private readonly int[] orderOfLevel = [.. Enumerable.Range(0, Levels).Select(level => FittedOrder(Ratio(level), rules.Tolerance))];
+    private readonly Dictionary<int, PointCloud> uncut = [];
+
+    /// <summary>The codes of the rule along each axis, before any cut.</summary>
+    public Orders Plan(CellGeometry outer, CellGeometry inner, double distance)
     {
         if (outer.Densities == 1)
         {
-            return CellRules.PointCount(outer.Kind, TetrahedronOrders(outer, inner, distance));
+            double ratio = outer.BoxSize.X / (distance + 0.4 * inner.BoxSize.Z);
+            int order = Math.Min(rules.OrdersAt(outer, distance).A, Math.Clamp(Math.ILogB(ratio * (rules.Tolerance > 1e-5 ? 0.7 : 1.4)) + 3, 3, 9));
+            return new Orders(order, order, order);
         }
-        double layer = LayerWidth(inner, distance);
-        return Axis(outer.Lengths.X, distance, layer, 0).Points.Length * Axis(outer.Lengths.Y, distance, layer, 0).Points.Length
-            * Axis(outer.Lengths.Z, distance, layer, 0).Points.Length;
+        double perLayer = 1 / LayerWidth(inner, distance), perDistance = 1 / double.MaxNative(distance, 1e-300);
+        return new Orders(Code(outer.Lengths.X, perDistance, perLayer), Code(outer.Lengths.Y, perDistance, perLayer), Code(outer.Lengths.Z, perDistance, perLayer));
     }
 
-    /// <summary>The rule in the outer cell's reference coordinates; valid until the next call.</summary>
-    public PointCloud Build(CellGeometry outer, CellGeometry inner, double distance)
+    public int PointCount(CellKind kind, Orders plan) => CellRules.PointCount(kind, new Orders(OrderOf(plan.A), OrderOf(plan.B), OrderOf(plan.C)));
+
+    /// <summary>The rule in the outer cell's reference coordinates.</summary>
+    public PointCloud Build(CellGeometry outer, CellGeometry inner, double distance, Orders plan)
     {
-        if (outer.Densities == 1)
+        if (plan.Highest < FirstLevel)
         {
-            return CellRules.Far(outer.Kind, TetrahedronOrders(outer, inner, distance));
+            return CellRules.Far(outer.Kind, plan);
         }
-        double layer = LayerWidth(inner, distance);
-        CellRules.Product(outer.Kind, CutAxis(outer, inner, 0, distance, layer), CutAxis(outer, inner, 1, distance, layer), CutAxis(outer, inner, 2, distance, layer), rule);
+        (GaussRule? a, GaussRule? b, GaussRule? c) = (Cut(outer, inner, 0, distance), Cut(outer, inner, 1, distance), Cut(outer, inner, 2, distance));
+        bool isCut = (a ?? b ?? c) is not null;
+        int key = outer.Kind.GmshType << 24 | plan.A << 16 | plan.B << 8 | plan.C;
+        if (isCut || !uncut.TryGetValue(key, out PointCloud? rule))
+        {
+            rule = CellRules.Product(outer.Kind, a ?? Axis(plan.A, outer.Kind, 0), b ?? Axis(plan.B, outer.Kind, 1), c ?? Axis(plan.C, outer.Kind, 2));
+            if (!isCut)
+            {
+                uncut[key] = rule;
+            }
+        }
         return rule;
     }
 
-    /// <summary>The potential is smooth on the scale of the inner cell's width, even where the cells touch.</summary>
-    private static double LayerWidth(CellGeometry inner, double distance) => distance + Layer * Math.Min(inner.BoxSize.X, inner.BoxSize.Y);
+    /// <summary>The length over the layer's width; levels are half an octave apart.</summary>
+    private static double Ratio(int level) => Math.Pow(2, (level - LevelOfOne) / 2.0);
 
-    private Orders TetrahedronOrders(CellGeometry outer, CellGeometry inner, double distance)
+    /// <summary>A fit to the order that integrates asinh(t × ratio), the potential beside a line's end, to 2e-6; fewer digits need fewer points.</summary>
+    private static int FittedOrder(double ratio, double tolerance)
     {
-        double ratio = outer.BoxSize.X / (distance + 0.4 * inner.BoxSize.Z);
-        int order = Math.Min(rules.OrdersAt(outer, distance).A, (int)Math.Clamp(TetOrder - 1.5 + Math.Log2(ratio), 3, 9));
-        return new Orders(order, order, order);
+        double digits = 0.35 + 0.65 * Math.Log(tolerance) / Math.Log(2e-6);
+        return (int)Math.Clamp(Math.Round(digits * (3.3 + 1.15 * Math.Log2(ratio))), ratio < 0.1 / Math.Pow(digits, 4) ? 2 : 3, MostPoints);
     }
 
-    private GaussRule CutAxis(CellGeometry outer, CellGeometry inner, int axis, double distance, double layer)
+    private int OrderOf(int code) => code < FirstLevel ? code : orderOfLevel[code - FirstLevel];
+
+    private static double LayerWidth(CellGeometry inner, double distance) => distance + Layer * double.MinNative(inner.BoxSize.X, inner.BoxSize.Y);
+
+    /// <summary>Gauss's rule after the map t = (1 − β) u + β (10u³ − 15u⁴ + 6u⁵), with β from the same fit.</summary>
+    private GaussRule Axis(int code, CellKind kind, int axis)
     {
-        double length = outer.Lengths[axis];
-        GaussRule whole = Axis(length, distance, layer, CellGeometry.Collapse(outer.Kind, axis));
-        bool isStraight = outer.Kind == CellKind.Hexahedron || (outer.Kind == CellKind.Prism && axis == 2);
-        if (!isStraight || length < CutRatio * layer)
+        GaussRule plain = GaussRule.Of(OrderOf(code), CellGeometry.Collapse(kind, axis));
+        double beta = code < FirstLevel ? 0 : 1 / (1 + 32 / Ratio(code - FirstLevel));
+        return new GaussRule(
+            [.. plain.Points.Select(u => u + beta * (u * u * u * (10 - 15 * u + 6 * u * u) - u))],
+            [.. plain.Points.Zip(plain.Weights, (u, weight) => weight * (1 + beta * (30 * u * u * (1 - u) * (1 - u) - 1)))]);
+    }
+
+    private int Code(double length, double perDistance, double perLayer)
+    {
+        // The factor keeps a ratio that is exactly a level, as in a cube, from depending on rounding.
+        double ratio = length * perLayer;
+        int level = Math.Clamp(Math.ILogB(0.9999 * ratio * ratio) + 1 + LevelOfOne, 0, Levels - 1), plain = rules.Order(length * perDistance);
+        return plain <= orderOfLevel[level] || orderOfLevel[level] < 6 ? Math.Min(plain, orderOfLevel[level]) : FirstLevel + level;
+    }
+
+    /// <summary>The rule along an axis if the inner cell ends opposite its interior; otherwise null.</summary>
+    private GaussRule? Cut(CellGeometry outer, CellGeometry inner, int axis, double distance)
+    {
+        double length = outer.Lengths[axis], layer = LayerWidth(inner, distance);
+        if (length < CutRatio * layer || !(outer.Kind == CellKind.Hexahedron || (outer.Kind == CellKind.Prism && axis == 2)))
         {
-            return whole;
+            return null;
         }
-        Vec3 gradient = outer.MeanAxes.Dual[axis];
-        double low = double.MaxValue, high = double.MinValue, margin = Math.Max(CutMargin, layer / length / 2);
+        Vec3 gradient = outer.MeanGradients[axis];
+        double low = double.MaxValue, high = double.MinValue, margin = Math.Max(CutMargin, layer / length / 2), middle = 0.5 - gradient.Dot(outer.Centroid);
         foreach (Vec3 corner in inner.Corners)
         {
-            double t = 0.5 + gradient.Dot(corner - outer.Centroid);
-            (low, high) = (Math.Min(low, t), Math.Max(high, t));
+            double t = middle + gradient.Dot(corner);
+            (low, high) = (double.MinNative(low, t), double.MaxNative(high, t));
         }
-        bool IsInside(double t) => t > margin && t < 1 - margin;
-        return IsInside(low) || IsInside(high) ? Pieces([0, .. new[] { low, high }.Where(IsInside), 1], length, distance, layer) : whole;
+        (low, high) = (low > margin && low < 1 - margin ? low : 0, high > margin && high < 1 - margin ? high : 1);
+        return (low, high) == (0, 1) ? null : Pieces([0, low, high, 1], length, distance, layer);
     }
 
-    private GaussRule Pieces(double[] cuts, double length, double distance, double layer)
+    private GaussRule Pieces(ReadOnlySpan<double> cuts, double length, double distance, double layer)
     {
         List<double> points = [], weights = [];
         for (int i = 1; i < cuts.Length; i++)
         {
             double start = cuts[i - 1], width = cuts[i] - start;
-            GaussRule piece = Axis(width * length, distance, layer, 0);
-            points.AddRange(piece.Points.Select(t => start + width * t));
-            weights.AddRange(piece.Weights.Select(weight => width * weight));
+            if (width > 0)
+            {
+                GaussRule piece = Axis(Code(width * length, 1 / Math.Max(distance, 1e-300), 1 / layer), CellKind.Hexahedron, 0);
+                points.AddRange(piece.Points.Select(t => start + width * t));
+                weights.AddRange(piece.Weights.Select(weight => width * weight));
+            }
         }
         return new GaussRule([.. points], [.. weights]);
-    }
-
-    private GaussRule Axis(double length, double distance, double layer, int collapse)
-    {
-        int level = Math.Clamp((int)Math.Ceiling(LevelsInOctave * Math.Log2(length / layer) - 1e-6) + Levels / 4, 0, Levels - 1);
-        GaussRule near = crowded[level, collapse] ??= Crowded(Math.Pow(2, (double)(level - Levels / 4) / LevelsInOctave), collapse);
-        int plain = rules.Order(length / Math.Max(distance, 1e-300));
-        return plain <= near.Points.Length ? GaussRule.Of(plain, collapse) : near;
-    }
-
-    /// <summary>
-    /// Gauss's rule after the map t = (1 − β) u + β (10u³ − 15u⁴ + 6u⁵). The order and β are fitted to integrate
-    /// asinh(t × ratio), the potential beside a line's end, to 2e-6.
-    /// </summary>
-    private static GaussRule Crowded(double ratio, int collapse)
-    {
-        int order = (int)Math.Clamp(Math.Round(Base + Slope * Math.Log2(ratio)), ratio < 0.1 ? 2 : 3, MostPoints);
-        double beta = order < 6 ? 0 : ratio / (ratio + Half);
-        GaussRule plain = GaussRule.Of(order, collapse);
-        return new GaussRule(
-            [.. plain.Points.Select(u => u + beta * (u * u * u * (10 - 15 * u + 6 * u * u) - u))],
-            [.. plain.Points.Zip(plain.Weights, (u, weight) => weight * (1 + beta * (30 * u * u * (1 - u) * (1 - u) - 1)))]);
     }
 }

@@ -9,14 +9,14 @@ namespace EddyHpc.Integrals;
 /// </summary>
 internal abstract class PairIntegrator
 {
-    /// <summary>The relative error aimed at in one integral.</summary>
-    public static double Tolerance = double.Parse(Environment.GetEnvironmentVariable("NTOL") ?? "2e-6", System.Globalization.CultureInfo.InvariantCulture);
+    /// <summary>The bound on each Gauss rule's relative error. Most integrals are ten times better, and what they add up to better still.</summary>
+    public const double Tolerance = 2e-6;
 
-    public static PairIntegrator Create(int? bits = null) => (bits ?? Lanes.Bits) switch
+    public static PairIntegrator Create(double tolerance = Tolerance, int? bits = null) => (bits ?? Lanes.Bits) switch
     {
-        512 => new PairIntegrator<Lanes512>(),
-        256 => new PairIntegrator<Lanes256>(),
-        _ => new PairIntegrator<Lanes128>(),
+        512 => new PairIntegrator<Lanes512>(tolerance),
+        256 => new PairIntegrator<Lanes256>(tolerance),
+        _ => new PairIntegrator<Lanes128>(tolerance),
     };
 
     /// <summary>Writes the integrals with a row for each density of the targets and a column for each of the sources.</summary>
@@ -72,12 +72,16 @@ internal sealed unsafe class PairIntegrator<T> : PairIntegrator
     // One point of the closed form costs about as much as this many inverse distances.
     private const int TetrahedronBreakEven = 30, BreakEven = 64;
 
-    private readonly CellRules rules = new(Tolerance);
-    private readonly NearRule nearRule;
-    private readonly PointCloud targetPoints = new(), outerPoints = new();
-    private (CellGeometry?, Orders) placed;
+    // Sixteen sums, four potentials and a point, with room to align them.
+    private const int StackBytes = (16 + 4 + PointCloud.RowCount + 1) * Lanes.Widest * sizeof(double);
 
-    public PairIntegrator() => nearRule = new NearRule(rules);
+    private readonly CellRules rules;
+    private readonly NearRule nearRule;
+    private readonly LineBundle<T> bundle = new();
+    private readonly PointCloud targetPoints = new(), outerPoints = new();
+    private (CellGeometry? Cell, PointCloud? Rule) placedTarget, placedOuter;
+
+    public PairIntegrator(double tolerance) => nearRule = new NearRule(rules = new CellRules(tolerance));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Integrate(CellGeometry target, CellPack pack, int count, Matrix block, int row, int column)
@@ -93,8 +97,15 @@ internal sealed unsafe class PairIntegrator<T> : PairIntegrator
         }
 
         int closeLanes = 0, densities = pack.Cells[0].Densities;
-        Orders targetOrders = default, sourceOrders = default;
-        for (int lane = 0; lane < count; lane++)
+        double nearest = distances[0];
+        for (int lane = 1; lane < count; lane++)
+        {
+            nearest = double.MinNative(nearest, distances[lane]);
+        }
+        Orders targetOrders = rules.OrdersAt(target, nearest), sourceOrders = rules.OrdersAt(densities, pack.Lengths, nearest);
+        bool isAllDistant = IsCheap(target, targetOrders) && IsCheap(pack.Cells[0], sourceOrders);
+        (targetOrders, sourceOrders) = isAllDistant ? (targetOrders, sourceOrders) : default;
+        for (int lane = 0; lane < count && !isAllDistant; lane++)
         {
             Orders mine = rules.OrdersAt(target, distances[lane]), theirs = rules.OrdersAt(pack.Cells[lane], distances[lane]);
             if (IsCheap(target, mine) && IsCheap(pack.Cells[lane], theirs))
@@ -143,15 +154,16 @@ internal sealed unsafe class PairIntegrator<T> : PairIntegrator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Distant(CellGeometry target, Orders targetOrders, CellPack pack, Orders sourceOrders, int count, Matrix block, int row, int column)
     {
-        if (placed != (target, targetOrders))
+        PointCloud own = CellRules.Far(target.Kind, targetOrders), rule = CellRules.Far(pack.Cells[0].Kind, sourceOrders);
+        if (placedTarget.Cell != target || placedTarget.Rule != own)
         {
-            CellLanes<T>.Place(target, CellRules.Far(target.Kind, targetOrders), target.Centroid, targetPoints);
-            placed = (target, targetOrders);
+            CellLanes<T>.Place(target, own, target.Centroid, targetPoints);
+            placedTarget = (target, own);
         }
-        PointCloud rule = CellRules.Far(pack.Cells[0].Kind, sourceOrders);
         int rows = target.Densities, columns = pack.Cells[0].Densities, ruleStride = rule.Stride;
-        T* sums = stackalloc T[16], potentials = stackalloc T[4];
-        double* point = stackalloc double[PointCloud.RowCount * T.Count];
+        byte* stack = stackalloc byte[StackBytes];
+        T* sums = (T*)Scratch.Aligned(stack), potentials = sums + 16;
+        double* point = (double*)(potentials + 4);
         fixed (double* fields = pack.Fields, reference = rule)
         {
             for (int first = 0; first < count; first += T.Count)
@@ -181,28 +193,48 @@ internal sealed unsafe class PairIntegrator<T> : PairIntegrator
         }
     }
 
+    /// <summary>A rule on the outer cell, and a closed form on the inner one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Close(CellGeometry target, CellGeometry source, double distance, Matrix block, int row, int column)
     {
-        bool targetIsOuter = nearRule.Cost(target, source, distance) <= nearRule.Cost(source, target, distance);
+        // The target is the outer cell unless that costs clearly more, since its points often serve the next source too.
+        Orders onTarget = nearRule.Plan(target, source, distance), onSource = nearRule.Plan(source, target, distance);
+        bool targetIsOuter = 4 * nearRule.PointCount(target.Kind, onTarget) <= 5 * nearRule.PointCount(source.Kind, onSource);
         (CellGeometry outer, CellGeometry inner) = targetIsOuter ? (target, source) : (source, target);
-        CellLanes<T>.Place(outer, nearRule.Build(outer, inner, distance), inner.Centroid, outerPoints);
-        T* sums = stackalloc T[16], potentials = stackalloc T[4];
-        new Span<T>(sums, 16).Clear();
+        PointCloud rule = nearRule.Build(outer, inner, distance, targetIsOuter ? onTarget : onSource);
+        if (placedOuter.Cell != outer || placedOuter.Rule != rule)
+        {
+            CellLanes<T>.Place(outer, rule, outer.Centroid, outerPoints);
+            placedOuter = (outer, rule);
+        }
+        bool isBundle = bundle.TryLay(inner, rules.OrdersAt(inner, distance));
+        byte* stack = stackalloc byte[StackBytes];
+        T* sums = (T*)Scratch.Aligned(stack), potentials = sums + 16;
+        new Span<T>(sums, 4 * inner.Densities).Clear();
         int stride = outerPoints.Stride;
+        var shift = Wide3<T>.Of(outer.Centroid - inner.Centroid);
         fixed (double* points = outerPoints)
         {
             for (int i = 0; i < outerPoints.Count; i += T.Count)
             {
-                ClosedForms<T>.Potentials(inner, Wide3<T>.Load(points + i, stride), potentials);
+                Wide3<T> x = Wide3<T>.Load(points + i, stride) + shift;
+                if (isBundle)
+                {
+                    bundle.Potentials(x, potentials);
+                }
+                else
+                {
+                    ClosedForms<T>.Potentials(inner, x, potentials);
+                }
                 AddOuterProduct(potentials, inner.Densities, points + PointCloud.WeightRow * stride + i, stride, outer.Densities, sums);
             }
         }
         for (int k = 0; k < target.Densities; k++)
         {
-            for (int l = 0; l < source.Densities; l++)
+            Span<double> entries = block[row + k].Slice(column, source.Densities);
+            for (int l = 0; l < entries.Length; l++)
             {
-                block[row + k, column + l] = T.Sum(sums[targetIsOuter ? 4 * l + k : 4 * k + l]);
+                entries[l] = T.Sum(sums[targetIsOuter ? 4 * l + k : 4 * k + l]);
             }
         }
     }

@@ -30,7 +30,7 @@ internal static class CellCurrents
         }
 
         Vec3[] diagonals = cell.Kind == CellKind.Hexahedron ? [Shear, Stretch] : cell.Kind == CellKind.Prism ? [Stretch] : cell.Kind == CellKind.Pyramid ? [Shear] : [];
-        Mat3 axes = cell.MeanAxes, dual = axes.Dual, earlier = default;
+        Mat3 axes = cell.MeanAxes, dual = cell.MeanGradients, earlier = default;
         Span<double> fluxes = stackalloc double[faces.Length], earlierFluxes = stackalloc double[faces.Length];
         foreach (Vec3 diagonal in diagonals)
         {

@@ -43,7 +43,23 @@ internal static unsafe partial class Blas
     /// <summary>DGEMM on column-major memory.</summary>
     public static void Dgemm(bool transposeA, bool transposeB, int m, int n, int k, double alpha, double* a, int lda, double* b, int ldb, double beta, double* c, int ldc)
     {
-        if (m > 0 && n > 0)
+        // With so few vectors DGEMM would spend its time on packing the other matrix.
+        const int FewVectors = 2;
+        if (m > 0 && k > 0 && n <= FewVectors)
+        {
+            for (long j = 0; j < n; j++)
+            {
+                eddy_dgemv(Flag(transposeA), transposeA ? k : m, transposeA ? m : k, alpha, a, lda, b + j * (transposeB ? 1 : ldb), transposeB ? ldb : 1, beta, c + j * ldc, 1);
+            }
+        }
+        else if (n > 0 && k > 0 && m <= FewVectors)
+        {
+            for (long i = 0; i < m; i++)
+            {
+                eddy_dgemv(Flag(!transposeB), transposeB ? n : k, transposeB ? k : n, alpha, b, ldb, a + i * (transposeA ? lda : 1), transposeA ? 1 : lda, beta, c + i, ldc);
+            }
+        }
+        else if (m > 0 && n > 0)
         {
             eddy_dgemm(Flag(transposeA), Flag(transposeB), m, n, k, alpha, a, Math.Max(lda, 1), b, Math.Max(ldb, 1), beta, c, ldc);
         }
@@ -105,6 +121,9 @@ internal static unsafe partial class Blas
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial void eddy_dgemm(byte transposeA, byte transposeB, int m, int n, int k, double alpha, double* a, int lda, double* b, int ldb, double beta, double* c, int ldc);
+
+    [LibraryImport(NativeLibraries.Algebra)]
+    private static partial void eddy_dgemv(byte transpose, int m, int n, double alpha, double* a, int lda, double* x, int xStep, double beta, double* y, int yStep);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial void eddy_dtrsm(byte side, byte triangle, byte transpose, int m, int n, double* a, int lda, double* b, int ldb);

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace EddyHpc.Parallel;
 
@@ -18,17 +19,24 @@ internal sealed class Matrix
     {
     }
 
-    private Matrix(int rows, int columns, double[] data, int offset, int stride) =>
-        (Rows, Columns, this.data, this.offset, Stride) = (rows, columns, data, offset, stride);
+    public Matrix(int rows, int columns, double[] data, int offset, int stride) =>
+        (Rows, Columns, this.data, this.offset, Stride, IsEmpty) = (rows, columns, data, offset, stride, rows == 0 || columns == 0);
 
     public int Rows { get; }
     public int Columns { get; }
     public int Stride { get; }
-    public bool IsEmpty => Rows == 0 || Columns == 0;
+    public bool IsEmpty { get; }
 
     public ref double this[int row, int column] => ref data[offset + row * Stride + column];
 
-    public Span<double> this[int row] => Columns == 0 ? [] : data.AsSpan(offset + row * Stride, Columns);
+    public Span<double> this[int row]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Columns == 0 ? [] : data.AsSpan(offset + row * Stride, Columns);
+    }
+
+    /// <summary>All entries of a matrix that has no gaps between its rows.</summary>
+    public Span<double> Entries => Stride == Columns ? data.AsSpan(offset, Rows * Columns) : throw new InvalidOperationException("The rows have gaps between them.");
 
     public static Matrix operator *(Matrix a, Matrix b) => Blas.Product(a, false, b, false);
 
@@ -39,10 +47,6 @@ internal sealed class Matrix
     public static Matrix operator *(double factor, Matrix a) => new Matrix(a.Rows, a.Columns).Add(a, factor);
 
     public static Matrix Column(double[] values) => new(values.Length, 1, values);
-
-    /// <summary>A matrix of undefined content in a scratch array, which is replaced if it is too short.</summary>
-    public static Matrix Reuse(ref double[] scratch, int rows, int columns) =>
-        new(rows, columns, scratch.Length >= rows * columns ? scratch : scratch = new double[rows * columns]);
 
     public static Matrix Identity(int size) => Of(size, size, (i, j) => i == j ? 1 : 0);
 
@@ -99,7 +103,8 @@ internal sealed class Matrix
     }
 
     /// <summary>Lets <c>fixed</c> pin the first entry.</summary>
-    public ref double GetPinnableReference() => ref IsEmpty ? ref System.Runtime.CompilerServices.Unsafe.NullRef<double>() : ref data[offset];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref double GetPinnableReference() => ref IsEmpty ? ref Unsafe.NullRef<double>() : ref data[offset];
 
     public Matrix Slice(Range rows, Range columns)
     {
@@ -118,7 +123,7 @@ internal sealed class Matrix
 
     public Matrix Set(Matrix source)
     {
-        RequireShapeOf(source);
+        RequireShape(source.Rows, source.Columns);
         for (int i = 0; i < Rows; i++)
         {
             source[i].CopyTo(this[i]);
@@ -138,12 +143,12 @@ internal sealed class Matrix
     /// <summary>Adds a multiple of another matrix to this one, in place.</summary>
     public Matrix Add(Matrix other, double factor = 1)
     {
-        RequireShapeOf(other);
+        RequireShape(other.Rows, other.Columns);
         bool isContiguous = Stride == Columns && other.Stride == Columns && !IsEmpty;
         for (int i = 0; i < (isContiguous ? 1 : Rows); i++)
         {
-            Span<double> target = isContiguous ? data.AsSpan(offset, Rows * Columns) : this[i];
-            TensorPrimitives.MultiplyAdd(isContiguous ? other.data.AsSpan(other.offset, target.Length) : other[i], factor, target, target);
+            Span<double> target = isContiguous ? Entries : this[i];
+            TensorPrimitives.MultiplyAdd(isContiguous ? other.Entries : other[i], factor, target, target);
         }
         return this;
     }
@@ -178,20 +183,25 @@ internal sealed class Matrix
         return this;
     }
 
-    public Matrix Transposed() => new Matrix(Columns, Rows).SetTransposed(this);
+    public Matrix Transposed() => new Matrix(Columns, Rows, GC.AllocateUninitializedArray<double>(Rows * Columns)).SetTransposed(this);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Matrix SetTransposed(Matrix source)
     {
-        const int Strip = 16;
-        for (int first = 0; first < source.Rows; first += Strip)
+        RequireShape(source.Columns, source.Rows);
+        // The inner loop runs along the longer side, in strips that stay in the cache.
+        const int Strip = 64;
+        bool isTall = source.Rows >= source.Columns;
+        (int length, int width) = isTall ? (source.Rows, source.Columns) : (source.Columns, source.Rows);
+        (int fromStep, int fromSide, int toStep, int toSide) = isTall ? (source.Stride, 1, 1, Stride) : (1, source.Stride, Stride, 1);
+        (double[] fromData, double[] toData) = (source.data, data);
+        for (int first = 0; first < length; first += Strip)
         {
-            int count = Math.Min(Strip, source.Rows - first);
-            for (int j = 0; j < source.Columns; j++)
+            for (int j = 0, count = Math.Min(Strip, length - first); j < width; j++)
             {
-                Span<double> target = this[j].Slice(first, count);
-                for (int i = 0, from = source.offset + first * source.Stride + j; i < target.Length; i++, from += source.Stride)
+                for (int i = 0, from = source.offset + first * fromStep + j * fromSide, to = offset + first * toStep + j * toSide; i < count; i++, from += fromStep, to += toStep)
                 {
-                    target[i] = source.data[from];
+                    toData[to] = fromData[from];
                 }
             }
         }
@@ -220,11 +230,11 @@ internal sealed class Matrix
         return dots;
     }
 
-    private void RequireShapeOf(Matrix other)
+    private void RequireShape(int rows, int columns)
     {
-        if (Rows != other.Rows || Columns != other.Columns)
+        if (Rows != rows || Columns != columns)
         {
-            throw new ArgumentException($"A {other.Rows} × {other.Columns} matrix does not match a {Rows} × {Columns} one.");
+            throw new ArgumentException($"A {rows} × {columns} matrix does not match a {Rows} × {Columns} one.");
         }
     }
 }

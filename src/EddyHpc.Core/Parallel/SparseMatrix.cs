@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace EddyHpc.Parallel;
 
@@ -29,9 +28,11 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
         return product.Build();
     }
 
-    public ReadOnlySpan<int> IndicesOf(int row) => Indices.AsSpan(Starts[row]..Starts[row + 1]);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<int> IndicesOf(int row) => new(Indices, Starts[row], Starts[row + 1] - Starts[row]);
 
-    public ReadOnlySpan<double> ValuesOf(int row) => Values.AsSpan(Starts[row]..Starts[row + 1]);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<double> ValuesOf(int row) => new(Values, Starts[row], Starts[row + 1] - Starts[row]);
 
     /// <summary>Adds A X to <paramref name="result"/>, or that for the rows of A from <paramref name="firstRow"/> on.</summary>
     public Matrix AddProduct(Matrix x, Matrix result, int firstRow = 0)
@@ -54,23 +55,64 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
         return result;
     }
 
-    /// <summary>Adds one row of A X to <paramref name="target"/>.</summary>
+    /// <summary>Adds one row of A X to <paramref name="target"/>. The sums stay in registers, since most X here are narrow.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddRowTimes(int row, Matrix x, Span<double> target)
+    public unsafe void AddRowTimes(int row, Matrix x, Span<double> target)
     {
-        for (int i = Starts[row]; i < Starts[row + 1]; i++)
+        Require(x, target.Length);
+        ReadOnlySpan<int> columns = IndicesOf(row);
+        nint stride = x.Stride, width = Vector<double>.Count, j = 0;
+        fixed (double* source = x, sums = target, factors = ValuesOf(row))
         {
-            AddMultiple(Values[i], x[Indices[i]], target);
+            for (; j + 2 * width <= target.Length; j += 2 * width)
+            {
+                (Vector<double> low, Vector<double> high) = (Vector.Load(sums + j), Vector.Load(sums + j + width));
+                for (int i = 0; i < columns.Length; i++)
+                {
+                    double* from = source + columns[i] * stride + j;
+                    low = Vector.MultiplyAddEstimate(new Vector<double>(factors[i]), Vector.Load(from), low);
+                    high = Vector.MultiplyAddEstimate(new Vector<double>(factors[i]), Vector.Load(from + width), high);
+                }
+                low.Store(sums + j);
+                high.Store(sums + j + width);
+            }
+            for (; j < target.Length; j += 2)
+            {
+                nint second = Math.Min(j + 1, target.Length - 1);
+                (double low, double high) = (sums[j], sums[second]);
+                for (int i = 0; i < columns.Length; i++)
+                {
+                    double* from = source + columns[i] * stride;
+                    (low, high) = (low + factors[i] * from[j], high + factors[i] * from[second]);
+                }
+                (sums[j], sums[second]) = (low, high);
+            }
         }
     }
 
     /// <summary>Adds the part of Aᵀ X that one row of X makes, times a factor.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void ScatterRow(int row, ReadOnlySpan<double> source, Matrix result, double factor = 1)
+    public unsafe void ScatterRow(int row, ReadOnlySpan<double> source, Matrix result, double factor = 1)
     {
-        for (int i = Starts[row]; i < Starts[row + 1]; i++)
+        Require(result, source.Length);
+        ReadOnlySpan<int> columns = IndicesOf(row);
+        nint stride = result.Stride, width = Vector<double>.Count;
+        fixed (double* from = source, sums = result, factors = ValuesOf(row))
         {
-            AddMultiple(factor * Values[i], source, result[Indices[i]]);
+            for (int i = 0; i < columns.Length; i++)
+            {
+                double* to = sums + columns[i] * stride;
+                double weight = factor * factors[i];
+                nint j = 0;
+                for (; j + width <= source.Length; j += width)
+                {
+                    Vector.MultiplyAddEstimate(new Vector<double>(weight), Vector.Load(from + j), Vector.Load(to + j)).Store(to + j);
+                }
+                for (; j < source.Length; j++)
+                {
+                    to[j] += weight * from[j];
+                }
+            }
         }
     }
 
@@ -116,19 +158,12 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
         return (used, new SparseMatrix(used.Length, Starts, Array.ConvertAll(Indices, column => Array.BinarySearch(used, column)), Values));
     }
 
-    /// <summary>y += a x, inlined because most rows here are only a few entries long.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddMultiple(double a, ReadOnlySpan<double> x, Span<double> y)
+    private void Require(Matrix dense, int width)
     {
-        ref double from = ref MemoryMarshal.GetReference(x[..y.Length]), to = ref MemoryMarshal.GetReference(y);
-        nuint i = 0, length = (nuint)y.Length, width = (nuint)Vector<double>.Count;
-        for (; i + width <= length; i += width)
+        if (dense.Rows != Columns || dense.Columns != width)
         {
-            Vector.MultiplyAddEstimate(new Vector<double>(a), Vector.LoadUnsafe(ref from, i), Vector.LoadUnsafe(ref to, i)).StoreUnsafe(ref to, i);
-        }
-        for (; i < length; i++)
-        {
-            Unsafe.Add(ref to, i) = double.MultiplyAddEstimate(a, Unsafe.Add(ref from, i), Unsafe.Add(ref to, i));
+            throw new ArgumentException("The shapes make no product.");
         }
     }
 }

@@ -46,6 +46,12 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         (shared, dense) = (null, null);
     }
 
+    private void Trim()
+    {
+        Array.ForEach(prepared.Space.Cells, cell => cell.Trim());
+        ProcessMemory.Trim();
+    }
+
     private Discretization Shared()
     {
         using RunLog.Phase phase = log.Begin("couple");
@@ -63,7 +69,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         }
         using RunLog.Phase phase = log.Begin("couple");
         var circuit = new DenseCircuit(Shared(), Circuit(configuration), dense);
-        ProcessMemory.Trim();
+        Trim();
         return circuit;
     }
 
@@ -81,7 +87,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         {
             inductance = new CompressedInductance(prepared.Space, prepared.Partition, problem.Solver.Tolerance, log, checkpoint);
             log.Line($"            {Wording.Bytes(inductance.Bytes)}; sampled entries are within {inductance.SampledError:g2}");
-            ProcessMemory.Trim();
+            Trim();
         }
         using RunLog.Phase phase = log.Begin("factor", "finding the modes that the sources drive");
         using var solver = new KrylovSolver(Shared(), circuits, inductance, log);

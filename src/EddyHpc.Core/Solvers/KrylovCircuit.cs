@@ -23,6 +23,7 @@ internal sealed class KrylovCircuit(Circuit circuit, int owner) : IDisposable
     public Matrix Factor()
     {
         resistance = Circuit.Resistance();
+        ProcessMemory.Recycle();
         factor = new SparseCholesky(resistance);
         if (Environment.GetEnvironmentVariable("DBG") is not null)
         {

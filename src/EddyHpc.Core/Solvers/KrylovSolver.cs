@@ -35,6 +35,7 @@ internal sealed class KrylovSolver : IDisposable
         using (log.Begin("factor_resistance"))
         {
             lifts = FromOwners(c => circuits[c].Factor());
+            ProcessMemory.Trim();
         }
         SlowModes[] slow = problem.Studies.ModeCount > 0 ? SlowestModes() : [.. circuits.Select(_ => SlowModes.None)];
 
@@ -164,6 +165,7 @@ internal sealed class KrylovSolver : IDisposable
     {
         Matrix[] fluxes = FromOwners(c => circuits[c].Circuit.Basis.Loops.TransposeTimes(circuits[c].Lanczos!.Pending)), linkage = Times(fluxes);
         OnOwners(c => circuits[c].Lanczos!.Absorb(circuits[c].Circuit.Basis.Loops * linkage[c]));
+        ProcessMemory.Recycle();
         return fluxes;
     }
 

@@ -5,9 +5,11 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
 {
     public const string Volume = "tube";
 
-    // At a refinement of 1.
-    public static double Growth = P("G", 0.9), SlotCell = P("S", 0.25), EndCell = P("E", 1), LargestAngle = P("A", 0.45), LargestZ = P("Z", 4), LegCell = P("L", 1), RG = P("R", 0.9), Mid = P("M", 0.3);
-    static double P(string n, double d) => Environment.GetEnvironmentVariable("T" + n) is { } s ? double.Parse(s, System.Globalization.CultureInfo.InvariantCulture) : d;
+    // At a refinement of 1: the gain in cell size for each unit of distance, along the wall and through it.
+    private const double Growth = 1.1, RadialGrowth = 0.9;
+
+    // The cells at a slot's edges as a fraction of its scale, how much longer they may be at its far ends, and the widest in radians.
+    private const double SlotCell = 0.25, EndCell = 2, LargestAngle = 0.45;
 
     private double InnerRadius => OuterRadius - Wall;
 
@@ -60,7 +62,7 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
 
     private double[] RadialLines()
     {
-        var axis = new GradedAxis(InnerRadius, OuterRadius, Wall / 3, RG);
+        var axis = new GradedAxis(InnerRadius, OuterRadius, Wall / 3, RadialGrowth);
         foreach (TubeSlot slot in Slots.Where(slot => slot.Depth < Wall))
         {
             axis.Break(Bottom(slot), CellAt(slot));
@@ -79,7 +81,7 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
             }
             foreach (TubeLeg leg in Legs)
             {
-                axis.Break(leg.Angle + side * leg.Width / 2, Mid * leg.Width * 3);
+                axis.Break(leg.Angle + side * leg.Width / 2, 0.9 * leg.Width);
             }
         }
         return axis.Lines(Refinement);
@@ -88,11 +90,11 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
     private double[] AxialLines()
     {
         double[] ends = [0, Length, .. Legs.Select(leg => leg.End(Length))];
-        var axis = new GradedAxis(ends.Min(), ends.Max(), Math.Min(LargestZ * OuterRadius, Length / 4), Growth);
+        var axis = new GradedAxis(ends.Min(), ends.Max(), Math.Min(4 * OuterRadius, Length / 4), Growth);
         foreach (TubeLeg leg in Legs)
         {
             axis.Break(leg.End(Length));
-            axis.Break(leg.IsTop ? Length : 0, LegCell * leg.Width * OuterRadius);
+            axis.Break(leg.IsTop ? Length : 0, leg.Width * OuterRadius);
         }
         foreach (TubeSlot slot in Slots)
         {

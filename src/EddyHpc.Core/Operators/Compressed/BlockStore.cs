@@ -25,8 +25,8 @@ internal sealed class BlockStore : IDisposable
 
     public static int EntryBytes(double tolerance) => tolerance >= 1e-6 ? sizeof(float) : sizeof(double);
 
-    /// <summary>A matrix of a block's shape in the scratch array, which grows if it must.</summary>
-    public Matrix Blank(int index, ref double[] scratch) => Matrix.Reuse(ref scratch, shapes[index].Rows, shapes[index].Columns);
+    /// <summary>A matrix of a block's shape in scratch memory.</summary>
+    public Matrix Blank(int index, Scratch scratch) => scratch.Take(shapes[index].Rows, shapes[index].Columns);
 
     public void Put(int index, Matrix block)
     {
@@ -44,16 +44,16 @@ internal sealed class BlockStore : IDisposable
         }
     }
 
-    public Matrix Get(int index, ref double[] scratch)
+    public Matrix Get(int index, Scratch scratch)
     {
-        Matrix block = Blank(index, ref scratch);
+        Matrix block = Blank(index, scratch);
         if (entryBytes == sizeof(float))
         {
-            TensorPrimitives.ConvertTruncating<float, double>(MemoryMarshal.Cast<byte, float>(Bytes(index)), scratch);
+            TensorPrimitives.ConvertTruncating<float, double>(MemoryMarshal.Cast<byte, float>(Bytes(index)), block.Entries);
         }
         else
         {
-            MemoryMarshal.Cast<byte, double>(Bytes(index)).CopyTo(scratch);
+            MemoryMarshal.Cast<byte, double>(Bytes(index)).CopyTo(block.Entries);
         }
         return block;
     }

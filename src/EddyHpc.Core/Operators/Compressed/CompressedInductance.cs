@@ -11,6 +11,7 @@ namespace EddyHpc.Operators.Compressed;
 internal sealed class CompressedInductance : IDisposable
 {
     public static double Margin = double.Parse(Environment.GetEnvironmentVariable("MARGIN") ?? "1", System.Globalization.CultureInfo.InvariantCulture);
+    public static double NearMargin = double.Parse(Environment.GetEnvironmentVariable("NM") ?? "3", System.Globalization.CultureInfo.InvariantCulture);
     private const int BlocksInRun = 32, Samples = 200, MostVectors = 16, Attempts = 3;
 
     // Below this the Gauss rules, and the processor's inverse square root, set the error.
@@ -22,7 +23,7 @@ internal sealed class CompressedInductance : IDisposable
     private readonly BlockStore blocks;
     private readonly BlockKernels kernels = BlockKernels.Create();
     private readonly Workspace[] workspaces;
-    private double[] chargeStorage = [];
+    private Scratch chargeStorage = new();
 
     public CompressedInductance(CurrentSpace space, BlockPartition partition, double tolerance, RunLog log, IAssemblyStore store)
     {
@@ -76,7 +77,7 @@ internal sealed class CompressedInductance : IDisposable
 
     public void Dispose()
     {
-        chargeStorage = [];
+        chargeStorage = new Scratch();
         Array.Clear(workspaces);
         blocks.Dispose();
         skeletons.Dispose();
@@ -88,12 +89,12 @@ internal sealed class CompressedInductance : IDisposable
     private void Integrate(double tolerance, RunLog log)
     {
         int runs = (near.Length + mixed.Length + BlocksInRun - 1) / BlocksInRun, mainThread = Environment.CurrentManagedThreadId;
-        Threads.For(runs, () => (Pairs: PairIntegrator.Create(), Points: PointIntegrator.Create(tolerance / 10), Work: new Workspace()), (run, tools) =>
+        Threads.For(runs, () => (Pairs: PairIntegrator.Create(Math.Clamp(NearMargin * tolerance, PairIntegrator.Tolerance, 1e-3)), Points: PointIntegrator.Create(tolerance / 10), Work: new Workspace()), (run, tools) =>
         {
             var packs = new Dictionary<BoxTree.Node, CellPack[]>();
             for (int i = run * BlocksInRun; i < Math.Min((run + 1) * BlocksInRun, near.Length + mixed.Length); i++)
             {
-                Matrix block = blocks.Blank(i, ref tools.Work.Block);
+                Matrix block = blocks.Blank(i, tools.Work.Block);
                 if (i < near.Length)
                 {
                     (BoxTree.Node rows, BoxTree.Node columns) = near[i];
@@ -101,7 +102,7 @@ internal sealed class CompressedInductance : IDisposable
                 }
                 else
                 {
-                    block = Potentials(mixed[i - near.Length], tools.Points, ref tools.Work.Block);
+                    block = Potentials(mixed[i - near.Length], tools.Points, tools.Work.Block);
                 }
                 blocks.Put(i, block);
             }
@@ -112,10 +113,10 @@ internal sealed class CompressedInductance : IDisposable
         });
     }
 
-    private Matrix Potentials(NodePair pair, PointIntegrator integrator, ref double[] scratch)
+    private Matrix Potentials(NodePair pair, PointIntegrator integrator, Scratch scratch)
     {
         PointCloud points = skeletons.Points[pair.Columns.Index];
-        var block = Matrix.Reuse(ref scratch, space.DensityCountOf(pair.Rows), points.Stride);
+        var block = scratch.Take(space.DensityCountOf(pair.Rows), points.Stride);
         int row = 0;
         foreach (CellGeometry cell in space.CellsOf(pair.Rows))
         {
@@ -124,10 +125,10 @@ internal sealed class CompressedInductance : IDisposable
         return block.Slice(.., ..points.Count);
     }
 
-    private Matrix Coupling(NodePair pair, ref double[] scratch)
+    private Matrix Coupling(NodePair pair, Scratch scratch)
     {
         PointCloud rows = skeletons.Points[pair.Rows.Index], columns = skeletons.Points[pair.Columns.Index];
-        var block = Matrix.Reuse(ref scratch, rows.Count, columns.Stride);
+        var block = scratch.Take(rows.Count, columns.Stride);
         for (int i = 0; i < rows.Count; i++)
         {
             kernels.InverseDistances(rows[i], columns, block[i]);
@@ -139,13 +140,13 @@ internal sealed class CompressedInductance : IDisposable
     {
         var random = new Random(1);
         var integrator = PairIntegrator.Create();
-        double[] scratch = [];
+        var scratch = new Scratch();
         double squared = 0;
         for (int sample = 0; sample < Samples && partition.Far.Count > 0; sample++)
         {
             NodePair pair = partition.Far[random.Next(partition.Far.Count)];
             int a = random.Next(pair.Rows.Start, pair.Rows.End), b = random.Next(pair.Columns.Start, pair.Columns.End);
-            Matrix compressed = (skeletons.ChargesOf(a, pair.Rows) * Coupling(pair, ref scratch)).TimesTranspose(skeletons.ChargesOf(b, pair.Columns));
+            Matrix compressed = (skeletons.ChargesOf(a, pair.Rows) * Coupling(pair, scratch)).TimesTranspose(skeletons.ChargesOf(b, pair.Columns));
             var exact = new Matrix(compressed.Rows, compressed.Columns);
             integrator.Block([space.Cells[a]], CellPack.Of([space.Cells[b]]), exact);
             squared += Math.Pow((compressed - exact).Norm() / exact[0, 0], 2) / Samples;
@@ -158,12 +159,12 @@ internal sealed class CompressedInductance : IDisposable
     {
         // Rows are the densities and then the skeletons' points; columns are the three components of each vector.
         int vectors = fluxes.Columns, densities = space.DensityCount, rows = densities + skeletons.FirstPoint[^1], columns = Lanes.Padded(3 * vectors);
-        Matrix charges = Matrix.Reuse(ref chargeStorage, rows, columns).Clear();
+        Matrix charges = chargeStorage.Take(rows, columns).Clear();
         Matrix Cells(Matrix all, BoxTree.Node node) => all.Slice(space.DensitiesOf(node), ..);
         Matrix Points(Matrix all, BoxTree.Node node) => all.Slice((densities + skeletons.FirstPoint[node.Index])..(densities + skeletons.FirstPoint[node.Index + 1]), ..);
         void Transfer(Matrix all, BoxTree.Node node, bool isUpward)
         {
-            Matrix transfer = skeletons.Transfer(node, ref workspaces[0].Block), own = Points(all, node);
+            Matrix transfer = skeletons.Transfer(node, workspaces[0].Block), own = Points(all, node);
             int row = 0;
             foreach (Matrix below in node.IsLeaf ? [Cells(all, node)] : Array.ConvertAll(node.Children, child => Points(all, child)))
             {
@@ -177,7 +178,7 @@ internal sealed class CompressedInductance : IDisposable
         Threads.For(workspaces.Length, thread =>
         {
             Workspace work = workspaces[thread];
-            Matrix sum = sums[thread] = Matrix.Reuse(ref work.Potentials, rows, columns).Clear();
+            Matrix sum = sums[thread] = work.Potentials.Take(rows, columns).Clear();
             for (int i = 0; i < near.Length + mixed.Length + far.Length; i++)
             {
                 if (i / BlocksInRun % workspaces.Length != thread)
@@ -186,7 +187,7 @@ internal sealed class CompressedInductance : IDisposable
                 }
                 bool isNear = i < near.Length, isFar = i >= near.Length + mixed.Length;
                 NodePair pair = isNear ? near[i] : isFar ? far[i - near.Length - mixed.Length] : mixed[i - near.Length];
-                Matrix block = isFar ? Coupling(pair, ref work.Block) : blocks.Get(i, ref work.Block);
+                Matrix block = isFar ? Coupling(pair, work.Block) : blocks.Get(i, work.Block);
                 Matrix RowsOf(Matrix all) => isFar ? Points(all, pair.Rows) : Cells(all, pair.Rows);
                 Matrix ColumnsOf(Matrix all) => isNear ? Cells(all, pair.Columns) : Points(all, pair.Columns);
                 kernels.AddProduct(block, false, ColumnsOf(charges), RowsOf(sum));
@@ -204,6 +205,6 @@ internal sealed class CompressedInductance : IDisposable
     /// <summary>One thread's scratch arrays.</summary>
     private sealed class Workspace
     {
-        public double[] Block = [], Potentials = [];
+        public readonly Scratch Block = new(), Potentials = new();
     }
 }

@@ -14,14 +14,14 @@ internal sealed class CrossApproximation(double tolerance)
     private const int MostRank = 600, RookMoves = 2, Confirmations = 6;
 
     private readonly BlockKernels kernels = BlockKernels.Create();
-    private double[] pointStorage = [], proxyStorage = [];
+    private readonly Scratch pointStorage = new(), proxyStorage = new();
 
     /// <summary>The skeleton's indices, and factors F, rank × points, such that the interpolation is Fᵀ (F at the skeleton)⁻ᵀ.</summary>
     public (int[] Skeleton, Matrix Factors) Run(PointCloud points, Box box, double guard)
     {
         PointCloud proxies = Proxies(box, guard);
         int most = Math.Min(MostRank, Math.Min(points.Count, proxies.Count));
-        Matrix left = Matrix.Reuse(ref pointStorage, most, points.Stride), right = Matrix.Reuse(ref proxyStorage, most, proxies.Stride);
+        Matrix left = pointStorage.Take(most, points.Stride), right = proxyStorage.Take(most, proxies.Stride);
         List<int> skeleton = [];
         int Residual(Vec3 pole, int index, PointCloud others, Matrix own, Matrix across)
         {

@@ -63,13 +63,13 @@ internal sealed class Skeletons : IDisposable
     public Range PointsOf(BoxTree.Node node) => FirstPoint[node.Index]..FirstPoint[node.Index + 1];
 
     /// <summary>A row for each of a leaf's densities or of its children's points, and a column for each of its own points.</summary>
-    public Matrix Transfer(BoxTree.Node node, ref double[] scratch) => transfers[node.Index].Store.Get(transfers[node.Index].Index, ref scratch);
+    public Matrix Transfer(BoxTree.Node node, Scratch scratch) => transfers[node.Index].Store.Get(transfers[node.Index].Index, scratch);
 
     /// <summary>The charges on a node's points that stand for the densities of one of its cells, a row for each.</summary>
     public Matrix ChargesOf(int cell, BoxTree.Node node)
     {
-        double[] scratch = [];
-        Matrix transfer = Transfer(node, ref scratch);
+        var scratch = new Scratch();
+        Matrix transfer = Transfer(node, scratch);
         if (node.IsLeaf)
         {
             int first = space.FirstDensity[cell] - space.FirstDensity[node.Start];
