@@ -10,7 +10,7 @@ namespace EddyHpc.Operators;
 /// </summary>
 internal sealed class CurrentSpace
 {
-    public static int LeafDensities = int.Parse(Environment.GetEnvironmentVariable("LEAF") ?? "128", System.Globalization.CultureInfo.InvariantCulture);
+    public const int LeafDensities = 128;
 
     public CurrentSpace(Solid solid)
     {

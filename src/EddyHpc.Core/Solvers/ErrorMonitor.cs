@@ -41,7 +41,6 @@ internal sealed class ErrorMonitor
             for (int i = 0; i < fine[c].Length; i++)
             {
                 (Matrix now, bool hasSignature, double floor) = fine[c][i];
-                if (Environment.GetEnvironmentVariable("DBG2") is not null && c == 1 && i >= fine[c].Length - 9) { Console.Write($"{Ratio(Peak(Difference(now, coarse[c][i].Values)), Peak(now)):g1}/{(hasSignature ? Ratio(Peak(now - coarse[c][i].Values - (fine[0][i].Values - coarse[0][i].Values)), Peak(now - fine[0][i].Values)) : 0):g1} "); }
                 Matrix change = Difference(now, coarse[c][i].Values);
                 error = Math.Max(error, Ratio(Peak(change), Math.Max(Peak(now), floor)));
                 if (c > 0 && hasSignature)

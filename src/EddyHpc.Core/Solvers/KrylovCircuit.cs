@@ -25,10 +25,6 @@ internal sealed class KrylovCircuit(Circuit circuit, int owner) : IDisposable
         resistance = Circuit.Resistance();
         ProcessMemory.Recycle();
         factor = new SparseCholesky(resistance);
-        if (Environment.GetEnvironmentVariable("DBG") is not null)
-        {
-            Console.WriteLine($"factor {factor.Entries / 1e6:F1}M");
-        }
         return Circuit.Lifts(Circuit.Spreading(factor));
     }
 

@@ -12,7 +12,7 @@ namespace EddyHpc.Solvers;
 internal sealed class KrylovSolver : IDisposable
 {
     /// <summary>The estimate must fall this far below the tolerance, since convergence can be slow just after a jump.</summary>
-    public const double Safety = 0.3;
+    public const double Safety = 0.5;
 
     private const int FewestSweepsForModes = 6, MostSweepsForModes = 200, SpareModes = 2;
 
@@ -68,9 +68,9 @@ internal sealed class KrylovSolver : IDisposable
     {
         var monitor = new ErrorMonitor(problem);
         Matrix[] readings = [.. circuits.Select(_ => new Matrix(0, problem.Probes))];
-        List<(ModalCore[] Models, ErrorMonitor.Output[][] Outputs)> checks = [];
+        List<(int Sweep, ModalCore[] Models, ErrorMonitor.Output[][] Outputs)> checks = [];
         double goal = Safety * problem.Solver.Tolerance;
-        for (int sweep = 1, nextCheck = 1; ; sweep++)
+        for (int sweep = 1, nextCheck = 2; ; sweep++)
         {
             Matrix[] fluxes = Sweep();
             Matrix read = shared.Probes.Read(Matrix.SideBySide(fluxes));
@@ -83,15 +83,13 @@ internal sealed class KrylovSolver : IDisposable
             {
                 continue;
             }
-            // Each model is compared with the last but one, which lies two sweeps or a fifth of the way back.
-            nextCheck = sweep + Math.Max(1, sweep / 9);
+            // Each model is compared with one that lies at least two sweeps, and a fifth of the way, back.
+            nextCheck = sweep + Math.Max(2, sweep / 8);
             ModalCore[] models = Models(forces, readings, direct);
-            checks = [.. checks.TakeLast(2), (models, World.IsRoot ? Array.ConvertAll(models, monitor.Outputs) : [])];
-            double error = isWhole ? 0 : checks.Count < 3 ? 1 : World.Max(World.IsRoot ? ErrorMonitor.Error(checks[^1].Outputs, checks[0].Outputs) : 0);
-            if (Environment.GetEnvironmentVariable("DBG") is not null)
-            {
-                log.Line($"{log.Seconds:F2} sweep {sweep} {error:g3}");
-            }
+            checks.Add((sweep, models, World.IsRoot ? Array.ConvertAll(models, monitor.Outputs) : []));
+            int earlier = checks.FindLastIndex(check => check.Sweep <= sweep - Math.Max(2, sweep / 5));
+            checks.RemoveRange(0, Math.Max(earlier, 0));
+            double error = isWhole ? 0 : earlier < 0 ? 1 : World.Max(World.IsRoot ? ErrorMonitor.Error(checks[^1].Outputs, checks[0].Outputs) : 0);
             if (error <= goal || isFull)
             {
                 Report(models, error);

@@ -13,7 +13,8 @@ namespace EddyHpc.Solvers;
 /// </summary>
 internal sealed class Workload
 {
-    public static double Runtime = 115e6;
+    // The .NET runtime, MPI and BLAS, before any work.
+    private const double Runtime = 115e6;
 
     private readonly Problem problem;
     private readonly double unknowns, allLoops, faces, densities, cells, nearEntries, skeletonPoints, skeletonEntries, farEntries, factorEntries;
@@ -23,7 +24,7 @@ internal sealed class Workload
         this.problem = problem;
         (unknowns, allLoops) = (bases.Max(basis => basis.Count), DenseInductance.SizeFor(bases));
         (faces, densities, cells) = (space.FaceCount, space.DensityCount, space.Cells.Length);
-        double rank = 4.0 * Math.Pow(Digits, 1.6);
+        double rank = 8.8 * Math.Pow(Digits, 1.6);
         double Rank(BoxTree.Node node) => Math.Min(rank, 14 * (node.End - node.Start));
         BoxTree.Node[] used = Skeletons.InUse(space.Tree, partition);
         nearEntries = partition.Near.Sum(pair => (double)space.DensityCountOf(pair.Rows) * space.DensityCountOf(pair.Columns))
@@ -32,10 +33,6 @@ internal sealed class Workload
         skeletonPoints = used.Sum(Rank);
         skeletonEntries = used.Sum(node => Rank(node) * (node.IsLeaf ? space.DensityCountOf(node) : node.Children.Sum(Rank)));
         factorEntries = FactorEntries(space, unknowns / Math.Max(1, space.Solid.Faces.Count(face => !face.IsBoundary)));
-        if (Environment.GetEnvironmentVariable("DBG") is not null && World.IsRoot)
-        {
-            Console.WriteLine($"predict factor {factorEntries / 1e6:F1}M rank {rank:F0} sweeps {Sweeps:F0} skel {skeletonEntries * 4 / 1e6:F0}MB; s: {Seconds(Method.Direct):g3} {Seconds(Method.Modal):g3} {Seconds(Method.Krylov):g3}");
-        }
     }
 
     private double Digits => Math.Clamp(-Math.Log10(problem.Solver.Tolerance), 2, 7.7);

@@ -15,9 +15,14 @@ internal sealed record Plate(
 {
     public const string Volume = "plate";
 
-    // At a refinement of 1.
-    public static double Growth = P("G", 0.5), SkinCell = P("K", 0.25), EdgeCell = P("E", 0.6), CoilCell = P("C", 0.4), SlotCell = P("S", 0.12), ZGrowth = P("Z", 0.4), Far = P("F", 0.25);
-    static double P(string n, double d) => Environment.GetEnvironmentVariable("P" + n) is { } s ? double.Parse(s, System.Globalization.CultureInfo.InvariantCulture) : d;
+    // At a refinement of 1: the gain in cell size for each unit of distance, in the plane and through the thickness.
+    private const double Growth = 0.65, DepthGrowth = 0.55;
+
+    // Cell sizes in skin depths, under the wide faces and at the rims, and their gain for each unit of distance from a winding.
+    private const double SkinCell = 0.25, RimCell = 0.6, Remoteness = 0.25;
+
+    // Cell sizes as fractions of a winding's scale, and of a slot's.
+    private const double CoilCell = 0.4, SlotCell = 0.06;
 
     public Mesh Generate(string source)
     {
@@ -46,7 +51,7 @@ internal sealed record Plate(
     private double[] Lines(int direction)
     {
         bool isThickness = direction == 2;
-        var axis = new GradedAxis(Bounds.Low[direction], Bounds.High[direction], Bounds.Size[direction] / (isThickness ? 2 : 6), isThickness ? ZGrowth : Growth);
+        var axis = new GradedAxis(Bounds.Low[direction], Bounds.High[direction], Bounds.Size[direction] / (isThickness ? 2 : 6), isThickness ? DepthGrowth : Growth);
         GradeToFaces(axis, Bounds, direction);
         foreach (PlateHole hole in isThickness ? [] : Holes)
         {
@@ -86,7 +91,7 @@ internal sealed record Plate(
             double remoteness = IsDrivenEverywhere || Windings.Length == 0
                 ? 0
                 : Windings.Min(winding => winding.Bounds.GapsTo(face).Length - winding.Bounds.GapsTo(Bounds).Length);
-            axis.Break(corner[direction], (direction == 2 ? SkinCell : EdgeCell) * SkinDepth + Far * remoteness);
+            axis.Break(corner[direction], (direction == 2 ? SkinCell : RimCell) * SkinDepth + Remoteness * remoteness);
         }
     }
 

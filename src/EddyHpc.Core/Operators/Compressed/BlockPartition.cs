@@ -8,7 +8,8 @@ internal readonly record struct NodePair(BoxTree.Node Rows, BoxTree.Node Columns
 /// <summary>Divides the pairs of cells into blocks. A node's skeleton stands in for it at any point beyond its guard distance.</summary>
 internal sealed class BlockPartition
 {
-    public static double Separation = double.Parse(Environment.GetEnvironmentVariable("ETA") ?? "0.5", System.Globalization.CultureInfo.InvariantCulture);
+    // A guard as a fraction of the node's diagonal. A smaller one stores fewer blocks, but needs larger skeletons.
+    private const double Separation = 0.56;
 
     private readonly CurrentSpace space;
 

@@ -10,9 +10,10 @@ namespace EddyHpc.Operators.Compressed;
 /// </summary>
 internal sealed class CompressedInductance : IDisposable
 {
-    public static double Margin = double.Parse(Environment.GetEnvironmentVariable("MARGIN") ?? "1", System.Globalization.CultureInfo.InvariantCulture);
-    public static double NearMargin = double.Parse(Environment.GetEnvironmentVariable("NM") ?? "3", System.Globalization.CultureInfo.InvariantCulture);
     private const int BlocksInRun = 32, Samples = 200, MostVectors = 16, Attempts = 3;
+
+    // The skeletons and the Gauss rules are asked for these multiples of the tolerance. Outputs then stay within about a third of it.
+    private const double SkeletonMargin = 0.5, RuleMargin = 5;
 
     // Below this the Gauss rules, and the processor's inverse square root, set the error.
     private const double TightestTolerance = 2e-8;
@@ -29,7 +30,7 @@ internal sealed class CompressedInductance : IDisposable
     {
         this.space = space;
         (near, mixed, far) = (Mine(partition.Near), Mine(partition.Mixed), Mine(partition.Far));
-        double allowed = Math.Max(tolerance, PairIntegrator.Tolerance), aim = Math.Min(Margin * tolerance, 1e-2);
+        double allowed = Math.Max(tolerance, PairIntegrator.Tolerance), aim = Math.Min(SkeletonMargin * tolerance, 1e-2);
         for (int attempt = 1; ; attempt++, aim /= 10)
         {
             skeletons = new Skeletons(space, partition, Math.Max(aim, TightestTolerance));
@@ -51,10 +52,6 @@ internal sealed class CompressedInductance : IDisposable
         store.Fill(blocks.Buffer, () => Integrate(Math.Max(aim, TightestTolerance), log));
         Bytes = World.Sum(blocks.Buffer.Length) + skeletons.Bytes;
         workspaces = [.. Enumerable.Range(0, Threads.Count).Select(_ => new Workspace())];
-        if (Environment.GetEnvironmentVariable("DBG") is not null)
-        {
-            log.Line($"leaves {space.Leaves.Length} near {partition.Near.Count} {partition.Near.Sum(p => (double)Size(p.Rows) * Size(p.Columns)) / 1e6:F0}M mixed {partition.Mixed.Count} {partition.Mixed.Sum(p => (double)Size(p.Rows) * skeletons.Points[p.Columns.Index].Count) / 1e6:F0}M far {partition.Far.Count} {partition.Far.Sum(p => (double)skeletons.Points[p.Rows.Index].Count * skeletons.Points[p.Columns.Index].Count) / 1e6:F0}M rank {skeletons.FirstPoint[^1] / Math.Max(1, skeletons.Nodes.Length)} skel {skeletons.Bytes / 1e6:F0}MB aim {aim}");
-        }
     }
 
     /// <summary>The root mean square error of sampled far entries, each relative to its cells' mean inverse distance.</summary>
@@ -89,7 +86,7 @@ internal sealed class CompressedInductance : IDisposable
     private void Integrate(double tolerance, RunLog log)
     {
         int runs = (near.Length + mixed.Length + BlocksInRun - 1) / BlocksInRun, mainThread = Environment.CurrentManagedThreadId;
-        Threads.For(runs, () => (Pairs: PairIntegrator.Create(Math.Clamp(NearMargin * tolerance, PairIntegrator.Tolerance, 1e-3)), Points: PointIntegrator.Create(tolerance / 10), Work: new Workspace()), (run, tools) =>
+        Threads.For(runs, () => (Pairs: PairIntegrator.Create(Math.Clamp(RuleMargin * tolerance, PairIntegrator.Tolerance, 1e-3)), Points: PointIntegrator.Create(tolerance / 10), Work: new Workspace()), (run, tools) =>
         {
             var packs = new Dictionary<BoxTree.Node, CellPack[]>();
             for (int i = run * BlocksInRun; i < Math.Min((run + 1) * BlocksInRun, near.Length + mixed.Length); i++)

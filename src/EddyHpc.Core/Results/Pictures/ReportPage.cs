@@ -1,8 +1,85 @@
+using System.Net;
+using System.Numerics;
+using System.Text;
+using System.Text.Json;
 using EddyHpc.Cases;
+
 namespace EddyHpc.Results.Pictures;
+
+/// <summary>
+/// One web page that needs nothing else. Names from a case or mesh reach it only as JSON or as encoded text,
+/// and its scripts set them only as text.
+/// </summary>
 internal static class ReportPage
 {
     public const string FileName = "report.html";
-    public static void Write(ResultsFile results, string path, bool isFinishing = false) { _ = (results, path, isFinishing); }
-    public static void WriteView(Problem problem, IEnumerable<string> warnings, string path) { _ = (problem, warnings, path); }
+
+    /// <param name="results">A results file, complete or not.</param>
+    /// <param name="path">The page.</param>
+    /// <param name="isFinishing">True if the run is about to mark the file complete.</param>
+    public static void Write(ResultsFile results, string path, bool isFinishing = false)
+    {
+        (PhasorCharts phasors, TimeCharts times) = (new(results), new(results));
+        string[] warnings = [.. results.IsComplete || isFinishing ? [] : new[] { "The run was interrupted, so results are missing or end in zeros." }, .. results.Warnings];
+        string Count(string name) => $"{results.Attribute("/", name):N0}";
+        List<string[]> facts = [["method", results.Method], ["cells", Count("cells")], ["unknowns", Count("unknowns")], ["ranks", Count("ranks")]];
+        if (results.Attribute($"/{Configuration.Background}", "modes") is { } modes)
+        {
+            facts.Add(["modes", $"{modes:N0}"]);
+        }
+        facts.Add(["estimated truncation error", results.Attribute("/", "estimated_error") is > 0 and var error ? $"{error:g2}" : "none"]);
+
+        Write(
+            path,
+            results.File.Attribute<string>("/", "origin"),
+            new Content(facts, warnings, results.File.Attribute<string>("/", "case"), Costs(results)),
+            Scene.Read(results.File),
+            [.. results.Configurations.Where(name => results.Contains($"/view/current/{name}")).Select(name => new Colouring(
+                name, results.File.Attribute<string>($"/view/current/{name}", "of"), Curve.Packed<double>(results.Read($"/view/current/{name}"))))],
+            [.. phasors.Signatures(), .. phasors.Scans(), .. phasors.Fields(), .. phasors.Impedance(), .. times.Transient(), .. times.TimeConstants()]);
+    }
+
+    /// <summary>The 3D view alone, of a case that has not been solved.</summary>
+    public static void WriteView(Problem problem, IReadOnlyList<string> warnings, string path) =>
+        Write(path, problem.Origin, new Content([["cells", $"{problem.Solid.Cells.Length:N0}"]], warnings, problem.Text, []), Scene.Of(problem), [], []);
+
+    private static List<string[]> Costs(ResultsFile results) =>
+    [
+        .. from phase in results.File.AttributeNames("/timing")
+           let seconds = results.Attribute("/timing", phase)!.Value
+           let bytes = results.Attribute("/memory", phase)
+           where seconds >= 0.005 && !RunLog.IsPart(phase)
+           orderby phase == "total", seconds descending
+           select new[] { phase, $"{seconds:F2}", bytes is null ? "" : Wording.Bytes(bytes.Value) },
+    ];
+
+    private static void Write(string path, string title, Content content, SceneItem[] scene, Colouring[] colourings, ReportSection[] sections)
+    {
+        title = string.Join('/', title.Split('/').TakeLast(2));
+        // Single precision, about the part's own centre, is enough to draw with.
+        Vec3 center = scene.Length == 0 ? default : Box.Around(scene[0].Points).Center;
+        byte[] Points(SceneItem item) => Curve.Packed<Vector3>([.. item.Points.Select(point => point - center).Select(p => new Vector3((float)p.X, (float)p.Y, (float)p.Z))]);
+        static string Text(string resource) => Encoding.UTF8.GetString(Resources.Read($"report/{resource}"));
+
+        SafeFiles.WriteText(path, page =>
+        {
+            page.WriteLine("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">");
+            page.WriteLine($"<link rel=\"icon\" href=\"data:,\">\n<title>{WebUtility.HtmlEncode(title)} · EddyHpc</title>\n<style>\n{Text("report.css")}</style>\n</head>\n<body>");
+            page.Write("<script type=\"application/json\" id=\"data\">");
+            // The default encoder escapes every character that could end a script element.
+            page.Write(JsonSerializer.Serialize(
+                new { title, content, scene = scene.Select(item => new { item.Kind, item.Name, group = item.PointsInGroup, points = Points(item) }), colourings, sections },
+                JsonSerializerOptions.Web));
+            page.WriteLine("</script>");
+            foreach (string script in (string[])[.. sections.Length > 0 ? ["plotly.js"] : Array.Empty<string>(), "raster.js", "view.js", "charts.js", "report.js"])
+            {
+                page.WriteLine($"<script>\n{Text(script)}</script>");
+            }
+            page.WriteLine("</body>\n</html>");
+        });
+    }
+
+    private sealed record Content(List<string[]> Facts, IReadOnlyList<string> Warnings, string CaseText, List<string[]> Costs);
+
+    private sealed record Colouring(string Name, string Of, byte[] Values);
 }

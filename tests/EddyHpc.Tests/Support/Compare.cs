@@ -1,0 +1,36 @@
+using System.Numerics;
+
+namespace EddyHpc.Tests.Support;
+
+/// <summary>Errors relative to the peak of what is expected.</summary>
+internal static class Compare
+{
+    public static double Error(IEnumerable<double> found, IEnumerable<double> expected) => Error(found.Select(value => (Complex)value), expected.Select(value => (Complex)value));
+
+    public static double Error(IEnumerable<Complex> found, IEnumerable<Complex> expected)
+    {
+        (Complex[] a, Complex[] b) = (found.ToArray(), expected.ToArray());
+        Assert.That(a, Has.Length.EqualTo(b.Length).And.Not.Empty);
+        double worst = a.Zip(b, (x, y) => (x - y).Magnitude).Select(error => double.IsNaN(error) ? double.PositiveInfinity : error).Max();
+        return worst == 0 ? 0 : worst / b.Max(value => value.Magnitude);
+    }
+
+    public static double Error(Complex found, Complex expected) => Error([found], new[] { expected });
+
+    /// <summary>Asserts that every dataset of every configuration agrees.</summary>
+    public static void AssertSame(ResultsFile found, ResultsFile expected, double tolerance, Func<string, bool> includes = null)
+    {
+        string[] paths = [.. expected.Configurations.SelectMany(name => Datasets(expected, $"/{name}")).Where(includes ?? (_ => true))];
+        Assert.That(paths, Is.Not.Empty);
+        using (Assert.EnterMultipleScope())
+        {
+            foreach (string path in paths.Where(path => expected.Shape(path).All(size => size > 0)))
+            {
+                Assert.That(Error(found.File.Read(path), expected.File.Read(path)), Is.LessThanOrEqualTo(tolerance), path);
+            }
+        }
+    }
+
+    public static IEnumerable<string> Datasets(ResultsFile results, string path) =>
+        results.File.Attribute(path, "units") is not null ? [path] : results.File.Children(path).SelectMany(child => Datasets(results, $"{path}/{child}"));
+}

@@ -1,0 +1,70 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace EddyHpc.Tests.Support;
+
+/// <summary>A finished process: its exit code, and both of its streams together.</summary>
+internal sealed record Outcome(int ExitCode, string Text)
+{
+    public string Succeeded()
+    {
+        Assert.That(ExitCode, Is.Zero, Text);
+        return Text;
+    }
+}
+
+/// <summary>Starts the program under mpiexec, and the outside tools that read its files.</summary>
+internal sealed class Shell : IDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
+
+    private readonly Process process;
+    private readonly Task<string> output, error;
+
+    public Shell(string folder, string[] command, params (string Name, string Value)[] variables)
+    {
+        var start = new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = folder, RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        // This process has started MPI itself, and a child must not take that job for its own.
+        foreach (string name in start.Environment.Keys.Where(name => name.StartsWith("OMPI_", StringComparison.Ordinal) || name.StartsWith("PMIX_", StringComparison.Ordinal)).ToArray())
+        {
+            start.Environment.Remove(name);
+        }
+        (string, string)[] common = [("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"), ("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self,vader")];
+        Array.ForEach([.. common, .. variables], variable => start.Environment[variable.Item1] = variable.Item2);
+        process = Process.Start(start);
+        process.StandardInput.Close();
+        (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+    }
+
+    public static string[] Program => ["dotnet", Path.Combine(AppContext.BaseDirectory, "EddyHpc.dll")];
+
+    public int Id => process.Id;
+
+    public bool HasExited => process.HasExited;
+
+    public static string[] OnRanks(int ranks) => ["mpiexec", "--quiet", "--oversubscribe", "--bind-to", "none", "-n", ranks.ToString(CultureInfo.InvariantCulture), .. Program];
+
+    public static Outcome Run(string folder, string[] command, params (string, string)[] variables)
+    {
+        using var shell = new Shell(folder, command, variables);
+        return shell.Wait();
+    }
+
+    /// <summary>Runs a script with Debian's Python, which has h5py, VTK and scikit-rf.</summary>
+    public static string Python(string folder, string script, params string[] arguments) =>
+        Run(folder, [Environment.GetEnvironmentVariable("PYTHON") ?? "/usr/bin/python3", Path.Combine(Sandbox.Repository, script), .. arguments]).Succeeded();
+
+    public static double[] Numbers(string text) => [.. text.Split((char[])null, StringSplitOptions.RemoveEmptyEntries).Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
+
+    public Outcome Wait()
+    {
+        Assert.That(process.WaitForExit(Patience), "The process hangs.");
+        return new Outcome(process.ExitCode, output.Result + error.Result);
+    }
+
+    public void Dispose()
+    {
+        process.Kill(entireProcessTree: true);
+        process.Dispose();
+    }
+}
