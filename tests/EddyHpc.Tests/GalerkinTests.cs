@@ -25,9 +25,9 @@ public class GalerkinTests : Sandbox
         Write("part.msh", scramble == 0 ? mesh() : mesh().Scrambled(scramble));
         ResultsFile results = Solve(SampleCases.Part, $"modes.count={(method == "modal" ? unknowns : 4)}", $"solver.method={method}");
         double[] tau = results.Read("/background/modes/tau");
-        TestContext.Out.WriteLine($"slowest off by {tau.Zip(slowest, (a, b) => Math.Abs(a / b - 1)).Max():g2}, last by {tau[^1] / fastest - 1:g2}");
+        TestContext.Out.WriteLine($"slowest off by {tau.Zip(slowest, (a, b) => Math.Abs(a / b - 1)).Max():g2}{(method == "modal" ? $", fastest by {tau[^1] / fastest - 1:g2}" : "")}");
         Assert.That(results.Unknowns, Is.EqualTo(unknowns));
-        Assert.That(tau[..4], Is.EqualTo(slowest).Within(0.1).Percent);
+        Assert.That(tau[..4], Is.EqualTo(slowest).Within(0.015).Percent);
         Assert.That(tau[^1], Is.EqualTo(method == "modal" ? fastest : slowest[3]).Within(1).Percent);
     }
 

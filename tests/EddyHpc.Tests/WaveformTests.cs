@@ -76,7 +76,7 @@ public class WaveformTests : Sandbox
     {
         double[] hz = [1, 50, 100, 150, 250, 300, 400, 600, 700, 800, 900, 1000, .. Enumerable.Range(3, 18).Select(k => 500.0 * k)];
         var drive = Waveform.Multisine(hz, [.. hz.Select(_ => 4.0)], Waveform.SchroederPhases(30));
-        double[] samples = [.. Enumerable.Range(0, 30_000).Select(k => drive.At(k / 30_000.0).Value)];
+        double[] samples = [.. Enumerable.Range(0, 600_000).Select(k => drive.At(k / 600_000.0).Value)];
         Assert.That(new[] { samples.Max(), samples.Min() }, Is.EqualTo(new[] { 48.4, -43.3 }).Within(0.05));
     }
 

@@ -33,6 +33,8 @@ internal sealed class CellGeometry
         }
         SetBox(cube);
         SetWhitening(spread);
+        double width = Math.Min(BoxSize.X, BoxSize.Y);
+        Smoothness = 0.2 * width * Math.Cbrt(Math.Min(1, BoxSize.Z / width));
         MeanGradients = MeanAxes.Dual;
         IsSwept = kind == CellKind.Hexahedron && HasConstantSection();
     }
@@ -61,6 +63,9 @@ internal sealed class CellGeometry
 
     /// <summary>The gradients of the cube's coordinates there, as rows.</summary>
     public Mat3 MeanGradients { get; }
+
+    /// <summary>The distance over which the cell's potential counts as smooth, even at its edges: between its width and its thickness.</summary>
+    public double Smoothness { get; }
 
     /// <summary>Whether the Jacobian of a hexahedron is constant along its longest axis.</summary>
     public bool IsSwept { get; }

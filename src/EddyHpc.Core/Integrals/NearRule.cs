@@ -8,9 +8,6 @@ namespace EddyHpc.Integrals;
 /// </summary>
 internal sealed class NearRule(CellRules rules)
 {
-    // The potential is smooth over this fraction of the inner cell's width, even where the cells touch.
-    private const double Layer = 0.2;
-
     // An axis at least this many times longer than the layer is cut, unless the cut falls this close to its end.
     private const double CutRatio = 6, CutMargin = 0.02;
 
@@ -62,13 +59,13 @@ internal sealed class NearRule(CellRules rules)
     /// <summary>A fit to the order that integrates asinh(t × ratio), the potential beside a line's end, to 2e-6; fewer digits need fewer points.</summary>
     private static int FittedOrder(double ratio, double tolerance)
     {
-        double digits = 0.35 + 0.65 * Math.Log(tolerance) / Math.Log(2e-6);
-        return (int)Math.Clamp(Math.Round(digits * (3.3 + 1.15 * Math.Log2(ratio))), ratio < 0.1 / Math.Pow(digits, 4) ? 2 : 3, MostPoints);
+        double digits = 0.5 + 0.5 * Math.Log(tolerance) / Math.Log(2e-6);
+        return (int)Math.Clamp(Math.Round(digits * (3.3 + 1.15 * Math.Log2(ratio))), ratio < 0.15 / Math.Pow(digits, 6) ? 2 : 3, MostPoints);
     }
 
     private int OrderOf(int code) => code < FirstLevel ? code : orderOfLevel[code - FirstLevel];
 
-    private static double LayerWidth(CellGeometry inner, double distance) => distance + Layer * double.MinNative(inner.BoxSize.X, inner.BoxSize.Y);
+    private static double LayerWidth(CellGeometry inner, double distance) => distance + inner.Smoothness;
 
     /// <summary>Gauss's rule after the map t = (1 − β) u + β (10u³ − 15u⁴ + 6u⁵), with β from the same fit.</summary>
     private GaussRule Axis(int code, CellKind kind, int axis)

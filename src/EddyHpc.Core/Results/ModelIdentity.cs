@@ -9,6 +9,7 @@ namespace EddyHpc.Results;
 internal static class ModelIdentity
 {
     private const double Rounding = 1e-11;
+    private const int MostNamed = 6;
 
     public static void Write(Hdf5File file, Problem problem)
     {
@@ -30,9 +31,9 @@ internal static class ModelIdentity
         {
             throw Refusal($"it has no flaw {Wording.Quote(configuration.Name)}");
         }
-        if (Parts(problem).FirstOrDefault(part => !Matches(file, part)) is { } different)
+        if (Parts(problem).Where(part => !Matches(file, part)).Select(part => part.Description).Distinct().Take(MostNamed).ToArray() is [_, ..] different)
         {
-            throw Refusal($"it differs in {different.Description}");
+            throw Refusal($"it differs in {string.Join(", and in ", different)}");
         }
 
         double? factor = null;
@@ -65,8 +66,8 @@ internal static class ModelIdentity
 
     private static IEnumerable<Part> Parts(Problem problem)
     {
-        yield return new Part("cells", "the mesh, whose conducting cells are others", "1", [.. problem.Solid.Cells.SelectMany(cell => cell.Nodes).Select(node => (double)node)]);
-        yield return new Part("nodes", "the mesh, whose nodes have moved", "m", Flat(problem.Solid.Mesh.Nodes));
+        yield return new Part("cells", "the mesh", "1", [.. problem.Solid.Cells.SelectMany(cell => cell.Nodes).Select(node => (double)node)]);
+        yield return new Part("nodes", "the mesh", "m", Flat(problem.Solid.Mesh.Nodes));
         yield return new Part("counts", "the number of ports, coils, fields or scan positions", "1", [problem.Ports.Length, problem.Terminals, problem.Inputs.Length, problem.ScanColumns]);
         foreach (Configuration flaw in problem.Configurations.Skip(1))
         {

@@ -81,7 +81,7 @@ internal sealed class OutputFolder : IDisposable
     /// <summary>Puts the staged files and the results in their places, and removes those of an earlier run that they do not replace.</summary>
     public void Commit(Hdf5File results) => SafeFiles.Guard(directory, () =>
     {
-        string[] files = Directory.Exists(Staged) ? [.. Directory.GetFiles(Staged, "*", SearchOption.AllDirectories).Select(file => Path.GetRelativePath(Staged, file)).Order()] : [];
+        string[] files = Directory.Exists(Staged) ? [.. Directory.GetFiles(Staged, "*", SearchOption.AllDirectories).Select(file => Path.GetRelativePath(Staged, file)).Order(StringComparer.Ordinal)] : [];
         results.SetAttribute("/", FileList, string.Join('\n', files));
         results.Flush();
         lock (Hdf5File.Gate)

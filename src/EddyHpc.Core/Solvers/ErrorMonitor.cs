@@ -46,7 +46,7 @@ internal sealed class ErrorMonitor
                 if (c > 0 && hasSignature)
                 {
                     Matrix whole = fine[0][i].Values;
-                    error = Math.Max(error, Ratio(Peak(change - (whole - coarse[0][i].Values)), Math.Max(Peak(now - whole), Cancellation * Peak(whole))));
+                    error = Math.Max(error, Ratio(Peak(change - (whole - coarse[0][i].Values)), Math.Max(Peak(now - whole), Math.Max(Cancellation * Peak(whole), floor))));
                 }
             }
         }
@@ -76,7 +76,7 @@ internal sealed class ErrorMonitor
         Matrix scans = response.Scans;
         return
         [
-            .. Probes(response.Probes, response.Inputs.TransposeTimes(model.System.Direct.Readings)),
+            .. Probes(response.Probes, response.Inputs.TransposeTimes(model.System.Direct.Readings), response.State),
             new(response.Impedance.Slice(..1, ..)), new(response.Impedance.Slice(1.., ..)), new(scans.Slice(..1, ..)), new(scans, HasSignature: true),
             new(response.State.TransposeTimes(model.Projection)),
         ];
@@ -95,11 +95,14 @@ internal sealed class ErrorMonitor
     }
 
     /// <summary>Each sensor and each cross-section, as it is written.</summary>
-    private IEnumerable<Output> Probes(Matrix total, Matrix direct)
+    private IEnumerable<Output> Probes(Matrix total, Matrix direct, Matrix states)
     {
-        // A probe that symmetry silences reads rounding alone, so each is also judged against the others.
-        double floor = Cancellation * Math.Max(Peak(total.Slice(.., ..problem.SensorValues)), Peak(direct.Slice(.., ..problem.SensorValues)));
-        return probeGroups.Select(group => new Output(total.Slice(.., group), group.End.Value <= problem.SensorValues, floor));
+        // A probe that symmetry silences reads rounding alone. It is judged against the field or current that the modes' energy implies.
+        double size = problem.Solid.Bounds.Size.Length, current = Peak(states) / Math.Sqrt(Physics.Mu0 * size);
+        double field = Math.Max(Physics.Mu0 * current / size, Peak(direct.Slice(.., ..problem.SensorValues)));
+        return probeGroups.Select((group, i) => i < problem.Sensors.Length
+            ? new Output(total.Slice(.., group), HasSignature: true, Cancellation * field)
+            : new Output(total.Slice(.., group), HasSignature: false, Cancellation * current));
     }
 
     private IEnumerable<Output> InTime(ModalCore model, Transient transient)
@@ -122,7 +125,7 @@ internal sealed class ErrorMonitor
         Matrix loss = Matrix.Column(drops.ColumnDots(states.Transposed())).Add(Matrix.Column(inputs.Transposed().ColumnDots(direct.Resistance.TimesTranspose(inputs))));
         return
         [
-            .. Probes(states * model.System.Readings + directReadings, directReadings),
+            .. Probes(states * model.System.Readings + directReadings, directReadings, states),
             new(voltages.Slice(.., ..problem.Terminals)), new(loss), .. problem.Regions.Length > 1 ? [new Output(states * model.Projection)] : Array.Empty<Output>(),
         ];
     }

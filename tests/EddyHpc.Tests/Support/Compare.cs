@@ -20,17 +20,16 @@ internal static class Compare
     /// <summary>Asserts that every dataset of every configuration agrees.</summary>
     public static void AssertSame(ResultsFile found, ResultsFile expected, double tolerance, Func<string, bool> includes = null)
     {
-        string[] paths = [.. expected.Configurations.SelectMany(name => Datasets(expected, $"/{name}")).Where(includes ?? (_ => true))];
+        string[] paths = [.. expected.Configurations.SelectMany(name => expected.File.Datasets($"/{name}")).Where(includes ?? (_ => true))];
         Assert.That(paths, Is.Not.Empty);
         using (Assert.EnterMultipleScope())
         {
             foreach (string path in paths.Where(path => expected.Shape(path).All(size => size > 0)))
             {
-                Assert.That(Error(found.File.Read(path), expected.File.Read(path)), Is.LessThanOrEqualTo(tolerance), path);
+                // A current that is zero by Kirchhoff's law holds only rounding.
+                double[] scale = path.Contains("/current/", StringComparison.Ordinal) ? [1] : [];
+                Assert.That(Error([.. found.File.Read(path), .. scale], (double[])[.. expected.File.Read(path), .. scale]), Is.LessThanOrEqualTo(tolerance), path);
             }
         }
     }
-
-    public static IEnumerable<string> Datasets(ResultsFile results, string path) =>
-        results.File.Attribute(path, "units") is not null ? [path] : results.File.Children(path).SelectMany(child => Datasets(results, $"{path}/{child}"));
 }

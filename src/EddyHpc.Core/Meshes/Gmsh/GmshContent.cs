@@ -70,7 +70,14 @@ internal sealed class GmshContent(string file, GmshScanner scanner, double metre
         {
             log.Notice($"{file} has higher-order cells. They are taken by their corners, so curved faces become flat.");
         }
-        return new Mesh(file, [.. nodes], [.. cells], [.. facets], [.. Regions(3), .. Regions(2)]);
+        // Cells are put in the order of their numbers, which does not depend on how the file groups them.
+        int[] order = [.. Enumerable.Range(0, cells.Count).OrderBy(cell => cells[cell].Number)], place = new int[cells.Count];
+        for (int i = 0; i < order.Length; i++)
+        {
+            place[order[i]] = i;
+        }
+        IEnumerable<Region> volumes = Regions(3).Select(region => region with { Members = [.. region.Members.Select(cell => place[cell]).Order()] });
+        return new Mesh(file, [.. nodes], [.. order.Select(cell => cells[cell])], [.. facets], [.. volumes, .. Regions(2)]);
     }
 
     /// <summary>The physical groups of a dimension or, where it has none, its elementary entities.</summary>

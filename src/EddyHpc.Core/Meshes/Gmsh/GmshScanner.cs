@@ -37,7 +37,8 @@ internal sealed class GmshScanner(string file, byte[] bytes)
     /// <summary>Reads the integer 1 by which a binary file shows its byte order.</summary>
     public void ReadByteOrder()
     {
-        IsBinaryFile = ReadsBinary = true;
+        IsBinaryFile = true;
+        StartBinary();
         int one = Int();
         isBigEndian = one == 1 << 24;
         if (one != 1 && !isBigEndian)

@@ -5,8 +5,8 @@ internal static class GmshWriter
 {
     public static void Write(Mesh mesh, TextWriter file)
     {
-        Entity[] volumes = Entities(mesh, 3, [.. mesh.Cells.Select(cell => (cell.Kind.GmshType, cell.Nodes))]);
-        Entity[] surfaces = Entities(mesh, 2, [.. mesh.Facets.Select(facet => (facet.Length - 1, facet))]);
+        Entity[] volumes = Entities(mesh, 3, [.. mesh.Cells.Select((cell, i) => (cell.Kind.GmshType, cell.Nodes, i + 1))]);
+        Entity[] surfaces = Entities(mesh, 2, [.. mesh.Facets.Select((facet, i) => (facet.Length - 1, facet, mesh.Cells.Length + i + 1))]);
         Entity[] entities = [.. surfaces, .. volumes];
 
         file.Write("$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$PhysicalNames\n");
@@ -32,21 +32,21 @@ internal static class GmshWriter
         }
 
         var blocks = entities.SelectMany(entity => entity.Elements.GroupBy(element => element.Type).Select(block => (entity, block))).ToArray();
-        int total = mesh.Cells.Length + mesh.Facets.Length, number = 0;
+        int total = mesh.Cells.Length + mesh.Facets.Length;
         Line(file, $"$EndNodes\n$Elements\n{blocks.Length} {total} 1 {total}");
         foreach (var (entity, block) in blocks)
         {
             Line(file, $"{entity.Dimension} {entity.Tag} {block.Key} {block.Count()}");
-            foreach ((_, int[] nodes) in block)
+            foreach ((_, int[] nodes, int number) in block)
             {
-                Line(file, $"{++number} {string.Join(' ', nodes.Select(node => node + 1))}");
+                Line(file, $"{number} {string.Join(' ', nodes.Select(node => node + 1))}");
             }
         }
         file.Write("$EndElements\n");
     }
 
     /// <summary>An entity belongs to a group as a whole, so there is one for each combination of regions.</summary>
-    private static Entity[] Entities(Mesh mesh, int dimension, (int Type, int[] Nodes)[] elements)
+    private static Entity[] Entities(Mesh mesh, int dimension, (int Type, int[] Nodes, int Number)[] elements)
     {
         ILookup<int, int> groups = mesh.Regions.Where(region => region.IsVolume == (dimension == 3))
             .SelectMany(region => region.Members, (region, member) => (region.Number, member)).ToLookup(pair => pair.member, pair => pair.Number);
@@ -59,5 +59,5 @@ internal static class GmshWriter
 
     private static void Line(TextWriter file, FormattableString text) => file.Write(FormattableString.Invariant(text) + "\n");
 
-    private sealed record Entity(int Dimension, int Tag, int[] Groups, (int Type, int[] Nodes)[] Elements);
+    private sealed record Entity(int Dimension, int Tag, int[] Groups, (int Type, int[] Nodes, int Number)[] Elements);
 }

@@ -42,6 +42,9 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
     /// <summary>The names in a group, in alphabetical order; none if there is no such group.</summary>
     public string[] Children(string group) => Holds(group) ? Names((n, name) => H5.H5Lget_name_by_idx(file, group, 0, 0, n, (byte*)name, LongestName, H5.Default)) : [];
 
+    /// <summary>Every dataset at or below a path. Each has units, by which it is known.</summary>
+    public IEnumerable<string> Datasets(string path) => Attribute(path, "units") is not null ? [path] : Children(path).SelectMany(child => Datasets($"{path}/{child}"));
+
     public string[] AttributeNames(string path) => Holds(path) ? Names((n, name) => H5.H5Aget_name_by_idx(file, path, 0, 0, n, (byte*)name, LongestName, H5.Default)) : [];
 
     public Dataset Describe(string path)

@@ -1,0 +1,115 @@
+"""Draws each example beside its reference, and prints their differences. Usage: draw.py FOLDER_OF_RESULTS"""
+import sys
+from pathlib import Path
+
+import h5py
+import matplotlib.pyplot as plt
+import numpy as np
+
+HERE = Path(__file__).parent
+MU0 = 4e-7 * np.pi
+plt.rcParams.update({"axes.grid": True, "grid.color": "#e8ebf0", "axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False,
+                     "axes.prop_cycle": plt.cycler(color=["#35507a", "#d55e00", "#009e73", "#cc79a7"])})
+
+
+def reference(name):
+    return np.genfromtxt(HERE.parents[1] / "tests" / "reference" / f"{name}.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
+
+
+def compare(axes, x, computed, label, colour, at=None, known=None):
+    """A line of computed values, and circles for the reference."""
+    axes.plot(x, computed, color=colour, label=label)
+    if known is not None:
+        axes.plot(at, known, "o", color=colour, fillstyle="none")
+
+
+def percent(errors):
+    return ", ".join(f"{100 * error:+.2f}%" for error in np.atleast_1d(errors))
+
+
+def tube(results, left, right):
+    table, angles, errors = reference("tube"), np.linspace(-90, 90, 301), []
+    for colour, flaw in (("C1", "outer"), ("C2", "inner")):
+        signature, hz = 1e9 * results[f"{flaw}/transient/signature/ring"][:], results[f"{flaw}/transient/hz"][:]
+        for tone in (1, 5000, 10000):
+            rows = table[(table["flaw"] == flaw) & (table["hz"] == tone)]
+            known, own = rows["real_nT"] + 1j * rows["imaginary_nT"], signature[np.argmin(abs(hz - tone))]
+            errors.append(abs(own[150 + np.round(rows["degrees"] / 0.6).astype(int)] - known).max() / abs(known).max())
+        compare(left, own.real, own.imag, f"{flaw} crack", colour, known.real, known.imag)
+        compare(right, angles, own.real, f"{flaw} crack", colour, rows["degrees"], known.real)
+    left.set(xlabel="Re ΔB (nT)", ylabel="Im ΔB (nT)", title="Signatures at 10 kHz; circles: a separate solver", aspect="equal", adjustable="datalim")
+    right.set(xlabel="φ (°)", ylabel="Re ΔB (nT)", xlim=(-45, 45))
+    resistance = 1 / np.linalg.inv(results["background/frequency/Z"][0].real).sum()
+    return f"signatures within {percent(max(errors))} of the peak; DC resistance {1e3 * resistance:.3f} mohm"
+
+
+def sphere(results, left, right):
+    tau, time, field = MU0 * 1e7 * 0.05**2 / np.pi**2, results["background/transient/time"][:], results["background/transient/B/axis"][:, 0]
+    n = np.arange(1, 2000)[:, None]
+    exact = (0.5**3 * 6 / (np.pi * n)**2 * np.exp(-n**2 * time / tau)).sum(axis=0)
+    compare(left, 1e3 * time, 1e3 * field, "EddyHpc", "C0", 1e3 * time[::5], 1e3 * exact[::5])
+    left.set(xlabel="time (ms)", ylabel="B at twice the radius (mT)", title="After 1 T is switched off; circles: closed form")
+    right.plot(1e3 * time[1:], 100 * (field / exact - 1)[1:], label="EddyHpc")
+    right.set(xlabel="time (ms)", ylabel="error (%)")
+    response = results["background/frequency/B/axis"][:, 0] / [-0.002975 - 0.015862j, -0.065094 - 0.040909j]
+    return f"tau {percent(results['background/modes/tau'][0] / tau - 1)}; 10 and 100 Hz {percent(abs(response - 1))}; 1, 3, 10 ms {percent((field / exact - 1)[[10, 30, 100]])}"
+
+
+def coil_plate(results, left, right):
+    hz, z = results["background/frequency/hz"][:], results["background/frequency/Z"][:, 0, 0]
+    change, known = (z - 1j * z[0].imag * hz / hz[0])[1:], np.array([0.053625 - 0.033982j, 0.38328 - 1.38553j])
+    for axes, own, exact, tone in zip((left, right), change, known, hz[1:]):
+        axes.bar([-0.2, 0.8], [own.real, own.imag], 0.4, label="EddyHpc")
+        axes.bar([0.2, 1.2], [exact.real, exact.imag], 0.4, label="Dodd and Deeds")
+        axes.set(xticks=[0, 1], xticklabels=["resistance", "reactance"], ylabel="change in Z (Ω)", title=f"{tone:g} Hz", axisbelow=True)
+    return f"{np.round(change, 6)}, off by {percent(abs(change / known - 1))}"
+
+
+def busbar(results, left, right):
+    hz, z = results["background/frequency/hz"][:], results["background/frequency/Z"][:, 0, 0]
+    compare(left, hz, 1e6 * z.real, "EddyHpc", "C0", [1, 1e3, 1e4], [34.0, 41.2083, 97.935])
+    left.set(xscale="log", xlabel="frequency (Hz)", ylabel="resistance (µΩ)", title="Circles: a separate solver on 60 cells")
+    right.plot(1e3 * results["background/transient/time"][:], 1e3 * results["background/transient/voltage"][:, 0], label="EddyHpc")
+    right.set(xlabel="time (ms)", ylabel="voltage (mV)", title="A pulse of 100 A")
+    return f"Z at 1 Hz, 1 kHz and 10 kHz: {z[[0, 3, 5]]}"
+
+
+def team4(results, left, right):
+    time, current, loss = (results[f"background/transient/{name}"][:] for name in ("time", "current/circulating", "loss"))
+    compare(left, 1e3 * time, current / 1e3, "EddyHpc", "C0", 10.8, 3.47)
+    compare(right, 1e3 * time, loss, "EddyHpc", "C0", 9.8, 116)
+    left.set(xlabel="time (ms)", ylabel="circulating current (kA)", title="Circles: the reference peaks")
+    right.set(xlabel="time (ms)", ylabel="loss (W)")
+    return f"tau {1e3 * results['background/modes/tau'][0]:.3f} ms; {current.max():.0f} A at {1e3 * time[current.argmax()]:.1f} ms; {loss.max():.1f} W at {1e3 * time[loss.argmax()]:.1f} ms"
+
+
+def team7(results, left, right):
+    table, errors = reference("team7"), []
+    for index, (axes, hz) in enumerate(((left, 50), (right, 200))):
+        known = table[f"Bz_{hz}Hz_wt0_gauss"] / 10 - 0.1j * table[f"Bz_{hz}Hz_wt90_gauss"]
+        own = 1e3 * np.concatenate([results[f"background/frequency/B/{line}"][index, :, 2] for line in ("A1B1", "A2B2")])
+        errors.append(np.linalg.norm(own - known) / np.linalg.norm(known))
+        for number, line in enumerate(("A1B1", "A2B2")):
+            on = table["line"] == line
+            compare(axes, table["x_mm"][on], own[on].real, f"{line}, real", f"C{2 * number}", table["x_mm"][on], known[on].real)
+            compare(axes, table["x_mm"][on], own[on].imag, f"{line}, imaginary", f"C{2 * number + 1}", table["x_mm"][on], known[on].imag)
+        axes.set(xlabel="x (mm)", ylabel="$B_z$ (mT)", title=f"{hz} Hz; circles: measured")
+    return f"B off by {percent(errors)}; losses {np.round(results['background/frequency/loss'][:], 3)} W"
+
+
+def team15(results, left, right):
+    table, omega = reference("team15"), 2 * np.pi * 900
+    known, own, x = table["dR_ohm"] + 1e-6j * omega * table["dL_uH"], results["slot/frequency/scan_signature/probe"][0], 1e3 * results["scans/probe"][:, 0]
+    compare(left, x, 1e3 * own.imag / omega, "EddyHpc", "C0", table["x_mm"], table["dL_uH"] / 1e3)
+    compare(right, x, own.real, "EddyHpc", "C0", table["x_mm"], known.real)
+    left.set(xlabel="coil position (mm)", ylabel="change in inductance (mH)", title="900 Hz; circles: measured")
+    right.set(xlabel="coil position (mm)", ylabel="change in resistance (Ω)")
+    return f"within {percent(abs(own - known[table['x_mm'] % 1 == 0]).max() / abs(known).max())} of the peak; dL at 9 mm {1e6 * own[9].imag / omega:.0f} uH"
+
+
+for name, draw in {"tube-full": tube, "sphere": sphere, "coil-plate": coil_plate, "busbar": busbar, "team4": team4, "team7": team7, "team15": team15}.items():
+    figure, panels = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
+    with h5py.File(Path(sys.argv[1]) / name / "results.h5") as file:
+        print(f"{name}, {file.attrs['unknowns']} unknowns: {draw(file, *panels)}")
+    panels[0].legend(fontsize="small")
+    figure.savefig(HERE / f"{name}.png", dpi=90)

@@ -1,0 +1,25 @@
+using EddyHpc;
+using EddyHpc.Benchmarks;
+
+if (args is [MachineRates.Command, string size])
+{
+    return Job.Run(() => Job.OnWorker(() => MachineRates.MeasureOnTheseRanks(int.Parse(size, System.Globalization.CultureInfo.InvariantCulture))));
+}
+
+Dictionary<string, Action<Workbench>> parts = new()
+{
+    ["paper"] = PaperTable.Run,
+    ["full"] = LargeRuns.FullTube,
+    ["scaling"] = LargeRuns.Scaling,
+    ["examples"] = ExampleRuns.Times,
+    ["krylov"] = ExampleRuns.KrylovAgainstModal,
+};
+string[] chosen = args is [] ? ["paper"] : args is ["all"] ? [.. parts.Keys] : args;
+if (chosen.Except(parts.Keys).Any())
+{
+    Console.Error.WriteLine($"error: the parts are {string.Join(", ", parts.Keys)}, or all.");
+    return 2;
+}
+using var bench = new Workbench();
+Array.ForEach(chosen, name => parts[name](bench));
+return 0;

@@ -1,0 +1,61 @@
+using System.Diagnostics;
+
+namespace EddyHpc.Benchmarks;
+
+/// <summary>One finished run: its time from launch to exit, and what its results file says of it.</summary>
+internal sealed record Measured(double Wall, int Unknowns, long Bytes, Dictionary<string, double> Seconds, Dictionary<string, double> Memory)
+{
+    public string Profile => string.Join(", ", Seconds.Where(phase => phase.Key != "total" && phase.Value >= 0.05).OrderByDescending(phase => phase.Value).Select(phase => $"{phase.Key} {phase.Value:F1}"));
+
+    public string Prediction => $"predicted {Wording.Bytes(Memory["predicted"])} a rank, measured {Wording.Bytes(Memory["total"])} ({100 * (Memory["predicted"] / Memory["total"] - 1):+0;-0}%)";
+}
+
+/// <summary>Runs the program as a user would, with one thread a rank, in a folder that is removed afterwards.</summary>
+internal sealed class Workbench : IDisposable
+{
+    public string Folder { get; } = Directory.CreateTempSubdirectory("eddyhpc-bench-").FullName;
+
+    public static void Heading(string text) => Console.WriteLine($"\n== {text}");
+
+    /// <summary>Prints a ratio beside its target.</summary>
+    public static void Judge(string what, double ratio, double? least = null, double? most = null) =>
+        Console.WriteLine($"{what,-64}{ratio,9:G3}   {(least is null ? $"at most {most}" : $"at least {least}")}: {(ratio < least || ratio > most ? "MISSED" : "met")}");
+
+    public string Program(int ranks, params string[] arguments) => Launch(ranks, Path.Combine(AppContext.BaseDirectory, "EddyHpc.dll"), arguments);
+
+    public string Launch(int ranks, string assembly, params string[] arguments) =>
+        Tool(["mpiexec", "--quiet", "--oversubscribe", "--bind-to", "none", "-n", $"{ranks}", "dotnet", assembly, .. arguments]);
+
+    public string Tool(params string[] command)
+    {
+        var start = new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = Folder, RedirectStandardOutput = true };
+        start.Environment["EDDYHPC_THREADS"] = "1";
+        using Process process = Process.Start(start)!;
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{string.Join(' ', command)} failed:\n{output}");
+    }
+
+    /// <summary>Solves the case in a subfolder, which is written first if it is an example. Words with an equals sign are overrides.</summary>
+    public Measured Run(string name, int ranks, string words = "", string output = "results")
+    {
+        if (!Directory.Exists(Path.Combine(Folder, name)))
+        {
+            Program(1, "example", name);
+        }
+        if (Directory.Exists(Path.Combine(Folder, output)))
+        {
+            Directory.Delete(Path.Combine(Folder, output), recursive: true);
+        }
+        var clock = Stopwatch.StartNew();
+        Program(ranks, ["run", $"{name}/case.toml", "--out", output, .. words.Split(' ', StringSplitOptions.RemoveEmptyEntries).SelectMany(IEnumerable<string> (word) => word.Contains('=') ? ["--set", word] : [word])]);
+        double wall = clock.Elapsed.TotalSeconds;
+        using ResultsFile results = Open(output);
+        Dictionary<string, double> Attributes(string group) => results.File.AttributeNames(group).ToDictionary(key => key, key => results.Attribute(group, key)!.Value);
+        return new Measured(wall, results.Unknowns, new FileInfo(results.File.Path).Length, Attributes("/timing"), Attributes("/memory"));
+    }
+
+    public ResultsFile Open(string output) => ResultsFile.Open(Path.Combine(Folder, output));
+
+    public void Dispose() => Directory.Delete(Folder, recursive: true);
+}
