@@ -24,7 +24,7 @@ typedef struct {
 static const int first = 1;
 
 void Cblacs_get(), Cblacs_gridinit();
-void pdpotrf_(), pdpotrs_(), pdtrsv_(), pdtrsm_(), pzgetrf_(), pzgetrs_(), pdsygvx_(), pdsyngst_(), pdsyevd_();
+void pdtran_(), pdpotrf_(), pdpotrs_(), pdtrsv_(), pdtrsm_(), pzgetrf_(), pzgetrs_(), pdsygvx_(), pdsyngst_(), pdsyevd_();
 
 /* Rank r sits in row r / columns and column r % columns. */
 EXPORT int eddy_grid(int rows, int columns)
@@ -33,6 +33,11 @@ EXPORT int eddy_grid(int rows, int columns)
     Cblacs_get(-1, 0, &context);
     Cblacs_gridinit(&context, "Row", rows, columns);
     return context;
+}
+
+EXPORT void eddy_pdtran(double factor, Matrix *a, Matrix *c)
+{
+    pdtran_(ROWS(c), COLUMNS(c), &factor, WHOLE(a), &factor, WHOLE(c));
 }
 
 EXPORT int eddy_pdpotrf(Matrix *a)

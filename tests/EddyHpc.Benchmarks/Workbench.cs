@@ -21,7 +21,7 @@ internal sealed class Workbench : IDisposable
     public static void Judge(string what, double ratio, double? least = null, double? most = null) =>
         Console.WriteLine($"{what,-64}{ratio,9:G3}   {(least is null ? $"at most {most}" : $"at least {least}")}: {(ratio < least || ratio > most ? "MISSED" : "met")}");
 
-    public string Program(int ranks, params string[] arguments) => Launch(ranks, Path.Combine(AppContext.BaseDirectory, "EddyHpc.dll"), arguments);
+    public string Program(int ranks, params string[] arguments) => Launch(ranks, Environment.GetEnvironmentVariable("EDDYHPC_PROGRAM") ?? "build/EddyHpc.dll", arguments);
 
     public string Launch(int ranks, string assembly, params string[] arguments) =>
         Tool(["mpiexec", "--quiet", "--oversubscribe", "--bind-to", "none", "-n", $"{ranks}", "dotnet", assembly, .. arguments]);

@@ -17,7 +17,11 @@ internal sealed class CaseReader
     private readonly MaterialReader materials;
     private readonly Section[] crossSections;
 
-    public CaseReader(TomlValue document, InputFiles files, RunLog log)
+    /// <param name="document">The case.</param>
+    /// <param name="files">The files beside it.</param>
+    /// <param name="log">Where notes go.</param>
+    /// <param name="usesModel">A run from a saved model draws currents only if asked, since that would take most of its time.</param>
+    public CaseReader(TomlValue document, InputFiles files, RunLog log, bool usesModel)
     {
         this.document = document;
         var root = new Section(
@@ -25,7 +29,7 @@ internal sealed class CaseReader
         context = new CaseContext(root, files, log);
         solver = SolverSettings.Read(root);
         studies = Studies.Read(root, solver.Method);
-        output = OutputSettings.Read(root, studies);
+        output = OutputSettings.Read(root, studies, drawsByDefault: !usesModel);
         sources = new SourceReader(context, studies.Transient);
         sensors = new SensorReader(context);
         materials = new MaterialReader(root);

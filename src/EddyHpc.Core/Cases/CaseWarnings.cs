@@ -6,9 +6,9 @@ namespace EddyHpc.Cases;
 /// <summary>Points out what is allowed in a case, but is likely to give an answer that its user did not mean.</summary>
 internal static class CaseWarnings
 {
-    public static void Report(Problem problem, RunLog log)
+    public static void Report(Problem problem, RunLog log, bool checksContacts = true)
     {
-        string?[] warnings = [Unjoined(problem.Solid), CoarseSkin(problem), ShiftedTones(problem), Unstable(problem), Idle(problem), UnusedScan(problem)];
+        string?[] warnings = [checksContacts ? Unjoined(problem.Solid) : null, CoarseSkin(problem), ShiftedTones(problem), Unstable(problem), Idle(problem), UnusedScan(problem)];
         foreach (string warning in warnings.OfType<string>())
         {
             log.Warn(warning);

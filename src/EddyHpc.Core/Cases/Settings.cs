@@ -77,19 +77,22 @@ internal sealed record Studies(int ModeCount, double[] Hz, Transient? Transient)
 /// <param name="FieldModes">The indices of the modes that are drawn.</param>
 internal sealed record OutputSettings(bool WritesReport, bool WritesFields, int[] FieldFrequencies, int[] FieldSteps, int[] FieldModes)
 {
-    public static OutputSettings Read(Section root, Studies studies)
+    public bool Draws => FieldFrequencies.Length + FieldSteps.Length + FieldModes.Length > 0;
+
+    public static OutputSettings Read(Section root, Studies studies, bool drawsByDefault)
     {
         Section output = root.TableOrDefaults("output", "report", "fields", "hz", "times", "modes");
+        drawsByDefault |= output.Has("fields") && output.Flag("fields", true);
         (double[] hz, Transient? transient) = (studies.Hz, studies.Transient);
         int[] Chosen(string key, Func<double, int> index, string requirement, IEnumerable<int> fallback) =>
-            !output.Has(key) ? [.. fallback.Distinct()]
+            !output.Has(key) ? [.. drawsByDefault ? fallback.Distinct() : []]
             : output[key].List is [] ? []
             : [.. output.Numbers(key, new Limits(value => index(value) >= 0, requirement)).Select(index).Distinct().Order()];
 
         // By default one analysis is drawn: the highest frequency, else three times, else the slowest mode.
         return new OutputSettings(
             output.Flag("report", true),
-            output.Flag("fields", true),
+            output.Flag("fields", drawsByDefault || output.Has("hz") || output.Has("times") || output.Has("modes")),
             Chosen("hz", value => Array.IndexOf(hz, value), "frequencies that [frequency] lists", hz.Length > 0 ? [Array.IndexOf(hz, hz.Max())] : []),
             Chosen(
                 "times",

@@ -1,6 +1,4 @@
 using EddyHpc.Basis;
-using EddyHpc.Integrals;
-using EddyHpc.Meshes;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators;
@@ -11,16 +9,16 @@ namespace EddyHpc.Operators;
 /// </summary>
 internal sealed class DenseInductance : IDisposable
 {
-    private const int LoopsInChunk = 128;
-
     private readonly DistributedMatrix all;
     private readonly Dictionary<LoopBasis, int[]> indicesOf;
 
     public DenseInductance(CurrentSpace space, LoopBasis[] bases, RunLog log, IAssemblyStore store)
     {
-        (SparseMatrix currents, indicesOf) = Union(bases);
+        (SparseMatrix currents, Dictionary<LoopBasis, int[]> indices) = Union(bases);
+        var assembly = new DenseAssembly(space, currents);
+        indicesOf = indices.ToDictionary(entry => entry.Key, entry => Array.ConvertAll(entry.Value, current => assembly.Places[current]));
         all = new DistributedMatrix(currents.Rows, currents.Rows);
-        store.Fill(all.Storage, () => Assemble(space, space.Moments * currents.Transposed(), log));
+        store.Fill(all.Storage, () => assembly.AddTo(all, log));
     }
 
     /// <summary>The size of the matrix that these bases need.</summary>
@@ -55,66 +53,5 @@ internal sealed class DenseInductance : IDisposable
         Dictionary<LoopBasis, int[]> indices = bases.ToDictionary(basis => basis, int[] (basis) =>
             [.. Enumerable.Range(0, basis.Count).Select(loop => Loop(basis, loop)), .. Enumerable.Range(0, basis.Paths.Rows).Select(path => Append(basis.Paths, path))]);
         return (currents.Build(), indices);
-    }
-
-    /// <summary>
-    /// L = H + Hᵀ, where H holds each pair of cells once. In each round every rank integrates one leaf of cells against
-    /// those before it, turns that into rows of H, and sends them to the tiles' owners.
-    /// </summary>
-    /// <param name="space">The cells.</param>
-    /// <param name="moments">The moments of each current, a column for each.</param>
-    /// <param name="log">Where progress goes.</param>
-    private void Assemble(CurrentSpace space, SparseMatrix moments, RunLog log)
-    {
-        // The integrals are those of the compressed L's near blocks, whatever the number of ranks.
-        BoxTree.Node[] leaves = space.Leaves;
-        (int[] Used, SparseMatrix Compact) MomentsIn(int leaf) =>
-            moments.SelectRows(leaf < leaves.Length ? space.MomentRows(leaves[leaf].Start, leaves[leaf].End) : []).WithoutEmptyColumns();
-        SparseMatrix[] components = [.. Enumerable.Range(0, 3).Select(axis => Component(moments, axis))];
-        int[] everyCurrent = [.. Enumerable.Range(0, all.Rows)];
-        // Each round overwrites more of its rows than the last, and the rest stay zero.
-        var scratch = new Matrix(space.DensityCount, leaves.Max(space.DensityCountOf));
-
-        for (int first = 0; first < leaves.Length; first += World.Size)
-        {
-            int mine = first + World.Rank;
-            (int[] Used, SparseMatrix Compact)[] round = [.. Enumerable.Range(first, World.Size).Select(MomentsIn)];
-            var rows = new Matrix(all.Rows, round[World.Rank].Used.Length);
-            if (mine < leaves.Length)
-            {
-                Matrix integrals = scratch.Slice(.., ..space.DensityCountOf(leaves[mine]));
-                CellPack[] packs = CellPack.Of(space.CellsOf(leaves[mine]));
-                Threads.For(mine + 1, () => PairIntegrator.Create(), (other, integrator) =>
-                    integrator.HalfBlock(space.CellsOf(leaves[other]), packs, integrals.Slice(space.DensitiesOf(leaves[other]), ..)));
-                Contract(components, integrals, round[World.Rank].Compact, rows);
-            }
-            all.Accumulate(rank => (round[rank].Used, everyCurrent), rows);
-            all.Accumulate(rank => (everyCurrent, round[rank].Used), rows.Transposed());
-            log.Progress(Math.Pow(Math.Min(1, (double)(first + World.Size) / leaves.Length), 2));
-        }
-    }
-
-    /// <summary>One component of the moments, with a row for each column given.</summary>
-    private static SparseMatrix Component(SparseMatrix moments, int axis) =>
-        moments.SelectRows(Enumerable.Range(0, moments.Rows / 3).Select(density => 3 * density + axis)).Transposed();
-
-    /// <summary>rows = μ0/4π Σ over components of Q K Pᵀ, where Q holds all currents' moments, and P those in the leaf.</summary>
-    private static void Contract(SparseMatrix[] components, Matrix integrals, SparseMatrix leafMoments, Matrix rows)
-    {
-        SparseMatrix[] leaf = [.. Enumerable.Range(0, 3).Select(axis => Component(leafMoments, axis))];
-        Threads.For(
-            (rows.Rows + LoopsInChunk - 1) / LoopsInChunk,
-            () => (Potentials: new Matrix(LoopsInChunk, integrals.Columns), Turned: new Matrix(integrals.Columns, LoopsInChunk), Sum: new Matrix(rows.Columns, LoopsInChunk)),
-            (chunk, scratch) =>
-            {
-                int first = chunk * LoopsInChunk, count = Math.Min(LoopsInChunk, rows.Rows - first);
-                Matrix sum = scratch.Sum.Slice(.., ..count).Clear();
-                for (int axis = 0; axis < 3; axis++)
-                {
-                    Matrix potentials = components[axis].AddProduct(integrals, scratch.Potentials.Slice(..count, ..).Clear(), first);
-                    leaf[axis].AddProduct(scratch.Turned.Slice(.., ..count).SetTransposed(potentials), sum);
-                }
-                rows.Slice(first..(first + count), ..).SetTransposed(sum.ScaleRows(_ => Physics.Mu0Over4Pi));
-            });
     }
 }

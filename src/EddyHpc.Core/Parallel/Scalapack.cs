@@ -19,6 +19,9 @@ internal static unsafe partial class Scalapack
         return eddy_grid(ProcessGrid.Current.Rows, ProcessGrid.Current.Columns);
     });
 
+    /// <summary>PDTRAN: C = factor × (C + Aᵀ).</summary>
+    public static void AddTranspose(DistributedMatrix c, DistributedMatrix a, double factor) => eddy_pdtran(factor, new Handle(a), new Handle(c));
+
     /// <summary>PDPOTRF; false if the matrix is not positive definite.</summary>
     public static bool Cholesky(DistributedMatrix a)
     {
@@ -122,6 +125,9 @@ internal static unsafe partial class Scalapack
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial int eddy_grid(int rows, int columns);
+
+    [LibraryImport(NativeLibraries.Algebra)]
+    private static partial void eddy_pdtran(double factor, in Handle a, in Handle c);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial int eddy_pdpotrf(in Handle a);

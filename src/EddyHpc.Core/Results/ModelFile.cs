@@ -9,6 +9,14 @@ namespace EddyHpc.Results;
 /// <summary>What a saved model says of itself.</summary>
 internal sealed record ModelHeader(Method Method, int Unknowns, double? PlateSkinDepth);
 
+/// <summary>Which ranks get a model's current shapes, its largest part. The others learn only their number.</summary>
+internal enum ShapeReaders
+{
+    None,
+    Root,
+    All,
+}
+
 /// <summary>Modal models in HDF5, as docs/models.md describes. Rank 0 alone has the file; reading is collective.</summary>
 internal static class ModelFile
 {
@@ -76,8 +84,8 @@ internal static class ModelFile
 
     /// <param name="file">The file on rank 0, and null elsewhere.</param>
     /// <param name="group">The configuration's group.</param>
-    /// <param name="sharesFluxes">Whether the other ranks need the large matrix of shapes, or only its width.</param>
-    public static ModalModel Read(Hdf5File? file, string group, bool sharesFluxes)
+    /// <param name="readers">The ranks that need the shapes.</param>
+    public static ModalModel Read(Hdf5File? file, string group, ShapeReaders readers)
     {
         Matrix Shared(string name) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix($"{group}/{name}")));
         var direct = new DirectTerms(Shared("resistance"), Shared("inductance"), Shared("direct_readings"));
@@ -92,7 +100,8 @@ internal static class ModelFile
 
         ModalCore core = Core("");
         Matrix forms = Shared("region_forms");
-        Matrix fluxes = sharesFluxes ? Shared("shape_fluxes") : World.OnRoot(() => file!.ReadMatrix($"{group}/shape_fluxes")) ?? new Matrix(0, forms.Columns);
+        Matrix fluxes = readers == ShapeReaders.All ? Shared("shape_fluxes")
+            : World.OnRoot(() => readers == ShapeReaders.Root ? file!.ReadMatrix($"{group}/shape_fluxes") : null) ?? new Matrix(0, forms.Columns);
         Matrix[] regionForms = [.. Enumerable.Range(0, forms.Rows / Math.Max(forms.Columns, 1)).Select(i => forms.Slice((i * forms.Columns)..((i + 1) * forms.Columns), ..))];
         return new ModalModel(
             core.Rates,

@@ -27,7 +27,7 @@ internal sealed class CaseRun
     {
         (this.options, this.log) = (options, log);
         using RunLog.Phase phase = log.Begin("prepare");
-        CaseReader reader = eddyCase.Open(log);
+        CaseReader reader = eddyCase.Open(log, options.Model is not null);
         using ModelReuse? saved = options.Model is null ? null : new ModelReuse(options.Model);
         problem = reader.Bind(reader.ReadMesh(saved?.Header.PlateSkinDepth));
         if (problem.Studies.IsEmpty && options.SaveModel is null)
@@ -36,7 +36,7 @@ internal sealed class CaseRun
         }
         prepared = saved is null ? new Preparation(problem) : null;
         space = new Lazy<CurrentSpace>(() => prepared?.Space ?? new CurrentSpace(problem.Solid));
-        (reused, models) = (saved?.Header, saved?.For(problem, space, log));
+        (reused, models) = (saved?.Header, saved?.For(problem, space, log, keepsShapes: options.SaveModel is not null || problem.Output.Draws));
     }
 
     /// <summary>Solves the case, and returns the path of its results.</summary>
@@ -53,7 +53,7 @@ internal sealed class CaseRun
         var header = new ModelHeader(method, reused?.Unknowns ?? prepared!.Bases[0].Count, problem.PlateSkinDepth);
         if (World.IsRoot)
         {
-            CaseWarnings.Report(problem, log);
+            CaseWarnings.Report(problem, log, checksContacts: reused is null);
             if (Doctor.Mismatch() is { } mismatch)
             {
                 log.Warn(mismatch);

@@ -58,7 +58,7 @@ internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
     }
 
     public ModalModel[]? LoadModels(int first, int count) =>
-        Load($"models-{first}.h5", ModalModel[] (file) => [.. Enumerable.Range(0, count).Select(i => ModelFile.Read(file, $"/{i}", sharesFluxes: false))]);
+        Load($"models-{first}.h5", ModalModel[] (file) => [.. Enumerable.Range(0, count).Select(i => ModelFile.Read(file, $"/{i}", ShapeReaders.Root))]);
 
     /// <summary>On rank 0 alone: keeps a current until all configurations' can be drawn together.</summary>
     public void Save(int configuration, Snapshot snapshot) =>

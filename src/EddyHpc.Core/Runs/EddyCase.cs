@@ -34,7 +34,7 @@ public sealed class EddyCase
     public EddyCase With(string key, string value) => new(name, directory, text, builtIn, [.. overrides, (key, value)]);
 
     /// <summary>Reads everything but the mesh. Collective.</summary>
-    internal CaseReader Open(RunLog log)
+    internal CaseReader Open(RunLog log, bool usesModel = false)
     {
         var files = new InputFiles(directory, builtIn);
         bool isGuess = false;
@@ -45,6 +45,6 @@ public sealed class EddyCase
         }
         TomlValue document = TomlDocument.Parse(toml, files.PathOf(name));
         Array.ForEach(overrides, change => TomlDocument.Override(document, change.Key, change.Value));
-        return new CaseReader(document, files, log);
+        return new CaseReader(document, files, log, usesModel);
     }
 }

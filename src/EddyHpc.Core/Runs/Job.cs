@@ -15,6 +15,8 @@ public static partial class Job
 
     private static readonly Lock OneAtATime = new();
 
+    private static int? exitCode;
+
     static Job() => AppDomain.CurrentDomain.ProcessExit += (_, _) => World.Stop();
 
     /// <summary>Whether this is rank 0, which alone reads and writes files.</summary>
@@ -38,7 +40,7 @@ public static partial class Job
         try
         {
             _ = World.Size;
-            return work();
+            return (exitCode = work()).Value;
         }
         catch (EddyHpcException error)
         {
@@ -46,7 +48,7 @@ public static partial class Job
             {
                 Terminal.Error($"error: {error.Message}");
             }
-            return error.ExitCode;
+            return (exitCode = error.ExitCode).Value;
         }
         catch (Exception error)
         {
@@ -116,6 +118,11 @@ public static partial class Job
     private static void Interrupted(PosixSignalContext signal)
     {
         signal.Cancel = true;
+        if (exitCode is { } code)
+        {
+            // The work is over; the launcher is only hurrying the ranks that are still leaving.
+            Exit(code);
+        }
         if (World.IsRunning && !World.IsRoot)
         {
             // The launcher kills every rank as soon as one has gone.

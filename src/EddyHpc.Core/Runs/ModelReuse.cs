@@ -31,7 +31,7 @@ internal sealed class ModelReuse : IDisposable
 
     public ModelHeader Header { get; }
 
-    public ModalModel[] For(Problem problem, Lazy<CurrentSpace> space, RunLog log)
+    public ModalModel[] For(Problem problem, Lazy<CurrentSpace> space, RunLog log, bool keepsShapes)
     {
         if (problem.Solver.Method == Method.Direct)
         {
@@ -39,7 +39,8 @@ internal sealed class ModelReuse : IDisposable
         }
         double factor = World.Max(World.OnRoot(() => ModelIdentity.RequireMatch(file!, problem)));
         bool hasNewOutputs = World.Any(World.OnRoot(() => !ModelIdentity.HasSameOutputs(file!, problem)));
-        ModalModel[] models = [.. problem.Configurations.Select(configuration => ModelUpdate.Scaled(ModelFile.Read(file, $"/{configuration.Name}", hasNewOutputs), factor))];
+        ShapeReaders shapes = hasNewOutputs ? ShapeReaders.All : keepsShapes ? ShapeReaders.Root : ShapeReaders.None;
+        ModalModel[] models = [.. problem.Configurations.Select(configuration => ModelUpdate.Scaled(ModelFile.Read(file, $"/{configuration.Name}", shapes), factor))];
         if (hasNewOutputs)
         {
             models = ModelUpdate.WithOutputs(models, problem, space.Value);

@@ -27,7 +27,7 @@ internal sealed class ModalStepper : Stepper
         int ranks = Math.Clamp(model.Rates.Length / (ModesInGroup / 4), 1, World.Size);
         isSplit = ranks > 1;
         (int first, int count) = World.Rank < ranks ? World.Share(model.Rates.Length, World.Rank, ranks).GetOffsetAndLength(model.Rates.Length) : (0, 0);
-        int groupCount = (count + ModesInGroup - 1) / ModesInGroup;
+        int groupCount = Math.Max((count + ModesInGroup - 1) / ModesInGroup, World.IsRoot ? 1 : 0);
         groups = [.. Enumerable.Range(0, groupCount).Select(g => World.Share(count, g, groupCount)).Select(share =>
         {
             Range modes = (first + share.Start.Value)..(first + share.End.Value);
@@ -61,10 +61,9 @@ internal sealed class ModalStepper : Stepper
         int count = signals.Rows - 1;
         Threads.For(parts.Length, thread =>
         {
-            Matrix part = parts[thread].Slice(..count, ..).Clear();
-            foreach (Group group in groups.AsSpan(World.Share(groups.Length, thread, parts.Length)))
+            foreach ((int index, Group group) in groups[World.Share(groups.Length, thread, parts.Length)].Index())
             {
-                AdvanceGroup(group, signals, states[thread].Slice(..(count + 1), ..group.Rates.Length), part);
+                AdvanceGroup(group, signals, states[thread].Slice(..(count + 1), ..group.Rates.Length), parts[thread].Slice(..count, ..), earlierShare: Math.Sign(index));
             }
         });
         foreach (Matrix part in parts.AsSpan(1))
@@ -80,17 +79,17 @@ internal sealed class ModalStepper : Stepper
         return (sum.Slice(.., ..^(shapeColumns + 1)), losses);
     }
 
-    private void AdvanceGroup(Group group, Matrix signals, Matrix block, Matrix part)
+    private void AdvanceGroup(Group group, Matrix signals, Matrix block, Matrix part, double earlierShare)
     {
         group.State.CopyTo(block[0]);
         group.Integrator.Advance(Sample, signals, block);
         block[part.Rows].CopyTo(group.State);
-        Blas.Multiply(block.Slice(..^1, ..), false, group.Outputs, false, part.Slice(.., ..^1), beta: 1);
+        Blas.Multiply(block.Slice(..^1, ..), false, group.Outputs, false, part.Slice(.., ..^1), beta: earlierShare);
         Span<double> drops = stackalloc double[group.Rates.Length];
         for (int k = 0; k < part.Rows; k++)
         {
             TensorPrimitives.Multiply(block[k], group.Rates, drops);
-            part[k][^1] += TensorPrimitives.Dot<double>(block[k], drops);
+            part[k][^1] = earlierShare * part[k][^1] + TensorPrimitives.Dot<double>(block[k], drops);
         }
     }
 

@@ -10,6 +10,7 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
     private const int LongestName = 4096;
 
     private readonly bool isWritable;
+    private readonly Dictionary<string, Handle> inUse = [];
     private long file;
 
     private Hdf5File(string path, bool isWritable, Func<long> open)
@@ -61,7 +62,7 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
     public void Write(Dataset dataset, ReadOnlySpan<double> values, int firstRow = 0)
     {
         using Lock.Scope scope = Enter();
-        if (!Holds(dataset.Path))
+        if (!inUse.ContainsKey(dataset.Path) && !Holds(dataset.Path))
         {
             using Handle space = Own(H5.H5Screate_simple(dataset.Shape.Length, [.. dataset.Shape], null));
             Own(H5.H5Dcreate2(file, dataset.Path, TypeOf(dataset), space, Hdf5Types.NewLinks, H5.Default, H5.Default)).Dispose();
@@ -164,6 +165,8 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
     public void Flush()
     {
         using Lock.Scope scope = Enter();
+        // Small writes wait in a buffer until their dataset closes, so that is where a full disk shows.
+        Check(CloseDatasets());
         Check(H5.H5Fflush(file, 0));
     }
 
@@ -171,6 +174,7 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
     public void Dispose()
     {
         using Lock.Scope scope = Enter();
+        CloseDatasets();
         new Handle(file).Dispose();
         file = -1;
     }
@@ -203,11 +207,17 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
     {
         long[] count = [rows, .. dataset.Shape[1..]], start = new long[count.Length];
         start[0] = firstRow;
-        using Handle opened = OpenObject(dataset.Path), inFile = Own(H5.H5Dget_space(opened)), inMemory = Own(H5.H5Screate_simple(count.Length, count, null));
+        Handle opened = inUse.GetValueOrDefault(dataset.Path) ?? (inUse[dataset.Path] = OpenObject(dataset.Path));
+        using Handle inFile = Own(H5.H5Dget_space(opened)), inMemory = Own(H5.H5Screate_simple(count.Length, count, null));
         Check(H5.H5Sselect_hyperslab(inFile, 0, start, null, count, null));
         Check(writes ? H5.H5Dwrite(opened, TypeOf(dataset), inMemory, inFile, H5.Default, data) : H5.H5Dread(opened, TypeOf(dataset), inMemory, inFile, H5.Default, data));
-        // Small writes wait in a buffer until the dataset closes, so that is where a full disk shows.
-        Check(opened.Close());
+    }
+
+    private int CloseDatasets()
+    {
+        int worst = inUse.Values.Select(dataset => dataset.Close()).Append(0).Min();
+        inUse.Clear();
+        return worst;
     }
 
     private Handle OpenObject(string path) => Holds(path)
