@@ -44,7 +44,7 @@ internal static class Program
         string cause = parsed.Errors.First() switch
         {
             BadVerbSelectedError wrong => $"there is no command \"{wrong.Token}\". The commands are run, check, example, mesh, report and doctor.",
-            MissingRequiredOptionError { NameInfo.NameText: "" } => $"{arguments[0]} needs a file.",
+            MissingRequiredOptionError { NameInfo.NameText: "" } => $"{arguments[0]} needs a file, which must come before --set.",
             Error other => SentenceBuilder.Create().FormatError(other),
         };
         throw new InputException($"{cause} See --help.");
@@ -54,7 +54,7 @@ internal static class Program
 
     private static HelpText Compact(HelpText help)
     {
-        (help.Heading, help.Copyright, help.AdditionalNewLineAfterOption) = (Heading, "Without arguments it inspects the built-in cracked tube.", false);
+        (help.Heading, help.Copyright, help.AdditionalNewLineAfterOption) = (Heading, "With no command at all, it inspects the built-in cracked tube.", false);
         return help;
     }
 }

@@ -57,6 +57,29 @@ public class CaseFileTests : Sandbox
         Compare.AssertSame(Solve(text), first, 1e-13);
     }
 
+    [TestCase("coil.center=[0.02, 0.018, 0.003]", "lies inside the conductor")]
+    [TestCase("conductor.resistivity=3.5e7", "not swapped")]
+    [TestCase("port.to=ymin", "share an edge")]
+    [TestCase("transient.theta=1", "the theta method shifts")]
+    public void ALikelySlipIsWarnedOf(string change, string warning) => Assert.That(Check(Case(SampleCases.Everything, change)), Does.Contain(warning));
+
+    [Test]
+    public void AnOverriddenKindDropsTheOldKindsKeys()
+    {
+        Assert.That(Check(Case(SampleCases.Everything, "waveform.drive.type=step_off")), Does.Contain("unknowns"));
+        Assert.That(Refusal(Case(SampleCases.Everything, "waveform.drive.tau=1")), Does.Contain("tau does not apply when type is \"multisine\""));
+    }
+
+    [Test]
+    public void NoOutputReplacesAnInput()
+    {
+        var own = EddyCase.Load(Write("case.toml", SampleCases.Everything));
+        Assert.Throws<InputException>(() => Simulation.WriteMesh(own, PathOf("case.toml")));
+        Assert.Throws<InputException>(() => Simulation.Check(own, new CheckOptions { View = PathOf("case.toml") }));
+        Assert.Throws<InputException>(() => Solve(own, new RunOptions { SaveModel = PathOf("case.toml") }));
+        Assert.That(File.ReadAllText(PathOf("case.toml")), Is.EqualTo(SampleCases.Everything));
+    }
+
     [Test]
     public void CoarseCellsAreWarnedOfOnlyWhenTheSkinIsThin()
     {
@@ -89,6 +112,7 @@ public class CaseFileTests : Sandbox
     [TestCase("\"time\",\"value\"\n\"0\",\"1,5\"\n\"0,002\",\"-2\"")]
     [TestCase("Model,DSO-X 2024A\nRecord Length,2\nSample Interval,2e-3\n\nTIME,CH1\n0,1.5,\n0.002,-2,\n")]
     [TestCase("# probe 3\nindex,Value,Time (ms)\n1,1.5,0\n2,-2,2")]
+    [TestCase("Current (A),Time (s)\n1.5,0\n-2,0.002")]
     public void ATableReadsAlikeHoweverItWasSaved(string text) =>
         Assert.That(Table(text).Rows, Is.EqualTo(new[] { new[] { 0, 1.5 }, [0.002, -2] }).Within(1e-15));
 
@@ -99,6 +123,7 @@ public class CaseFileTests : Sandbox
     [TestCase("0,1\n1,\n2,3", "t.csv:2", "is empty")]
     [TestCase("0,1\n1,NaN", "t.csv:2", "holds \"NaN\"")]
     [TestCase("time,value\n", "t.csv", "no row has 2 numbers")]
+    [TestCase("time [min],value\n0,1", "t.csv:1", "the unit \"min\"")]
     public void AnAmbiguousTableIsRefused(string text, string place, string cause) =>
         Assert.That(Assert.Throws<InputException>(() => Table(text)).Message, Does.StartWith($"{place}: ").And.Contain(cause));
 

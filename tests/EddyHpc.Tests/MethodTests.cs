@@ -99,11 +99,26 @@ public class MethodTests : Sandbox
     public void KrylovMatchesModal([Values(1e-3, 1e-5)] double tolerance, [Values("{ type = 'step_off' }", "{ type = 'multisine', hz = [200, 3000] }")] string drive)
     {
         // The weak flaw's signature is about 1e-4 of the field.
-        string[] common = ["mesh.plate.refinement=0.55", "flaw.weak.resistivity=1.002e-7", $"waveform.drive={drive}", "coil.scan={ to = [0.04, 0.02, 0.012], count = 3 }"];
+        string[] common = ["mesh.plate.refinement=0.5", "flaw.weak.resistivity=1.002e-7", $"waveform.drive={drive}", "coil.scan={ to = [0.04, 0.02, 0.012], count = 3 }"];
         ResultsFile krylov = Solve(SampleCases.Everything, [.. common, "solver.method=krylov", $"solver.tolerance={tolerance}"]);
         Compare.AssertSame(krylov, Solve(SampleCases.Everything, [.. common, "solver.method=modal", "solver.eigensolver=pdsyevd"]), tolerance);
         Assert.That(krylov.Attribute("/", "estimated_error"), Is.LessThan(tolerance));
     }
+
+    [Test]
+    public void KrylovMeetsItsToleranceBehindAShield()
+    {
+        const string Shielded = SampleCases.Part + "field = [{ name = 'f', uniform = [0, 0, 1] }]\nsensor = [{ name = 'inside', points = [[0.05, 0.05, 0.05]] }]\nfrequency.hz = [2e4]";
+        double[] lines = [0, 1, 2, 25, 50, 75, 98, 99, 100];
+        Write("part.msh", TestMeshes.Grid(lines, lines, lines, p => Enumerable.Range(0, 3).Any(axis => p[axis] is < 2 or > 98)));
+        ResultsFile krylov = Solve(Shielded, "solver.method=krylov");
+        Assert.That(Printed, Does.Contain("compressed more tightly"));
+        Compare.AssertSame(krylov, Solve(Shielded, "solver.method=direct"), 1e-4);
+    }
+
+    [Test]
+    public void ARunOfJustOnePeriodIsTooShortForSpectra() =>
+        Assert.That(Solve(SampleCases.Everything, "transient.steps=249").Warnings, Has.Some.Contains("too short for spectra"));
 
     [Test]
     public void KrylovSaysWhenItStopsShort() =>

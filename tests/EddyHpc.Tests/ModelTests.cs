@@ -46,6 +46,14 @@ public class ModelTests : Sandbox
         Assert.That(Assert.Throws<InputException>(() => Reuse("modes.count=9")).Message, Does.Contain("knows the 4 slowest"));
     }
 
+    [TestCase("solver.max_modes=2")]
+    [TestCase("solver.tolerance=1e-2")]
+    public void AKrylovModelIsNoBetterOnReuseThanWhenSaved(string limit)
+    {
+        Solve(Case(SampleCases.Everything, "solver.method=krylov", limit), new RunOptions { SaveModel = PathOf("model.h5") });
+        Assert.That(Assert.Throws<InputException>(() => Reuse("transient=", "frequency.hz=[10]")).Message, Does.Contain("beyond that range"));
+    }
+
     [Test]
     public void APlateKeepsTheModelsMeshAtOtherFrequencies()
     {

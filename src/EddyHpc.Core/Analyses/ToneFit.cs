@@ -49,13 +49,17 @@ internal sealed class ToneFit
             log.Warn("the transient has no spectra or signatures, since at this step some tones alias onto each other or onto half the sampling rate. Take a shorter step.");
             return null;
         }
-        double settling = samples > transient.Steps ? 0 : Math.Log(1 / problem.Solver.Tolerance) * solution.SettlingTime();
+        double settling = samples > transient.Steps + 1.0 ? 0 : Math.Log(1 / problem.Solver.Tolerance) * solution.SettlingTime();
         if (samples + settling / transient.Step > transient.Steps + 1)
         {
             log.Warn(
                 $"the transient is too short for spectra, so it has no signatures; the rest is written. It lasts {transient.Duration:g4} s, and needs one period of "
                 + $"{period:g4} s after the start-up has died away{(settling > 0 ? $", which takes {settling:g2} s" : "")}. Take more steps.");
             return null;
+        }
+        if (problem.Studies.Hz.Length > 0 && problem.Inputs.FirstOrDefault(input => input.Amplitude != 0 && input.Waveform.IsConstant) is { } steady)
+        {
+            log.Warn($"{Wording.Quote(steady.Name)} is constant in the transient, so the spectra lack it, while the frequency response has it. Give it the waveform if the two are to agree.");
         }
         return new ToneFit(waveform, transient.Step, transient.Steps + 1 - (int)samples, problem.SensorValues);
     }

@@ -37,6 +37,8 @@ internal sealed class CaseReader
         CaseContext.RequireDistinctNames(crossSections);
     }
 
+    public InputFiles Files => context.Files;
+
     /// <summary>The skin depth that the plate generator used, once it has run.</summary>
     private double? PlateSkinDepth => context.Root.Table("mesh", null)?.Table("plate", null)?.Number("skin_depth", Limits.Length);
 

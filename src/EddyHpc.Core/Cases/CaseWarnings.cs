@@ -8,7 +8,7 @@ internal static class CaseWarnings
 {
     public static void Report(Problem problem, RunLog log, bool checksContacts = true)
     {
-        string?[] warnings = [checksContacts ? Unjoined(problem.Solid) : null, CoarseSkin(problem), ShiftedTones(problem), Unstable(problem), Idle(problem), UnusedScan(problem)];
+        string?[] warnings = [checksContacts ? Unjoined(problem.Solid) : null, CoarseSkin(problem), ShiftedTones(problem), Unstable(problem), Idle(problem), UnusedScan(problem), BuriedCoil(problem), Insulator(problem), TouchingElectrodes(problem)];
         foreach (string warning in warnings.OfType<string>())
         {
             log.Warn(warning);
@@ -64,7 +64,7 @@ internal static class CaseWarnings
             select (term.Hz, Seen: seen.Magnitude / Math.Tau, Shift: shift)).ToArray();
         return shifted is [var lowest, ..] && shifted[^1] is var highest
             ? $"the theta method shifts {Wording.Count(shifted.Length, "tone")} by over 1%, from {lowest.Hz:g6} Hz up: it treats {highest.Hz:g6} Hz as {highest.Seen:g5} Hz, "
-                + $"{100 * highest.Shift:F1}% off. Take a shorter step, or use integrator = \"exact\" with the modal or krylov method."
+                + $"and is {100 * highest.Shift:F1}% off in size and phase together. Take a shorter step, or use integrator = \"exact\" with the modal or krylov method."
             : null;
     }
 
@@ -76,6 +76,32 @@ internal static class CaseWarnings
         problem.Studies.Transient is not null && problem.Inputs.All(input => input.Amplitude == 0 || input.Waveform == Waveform.Constant)
             ? "no source has both a current and a waveform, so the transient is constant. Give a source a waveform."
             : null;
+
+    private static string? BuriedCoil(Problem problem)
+    {
+        Solid solid = problem.Solid;
+        bool Holds(int cell, Vec3 point) => solid.CellFaces[cell].Select(face => solid.Faces[face]).All(face =>
+            solid.Points(face.Nodes) is var corners && (point - Vec3.Mean(corners)).Dot(Polygon.Area(corners)) * (face.Back == cell ? 1 : -1) <= 0);
+        var buried =
+            from coil in problem.Inputs
+            from point in coil.Winding.Select(piece => piece.Cell.Centroid).Where((point, i) => i % 16 == 0 && solid.Bounds.Contains(point))
+            from cell in Enumerable.Range(0, solid.Cells.Length)
+            where problem.Configurations[0].Conducts(cell) && Box.Around(solid.Corners(cell)).Contains(point) && Holds(cell, point)
+            select $"the winding of {Wording.Quote(coil.Name)} lies inside the conductor at {point} m. Its center is the middle of its height; see it with check --view.";
+        return buried.FirstOrDefault();
+    }
+
+    private static string? Insulator(Problem problem) => problem.Configurations[0].Resistivity.Min() is > 1e3 and var least
+        ? $"the least resistivity is {least:g3} ohm m, which is an insulator's. Check that resistivity and conductivity are not swapped."
+        : null;
+
+    private static string? TouchingElectrodes(Problem problem)
+    {
+        IEnumerable<int> Nodes(int electrode) => problem.Electrodes[electrode].Faces.SelectMany(face => problem.Solid.Faces[face].Nodes);
+        return problem.Ports.FirstOrDefault(port => Nodes(port.From).Intersect(Nodes(port.To)).Skip(1).Any()) is { } shorted
+            ? $"the electrodes of the port {Wording.Quote(shorted.Name)} share an edge, so its resistance falls without limit as the mesh is refined. Leave a gap between them."
+            : null;
+    }
 
     private static string? UnusedScan(Problem problem) =>
         problem.Scans.Length > 0 && problem.Studies.Hz.Length == 0 ? "a scan gives impedances, so it needs [frequency]. Add it to get the scan." : null;

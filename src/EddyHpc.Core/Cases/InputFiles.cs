@@ -8,10 +8,21 @@ internal sealed class InputFiles(string directory, Func<string, byte[]?>? builtI
 {
     public const long LargestCase = 16L << 20, LargestTable = 256L << 20, LargestMesh = 2000L << 20;
 
+    private readonly List<string> read = [];
     private byte[] digest = [];
 
     /// <summary>A hash of a text and of every file read so far.</summary>
     public string Fingerprint(string text) => Convert.ToHexString(SHA256.HashData([.. digest, .. System.Text.Encoding.UTF8.GetBytes(text)]));
+
+    /// <summary>Refuses an output that would replace one of the files read. Collective.</summary>
+    public void RequireNotRead(string? output) => World.OnRoot(() =>
+    {
+        static string Resolved(string path) => File.Exists(path) && File.ResolveLinkTarget(path, returnFinalTarget: true) is { } target ? target.FullName : Path.GetFullPath(path);
+        if (!string.IsNullOrEmpty(output) && read.Select(Resolved).Contains(Resolved(output)))
+        {
+            throw new InputException(output, "the case reads this file, so it cannot also be written. Choose another name.");
+        }
+    });
 
     /// <summary>A file's path as messages give it.</summary>
     public string PathOf(string name) => Path.Combine(directory, name);
@@ -22,6 +33,7 @@ internal sealed class InputFiles(string directory, Func<string, byte[]?>? builtI
     public byte[] Read(string name, long limit, string? askedAt = null)
     {
         byte[] bytes = builtIn?.Invoke(name) ?? World.Broadcast(World.OnRoot(() => ReadHere(PathOf(name), limit, askedAt is null ? "" : $"{askedAt}: ")));
+        read.Add(PathOf(name));
         digest = [.. digest, .. SHA256.HashData(bytes)];
         return bytes;
     }

@@ -43,7 +43,7 @@ internal sealed record Transient(double Step, int Steps, double? Theta, int Kept
             return null;
         }
         int steps = table.Integer("steps", 1, 2_000_000_000);
-        bool isExact = table.Choice("integrator", method == Method.Direct ? "theta" : "exact", "exact", "theta") == "exact";
+        bool isExact = table.Choice("integrator", method == Method.Direct || table.Has("theta") ? "theta" : "exact", "exact", "theta") == "exact";
         if (isExact && method == Method.Direct)
         {
             throw table.Error("integrator", "the direct method has only the theta integrator. Set integrator = \"theta\", or use method = \"modal\".");

@@ -112,7 +112,7 @@ internal sealed class SourceReader
     private Source Coil(Section table)
     {
         string shape = table.Choice("shape", "circular", "circular", "racetrack", "polyline");
-        table.Allow([.. CommonKeys, .. shape == "polyline" ? PolylineKeys : WindingKeys, .. shape == "racetrack" ? RacetrackKeys : []]);
+        table.AllowForKind("shape", [.. CommonKeys, .. shape == "polyline" ? PolylineKeys : WindingKeys, .. shape == "racetrack" ? RacetrackKeys : []]);
         double turns = table.Number("turns", Limits.Between(1e-6, 1e12), 1);
         if (shape != "polyline")
         {

@@ -27,7 +27,7 @@ internal static class WaveformReader
     private static Waveform Read(CaseContext context, Section table, Transient? transient)
     {
         string type = table.Choice("type", null, [.. KeysOfType.Keys]);
-        table.Allow(["type", .. KeysOfType[type]]);
+        table.AllowForKind("type", ["type", .. KeysOfType[type]]);
         return type switch
         {
             "multisine" => Multisine(table),

@@ -36,7 +36,7 @@ internal readonly record struct FaceKey(int A, int B, int C, int D)
         return new FaceKey(a, b, c, d);
     }
 
-    public override int GetHashCode() => HashCode.Combine(A, B, C, D);
+    public override int GetHashCode() => ((A * 486187739 + B) * 486187739 + C) * 31 + D;
 
     private static (int, int) Ordered(int a, int b) => (Math.Min(a, b), Math.Max(a, b));
 }

@@ -11,7 +11,10 @@ namespace EddyHpc.Operators;
 /// </summary>
 internal sealed class DenseAssembly
 {
-    private const int CurrentsInChunk = 128, CurrentsInLeaf = 250;
+    private const int CurrentsInChunk = 128, CurrentsInLeaf = 160;
+
+    // How many times more the integrals between two leaves cost when they touch than when they are far apart.
+    private const double NearCost = 20;
 
     private readonly CurrentSpace space;
     private readonly SparseMatrix moments;
@@ -44,15 +47,13 @@ internal sealed class DenseAssembly
         var scratch = new Matrix(space.DensityCount, space.Leaves.Max(space.DensityCountOf));
         foreach (BoxTree.Node[] round in space.Leaves.Chunk(inRound))
         {
-            // Ranks take the leaves from the largest down, back and forth, which evens out their loads.
-            BoxTree.Node?[][] turns = [.. round.OrderByDescending(leaf => (long)space.DensityCountOf(leaf) * leaf.End).Chunk(World.Size)
-                .Select(BoxTree.Node?[] (leaves, turn) => [.. Enumerable.Range(0, World.Size).Select(rank => leaves.ElementAtOrDefault(turn % 2 == 0 ? rank : World.Size - 1 - rank))])];
-            Dictionary<BoxTree.Node, Matrix> columns = turns.Select(turn => turn[World.Rank]).OfType<BoxTree.Node>().OrderBy(leaf => leaf.Start).ToDictionary(leaf => leaf, leaf => Columns(leaf, scratch));
-            foreach (BoxTree.Node?[] turn in turns)
+            List<BoxTree.Node>[] shares = Shares(round);
+            Matrix[] columns = [.. shares[World.Rank].Select(leaf => Columns(leaf, scratch))];
+            for (int turn = 0; turn < shares.Max(share => share.Count); turn++)
             {
                 half.Accumulate(
-                    rank => turn[rank] is { } leaf ? ([.. Enumerable.Range(0, CurrentsUpTo(leaf))], MomentsIn(leaf).Used) : ([], []),
-                    turn[World.Rank] is { } mine ? columns[mine] : new Matrix(0, 0));
+                    rank => shares[rank].ElementAtOrDefault(turn) is { } leaf ? ([.. Enumerable.Range(0, CurrentsUpTo(leaf))], MomentsIn(leaf).Used) : ([], []),
+                    columns.ElementAtOrDefault(turn) ?? new Matrix(0, 0));
             }
             ProcessMemory.Recycle();
             log.Progress(Math.Pow((double)(done += round.Length) / space.Leaves.Length, 1.5));
@@ -64,6 +65,23 @@ internal sealed class DenseAssembly
     /// <summary>The x, y and z components of moments, each with a row for each column given.</summary>
     private static SparseMatrix[] Components(SparseMatrix moments) =>
         [.. Enumerable.Range(0, 3).Select(axis => moments.SelectRows(Enumerable.Range(0, moments.Rows / 3).Select(density => 3 * density + axis)).Transposed())];
+
+    /// <summary>Each rank's leaves, in order. From the costliest down, each goes to the rank with the least work so far.</summary>
+    private List<BoxTree.Node>[] Shares(BoxTree.Node[] round)
+    {
+        double Cost(BoxTree.Node leaf) => space.DensityCountOf(leaf) * space.Leaves.TakeWhile(other => other.Start <= leaf.Start).Sum(other =>
+            space.DensityCountOf(other) * (1 + NearCost / (1 + 3 * leaf.Bounds.GapsTo(other.Bounds).Length / Math.Max(leaf.Bounds.Size.Length, other.Bounds.Size.Length))));
+        List<BoxTree.Node>[] shares = [.. Enumerable.Range(0, World.Size).Select(_ => new List<BoxTree.Node>())];
+        double[] loads = new double[World.Size];
+        foreach ((BoxTree.Node leaf, double cost) in round.Select(leaf => (leaf, Cost: Cost(leaf))).OrderByDescending(entry => entry.Cost))
+        {
+            int rank = Array.IndexOf(loads, loads.Min());
+            shares[rank].Add(leaf);
+            loads[rank] += cost;
+        }
+        Array.ForEach(shares, share => share.Sort((a, b) => a.Start - b.Start));
+        return shares;
+    }
 
     private (int[] Used, SparseMatrix Compact) MomentsIn(BoxTree.Node leaf) => moments.SelectRows(space.MomentRows(leaf.Start, leaf.End)).WithoutEmptyColumns();
 

@@ -77,7 +77,7 @@ internal static class ModelFile
         file.Write($"{group}/slow/fluxes", model.SlowModes.Fluxes, "A");
         if (model.Truncation is { } truncation)
         {
-            file.Write($"{group}/coarser/error", [truncation.Error], "1");
+            file.Write($"{group}/coarser/error", [truncation.Error, truncation.Compression], "1");
             Write(file, $"{group}/coarser", truncation.Coarser);
         }
     }
@@ -108,7 +108,7 @@ internal static class ModelFile
             core.System,
             new CurrentShapes(core.Projection, fluxes, regionForms),
             new SlowModes(Shared("slow/tau").Packed(), [.. Shared("slow/drawn").Packed().Select(mode => (int)mode)], Shared("slow/fluxes")),
-            World.Any(file?.Holds($"{group}/coarser") == true) ? new Truncation(Shared("coarser/error")[0, 0], Core("coarser/")) : null);
+            World.Any(file?.Holds($"{group}/coarser") == true) ? new Truncation(Shared("coarser/error")[0, 0], Shared("coarser/error")[1, 0], Core("coarser/")) : null);
     }
 
     private static void Write(Hdf5File file, string group, ModalCore core)

@@ -60,6 +60,10 @@ internal static class ModelIdentity
     private static bool Matches(Hdf5File file, Part part)
     {
         double[] saved = file.Holds($"/identity/{part.Path}") ? file.Read($"/identity/{part.Path}") : [double.NaN];
+        if (saved.AsSpan().SequenceEqual(part.Values))
+        {
+            return true;
+        }
         double slack = Rounding * part.Values.Select(Math.Abs).DefaultIfEmpty().Max();
         return saved.Length == part.Values.Length && saved.Zip(part.Values).All(pair => Math.Abs(pair.First - pair.Second) <= slack);
     }

@@ -21,6 +21,7 @@ internal static class CaseCheck
         }
         CaseReader reader = eddyCase.Open(log);
         Problem problem = reader.Bind(reader.ReadMesh());
+        reader.Files.RequireNotRead(options.View);
         var prepared = new Preparation(problem);
         (int parts, int holes, int cavities) = Topology.Of(problem.Solid, prepared.Rings, problem.Configurations[0]);
         Vec3 size = problem.Solid.Bounds.Size;
@@ -44,6 +45,10 @@ internal static class CaseCheck
             log.Line($"  {SolverSettings.NameOf(method),-8}{Wording.Bytes(prepared.Workload.BytesInRank(method, ranks))} a rank{overflow}");
         }
         CaseWarnings.Report(problem, log);
+        if (problem.Studies.IsEmpty)
+        {
+            log.Notice("the case asks for no analysis yet. Add [modes], [frequency] or [transient] before you run it.");
+        }
         if (options.View is { } view)
         {
             World.OnRoot(() =>

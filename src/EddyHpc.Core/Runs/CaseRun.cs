@@ -30,6 +30,7 @@ internal sealed class CaseRun
         CaseReader reader = eddyCase.Open(log, options.Model is not null);
         using ModelReuse? saved = options.Model is null ? null : new ModelReuse(options.Model);
         problem = reader.Bind(reader.ReadMesh(saved?.Header.PlateSkinDepth));
+        reader.Files.RequireNotRead(options.SaveModel);
         if (problem.Studies.IsEmpty && options.SaveModel is null)
         {
             throw new InputException(problem.Origin, "the case asks for no analysis. Add [modes], [frequency] or [transient].");
@@ -37,6 +38,11 @@ internal sealed class CaseRun
         prepared = saved is null ? new Preparation(problem) : null;
         space = new Lazy<CurrentSpace>(() => prepared?.Space ?? new CurrentSpace(problem.Solid));
         (reused, models) = (saved?.Header, saved?.For(problem, space, log, keepsShapes: options.SaveModel is not null || problem.Output.Draws));
+        if (models is not null)
+        {
+            // A transient's state means nothing to another model, so a run resumes only with the same one.
+            problem = problem with { Fingerprint = $"{problem.Fingerprint} {string.Join(' ', models.Select(model => $"{model.Rates.Length}:{model.Rates.Sum()}"))}" };
+        }
     }
 
     /// <summary>Solves the case, and returns the path of its results.</summary>

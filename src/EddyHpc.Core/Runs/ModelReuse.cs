@@ -72,8 +72,8 @@ internal sealed class ModelReuse : IDisposable
             double estimate = monitor.Error(models);
             return estimate <= problem.Solver.Tolerance ? estimate : throw new InputException(
                 path,
-                $"this Krylov model holds up to about {monitor.ValidHz(models, problem.Solver.Tolerance):g3} Hz, and {problem.Origin} goes beyond that range: its estimated error would be "
-                + $"{estimate:g2}, above the tolerance of {problem.Solver.Tolerance:g2}. Save a new model from a case with these frequencies and waveforms, or loosen solver.tolerance.");
+                $"at a tolerance of {problem.Solver.Tolerance:g2} this Krylov model holds up to about {monitor.ValidHz(models, problem.Solver.Tolerance):g3} Hz, and {problem.Origin} goes beyond that range: "
+                + $"its estimated error would be {estimate:g2}. Save a new model from a case with these frequencies, waveforms and sensors, or loosen solver.tolerance.");
         }));
         return [.. models.Select(model => model with { Truncation = model.Truncation! with { Error = error } })];
     }

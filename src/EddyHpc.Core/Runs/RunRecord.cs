@@ -34,9 +34,9 @@ internal sealed class RunRecord : IDisposable
             if (state is not null && state.Fingerprint != problem.Fingerprint)
             {
                 throw new InputException(
-                    options.OutputDirectory, "the interrupted run here had another case, mesh or table. Give the same case and --set values, or start afresh without --resume.");
+                    options.OutputDirectory, "the interrupted run here had another case, mesh, table or model. Give the same case, --set values and --model, or start afresh without --resume.");
             }
-            IsAlreadyComplete = options.Resume && state is null && World.Any(folder?.CompleteFingerprint == problem.Fingerprint);
+            IsAlreadyComplete = options.Resume && state is null && World.Any(folder?.CompleteFingerprint == problem.Fingerprint && (options.SaveModel is null || File.Exists(options.SaveModel)));
         }
         catch (EddyHpcException)
         {

@@ -1,3 +1,4 @@
+using EddyHpc.Cases;
 using EddyHpc.Meshes;
 using EddyHpc.Meshes.Gmsh;
 using EddyHpc.Parallel;
@@ -60,7 +61,9 @@ public static class Simulation
     /// <exception cref="InputException">The case, or a file that it names, has a mistake.</exception>
     public static void WriteMesh(EddyCase eddyCase, string path) => Job.OnWorker(() =>
     {
-        Mesh mesh = eddyCase.Open(RunLog.Silent).ReadMesh();
+        CaseReader reader = eddyCase.Open(RunLog.Silent);
+        Mesh mesh = reader.ReadMesh();
+        reader.Files.RequireNotRead(path);
         World.OnRoot(() =>
         {
             SafeFiles.RequireWritable(path);

@@ -26,7 +26,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         }
 
         int all = problem.Configurations.Length;
-        ModalModel[] models = method == Method.Krylov ? Kept(0, all, Krylov) : [.. Enumerable.Range(0, all).SelectMany(c => Kept(c, 1, () => [Modal(DenseCircuit(c))]))];
+        ModalModel[] models = method == Method.Krylov ? Kept(0, all, () => Krylov()) : [.. Enumerable.Range(0, all).SelectMany(c => Kept(c, 1, () => [Modal(DenseCircuit(c))]))];
         Dispose();
         checkpoint.DropIntegrals();
         return models;
@@ -79,18 +79,37 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         return ModalSolver.Solve(circuit, log);
     }
 
+    /// <summary>A sensor behind a shield magnifies the error of compression. That shows only in the result, so the work is then done again.</summary>
     private ModalModel[] Krylov()
+    {
+        double tolerance = problem.Solver.Tolerance;
+        (ModalModel[] models, double shielding) = Krylov(tolerance);
+        bool IsSwamped() => models[0].Truncation!.Compression * shielding > tolerance;
+        if (IsSwamped() && tolerance > MethodChoice.TightestForKrylov)
+        {
+            log.Notice($"the conductor weakens the field at a sensor {shielding:N0} times, so L is compressed more tightly.");
+            checkpoint.DropIntegrals();
+            (models, shielding) = Krylov(Math.Max(tolerance / shielding, MethodChoice.TightestForKrylov));
+        }
+        if (IsSwamped())
+        {
+            log.Warn($"the compressed L cannot reach the tolerance of {tolerance:g2}: the estimated error is {models[0].Truncation!.Error:g2}. Loosen solver.tolerance, or use method = \"modal\".");
+        }
+        return models;
+    }
+
+    private (ModalModel[] Models, double Shielding) Krylov(double compression)
     {
         Circuit[] circuits = [.. Enumerable.Range(0, problem.Configurations.Length).Select(Circuit)];
         CompressedInductance inductance;
         using (log.Begin("assemble", "assembling the compressed L"))
         {
-            inductance = new CompressedInductance(prepared.Space, prepared.Partition, problem.Solver.Tolerance, log, checkpoint);
+            inductance = new CompressedInductance(prepared.Space, prepared.Partition, compression, log, checkpoint);
             log.Line($"            {Wording.Bytes(inductance.Bytes)}; sampled entries are within {inductance.SampledError:g2}");
             Trim();
         }
         using RunLog.Phase phase = log.Begin("factor", "finding the modes that the sources drive");
         using var solver = new KrylovSolver(Shared(), circuits, inductance, log);
-        return solver.Solve();
+        return (solver.Solve(), solver.Shielding);
     }
 }

@@ -40,7 +40,7 @@ internal sealed class ErrorMonitor
         {
             for (int i = 0; i < fine[c].Length; i++)
             {
-                (Matrix now, bool hasSignature, double floor) = fine[c][i];
+                (Matrix now, bool hasSignature, double floor, _) = fine[c][i];
                 Matrix change = Difference(now, coarse[c][i].Values);
                 error = Math.Max(error, Ratio(Peak(change), Math.Max(Peak(now), floor)));
                 if (c > 0 && hasSignature)
@@ -52,6 +52,9 @@ internal sealed class ErrorMonitor
         }
         return error;
     }
+
+    /// <summary>Where eddy currents cancel most of the sources' field, any error in theirs counts this many times over.</summary>
+    public static double Shielding(Output[][] outputs) => outputs.SelectMany(own => own).Select(output => output.Shielding).Append(1).Max();
 
     /// <summary>The estimate for this case, of truncated models that may have been built for another.</summary>
     public double Error(ModalModel[] models) => Error(models, Outputs);
@@ -67,8 +70,11 @@ internal sealed class ErrorMonitor
     public Output[] Outputs(ModalCore model) =>
         [.. hz.SelectMany(value => AtFrequency(model, value)), .. problem.Studies.Transient is { } transient ? InTime(model, transient) : []];
 
-    private static double Error(ModalModel[] models, Func<ModalCore, Output[]> outputs) =>
-        Error([.. models.Select(model => outputs(model.Core))], [.. models.Select(model => outputs(model.Truncation!.Coarser))]);
+    private static double Error(ModalModel[] models, Func<ModalCore, Output[]> outputs)
+    {
+        Output[][] fine = [.. models.Select(model => outputs(model.Core))];
+        return Math.Max(Error(fine, [.. models.Select(model => outputs(model.Truncation!.Coarser))]), models[0].Truncation!.Compression * Shielding(fine));
+    }
 
     private IEnumerable<Output> AtFrequency(ModalCore model, double frequency)
     {
@@ -101,7 +107,7 @@ internal sealed class ErrorMonitor
         double size = problem.Solid.Bounds.Size.Length, current = Peak(states) / Math.Sqrt(Physics.Mu0 * size);
         double field = Math.Max(Physics.Mu0 * current / size, Peak(direct.Slice(.., ..problem.SensorValues)));
         return probeGroups.Select((group, i) => i < problem.Sensors.Length
-            ? new Output(total.Slice(.., group), HasSignature: true, Cancellation * field)
+            ? new Output(total.Slice(.., group), HasSignature: true, Cancellation * field, Ratio(Peak(direct.Slice(.., group)), Math.Max(Peak(total.Slice(.., group)), Cancellation * field)))
             : new Output(total.Slice(.., group), HasSignature: false, Cancellation * current));
     }
 
@@ -149,6 +155,6 @@ internal sealed class ErrorMonitor
         return Matrix.Stacked([.. samples]);
     }
 
-    /// <summary>Numbers that are judged together, against the largest of them or the floor.</summary>
-    internal sealed record Output(Matrix Values, bool HasSignature = false, double Floor = 0);
+    /// <summary>Numbers that are judged together, against the largest of them or the floor. Shielding is the sources' own field over that.</summary>
+    internal sealed record Output(Matrix Values, bool HasSignature = false, double Floor = 0, double Shielding = 1);
 }

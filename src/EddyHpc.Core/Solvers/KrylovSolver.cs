@@ -29,6 +29,9 @@ internal sealed class KrylovSolver : IDisposable
         this.circuits = [.. circuits.Select((circuit, c) => new KrylovCircuit(circuit, World.Size - 1 - c % World.Size))];
     }
 
+    /// <summary>Once solved: the most that the eddy currents weaken the sources' field at any sensor.</summary>
+    public double Shielding { get; private set; }
+
     public ModalModel[] Solve()
     {
         Matrix[] lifts;
@@ -54,7 +57,7 @@ internal sealed class KrylovSolver : IDisposable
             fine[c].System,
             CurrentShapes.Of(shared.Space, problem, own.Circuit.Configuration, fine[c].Projection, Matrix.SideBySide(own.Circuit.Basis.Loops.TransposeTimes(vectors[c]), lifts[c])),
             slow[c],
-            new Truncation(error, coarse[c])))];
+            new Truncation(Math.Max(error, inductance.FieldError * Shielding), inductance.FieldError, coarse[c])))];
     }
 
     /// <summary>Frees the factors of R, and L, which the solver owns.</summary>
@@ -92,8 +95,9 @@ internal sealed class KrylovSolver : IDisposable
             double error = isWhole ? 0 : earlier < 0 ? 1 : World.Max(World.IsRoot ? ErrorMonitor.Error(checks[^1].Outputs, checks[0].Outputs) : 0);
             if (error <= goal || isFull)
             {
+                Shielding = World.Max(ErrorMonitor.Shielding(checks[^1].Outputs));
                 Report(models, error);
-                return (models, isWhole ? models : checks[0].Models, error);
+                return (models, isWhole ? models : earlier < 0 ? Array.ConvertAll(models, model => model.Emptied()) : checks[0].Models, error);
             }
             log.Progress(Math.Log(Math.Min(error, 1)) / Math.Log(goal));
         }
@@ -104,7 +108,7 @@ internal sealed class KrylovSolver : IDisposable
         string counts = string.Join(", ", models.Select(model => model.Rates.Length));
         if (error <= problem.Solver.Tolerance)
         {
-            log.Line($"            {counts} modes; estimated error {error:g2}");
+            log.Line($"            {counts} modes; estimated error of truncation {error:g2}");
         }
         else
         {

@@ -6,7 +6,7 @@ namespace EddyHpc.Solvers;
 internal sealed record MethodChoice(Method Method, string Reason, double BytesInRank)
 {
     // The integrals of L are good to about this, so compression cannot be held any closer to the dense methods.
-    private const double TightestForKrylov = 1e-7;
+    public const double TightestForKrylov = 1e-7;
 
     private static readonly Method[] Methods = [Method.Direct, Method.Modal, Method.Krylov];
 

@@ -35,11 +35,19 @@ internal sealed record CurrentShapes(Matrix Projection, Matrix Fluxes, Matrix[] 
 
 /// <summary>What is known of a truncated model's error.</summary>
 /// <param name="Error">The estimate for the outputs that it was built for.</param>
+/// <param name="Compression">The relative error that the compressed L leaves in the eddy currents' field.</param>
 /// <param name="Coarser">The same model from fewer vectors, against which any other request is checked.</param>
-internal sealed record Truncation(double Error, ModalCore Coarser);
+internal sealed record Truncation(double Error, double Compression, ModalCore Coarser);
 
 /// <summary>The part of a modal model that its error is judged by.</summary>
 /// <param name="Rates">Each mode's λ.</param>
 /// <param name="System">Its inputs and outputs.</param>
 /// <param name="Projection">Modes × shapes.</param>
-internal sealed record ModalCore(double[] Rates, StateSpace System, Matrix Projection);
+internal sealed record ModalCore(double[] Rates, StateSpace System, Matrix Projection)
+{
+    /// <summary>The model with no modes at all, for when there is no coarser one to compare with.</summary>
+    public ModalCore Emptied() => new(
+        [],
+        new StateSpace(System.Linkage.Slice(..0, ..), System.Linkage.Slice(..0, ..), System.ScanLinkage.Slice(..0, ..), System.Readings.Slice(..0, ..), System.Direct),
+        new Matrix(0, 0));
+}

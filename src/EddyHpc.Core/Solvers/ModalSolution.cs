@@ -34,7 +34,7 @@ internal sealed class ModalSolution(Problem problem, ModalModel model) : Solutio
         Matrix whole = Matrix.Column(inputs.ColumnDots(System.Direct.Resistance * inputs)).Add(Matrix.Column(ofModes));
         if (Model.Shapes.RegionForms.Length == 0)
         {
-            return Matrix.SideBySide(whole, whole);
+            return Matrix.SideBySide([.. Enumerable.Repeat(whole, 1 + Problem.Regions.Length)]);
         }
         Matrix coefficients = Coefficients(projected, inputs);
         return Matrix.SideBySide([whole, .. Model.Shapes.RegionForms.Select(form => Matrix.Column(coefficients.ColumnDots(form * coefficients)))]);

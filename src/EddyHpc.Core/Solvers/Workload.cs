@@ -32,7 +32,7 @@ internal sealed class Workload
         farEntries = partition.Far.Sum(pair => Rank(pair.Rows) * Rank(pair.Columns));
         skeletonPoints = used.Sum(Rank);
         skeletonEntries = used.Sum(node => Rank(node) * (node.IsLeaf ? space.DensityCountOf(node) : node.Children.Sum(Rank)));
-        factorEntries = FactorEntries(space, unknowns / Math.Max(1, space.Solid.Faces.Count(face => !face.IsBoundary)));
+        factorEntries = FactorEntries(space);
     }
 
     private double Digits => Math.Clamp(-Math.Log10(problem.Solver.Tolerance), 2, 7.7);
@@ -82,7 +82,7 @@ internal sealed class Workload
         double tiles = grid.LargestTiles((long)unknowns), copies = method == Method.Direct ? (problem.Studies.Hz.Length > 0 ? 3 : 2) : 0;
         double eigen = Eigensolves(method) ? (problem.Solver.UsesDivideAndConquer ? 5 : 4.5) : 0;
         return common + cells * 2000 + 8 * (grid.LargestTiles((long)allLoops) + Math.Max(copies, eigen) * tiles)
-            + 8 * unknowns * (problem.Probes * (method == Method.Modal ? 3 + Configurations : 3) + 2000);
+            + 8 * unknowns * (problem.Probes * (method == Method.Modal ? 3 + Configurations : 3) + 4000);
     }
 
     /// <summary>On one core of about 50 GFLOP/s.</summary>
@@ -103,7 +103,7 @@ internal sealed class Workload
     /// The entries of R's sparse factor under nested dissection along the cell tree. A separator of s unknowns,
     /// in a part with b unknowns on its border, holds s (s/2 + b).
     /// </summary>
-    private static double FactorEntries(CurrentSpace space, double unknownsInFace)
+    private static double FactorEntries(CurrentSpace space)
     {
         int[] place = new int[space.Cells.Length];
         for (int i = 0; i < place.Length; i++)
@@ -129,7 +129,8 @@ internal sealed class Workload
                 }
             }
         }
-        double scale = 2 * unknownsInFace;
+        // The unknowns for each cut face, fitted to CHOLMOD's counts: 1.2 in tetrahedra and 0.87 in hexahedra.
+        double scale = 1.31 - 0.11 * space.DensityCount / space.Cells.Length;
         return space.Tree.Nodes.Sum(node => scale * cut[node.Index] * scale * (cut[node.Index] / 2 + border[node.Index]) * (node.IsLeaf ? 0.15 : 1));
     }
 

@@ -56,7 +56,7 @@ internal sealed partial class NumberTable
         (titles, rows) = (split[..first], split[first..]);
         int[] columns = chosen?.Select(number => number - 1).ToArray() ?? FindColumns(names);
         RefuseMixedMarks(columns);
-        double[] scales = [.. columns.Select(column => Scale(column, log))];
+        double[] scales = [.. columns.Select((column, i) => Scale(column, isOfAnyUnit: names[i] == "value", log))];
         Rows = [.. rows.Select(row => columns.Select((column, i) => scales[i] * Value(row, column)).ToArray())];
     }
 
@@ -86,6 +86,9 @@ internal sealed partial class NumberTable
     [GeneratedRegex(@"(?:^|[\s_/(\[])(k|c|m|milli|u|µ|μ|micro|n|nano|p)(?:s|sec|seconds?|m|met(?:er|re)s?|A|V|T)[)\]]?$")]
     private static partial Regex PrefixedUnit();
 
+    [GeneratedRegex(@"[(\[](?!(?i:s|sec|seconds?|m|met(?:er|re)s?)[)\]])([^)\]]+)[)\]]$")]
+    private static partial Regex OtherUnit();
+
     [GeneratedRegex(@"^\p{L}+")]
     private static partial Regex FirstWord();
 
@@ -99,6 +102,15 @@ internal sealed partial class NumberTable
             {
                 return named;
             }
+        }
+        string[] header = titles.LastOrDefault().Fields is { } last && last.Length == rows[0].Fields.Length ? [.. last.Select(field => FirstWord().Match(field).Value.ToUpperInvariant())] : [];
+        if (filled.Length == 2 && names[0] == "time" && header is [not ("TIME" or "T"), "TIME" or "T"])
+        {
+            return [1, 0];
+        }
+        if (names[0] == "x" && header.Any(word => word is "R" or "RHO" or "THETA" or "PHI" or "RADIUS" or "ANGLE"))
+        {
+            throw new InputException($"{file}:{titles[^1].Line}", "the header names cylindrical or spherical coordinates. Give the points as x, y and z.");
         }
         return filled.Length == names.Length ? filled : throw new InputException(
             PlaceOf(0),
@@ -117,15 +129,19 @@ internal sealed partial class NumberTable
         }
     }
 
-    private double Scale(int column, RunLog log)
+    private double Scale(int column, bool isOfAnyUnit, RunLog log)
     {
-        foreach ((_, string[] title) in titles.TakeLast(2).Where(title => title.Fields.Length == rows[0].Fields.Length && column < title.Fields.Length))
+        foreach ((int line, string[] title) in titles.TakeLast(2).Where(title => title.Fields.Length == rows[0].Fields.Length && column < title.Fields.Length))
         {
             if (PrefixedUnit().Match(title[column]) is { Success: true } unit)
             {
                 double scale = Prefixes[unit.Groups[1].Value];
                 log.Notice($"{file}: the column {Wording.Quote(title[column])} is multiplied by {scale:g} to give SI units.");
                 return scale;
+            }
+            if (!isOfAnyUnit && OtherUnit().Match(title.ElementAtOrDefault(column) ?? "") is { Success: true } other)
+            {
+                throw new InputException($"{file}:{line}", $"the unit {Wording.Quote(other.Groups[1].Value)} is not known here. Give the column in s or m, or with a prefix such as ms or mm.");
             }
         }
         return 1;

@@ -14,9 +14,15 @@ internal sealed class Section
     public Section(TomlValue value, string title, params string[]? keys)
     {
         (table, Place, this.title) = (value.Table!, value.Place, title);
-        if (keys is not null)
+        if (keys is not null && table.Keys.FirstOrDefault(key => !keys.Contains(key)) is { } unknown)
         {
-            Allow(keys);
+            string limit = unknown switch
+            {
+                "permeability" or "mu_r" => " Conductors are non-magnetic here.",
+                "voltage" => " Sources are given as currents here.",
+                _ => "",
+            };
+            throw Error(unknown, $"unknown key {Wording.Quote(unknown)} in {Where}.{limit} {Wording.Suggest(unknown, keys)}");
         }
     }
 
@@ -35,11 +41,16 @@ internal sealed class Section
     /// <summary>An error that quotes the key's value and says what it must be.</summary>
     public InputException Wrong(string key, string requirement) => Wrong(key, this[key], requirement);
 
-    public void Allow(params string[] keys)
+    /// <summary>Narrows the keys to those of the kind that one of them names. If an override names it, the other kinds' keys are dropped.</summary>
+    public void AllowForKind(string kindKey, string[] keys)
     {
-        if (table.Keys.FirstOrDefault(key => !keys.Contains(key)) is { } unknown)
+        foreach (string key in table.Keys.Except(keys).ToArray())
         {
-            throw Error(unknown, $"unknown key {Wording.Quote(unknown)} in {Where}. {Wording.Suggest(unknown, keys)}");
+            if (!table[kindKey].IsOverride || table[key].IsOverride)
+            {
+                throw Error(key, $"{key} does not apply when {kindKey} is {table[kindKey]}. Remove it; the keys are: {Wording.List(keys)}.");
+            }
+            table.Remove(key);
         }
     }
 
@@ -59,7 +70,7 @@ internal sealed class Section
     }
 
     public Section? Table(string key, params string[]? keys) => !Has(key) ? null
-        : table[key].Table is null ? throw Wrong(key, $"a table, written [{Path(key)}]") : new Section(table[key], Path(key), keys);
+        : table[key].Table is null ? throw Wrong(key, $"a table, written [{Path(key)}{(keys is null ? ".NAME" : "")}]") : new Section(table[key], Path(key), keys);
 
     /// <summary>A table that has a default for every key.</summary>
     public Section TableOrDefaults(string key, params string[] keys)
@@ -77,7 +88,7 @@ internal sealed class Section
     /// <summary>A name that can also be a link in an HDF5 file.</summary>
     public string Name(string key = "name") => Text(key) is { Length: > 0 and <= LongestName } name and not "." && !name.Any(c => c == '/' || char.IsControl(c))
         ? name
-        : throw Wrong(key, $"a name of 1 to {LongestName} characters, without a slash");
+        : throw Wrong(key, $"a name of 1 to {LongestName} characters, without a slash, and not a lone dot");
 
     public string Choice(string key, string? fallback, params string[] choices) => Text(key, fallback) is var text && choices.Contains(text)
         ? text

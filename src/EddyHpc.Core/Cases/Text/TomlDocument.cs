@@ -120,7 +120,7 @@ internal static partial class TomlDocument
             string hint = DecimalComma().IsMatch(written) ? " Write numbers with a decimal point."
                 : written.Any(c => c is '“' or '”' or '‘' or '’') ? " Use straight quotes."
                 : written.Contains('\\', StringComparison.Ordinal) ? " Write paths with forward slashes."
-                : " Correct the line; text needs quotes, and numbers take no units.";
+                : " Correct the line; text needs quotes, and numbers need a digit before the point and take no units.";
             return new InputException(placeOfLine(line + 1), $"{Wording.Quote(written)} is not valid TOML: {Wording.Printable(reason).TrimEnd('.')}.{hint}");
         }
 

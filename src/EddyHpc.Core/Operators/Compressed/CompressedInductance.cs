@@ -46,6 +46,7 @@ internal sealed class CompressedInductance : IDisposable
             log.Warn($"sampled entries of the compressed L are off by {SampledError:g2}, above the tolerance. Compare with method = \"modal\" on a coarser mesh.");
         }
 
+        FieldError = Math.Max(tolerance, 5 * TightestTolerance) / 8;
         int Size(BoxTree.Node node) => space.DensityCountOf(node);
         blocks = new BlockStore(
             [.. near.Select(pair => (Size(pair.Rows), Size(pair.Columns))), .. mixed.Select(pair => (Size(pair.Rows), skeletons.Points[pair.Columns.Index].Count))], tolerance);
@@ -56,6 +57,9 @@ internal sealed class CompressedInductance : IDisposable
 
     /// <summary>The root mean square error of sampled far entries, each relative to its cells' mean inverse distance.</summary>
     public double SampledError { get; }
+
+    /// <summary>The relative error to expect in the eddy currents' field, from comparisons with the dense L.</summary>
+    public double FieldError { get; }
 
     /// <summary>The storage over all ranks, with the skeletons counted once.</summary>
     public double Bytes { get; }
