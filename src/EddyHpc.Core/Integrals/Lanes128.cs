@@ -28,10 +28,12 @@ internal readonly unsafe struct Lanes128(Vector128<double> vector) : ILanes<Lane
 
     [MethodImpl(Lanes.Inline)] public static Lanes128 MulAdd(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.MultiplyAddEstimate(a.v, b.v, c.v));
 
-    [MethodImpl(Lanes.Inline)] public static Lanes128 IfLess(Lanes128 a, Lanes128 b, Lanes128 then, Lanes128 otherwise) =>
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 IfLess(Lanes128 a, Lanes128 b, Lanes128 then, Lanes128 otherwise) =>
         new(Vector128.ConditionalSelect(Vector128.LessThan(a.v, b.v), then.v, otherwise.v));
 
-    [MethodImpl(Lanes.Inline)] public static (Lanes128 Octaves, Lanes128 Scaled) MatchOctave(Lanes128 a, Lanes128 b)
+    [MethodImpl(Lanes.Inline)]
+    public static (Lanes128 Octaves, Lanes128 Scaled) MatchOctave(Lanes128 a, Lanes128 b)
     {
         Vector128<long> k = (a.v.AsInt64() - b.v.AsInt64() + Vector128.Create(Lanes.HalfOctave)) >>> 52;
         return (new((k | Vector128.Create(Lanes.IntegerBits)).AsDouble() - Vector128.Create(Lanes.IntegerOffset)), new((b.v.AsInt64() + (k << 52)).AsDouble()));

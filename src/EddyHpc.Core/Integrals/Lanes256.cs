@@ -28,10 +28,12 @@ internal readonly unsafe struct Lanes256(Vector256<double> vector) : ILanes<Lane
 
     [MethodImpl(Lanes.Inline)] public static Lanes256 MulAdd(Lanes256 a, Lanes256 b, Lanes256 c) => new(Vector256.MultiplyAddEstimate(a.v, b.v, c.v));
 
-    [MethodImpl(Lanes.Inline)] public static Lanes256 IfLess(Lanes256 a, Lanes256 b, Lanes256 then, Lanes256 otherwise) =>
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 IfLess(Lanes256 a, Lanes256 b, Lanes256 then, Lanes256 otherwise) =>
         new(Vector256.ConditionalSelect(Vector256.LessThan(a.v, b.v), then.v, otherwise.v));
 
-    [MethodImpl(Lanes.Inline)] public static (Lanes256 Octaves, Lanes256 Scaled) MatchOctave(Lanes256 a, Lanes256 b)
+    [MethodImpl(Lanes.Inline)]
+    public static (Lanes256 Octaves, Lanes256 Scaled) MatchOctave(Lanes256 a, Lanes256 b)
     {
         Vector256<long> k = (a.v.AsInt64() - b.v.AsInt64() + Vector256.Create(Lanes.HalfOctave)) >>> 52;
         return (new((k | Vector256.Create(Lanes.IntegerBits)).AsDouble() - Vector256.Create(Lanes.IntegerOffset)), new((b.v.AsInt64() + (k << 52)).AsDouble()));

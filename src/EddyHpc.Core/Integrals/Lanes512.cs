@@ -26,7 +26,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> vector) : ILanes<Lane
     [MethodImpl(Lanes.Inline)] public static Lanes512 Min(Lanes512 a, Lanes512 b) => new(Vector512.MinNative(a.v, b.v));
     [MethodImpl(Lanes.Inline)] public static Lanes512 Max(Lanes512 a, Lanes512 b) => new(Vector512.MaxNative(a.v, b.v));
 
-    [MethodImpl(Lanes.Inline)] public static Lanes512 InverseSqrt(Lanes512 value)
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 InverseSqrt(Lanes512 value)
     {
         // 14 bits from the processor, doubled by one step of Newton's method.
         Vector512<double> y = Avx512F.ReciprocalSqrt14(value.v);
@@ -35,10 +36,12 @@ internal readonly unsafe struct Lanes512(Vector512<double> vector) : ILanes<Lane
 
     [MethodImpl(Lanes.Inline)] public static Lanes512 MulAdd(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));
 
-    [MethodImpl(Lanes.Inline)] public static Lanes512 IfLess(Lanes512 a, Lanes512 b, Lanes512 then, Lanes512 otherwise) =>
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 IfLess(Lanes512 a, Lanes512 b, Lanes512 then, Lanes512 otherwise) =>
         new(Vector512.ConditionalSelect(Vector512.LessThan(a.v, b.v), then.v, otherwise.v));
 
-    [MethodImpl(Lanes.Inline)] public static (Lanes512 Octaves, Lanes512 Scaled) MatchOctave(Lanes512 a, Lanes512 b)
+    [MethodImpl(Lanes.Inline)]
+    public static (Lanes512 Octaves, Lanes512 Scaled) MatchOctave(Lanes512 a, Lanes512 b)
     {
         Vector512<long> k = (a.v.AsInt64() - b.v.AsInt64() + Vector512.Create(Lanes.HalfOctave)) >>> 52;
         return (new((k | Vector512.Create(Lanes.IntegerBits)).AsDouble() - Vector512.Create(Lanes.IntegerOffset)), new((b.v.AsInt64() + (k << 52)).AsDouble()));
