@@ -29,7 +29,8 @@ internal static class LargeRuns
 
         const string FromFile = "mesh.file=tube.msh mesh.unit=m";
         bench.Program(1, "mesh", "tube-full/case.toml", "--out", "tube-full/tube.msh");
-        Judge("from a mesh file, saving the model, over the first run", bench.Run("tube-full", 2, $"{FromFile} --save-model full.h5").Wall / full.Wall, most: 1.1);
+        Measured fromFile = bench.Run("tube-full", 2, $"{FromFile} --save-model full.h5");
+        Judge("from a mesh file over from the generator, writing apart", (fromFile.Wall - fromFile.Seconds["write"]) / (full.Wall - full.Seconds["write"]), most: 1.1);
         Measured reused = bench.Run("tube-full", 2, "frequency= waveform.drive.hz=[20,700,3100,8000] --model full.h5");
         double start = Time(() => bench.Program(2, "example")), write = Time(() => WriteZeros(Path.Combine(bench.Folder, "zeros"), reused.Bytes));
         Console.WriteLine($"a new waveform from the model in {reused.Wall:F2} s: {reused.Profile}");

@@ -7,7 +7,7 @@ internal sealed record Measured(double Wall, int Unknowns, long Bytes, Dictionar
 {
     public string Profile => string.Join(", ", Seconds.Where(phase => phase.Key != "total" && phase.Value >= 0.05).OrderByDescending(phase => phase.Value).Select(phase => $"{phase.Key} {phase.Value:F1}"));
 
-    public string Prediction => $"predicted {Wording.Bytes(Memory["predicted"])} a rank, measured {Wording.Bytes(Memory["total"])} ({100 * (Memory["predicted"] / Memory["total"] - 1):+0;-0}%)";
+    public string Prediction => $"predicted {Wording.Bytes(Memory["predicted"])} a rank, measured {Wording.Bytes(Memory["total"])} ({(int)Math.Round(100 * (Memory["predicted"] / Memory["total"] - 1)):+0;-0;0}%)";
 }
 
 /// <summary>Runs the program as a user would, with one thread a rank, in a folder that is removed afterwards.</summary>

@@ -33,9 +33,10 @@ internal sealed class BlockLanczos
 
     public void Absorb(Matrix linkage)
     {
-        products.Add(basis.Dots(linkage.Transposed()));
+        Matrix rows = linkage.Transposed();
+        products.Add(basis.Dots(rows));
         Count = basis.Count;
-        basis.Add(factor.Solve(linkage).Transposed(), Deflation);
+        basis.Add(factor.Solve(linkage).Transposed(), Deflation, weighted: rows);
     }
 
     /// <summary>Qᵀ F, for columns of forces.</summary>

@@ -18,13 +18,17 @@ internal sealed class ErrorMonitor
 
     private readonly Problem problem;
     private readonly double[] hz;
+    private readonly bool watchesTransient;
     private readonly Range[] probeGroups;
 
-    public ErrorMonitor(Problem problem)
+    /// <param name="problem">The case.</param>
+    /// <param name="part">Which share of the outputs to watch, so that ranks can divide the work.</param>
+    /// <param name="parts">The number of shares.</param>
+    public ErrorMonitor(Problem problem, int part = 0, int parts = 1)
     {
-        this.problem = problem;
+        (this.problem, watchesTransient) = (problem, part == parts - 1);
         IEnumerable<double> tones = problem.Studies.Transient is null ? [] : problem.Inputs.SelectMany(input => input.Waveform.Terms).Select(term => term.Hz);
-        hz = [.. problem.Studies.Hz.Concat(tones).Where(value => value > 0).Distinct()];
+        hz = [.. problem.Studies.Hz.Concat(tones).Where(value => value > 0).Distinct().Where((_, i) => i % parts == part)];
         probeGroups =
         [
             .. problem.Sensors.Select((_, i) => problem.ProbesOf(i)),
@@ -68,7 +72,7 @@ internal sealed class ErrorMonitor
     }
 
     public Output[] Outputs(ModalCore model) =>
-        [.. hz.SelectMany(value => AtFrequency(model, value)), .. problem.Studies.Transient is { } transient ? InTime(model, transient) : []];
+        [.. hz.SelectMany(value => AtFrequency(model, value)), .. watchesTransient && problem.Studies.Transient is { } transient ? InTime(model, transient) : []];
 
     private static double Error(ModalModel[] models, Func<ModalCore, Output[]> outputs)
     {

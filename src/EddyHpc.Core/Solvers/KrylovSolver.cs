@@ -38,7 +38,7 @@ internal sealed class KrylovSolver : IDisposable
         using (log.Begin("factor_resistance"))
         {
             lifts = FromOwners(c => circuits[c].Factor());
-            ProcessMemory.Trim();
+            ProcessMemory.Recycle();
         }
         SlowModes[] slow = problem.Studies.ModeCount > 0 ? SlowestModes() : [.. circuits.Select(_ => SlowModes.None)];
 
@@ -48,14 +48,13 @@ internal sealed class KrylovSolver : IDisposable
         OnOwners(c => circuits[c].Start(forces[c]));
         (ModalCore[] fine, ModalCore[] coarse, double error) = Converge(forces, direct);
 
-        Matrix[] vectors = FromOwners(c => circuits[c].Lanczos!.Vectors());
-        // The factors and L make room for the shapes.
-        Dispose();
-        ProcessMemory.Trim();
+        // L makes room for the shapes.
+        inductance.Dispose();
+        Matrix[] shapes = FromOwners(c => Matrix.SideBySide(circuits[c].Circuit.Basis.Loops.TransposeTimes(circuits[c].Lanczos!.Vectors()), lifts[c]));
         return [.. circuits.Select((own, c) => new ModalModel(
             fine[c].Rates,
             fine[c].System,
-            CurrentShapes.Of(shared.Space, problem, own.Circuit.Configuration, fine[c].Projection, Matrix.SideBySide(own.Circuit.Basis.Loops.TransposeTimes(vectors[c]), lifts[c])),
+            CurrentShapes.Of(shared.Space, problem, own.Circuit.Configuration, fine[c].Projection, shapes[c]),
             slow[c],
             new Truncation(Math.Max(error, inductance.FieldError * Shielding), inductance.FieldError, coarse[c])))];
     }
@@ -69,7 +68,7 @@ internal sealed class KrylovSolver : IDisposable
 
     private (ModalCore[] Fine, ModalCore[] Coarse, double Error) Converge(Matrix[] forces, DirectTerms[] direct)
     {
-        var monitor = new ErrorMonitor(problem);
+        var monitor = new ErrorMonitor(problem, World.Rank, World.Size);
         Matrix[] readings = [.. circuits.Select(_ => new Matrix(0, problem.Probes))];
         List<(int Sweep, ModalCore[] Models, ErrorMonitor.Output[][] Outputs)> checks = [];
         double goal = Safety * problem.Solver.Tolerance;
@@ -89,10 +88,10 @@ internal sealed class KrylovSolver : IDisposable
             // Each model is compared with one that lies at least two sweeps, and a fifth of the way, back.
             nextCheck = sweep + Math.Max(2, sweep / 8);
             ModalCore[] models = Models(forces, readings, direct);
-            checks.Add((sweep, models, World.IsRoot ? Array.ConvertAll(models, monitor.Outputs) : []));
+            checks.Add((sweep, models, Array.ConvertAll(models, monitor.Outputs)));
             int earlier = checks.FindLastIndex(check => check.Sweep <= sweep - Math.Max(2, sweep / 5));
             checks.RemoveRange(0, Math.Max(earlier, 0));
-            double error = isWhole ? 0 : earlier < 0 ? 1 : World.Max(World.IsRoot ? ErrorMonitor.Error(checks[^1].Outputs, checks[0].Outputs) : 0);
+            double error = isWhole ? 0 : earlier < 0 ? 1 : World.Max(ErrorMonitor.Error(checks[^1].Outputs, checks[0].Outputs));
             if (error <= goal || isFull)
             {
                 Shielding = World.Max(ErrorMonitor.Shielding(checks[^1].Outputs));

@@ -26,10 +26,13 @@ internal sealed class OrthonormalRows(int length, SparseMatrix? metric = null)
     public Matrix From(int first) => Matrix.Stacked([new Matrix(0, length), .. Pages(first).Select(entry => entry.Page)]);
 
     /// <summary>Adds the part of each row that is new, unless it is below <paramref name="negligible"/> of the row.</summary>
-    public void Add(Matrix rows, double negligible)
+    /// <param name="rows">The vectors.</param>
+    /// <param name="negligible">That fraction.</param>
+    /// <param name="weighted">B times each row, if it is known.</param>
+    public void Add(Matrix rows, double negligible, Matrix? weighted = null)
     {
         rows = rows.Copy();
-        Matrix weighted = Weighted(rows);
+        weighted ??= Weighted(rows);
         double[] before = [.. Enumerable.Range(0, rows.Rows).Select(i => Norm(rows, weighted, i))];
         int first = Count;
         Project(rows, weighted, 0);
