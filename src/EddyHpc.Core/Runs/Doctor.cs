@@ -24,11 +24,10 @@ internal static class Doctor
 
     public static bool Run(RunLog log)
     {
-        World.Together(() => _ = NativeLibraries.Load(NativeLibraries.Algebra));
         var grid = ProcessGrid.Current;
         log.Line($"EddyHpc   {typeof(Doctor).Assembly.GetName().Version!.ToString(3)} on {RuntimeInformation.FrameworkDescription}");
         log.Line($"MPI       {World.LibraryVersion()}");
-        log.Line($"HDF5      {World.OnRoot(() => Hdf5File.LibraryVersion)}");
+        log.Line($"HDF5      {World.OnRoot(Hdf5File.LibraryVersion)}");
         log.Line($"BLAS      {Blas.LibraryFile}");
         log.Line($"grid      {Wording.Count(World.Size, "rank")} as {grid.Rows} x {grid.Columns}");
         Placement here = Placement.Current;

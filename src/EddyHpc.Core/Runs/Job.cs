@@ -71,6 +71,7 @@ public static partial class Job
                 CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
                 try
                 {
+                    World.Together(() => NativeLibraries.Load(NativeLibraries.Algebra));
                     _ = (Placement.Current, MemoryBudget.OfRank);
                     result = work();
                 }

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using EddyHpc.Analyses;
+using EddyHpc.Parallel;
 
 namespace EddyHpc.Results.Hdf5;
 
@@ -25,7 +26,11 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
 
     public string Path { get; }
 
-    public static string LibraryVersion => H5.H5get_libversion(out uint major, out uint minor, out uint release) < 0 ? "unknown" : $"{major}.{minor}.{release}";
+    public static string LibraryVersion()
+    {
+        using Lock.Scope scope = Enter();
+        return H5.H5get_libversion(out uint major, out uint minor, out uint release) < 0 ? "unknown" : $"{major}.{minor}.{release}";
+    }
 
     public static Hdf5File Create(string path) => new(path, true, () => H5.H5Fcreate(path, H5.Truncate, H5.Default, H5.Default));
 
@@ -186,6 +191,8 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
     /// <summary>Takes the lock, and silences the library's own reports, which it keeps for each thread.</summary>
     private static Lock.Scope Enter()
     {
+        // A missing library must be reported from here, since a failure in the imports' initializer loses its message.
+        NativeLibraries.Load(NativeLibraries.Hdf5);
         Lock.Scope scope = Gate.EnterScope();
         _ = H5.H5Eset_auto2(H5.Default, 0, 0);
         return scope;
