@@ -117,6 +117,13 @@ public class MethodTests : Sandbox
     }
 
     [Test]
+    public void KrylovMeetsItsToleranceJustAfterAJumpInAThinWall()
+    {
+        EddyCase tube = With(SampleCases.CoarseTube, "mesh.tube.layers=4", "waveform.drive.type=step_off", "transient.steps=5", "frequency=", "flaw=", "solver.tolerance=1e-3");
+        Compare.AssertSame(Solve(tube.With("solver.method", "krylov")), Solve(tube.With("solver.method", "modal")), 1e-3);
+    }
+
+    [Test]
     public void ARunOfJustOnePeriodIsTooShortForSpectra() =>
         Assert.That(Solve(SampleCases.Everything, "transient.steps=249").Warnings, Has.Some.Contains("too short for spectra"));
 

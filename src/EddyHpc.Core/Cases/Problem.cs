@@ -45,6 +45,9 @@ internal sealed record Problem
 
     public bool HasIdealConductors => Configurations.Any(configuration => configuration.Resistivity.Contains(0));
 
+    public bool HasJumps => Studies.Transient is { } transient
+        && Inputs.Any(input => input.Amplitude != 0 && input.Waveform.Knots.Any(knot => knot.Jump != 0 && knot.Time <= transient.Duration));
+
     public int SensorValues => Sensors.Sum(sensor => sensor.Values);
 
     /// <summary>The outputs that are linear in the current: every sensor's values, then each cross-section's current.</summary>

@@ -79,17 +79,17 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         return ModalSolver.Solve(circuit, log);
     }
 
-    /// <summary>A sensor behind a shield magnifies the error of compression. That shows only in the result, so the work is then done again.</summary>
+    /// <summary>A shield, or a very high frequency, magnifies the error of compression. That shows only in the result, so the work is then done again.</summary>
     private ModalModel[] Krylov()
     {
         double tolerance = problem.Solver.Tolerance;
-        (ModalModel[] models, double shielding) = Krylov(tolerance);
-        bool IsSwamped() => models[0].Truncation!.Compression * shielding > tolerance;
-        if (IsSwamped() && tolerance > MethodChoice.TightestForKrylov)
+        (ModalModel[] models, double magnification) = Krylov(ErrorMonitor.CompressionFor(problem));
+        bool IsSwamped() => models[0].Truncation!.Compression * magnification > tolerance;
+        if (IsSwamped() && ErrorMonitor.CompressionFor(problem) > MethodChoice.TightestForKrylov)
         {
-            log.Notice($"the conductor weakens the field at a sensor {shielding:N0} times, so L is compressed more tightly.");
+            log.Notice($"an output magnifies errors in L {magnification:N0} times, so L is compressed more tightly.");
             checkpoint.DropIntegrals();
-            (models, shielding) = Krylov(Math.Max(tolerance / shielding, MethodChoice.TightestForKrylov));
+            (models, magnification) = Krylov(Math.Max(tolerance / magnification, MethodChoice.TightestForKrylov));
         }
         if (IsSwamped())
         {
@@ -98,7 +98,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         return models;
     }
 
-    private (ModalModel[] Models, double Shielding) Krylov(double compression)
+    private (ModalModel[] Models, double Magnification) Krylov(double compression)
     {
         Circuit[] circuits = [.. Enumerable.Range(0, problem.Configurations.Length).Select(Circuit)];
         CompressedInductance inductance;
@@ -110,6 +110,6 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         }
         using RunLog.Phase phase = log.Begin("factor", "finding the modes that the sources drive");
         using var solver = new KrylovSolver(Shared(), circuits, inductance, log);
-        return (solver.Solve(), solver.Shielding);
+        return (solver.Solve(), solver.Magnification);
     }
 }

@@ -16,6 +16,9 @@ internal sealed class ErrorMonitor
     // A signature, or a total field, that all but cancels is held to this fraction of its parts, where rounding starts to show.
     private const double Cancellation = 1e-6;
 
+    // Just after a jump the current is L⁻¹ M, so errors in L count up to this many times over. Frequencies far above 1/τ₁ approach that.
+    private const double JumpMagnification = 80, MagnifyingOmegaTau = 100;
+
     private readonly Problem problem;
     private readonly double[] hz;
     private readonly bool watchesTransient;
@@ -57,8 +60,12 @@ internal sealed class ErrorMonitor
         return error;
     }
 
-    /// <summary>Where eddy currents cancel most of the sources' field, any error in theirs counts this many times over.</summary>
-    public static double Shielding(Output[][] outputs) => outputs.SelectMany(own => own).Select(output => output.Shielding).Append(1).Max();
+    /// <summary>The tolerance to compress L to at first.</summary>
+    public static double CompressionFor(Problem problem) =>
+        Math.Max(problem.Solver.Tolerance / (problem.HasJumps ? 0.4 * JumpMagnification : 1), Math.Min(problem.Solver.Tolerance, MethodChoice.TightestForKrylov));
+
+    /// <summary>How many times over an error in L counts: behind a shield, after a jump, or at a very high frequency.</summary>
+    public static double Magnification(Output[][] outputs) => outputs.SelectMany(own => own).Select(output => output.Magnification).Append(1).Max();
 
     /// <summary>The estimate for this case, of truncated models that may have been built for another.</summary>
     public double Error(ModalModel[] models) => Error(models, Outputs);
@@ -77,7 +84,7 @@ internal sealed class ErrorMonitor
     private static double Error(ModalModel[] models, Func<ModalCore, Output[]> outputs)
     {
         Output[][] fine = [.. models.Select(model => outputs(model.Core))];
-        return Math.Max(Error(fine, [.. models.Select(model => outputs(model.Truncation!.Coarser))]), models[0].Truncation!.Compression * Shielding(fine));
+        return Math.Max(Error(fine, [.. models.Select(model => outputs(model.Truncation!.Coarser))]), models[0].Truncation!.Compression * Magnification(fine));
     }
 
     private IEnumerable<Output> AtFrequency(ModalCore model, double frequency)
@@ -88,7 +95,7 @@ internal sealed class ErrorMonitor
         [
             .. Probes(response.Probes, response.Inputs.TransposeTimes(model.System.Direct.Readings), response.State),
             new(response.Impedance.Slice(..1, ..)), new(response.Impedance.Slice(1.., ..)), new(scans.Slice(..1, ..)), new(scans, HasSignature: true),
-            new(response.State.TransposeTimes(model.Projection)),
+            new(response.State.TransposeTimes(model.Projection), Magnification: Math.Min(Math.Tau * frequency / model.Rates.FirstOrDefault(double.MaxValue) / MagnifyingOmegaTau, JumpMagnification)),
         ];
     }
 
@@ -136,7 +143,8 @@ internal sealed class ErrorMonitor
         return
         [
             .. Probes(states * model.System.Readings + directReadings, directReadings, states),
-            new(voltages.Slice(.., ..problem.Terminals)), new(loss), .. problem.Regions.Length > 1 ? [new Output(states * model.Projection)] : Array.Empty<Output>(),
+            new(voltages.Slice(.., ..problem.Terminals)), new(loss, Magnification: problem.HasJumps ? JumpMagnification : 1),
+            .. problem.Regions.Length > 1 ? [new Output(states * model.Projection)] : Array.Empty<Output>(),
         ];
     }
 
@@ -159,6 +167,6 @@ internal sealed class ErrorMonitor
         return Matrix.Stacked([.. samples]);
     }
 
-    /// <summary>Numbers that are judged together, against the largest of them or the floor. Shielding is the sources' own field over that.</summary>
-    internal sealed record Output(Matrix Values, bool HasSignature = false, double Floor = 0, double Shielding = 1);
+    /// <summary>Numbers that are judged together, against the largest of them or the floor. Magnification applies to errors in L.</summary>
+    internal sealed record Output(Matrix Values, bool HasSignature = false, double Floor = 0, double Magnification = 1);
 }

@@ -29,8 +29,8 @@ internal sealed class KrylovSolver : IDisposable
         this.circuits = [.. circuits.Select((circuit, c) => new KrylovCircuit(circuit, World.Size - 1 - c % World.Size))];
     }
 
-    /// <summary>Once solved: the most that the eddy currents weaken the sources' field at any sensor.</summary>
-    public double Shielding { get; private set; }
+    /// <summary>Once solved: the most that any output magnifies an error in L.</summary>
+    public double Magnification { get; private set; }
 
     public ModalModel[] Solve()
     {
@@ -56,7 +56,7 @@ internal sealed class KrylovSolver : IDisposable
             fine[c].System,
             CurrentShapes.Of(shared.Space, problem, own.Circuit.Configuration, fine[c].Projection, shapes[c]),
             slow[c],
-            new Truncation(Math.Max(error, inductance.FieldError * Shielding), inductance.FieldError, coarse[c])))];
+            new Truncation(Math.Max(error, inductance.FieldError * Magnification), inductance.FieldError, coarse[c])))];
     }
 
     /// <summary>Frees the factors of R, and L, which the solver owns.</summary>
@@ -94,7 +94,7 @@ internal sealed class KrylovSolver : IDisposable
             double error = isWhole ? 0 : earlier < 0 ? 1 : World.Max(ErrorMonitor.Error(checks[^1].Outputs, checks[0].Outputs));
             if (error <= goal || isFull)
             {
-                Shielding = World.Max(ErrorMonitor.Shielding(checks[^1].Outputs));
+                Magnification = World.Max(ErrorMonitor.Magnification(checks[^1].Outputs));
                 Report(models, error);
                 return (models, isWhole ? models : earlier < 0 ? Array.ConvertAll(models, model => model.Emptied()) : checks[0].Models, error);
             }

@@ -24,7 +24,7 @@ internal sealed class Workload
         this.problem = problem;
         (unknowns, allLoops) = (bases.Max(basis => basis.Count), DenseInductance.SizeFor(bases));
         (faces, densities, cells) = (space.FaceCount, space.DensityCount, space.Cells.Length);
-        double rank = 8.8 * Math.Pow(Digits, 1.6);
+        double rank = 8.8 * Math.Pow(DigitsOf(ErrorMonitor.CompressionFor(problem)), 1.6);
         double Rank(BoxTree.Node node) => Math.Min(rank, 14 * (node.End - node.Start));
         BoxTree.Node[] used = Skeletons.InUse(space.Tree, partition);
         nearEntries = partition.Near.Sum(pair => (double)space.DensityCountOf(pair.Rows) * space.DensityCountOf(pair.Columns))
@@ -35,7 +35,6 @@ internal sealed class Workload
         factorEntries = FactorEntries(space);
     }
 
-    private double Digits => Math.Clamp(-Math.Log10(problem.Solver.Tolerance), 2, 7.7);
     private double Configurations => problem.Configurations.Length;
     private double Columns => problem.Inputs.Length + problem.ScanColumns;
     private double Steps => problem.Studies.Transient?.Steps ?? 0;
@@ -48,9 +47,8 @@ internal sealed class Workload
             double leastResistivity = problem.Configurations[0].Resistivity.Where(value => value > 0).DefaultIfEmpty(1).Min();
             double[] sides = [.. new[] { problem.Solid.Bounds.Size.X, problem.Solid.Bounds.Size.Y, problem.Solid.Bounds.Size.Z }.Order()];
             double tau = Physics.Mu0 * sides[0] * sides[1] / (50 * leastResistivity);
-            bool jumps = Steps > 0 && problem.Inputs.Any(input => input.Waveform.Knots.Any(knot => knot.Jump != 0));
             double reach = Math.Min(Math.Sqrt(Math.Tau * problem.Studies.HighestHz(problem.Inputs) * tau), 3 * Math.Cbrt(unknowns));
-            return Math.Min(3 + Digits * (2 + (jumps ? 3 * Math.Cbrt(unknowns) : reach / 3)), Math.Min(unknowns, problem.Solver.MaxModes) / Math.Max(Columns, 1));
+            return Math.Min(3 + DigitsOf(problem.Solver.Tolerance) * (2 + (problem.HasJumps ? 3 * Math.Cbrt(unknowns) : reach / 3)), Math.Min(unknowns, problem.Solver.MaxModes) / Math.Max(Columns, 1));
         }
     }
 
@@ -72,7 +70,7 @@ internal sealed class Workload
         double common = Runtime + cells * MemoryBudget.BytesInCell + Configurations * (100 * unknowns + 24 * densities) + probes;
         if (method == Method.Krylov)
         {
-            double owned = Math.Ceiling(Configurations / ranks), entry = BlockStore.EntryBytes(problem.Solver.Tolerance);
+            double owned = Math.Ceiling(Configurations / ranks), entry = BlockStore.EntryBytes(ErrorMonitor.CompressionFor(problem));
             double vectors = Configurations * Math.Max(Columns, problem.Studies.ModeCount == 0 ? 0 : problem.Studies.ModeCount + 2);
             double products = 16 * (densities + skeletonPoints) * Integrals.Lanes.Padded(3 * (int)Math.Min(vectors, 16)) + 8 * 8 * faces * vectors;
             return common + cells * 2000 + entry * (nearEntries / ranks + skeletonEntries) + products
@@ -133,6 +131,8 @@ internal sealed class Workload
         double scale = 1.31 - 0.11 * space.DensityCount / space.Cells.Length;
         return space.Tree.Nodes.Sum(node => scale * cut[node.Index] * scale * (cut[node.Index] / 2 + border[node.Index]) * (node.IsLeaf ? 0.15 : 1));
     }
+
+    private static double DigitsOf(double tolerance) => Math.Clamp(-Math.Log10(tolerance), 2, 7.7);
 
     private bool Eigensolves(Method method) => method == Method.Modal || (method == Method.Direct && problem.Studies.ModeCount > 0);
 }

@@ -27,7 +27,7 @@ internal static class ReportPage
         {
             facts.Add(["modes", $"{modes:N0}"]);
         }
-        facts.Add(["estimated truncation error", results.Attribute("/", "estimated_error") is > 0 and var error ? $"{error:g2}" : "none"]);
+        facts.Add(["estimated solver error", results.Attribute("/", "estimated_error") is > 0 and var error ? $"{error:g2}" : "none"]);
 
         Write(
             path,
