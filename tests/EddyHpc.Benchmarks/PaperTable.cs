@@ -15,10 +15,10 @@ internal static class PaperTable
         Measured td1 = bench.Run("tube", 2, $"{Tube} solver.method=direct frequency= transient.steps={TimedSteps}");
         Measured td2 = bench.Run("tube", 2, $"{Tube} solver.method=modal frequency= transient.integrator=theta --save-model paper.h5");
         var rates = MachineRates.Measure(bench, td2.Unknowns);
-        // Other work on the machine only ever slows a run, so the faster of two counts.
+        // Other work on the machine only ever slows a run, so the fastest of a few counts.
         Measured Exact(int ranks) => Enumerable.Range(0, 2).Select(_ => bench.Run("tube", ranks, $"{Tube} frequency= --model paper.h5")).MinBy(run => run.Seconds["step"])!;
         Measured exact = Exact(2), exactAlone = Exact(1);
-        Measured td1Alone = bench.Run("tube", 1, $"{Tube} solver.method=direct frequency= transient.steps=1");
+        double Assembly(int ranks) => Enumerable.Range(0, 3).Min(_ => bench.Run("tube", ranks, $"{Tube} solver.method=direct transient= frequency.hz=[0]").Seconds["assemble"]);
 
         static double SetUp(Measured run) => run.Seconds["prepare"] + run.Seconds["assemble"] + run.Seconds["couple"];
         static void Row(string method, double setUp, double transient) => Console.WriteLine($"{method,-12}{setUp,12:F1}{transient,16:F1}{setUp + transient,12:F1}");
@@ -35,7 +35,7 @@ internal static class PaperTable
         Judge("TD1's step over TD2's", td1Step / td2Step, least: 50);
         Judge("TD1's steps, as a share of the memory bandwidth", 8 * n * n / td1Step / rates.Bandwidth, least: 0.5);
         Judge($"assembling L over its PDPOTRF ({rates.Cholesky:F2} s)", td1.Seconds["assemble"] / rates.Cholesky, most: 8);
-        Judge("assembling L, 1 rank over 2", td1Alone.Seconds["assemble"] / td1.Seconds["assemble"], least: 1.7);
+        Judge("assembling L, 1 rank over 2", Assembly(1) / Assembly(2), least: 1.7);
         Judge("TD2's steps, 1 rank over 2", exactAlone.Seconds["step"] / exact.Seconds["step"], least: 1.7);
         Console.WriteLine($"memory of FD: {fd.Prediction}\nmemory of TD1: {td1.Prediction}\nmemory of TD2: {td2.Prediction}");
     }

@@ -102,6 +102,7 @@ public class MethodTests : Sandbox
         string[] common = ["mesh.plate.refinement=0.5", "flaw.weak.resistivity=1.002e-7", $"waveform.drive={drive}", "coil.scan={ to = [0.04, 0.02, 0.012], count = 3 }"];
         ResultsFile krylov = Solve(SampleCases.Everything, [.. common, "solver.method=krylov", $"solver.tolerance={tolerance}"]);
         Compare.AssertSame(krylov, Solve(SampleCases.Everything, [.. common, "solver.method=modal", "solver.eigensolver=pdsyevd"]), tolerance);
+        Assert.That(krylov.Warnings, Has.None.Contains("tolerance"));
         Assert.That(krylov.Attribute("/", "estimated_error"), Is.LessThan(tolerance));
     }
 

@@ -140,7 +140,7 @@ internal sealed class CompressedInductance : IDisposable
     private double Sample(BlockPartition partition)
     {
         var random = new Random(1);
-        var integrator = PairIntegrator.Create();
+        var integrator = PairIntegrator.Create(TightestTolerance);
         var scratch = new Scratch();
         double squared = 0;
         for (int sample = 0; sample < Samples && partition.Far.Count > 0; sample++)
