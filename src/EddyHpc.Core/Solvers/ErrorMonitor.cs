@@ -62,7 +62,7 @@ internal sealed class ErrorMonitor
 
     /// <summary>The tolerance to compress L to at first.</summary>
     public static double CompressionFor(Problem problem) =>
-        Math.Max(problem.Solver.Tolerance / (problem.HasJumps ? 0.4 * JumpMagnification : 1), Math.Min(problem.Solver.Tolerance, MethodChoice.TightestForKrylov));
+        Math.Max(problem.Solver.Tolerance / (problem.HasJumps ? JumpMagnification : 1), Math.Min(problem.Solver.Tolerance, MethodChoice.TightestForKrylov));
 
     /// <summary>How many times over an error in L counts: behind a shield, after a jump, or at a very high frequency.</summary>
     public static double Magnification(Output[][] outputs) => outputs.SelectMany(own => own).Select(output => output.Magnification).Append(1).Max();
