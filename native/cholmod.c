@@ -26,8 +26,8 @@ EXPORT void eddy_cholmod_free(Solver *solver)
     free(solver);
 }
 
-/* Orders the unknowns and counts the factor's entries. NULL when memory or 32-bit indices run out. */
-EXPORT Solver *eddy_cholmod_analyze(int n, int *starts, int *indices, double *values, double *entries)
+/* Orders the unknowns. NULL when memory or 32-bit indices run out. */
+EXPORT Solver *eddy_cholmod_analyze(int n, int *starts, int *indices, double *values)
 {
     Solver *solver = calloc(1, sizeof *solver);
     if (!solver) return NULL;
@@ -40,7 +40,6 @@ EXPORT Solver *eddy_cholmod_analyze(int n, int *starts, int *indices, double *va
         eddy_cholmod_free(solver);
         return NULL;
     }
-    *entries = (double)solver->factor->xsize;
     return solver;
 }
 

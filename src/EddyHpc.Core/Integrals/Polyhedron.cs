@@ -34,7 +34,6 @@ internal sealed class Polyhedron
             else
             {
                 // A fan from the middle keeps the volume, and is the same seen from both cells.
-                IsWarped = true;
                 vertices.Add(Vec3.Mean(points));
                 for (int i = 0; i < 4; i++)
                 {
@@ -50,7 +49,6 @@ internal sealed class Polyhedron
     public Vec3[] Vertices { get; }
     public Edge[] Edges { get; }
     public Facet[] Facets { get; }
-    public bool IsWarped { get; }
 
     private void AddFacet(params ReadOnlySpan<int> corners)
     {

@@ -24,8 +24,7 @@ internal sealed unsafe partial class SparseCholesky : IDisposable
         {
             lock (Ordering)
             {
-                solver = eddy_cholmod_analyze(matrix.Rows, starts, indices, values, out double entries);
-                Entries = entries;
+                solver = eddy_cholmod_analyze(matrix.Rows, starts, indices, values);
             }
             int status = solver == 0 ? -1 : eddy_cholmod_factor(solver, matrix.Rows, starts, indices, values);
             if (status is < 0 or NotDefinite)
@@ -37,9 +36,6 @@ internal sealed unsafe partial class SparseCholesky : IDisposable
             }
         }
     }
-
-    /// <summary>How many numbers the factor holds.</summary>
-    public double Entries { get; }
 
     /// <summary>A⁻¹ B.</summary>
     public Matrix Solve(Matrix b)
@@ -68,7 +64,7 @@ internal sealed unsafe partial class SparseCholesky : IDisposable
         new("The sparse factor of the resistance matrix does not fit in one rank's memory or in 2³¹ entries. Use fewer ranks on each host, or a coarser mesh.");
 
     [LibraryImport(NativeLibraries.Algebra)]
-    private static partial nint eddy_cholmod_analyze(int n, int* starts, int* indices, double* values, out double entries);
+    private static partial nint eddy_cholmod_analyze(int n, int* starts, int* indices, double* values);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial int eddy_cholmod_factor(nint solver, int n, int* starts, int* indices, double* values);
