@@ -28,7 +28,7 @@ EXPORT void eddy_dtrsm(char side, char triangle, char transpose, int m, int n, c
 EXPORT int eddy_dpotrf(int n, double *a, int lda)
 {
     int info;
-    dpotrf_("L", &n, a, &lda, &info, (size_t)1);
+    dpotrf_("U", &n, a, &lda, &info, (size_t)1);
     return info;
 }
 

@@ -34,7 +34,7 @@ internal sealed class Circuit
         Basis.Loops * (shared.Space.FaceResistance(makesDefinite ? DefiniteResistivity() : Configuration.Resistivity) * Basis.Loops.Transposed());
 
     /// <summary>The loops, one column for each port, that spread its path as at DC, given a factor of the definite R.</summary>
-    public Matrix Spreading(SparseCholesky resistance)
+    public Matrix Spreading(ISparseFactor resistance)
     {
         var spreading = new Matrix(Count, Basis.Paths.Rows);
         double[] weights = shared.Space.LossWeights(DefiniteResistivity());

@@ -58,21 +58,23 @@ internal sealed class CurrentSpace
     /// <summary>The rows of <see cref="Moments"/> for a range of cells.</summary>
     public IEnumerable<int> MomentRows(int start, int end) => Enumerable.Range(3 * FirstDensity[start], 3 * (FirstDensity[end] - FirstDensity[start]));
 
-    /// <summary>Adds the moments of columns of fluxes to a matrix with a row for each density: all x components, then y, then z.</summary>
-    public void ToMoments(Matrix fluxes, Matrix moments)
+    /// <summary>Adds the moments of columns of fluxes to a matrix with a row for each density of some cells: all x components, then y, then z.</summary>
+    public void ToMoments(Range cells, Matrix fluxes, Matrix moments)
     {
-        for (int row = 0, count = fluxes.Columns; row < Moments.Rows; row++)
+        int first = 3 * FirstDensity[cells.Start.Value], rows = 3 * FirstDensity[cells.End.Value] - first, count = fluxes.Columns;
+        for (int row = 0; row < rows; row++)
         {
-            Moments.AddRowTimes(row, fluxes, moments[row / 3].Slice(row % 3 * count, count));
+            Moments.AddRowTimes(first + row, fluxes, moments[row / 3].Slice(row % 3 * count, count));
         }
     }
 
     /// <summary>The transpose of <see cref="ToMoments"/>, times a factor.</summary>
-    public void AddFromMoments(Matrix potentials, double factor, Matrix linkage)
+    public void AddFromMoments(Range cells, Matrix potentials, double factor, Matrix linkage)
     {
-        for (int row = 0, count = linkage.Columns; row < Moments.Rows; row++)
+        int first = 3 * FirstDensity[cells.Start.Value], rows = 3 * FirstDensity[cells.End.Value] - first, count = linkage.Columns;
+        for (int row = 0; row < rows; row++)
         {
-            Moments.ScatterRow(row, potentials[row / 3].Slice(row % 3 * count, count), linkage, factor);
+            Moments.ScatterRow(first + row, potentials[row / 3].Slice(row % 3 * count, count), linkage, factor);
         }
     }
 

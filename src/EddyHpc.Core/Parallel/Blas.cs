@@ -68,16 +68,30 @@ internal static unsafe partial class Blas
     /// <summary>A⁻¹ B for a symmetric positive definite A.</summary>
     public static Matrix SolveDefinite(Matrix a, Matrix b)
     {
-        Matrix factor = a.Copy(), x = b.Copy();
-        if (x.IsEmpty)
+        Matrix factor = a.Copy();
+        return b.IsEmpty || TryFactor(factor) ? SolveFactored(factor, b) : throw new InvalidOperationException("The matrix is not positive definite.");
+    }
+
+    /// <summary>Overwrites the lower triangle of A, the only one read, with its Cholesky factor. False if A is not definite.</summary>
+    public static bool TryFactor(Matrix a)
+    {
+        fixed (double* entries = a)
         {
-            return x;
+            return a.IsEmpty || eddy_dpotrf(a.Rows, entries, a.Stride) == 0;
         }
-        fixed (double* pa = factor, px = x)
+    }
+
+    /// <summary>A⁻¹ B, given what <see cref="TryFactor"/> made of A.</summary>
+    public static Matrix SolveFactored(Matrix factor, Matrix b)
+    {
+        Matrix x = b.Copy();
+        if (!x.IsEmpty)
         {
-            Require(eddy_dpotrf(a.Rows, pa, a.Rows), "DPOTRF");
-            eddy_dtrsm((byte)'R', (byte)'L', Flag(true), x.Columns, x.Rows, pa, a.Rows, px, x.Columns);
-            eddy_dtrsm((byte)'R', (byte)'L', Flag(false), x.Columns, x.Rows, pa, a.Rows, px, x.Columns);
+            fixed (double* pa = factor, px = x)
+            {
+                eddy_dtrsm((byte)'R', (byte)'U', Flag(false), x.Columns, x.Rows, pa, factor.Stride, px, x.Columns);
+                eddy_dtrsm((byte)'R', (byte)'U', Flag(true), x.Columns, x.Rows, pa, factor.Stride, px, x.Columns);
+            }
         }
         return x;
     }

@@ -151,6 +151,30 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
         return selected.Build();
     }
 
+    /// <summary>The given rows and the same columns, in that order.</summary>
+    public SparseMatrix Principal(int[] kept)
+    {
+        int[] places = new int[Columns];
+        Array.Fill(places, -1);
+        for (int i = 0; i < kept.Length; i++)
+        {
+            places[kept[i]] = i;
+        }
+        var principal = new SparseBuilder(kept.Length, kept.Sum(row => IndicesOf(row).Length));
+        foreach (int row in kept)
+        {
+            for (int i = Starts[row]; i < Starts[row + 1]; i++)
+            {
+                if (places[Indices[i]] >= 0)
+                {
+                    principal.Add(places[Indices[i]], Values[i]);
+                }
+            }
+            principal.EndRow();
+        }
+        return principal.Build();
+    }
+
     /// <summary>The columns that hold an entry, and this matrix cut down to them.</summary>
     public (int[] Used, SparseMatrix Compact) WithoutEmptyColumns()
     {

@@ -90,6 +90,35 @@ internal static partial class World
         }
     }
 
+    /// <summary>Trades arrays with one other rank, which makes the same call. It is not collective.</summary>
+    public static T[] Swap<T>(T[] values, int partner)
+        where T : unmanaged
+    {
+        TItem[] Trade<TItem>(TItem[] own, int length)
+        {
+            TItem[] received = GC.AllocateUninitializedArray<TItem>(length);
+            foreach (bool sends in new[] { Rank < partner, Rank > partner })
+            {
+                if (sends && own.Length > 0)
+                {
+                    All.Send(own, partner, 0);
+                }
+                else if (!sends && length > 0)
+                {
+                    All.Receive(partner, 0, ref received);
+                }
+            }
+            return received;
+        }
+        return Trade(values, Trade([values.Length], 1)[0]);
+    }
+
+    public static Matrix Swap(Matrix matrix, int partner)
+    {
+        int[] shape = Swap([matrix.Rows, matrix.Columns], partner);
+        return new Matrix(shape[0], shape[1], Swap(matrix.Packed(), partner));
+    }
+
     public static double Sum(double value) => All.Allreduce(value, Operation<double>.Add);
 
     public static double Max(double value) => All.Allreduce(value, Operation<double>.Max);
@@ -125,6 +154,21 @@ internal static partial class World
     public static double[] Exchange(double[] outgoing, int[] sendCounts, int[] receiveCounts) =>
         Size == 1 ? outgoing : All.AlltoallFlattened(outgoing, sendCounts, receiveCounts);
 
+    /// <summary>Sends one list to each rank, and returns the list that each has sent here.</summary>
+    public static int[][] Exchange(int[][] outgoing)
+    {
+        int[] sendCounts = Array.ConvertAll(outgoing, list => list.Length), ones = Array.ConvertAll(outgoing, _ => 1), receiveCounts = new int[Size];
+        Exchange<int>(sendCounts, ones, receiveCounts, ones, 1, Unsafe.MPI_INT);
+        int[] incoming = new int[receiveCounts.Sum()];
+        Exchange<int>([.. outgoing.SelectMany(list => list)], sendCounts, incoming, receiveCounts, 1, Unsafe.MPI_INT);
+        int first = 0;
+        return Array.ConvertAll(receiveCounts, count => incoming[first..(first += count)]);
+    }
+
+    /// <summary>Sends consecutive rows to the ranks in turn, and receives theirs likewise, in place.</summary>
+    public static void Exchange(Matrix outgoing, int[] sendRows, Matrix incoming, int[] receiveRows) =>
+        Exchange(outgoing.Entries, sendRows, incoming.Entries, receiveRows, outgoing.Columns, Unsafe.MPI_DOUBLE);
+
     /// <summary>Runs work that may fail on some ranks only, and throws the first rank's failure on all of them.</summary>
     public static void Together(Action work)
     {
@@ -153,6 +197,18 @@ internal static partial class World
         T? result = default;
         OnRoot(() => { result = work(); });
         return result;
+    }
+
+    private static unsafe void Exchange<T>(ReadOnlySpan<T> outgoing, int[] sendRows, Span<T> incoming, int[] receiveRows, int width, int datatype)
+        where T : unmanaged
+    {
+        int[] Counts(int[] rows) => Array.ConvertAll(rows, count => checked(count * width));
+        int[] Offsets(int[] rows) => [.. rows.Select((_, rank) => checked(rows[..rank].Sum() * width))];
+        fixed (T* from = outgoing, to = incoming)
+        {
+            // Errors are fatal in the bridge, so there is no code to check.
+            _ = Unsafe.MPI_Alltoallv((nint)from, Counts(sendRows), Offsets(sendRows), datatype, (nint)to, Counts(receiveRows), Offsets(receiveRows), datatype, Unsafe.MPI_COMM_WORLD);
+        }
     }
 
     [LibraryImport(NativeLibraries.MpiBridge)]

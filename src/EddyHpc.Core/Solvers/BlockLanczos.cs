@@ -4,25 +4,22 @@ namespace EddyHpc.Solvers;
 
 /// <summary>
 /// Block Lanczos on R⁻¹L in the R inner product, with full reorthogonalisation, on one rank.
-/// The caller multiplies <see cref="Pending"/> by L and hands the result to <see cref="Absorb"/>.
+/// The caller multiplies <see cref="Pending"/> by L and then by R⁻¹, and hands both results to <see cref="Absorb"/>.
 /// </summary>
 internal sealed class BlockLanczos
 {
     // A vector with less than this of anything new is dropped, and the block narrows.
     private const double Deflation = 1e-10;
 
-    private readonly SparseCholesky factor;
     private readonly OrthonormalRows basis;
     private readonly List<Matrix> products = [];
 
     /// <param name="resistance">R.</param>
-    /// <param name="factor">Its factor, which the caller owns.</param>
-    /// <param name="forces">Columns whose solutions with R start the space.</param>
-    public BlockLanczos(SparseMatrix resistance, SparseCholesky factor, Matrix forces)
+    /// <param name="start">The first block, as columns.</param>
+    public BlockLanczos(SparseMatrix resistance, Matrix start)
     {
-        this.factor = factor;
         basis = new OrthonormalRows(resistance.Rows, resistance);
-        basis.Add(factor.Solve(forces).Transposed(), Deflation);
+        basis.Add(start.Transposed(), Deflation);
     }
 
     /// <summary>How many vectors have been multiplied by L.</summary>
@@ -31,12 +28,12 @@ internal sealed class BlockLanczos
     /// <summary>The next block, as columns; empty once the space is invariant.</summary>
     public Matrix Pending => basis.From(Count).Transposed();
 
-    public void Absorb(Matrix linkage)
+    public void Absorb(Matrix linkage, Matrix currents)
     {
         Matrix rows = linkage.Transposed();
         products.Add(basis.Dots(rows));
         Count = basis.Count;
-        basis.Add(factor.Solve(linkage).Transposed(), Deflation, weighted: rows);
+        basis.Add(currents.Transposed(), Deflation, weighted: rows);
     }
 
     /// <summary>Qᵀ F, for columns of forces.</summary>

@@ -25,8 +25,7 @@ internal sealed class KrylovSolver : IDisposable
     public KrylovSolver(Discretization shared, Circuit[] circuits, CompressedInductance inductance, RunLog log)
     {
         (this.shared, problem, this.inductance, this.log) = (shared, shared.Problem, inductance, log);
-        // Rank 0 also writes the files, so the last ranks own the most.
-        this.circuits = [.. circuits.Select((circuit, c) => new KrylovCircuit(circuit, World.Size - 1 - c % World.Size))];
+        this.circuits = KrylovCircuit.Deal(circuits);
     }
 
     /// <summary>Once solved: the most that any output magnifies an error in L.</summary>
@@ -37,15 +36,16 @@ internal sealed class KrylovSolver : IDisposable
         Matrix[] lifts;
         using (log.Begin("factor_resistance"))
         {
-            lifts = FromOwners(c => circuits[c].Factor());
+            OnWorkers(c => circuits[c].Factor());
+            lifts = Broadcast(OnWorkers(c => circuits[c].Lifts()));
             ProcessMemory.Recycle();
         }
         SlowModes[] slow = problem.Studies.ModeCount > 0 ? SlowestModes() : [.. circuits.Select(_ => SlowModes.None)];
 
         Matrix[] liftLinkage = Times(lifts);
         DirectTerms[] direct = [.. circuits.Select((own, c) => own.Circuit.DirectTerms(lifts[c], lifts[c].TransposeTimes(liftLinkage[c])))];
-        Matrix[] forces = OnOwners(c => Matrix.SideBySide(circuits[c].Circuit.InputLinkage(circuits[c].Circuit.Basis.Loops * liftLinkage[c]), circuits[c].Circuit.ScanLinkage()));
-        OnOwners(c => circuits[c].Start(forces[c]));
+        Matrix[] forces = OnWorkers(c => Matrix.SideBySide(circuits[c].Circuit.InputLinkage(circuits[c].Circuit.Basis.Loops * liftLinkage[c]), circuits[c].Circuit.ScanLinkage()));
+        OnWorkers(c => circuits[c].Start(forces[c]));
         (ModalCore[] fine, ModalCore[] coarse, double error) = Converge(forces, direct);
 
         // L makes room for the shapes.
@@ -140,7 +140,7 @@ internal sealed class KrylovSolver : IDisposable
     private SlowModes[] SlowestModes()
     {
         int count = problem.Studies.ModeCount;
-        OnOwners(c => circuits[c].Start(Matrix.Random(circuits[c].Circuit.Count, Math.Min(count + SpareModes, circuits[c].Circuit.Count), seed: 1)));
+        OnWorkers(c => circuits[c].Start(Matrix.Random(circuits[c].Circuit.Count, Math.Min(count + SpareModes, circuits[c].Circuit.Count), seed: 1)));
         double[][] last = [];
         for (int sweep = 1; ; sweep++)
         {
@@ -165,7 +165,7 @@ internal sealed class KrylovSolver : IDisposable
     private Matrix[] Sweep()
     {
         Matrix[] fluxes = FromOwners(c => circuits[c].Circuit.Basis.Loops.TransposeTimes(circuits[c].Lanczos!.Pending)), linkage = Times(fluxes);
-        OnOwners(c => circuits[c].Lanczos!.Absorb(circuits[c].Circuit.Basis.Loops * linkage[c]));
+        OnWorkers(c => circuits[c].Absorb(linkage[c]));
         ProcessMemory.Recycle();
         return fluxes;
     }
@@ -178,20 +178,24 @@ internal sealed class KrylovSolver : IDisposable
         return [.. fluxes.Select(block => all.Slice(.., first..(first += block.Columns)))];
     }
 
-    /// <summary>Runs work for each configuration on its owner, all owners at once.</summary>
-    private void OnOwners(Action<int> work) => World.Together(() =>
+    /// <summary>Runs work for each configuration on its owner and its helper. Those two exchange messages, so they use the main thread.</summary>
+    private void OnWorkers(Action<int> work) => World.Together(() =>
     {
-        int[] mine = [.. Enumerable.Range(0, circuits.Length).Where(c => circuits[c].IsMine)];
-        Threads.For(mine.Length, i => work(mine[i]));
+        ILookup<bool, int> bySplit = Enumerable.Range(0, circuits.Length).Where(c => circuits[c].IsWorkedHere).ToLookup(c => circuits[c].IsSplit);
+        int[] whole = [.. bySplit[false]];
+        Array.ForEach([.. bySplit[true]], work);
+        Threads.For(whole.Length, i => work(whole[i]));
     });
 
-    /// <summary>The same, with a result that only the owner has.</summary>
-    private Matrix[] OnOwners(Func<int, Matrix> work)
+    /// <summary>The same, with a result that only those ranks have.</summary>
+    private Matrix[] OnWorkers(Func<int, Matrix> work)
     {
         var results = new Matrix[circuits.Length];
-        OnOwners(c => { results[c] = work(c); });
+        OnWorkers(c => { results[c] = work(c); });
         return results;
     }
 
-    private Matrix[] FromOwners(Func<int, Matrix> work) => [.. OnOwners(work).Select((result, c) => World.Broadcast(result, circuits[c].Owner))];
+    private Matrix[] FromOwners(Func<int, Matrix> work) => Broadcast(OnWorkers(c => circuits[c].IsMine ? work(c) : new Matrix(0, 0)));
+
+    private Matrix[] Broadcast(Matrix[] owned) => [.. owned.Select((result, c) => World.Broadcast(result, circuits[c].Owner))];
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Parallel;
@@ -7,43 +8,39 @@ namespace EddyHpc.Operators.Compressed;
 
 /// <summary>
 /// For each node of the cell tree that acts from afar, a few points, and the matrix that moves its charges onto them:
-/// from a leaf's densities, or from the points of its two children. The ranks share the work, and each keeps the result.
+/// from a leaf's densities, or from the points of its two children. Every rank knows all points, and keeps the matrices of its share.
 /// </summary>
 internal sealed class Skeletons : IDisposable
 {
+    private const int NodesInBatch = 256;
+
+    private readonly BlockKernels kernels = BlockKernels.Create();
     private readonly CurrentSpace space;
     private readonly List<BlockStore> stores = [];
     private readonly (BlockStore Store, int Index)[] transfers;
 
-    public Skeletons(CurrentSpace space, BlockPartition partition, double tolerance)
+    /// <summary>Collective.</summary>
+    public Skeletons(CurrentSpace space, BlockPartition partition, TreeShares shares, double tolerance)
     {
         this.space = space;
-        IReadOnlyList<BoxTree.Node> nodes = space.Tree.Nodes;
-        Points = new PointCloud[nodes.Count];
-        transfers = new (BlockStore, int)[nodes.Count];
-        Nodes = InUse(space.Tree, partition);
-        foreach (BoxTree.Node[] level in Nodes.GroupBy(node => node.Height).OrderBy(level => level.Key).Select(level => level.ToArray()))
-        {
-            foreach (BoxTree.Node[] batch in level.Chunk(64 * World.Size))
-            {
-                Build(batch, tolerance);
-            }
-        }
-        FirstPoint = new int[nodes.Count + 1];
-        for (int i = 0; i < nodes.Count; i++)
-        {
-            FirstPoint[i + 1] = FirstPoint[i] + (Points[i]?.Count ?? 0);
-        }
+        Points = new PointCloud[space.Tree.Nodes.Count];
+        transfers = new (BlockStore, int)[Points.Length];
+        BoxTree.Node[] used = InUse(space.Tree, partition);
+        OwnLevels = Levels(used.Where(shares.IsMine));
+        Common = [.. used.Where(node => shares.OwnerOf(node) == TreeShares.AllRanks)];
+        Build(OwnLevels, tolerance);
+        SharePoints([.. used.Where(shares.IsMine)]);
+        Build(Levels(Common), tolerance);
     }
 
-    /// <summary>The nodes that have a skeleton, children first.</summary>
-    public BoxTree.Node[] Nodes { get; }
+    /// <summary>This rank's nodes that have a skeleton, by their height.</summary>
+    public BoxTree.Node[][] OwnLevels { get; }
+
+    /// <summary>The nodes that have a skeleton and belong to all ranks, children first.</summary>
+    public BoxTree.Node[] Common { get; }
 
     /// <summary>By a node's index.</summary>
     public PointCloud[] Points { get; }
-
-    /// <summary>Where each node's points start among all of them, and then their count.</summary>
-    public int[] FirstPoint { get; }
 
     public long Bytes => stores.Sum(store => store.Buffer.Length);
 
@@ -60,7 +57,20 @@ internal sealed class Skeletons : IDisposable
         return [.. tree.Nodes.Where(node => isUsed[node.Index])];
     }
 
-    public Range PointsOf(BoxTree.Node node) => FirstPoint[node.Index]..FirstPoint[node.Index + 1];
+    /// <summary>The charges that a node's skeleton stands for.</summary>
+    public static RowGroup[] SourcesOf(BoxTree.Node node) => node.IsLeaf ? [new RowGroup(node, false)] : Array.ConvertAll(node.Children, child => new RowGroup(child, true));
+
+    /// <summary>1/r between the points of two nodes.</summary>
+    public Matrix Coupling(BoxTree.Node rowNode, BoxTree.Node columnNode, Scratch scratch)
+    {
+        PointCloud rows = Points[rowNode.Index], columns = Points[columnNode.Index];
+        Matrix block = scratch.Take(rows.Count, columns.Stride);
+        for (int i = 0; i < rows.Count; i++)
+        {
+            kernels.InverseDistances(rows[i], columns, block[i]);
+        }
+        return block.Slice(.., ..columns.Count);
+    }
 
     /// <summary>A row for each of a leaf's densities or of its children's points, and a column for each of its own points.</summary>
     public Matrix Transfer(BoxTree.Node node, Scratch scratch) => transfers[node.Index].Store.Get(transfers[node.Index].Index, scratch);
@@ -81,37 +91,39 @@ internal sealed class Skeletons : IDisposable
 
     public void Dispose() => stores.ForEach(store => store.Dispose());
 
+    private static BoxTree.Node[][] Levels(IEnumerable<BoxTree.Node> nodes) => [.. nodes.GroupBy(node => node.Height).OrderBy(level => level.Key).Select(level => level.ToArray())];
+
     private int SourceCount(BoxTree.Node node) => node.IsLeaf ? space.DensityCountOf(node) : node.Children.Sum(child => Points[child.Index].Count);
 
-    /// <summary>Builds nodes whose children are done. Each travels as its points' coordinates above its transfer matrix.</summary>
-    private void Build(BoxTree.Node[] batch, double tolerance)
+    private void SharePoints(BoxTree.Node[] mine)
     {
-        BoxTree.Node[] mine = batch[World.Share(batch.Length)];
-        var built = new Matrix[mine.Length];
-        Threads.For(mine.Length, () => (new CrossApproximation(tolerance), PointIntegrator.Create(tolerance)), (i, tools) => built[i] = Build(mine[i], tools.Item1, tools.Item2));
-        int[] ranks = World.Concatenate([.. built.Select(matrix => matrix.Columns)]);
-        double[] joined = new double[built.Sum(matrix => matrix.Rows * matrix.Columns)];
-        int next = 0;
-        foreach (double[] entries in built.Select(matrix => matrix.Packed()))
+        int[] indices = World.Concatenate([.. mine.Select(node => node.Index)]), counts = World.Concatenate([.. mine.Select(node => Points[node.Index].Count)]);
+        double[] own = MemoryMarshal.Cast<Vec3, double>(mine.SelectMany(node => Points[node.Index].All).ToArray()).ToArray();
+        Span<Vec3> all = MemoryMarshal.Cast<double, Vec3>(World.Concatenate(own).AsSpan());
+        for (int i = 0, first = 0; i < indices.Length; first += counts[i++])
         {
-            entries.CopyTo(joined, next);
-            next += entries.Length;
-        }
-        joined = World.Concatenate(joined);
-
-        var store = new BlockStore([.. batch.Select((node, i) => (SourceCount(node), ranks[i]))], tolerance);
-        stores.Add(store);
-        next = 0;
-        for (int i = 0; i < batch.Length; i++)
-        {
-            int rows = 3 + SourceCount(batch[i]);
-            var matrix = new Matrix(rows, ranks[i], joined[next..(next += rows * ranks[i])]);
-            Points[batch[i].Index] = new PointCloud([.. Enumerable.Range(0, ranks[i]).Select(j => new Vec3(matrix[0, j], matrix[1, j], matrix[2, j]))]);
-            store.Put(i, matrix.Slice(3.., ..));
-            transfers[batch[i].Index] = (store, i);
+            Points[indices[i]] ??= new PointCloud(all.Slice(first, counts[i]));
         }
     }
 
+    private void Build(BoxTree.Node[][] levels, double tolerance)
+    {
+        using var tools = new ThreadLocal<(CrossApproximation, PointIntegrator)>(() => (new CrossApproximation(tolerance), PointIntegrator.Create(tolerance)));
+        foreach (BoxTree.Node[] batch in levels.SelectMany(level => level.Chunk(NodesInBatch)))
+        {
+            var built = new Matrix[batch.Length];
+            Threads.For(batch.Length, i => built[i] = Build(batch[i], tools.Value.Item1, tools.Value.Item2));
+            var store = new BlockStore([.. built.Select(transfer => (transfer.Rows, transfer.Columns))], tolerance);
+            stores.Add(store);
+            for (int i = 0; i < batch.Length; i++)
+            {
+                store.Put(i, built[i]);
+                transfers[batch[i].Index] = (store, i);
+            }
+        }
+    }
+
+    /// <summary>Picks the points of a node whose children have theirs, and returns its transfer matrix.</summary>
     private Matrix Build(BoxTree.Node node, CrossApproximation approximation, PointIntegrator integrator)
     {
         double guard = BlockPartition.Guard(node);
@@ -126,12 +138,11 @@ internal sealed class Skeletons : IDisposable
         candidates.AddRange(node.Children.SelectMany(child => Points[child.Index].All));
 
         (int[] skeleton, Matrix factors) = approximation.Run(new PointCloud([.. candidates]), node.Bounds, guard);
-        var result = new Matrix(3 + SourceCount(node), skeleton.Length);
-        Matrix transfer = result.Slice(3.., ..), atSkeleton = new(skeleton.Length, skeleton.Length);
+        Points[node.Index] = new PointCloud(Array.ConvertAll(skeleton, index => candidates[index]));
+        Matrix transfer = new(SourceCount(node), skeleton.Length), atSkeleton = new(skeleton.Length, skeleton.Length);
         for (int k = 0; k < skeleton.Length; k++)
         {
             Span<double> factor = factors[k];
-            (result[0, k], result[1, k], result[2, k]) = candidates[skeleton[k]];
             for (int i = 0; i < transfer.Rows; i++)
             {
                 transfer[i, k] = node.IsLeaf ? TensorPrimitives.Dot<double>(densities[i].Weights, factor.Slice(densities[i].First, densities[i].Weights.Length)) : factor[i];
@@ -142,6 +153,6 @@ internal sealed class Skeletons : IDisposable
             }
         }
         Blas.DivideByLower(transfer, atSkeleton);
-        return result;
+        return transfer;
     }
 }

@@ -1,0 +1,77 @@
+using EddyHpc.Meshes;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Operators.Compressed;
+
+/// <summary>A leaf's densities, or a node's skeleton: the rows that one side of a block acts on.</summary>
+internal readonly record struct RowGroup(BoxTree.Node Node, bool IsSkeleton)
+{
+    public int Id => 2 * Node.Index + (IsSkeleton ? 1 : 0);
+}
+
+/// <summary>
+/// The rows of charges and potentials that one rank holds: its own densities first, then its skeletons,
+/// and last the groups that it borrows from each other rank. Making one, and moving rows, is collective.
+/// </summary>
+internal sealed class ChargeRows
+{
+    private readonly Range[] places;
+    private readonly Range[] lent;
+    private readonly int[] borrowedRows = new int[World.Size], lentRows = new int[World.Size];
+    private readonly int firstBorrowed;
+    private readonly Scratch parcel = new();
+
+    public ChargeRows(CurrentSpace space, TreeShares shares, Skeletons skeletons, IEnumerable<RowGroup> touched)
+    {
+        places = new Range[2 * space.Tree.Nodes.Count];
+        int Place(RowGroup group)
+        {
+            int size = group.IsSkeleton ? skeletons.Points[group.Node.Index].Count : space.DensityCountOf(group.Node);
+            places[group.Id] = Count..(Count += size);
+            return size;
+        }
+        Array.ForEach(shares.Leaves, leaf => Place(new RowGroup(leaf, false)));
+        Array.ForEach([.. skeletons.OwnLevels.SelectMany(level => level), .. skeletons.Common], node => Place(new RowGroup(node, true)));
+        firstBorrowed = Count;
+
+        ILookup<int, RowGroup> byOwner = touched.Concat(skeletons.Common.SelectMany(Skeletons.SourcesOf)).DistinctBy(group => group.Id).ToLookup(group => shares.OwnerOf(group.Node));
+        int[][] asked = new int[World.Size][];
+        for (int rank = 0; rank < World.Size; rank++)
+        {
+            RowGroup[] borrowed = rank == World.Rank ? [] : [.. byOwner[rank]];
+            (asked[rank], borrowedRows[rank]) = (Array.ConvertAll(borrowed, group => group.Id), borrowed.Sum(Place));
+        }
+        int[][] wanted = World.Exchange(asked);
+        lentRows = Array.ConvertAll(wanted, ids => ids.Sum(id => places[id].End.Value - places[id].Start.Value));
+        lent = [.. wanted.SelectMany(ids => ids).Select(id => places[id])];
+    }
+
+    public int Count { get; private set; }
+
+    public Matrix Of(Matrix all, RowGroup group) => all.Slice(places[group.Id], ..);
+
+    /// <summary>Fills the borrowed rows from their owners.</summary>
+    public void Borrow(Matrix charges)
+    {
+        Matrix outgoing = parcel.Take(lentRows.Sum(), charges.Columns);
+        ForEachLent(charges, outgoing, (own, packed) => own.Entries.CopyTo(packed.Entries));
+        World.Exchange(outgoing, lentRows, charges.Slice(firstBorrowed.., ..), borrowedRows);
+    }
+
+    /// <summary>Adds the borrowed rows to their owners'.</summary>
+    public void Return(Matrix potentials)
+    {
+        Matrix incoming = parcel.Take(lentRows.Sum(), potentials.Columns);
+        World.Exchange(potentials.Slice(firstBorrowed.., ..), borrowedRows, incoming, lentRows);
+        ForEachLent(potentials, incoming, (own, packed) => own.Add(packed));
+    }
+
+    private void ForEachLent(Matrix all, Matrix packed, Action<Matrix, Matrix> work)
+    {
+        int row = 0;
+        foreach (Matrix own in lent.Select(rows => all.Slice(rows, ..)))
+        {
+            work(own, packed.Slice(row..(row += own.Rows), ..));
+        }
+    }
+}
