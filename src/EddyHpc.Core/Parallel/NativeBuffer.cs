@@ -6,7 +6,7 @@ namespace EddyHpc.Parallel;
 internal sealed unsafe class NativeBuffer<T>(long length) : IDisposable
     where T : unmanaged
 {
-    public T* Pointer { get; private set; } = Allocate(length);
+    public T* Pointer { get; private set; } = (T*)NativeMemory.AllocZeroed((nuint)Math.Max(length, 1), (nuint)sizeof(T));
 
     public long Length { get; } = length;
 
@@ -17,12 +17,5 @@ internal sealed unsafe class NativeBuffer<T>(long length) : IDisposable
     {
         NativeMemory.Free(Pointer);
         Pointer = null;
-    }
-
-    private static T* Allocate(long length)
-    {
-        void* start = NativeMemory.AllocZeroed((nuint)Math.Max(length, 1), (nuint)sizeof(T));
-        HugePages.Request(start, length * sizeof(T));
-        return (T*)start;
     }
 }

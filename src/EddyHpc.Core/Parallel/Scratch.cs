@@ -22,7 +22,6 @@ internal sealed class Scratch
             storage = GC.AllocateUninitializedArray<double>(Math.Max(rows * columns, Math.Min(2 * storage.Length, 1 << 20)) + LineBytes / sizeof(double), pinned: true);
             fixed (double* first = storage)
             {
-                HugePages.Request(first, sizeof(double) * (long)storage.Length);
                 offset = (int)((double*)Aligned(first) - first);
             }
         }

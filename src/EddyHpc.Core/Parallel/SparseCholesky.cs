@@ -17,9 +17,6 @@ internal sealed unsafe partial class SparseCholesky : ISparseFactor
     // CHOLMOD's numbers for the systems that it solves.
     private const int WithMatrix = 0, WithFactor = 4, WithTransposedFactor = 5;
 
-    // With so few columns CHOLMOD's DGEMM spends its time on packing, and one column at a time is faster.
-    private const int FewColumns = 2;
-
     // METIS, which CHOLMOD may call, keeps global state.
     private static readonly Lock Ordering = new();
 
@@ -114,14 +111,7 @@ internal sealed unsafe partial class SparseCholesky : ISparseFactor
             return b;
         }
         Matrix columns = b.Transposed();
-        for (int first = 0, count = b.Columns <= FewColumns ? 1 : b.Columns; first < b.Columns; first += count)
-        {
-            if (eddy_cholmod_solve(solver, system, count, columns.Slice(first.., ..).Entries) != 0)
-            {
-                throw new InsufficientMemoryException();
-            }
-        }
-        return columns.Transposed();
+        return eddy_cholmod_solve(solver, system, b.Columns, columns.Entries) == 0 ? columns.Transposed() : throw new InsufficientMemoryException();
     }
 
     [LibraryImport(NativeLibraries.Algebra)]
