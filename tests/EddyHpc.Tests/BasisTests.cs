@@ -16,7 +16,7 @@ public class BasisTests : Sandbox
         var random = new Random(seed);
         Mesh mesh = RandomShape(random, seed, seed % 5 == 0 ? Lines : Lines[..4]);
         var solid = new Solid(mesh, [.. Enumerable.Range(0, mesh.Cells.Length)]);
-        int[] faces = [.. Enumerable.Range(0, solid.Faces.Count)];
+        int[] faces = [.. Enumerable.Range(0, solid.Faces.Length)];
         var configuration = new Configuration("", [.. solid.Cells.Select(_ => random.Next(20) == 0 ? double.PositiveInfinity : 1)], faces.Where(_ => random.Next(20) == 0).ToHashSet());
         Electrode[] electrodes = [.. faces.Where(face => solid.Faces[face].IsBoundary).GroupBy(_ => random.Next(2 + seed % 7)).Skip(1).Take(seed % 4).Select(patch => new Electrode("", [.. patch], default))];
         var graph = new ConductionGraph(solid, configuration, electrodes);

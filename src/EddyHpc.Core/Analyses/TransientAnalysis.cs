@@ -7,25 +7,33 @@ namespace EddyHpc.Analyses;
 /// <summary>What a transient needs in order to go on from a sample. The sums are those of its spectra, on rank 0.</summary>
 internal sealed record TransientProgress(int Sample, Matrix State, Matrix Sums);
 
+/// <summary>Keeps a transient's progress now and then. Its methods are collective.</summary>
+internal interface ITransientRecord
+{
+    /// <summary>Where an earlier run stopped, if it did.</summary>
+    TransientProgress? Resumed { get; }
+
+    bool IsCheckpointDue();
+
+    void Save(TransientProgress progress);
+}
+
 /// <summary>Streams a transient to the store block by block, and then its spectra and a flaw's signatures.</summary>
 internal static class TransientAnalysis
 {
-    /// <param name="context">The configuration.</param>
-    /// <param name="transient">The steps.</param>
-    /// <param name="resumed">Where an earlier run stopped, if it did.</param>
-    /// <param name="afterBlock">Called on all ranks after each block, with a collective way to get the progress.</param>
-    public static void Run(AnalysisContext context, Transient transient, TransientProgress? resumed, Action<Func<TransientProgress>> afterBlock)
+    public static void Run(AnalysisContext context, Transient transient, ITransientRecord record)
     {
         Problem problem = context.Problem;
         string group = $"/{context.Configuration}/transient";
         var fit = ToneFit.For(context.Solution, transient, context.Log);
         using Stepper stepper = context.Solution.StartTransient(transient);
-        if (resumed is not null)
+        if (record.Resumed is { } resumed)
         {
             (stepper.Sample, stepper.State) = (resumed.Sample, resumed.State);
             fit?.Sums.Set(resumed.Sums);
         }
         var writer = new BlockWriter(problem, group, transient);
+        var writing = new RootWork();
         while (stepper.Sample <= transient.Steps)
         {
             int sample = stepper.Sample;
@@ -36,15 +44,25 @@ internal static class TransientAnalysis
             }
             int stop = problem.Output.FieldSteps.FirstOrDefault(drawn => drawn > sample, transient.Steps + 1);
             StepBlock block = stepper.Advance(Math.Min(stepper.BlockSize, stop - sample));
-            context.Save(store =>
+            // The ranks meet before a block is written, not after, so that the others can go on to the next one meanwhile.
+            bool isCheckpoint = record.IsCheckpointDue();
+            using (context.Log.Begin("write"))
             {
-                RequireFinite(problem, block);
-                writer.Write(store, block);
-                fit?.Add(block);
-            });
-            afterBlock(() => new TransientProgress(stepper.Sample, stepper.State, fit?.Sums ?? new Matrix(0, 0)));
+                writing.Run(() =>
+                {
+                    RequireFinite(problem, block);
+                    writer.Write(context.Store!, block);
+                    fit?.Add(block);
+                });
+            }
+            if (isCheckpoint)
+            {
+                writing.Confirm();
+                record.Save(new TransientProgress(stepper.Sample, stepper.State, fit?.Sums ?? new Matrix(0, 0)));
+            }
             context.Log.Progress(stepper.Sample / (transient.Steps + 1.0));
         }
+        writing.Confirm();
         if (fit is not null)
         {
             context.Save(store => WriteSpectra(context, store, group, fit));
@@ -91,7 +109,7 @@ internal static class TransientAnalysis
                 foreach (Output output in outputs)
                 {
                     Matrix part = values.Slice(..count, output.Columns);
-                    store.Write(output.Dataset, packed.Take(count, part.Columns).Set(part).Entries, block.First);
+                    store.Write(output.Dataset, (part.Stride == part.Columns ? part : packed.Take(count, part.Columns).Set(part)).Entries, block.First);
                 }
             }
             Rows([new Output(layout.Series("time", "s"), ..)], Matrix.Of(count, 1, (k, _) => (block.First + k) * transient.Step));

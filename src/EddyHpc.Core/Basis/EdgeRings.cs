@@ -9,9 +9,9 @@ internal sealed class EdgeRings
 {
     public EdgeRings(Solid solid)
     {
-        var edgeOfEnds = new Dictionary<long, int>(solid.Faces.Count);
+        var edgeOfEnds = new Dictionary<long, int>(solid.Faces.Length);
         List<(int, int)> ends = [];
-        var edgesOfFaces = new SparseBuilder(4 * solid.Faces.Count, 4 * solid.Faces.Count);
+        var edgesOfFaces = new SparseBuilder(4 * solid.Faces.Length, 4 * solid.Faces.Length);
         foreach (Face face in solid.Faces)
         {
             for (int i = 0; i < face.Nodes.Length; i++)

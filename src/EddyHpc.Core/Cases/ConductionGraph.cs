@@ -8,7 +8,16 @@ internal sealed class ConductionGraph
     public ConductionGraph(Solid solid, Configuration configuration, Electrode[] electrodes)
     {
         (Solid, NodeCount) = (solid, solid.Cells.Length + electrodes.Length);
-        Head = [.. solid.Faces.Select((face, index) => configuration.Conducts(face.Back) && configuration.Conducts(face.Front) && !configuration.ClosedFaces.Contains(index) ? face.Front : -1)];
+        Head = new int[solid.Faces.Length];
+        for (int face = 0; face < Head.Length; face++)
+        {
+            (_, int back, int front) = solid.Faces[face];
+            Head[face] = configuration.Conducts(back) && configuration.Conducts(front) ? front : -1;
+        }
+        foreach (int face in configuration.ClosedFaces)
+        {
+            Head[face] = -1;
+        }
         for (int electrode = 0; electrode < electrodes.Length; electrode++)
         {
             foreach (int face in electrodes[electrode].Faces.Where(face => configuration.Conducts(Tail(face))))
@@ -36,9 +45,12 @@ internal sealed class ConductionGraph
     public DisjointSets Parts()
     {
         var parts = new DisjointSets(NodeCount);
-        foreach (int arc in Arcs)
+        for (int face = 0; face < Head.Length; face++)
         {
-            parts.Join(Tail(arc), Head[arc]);
+            if (Head[face] >= 0)
+            {
+                parts.Join(Tail(face), Head[face]);
+            }
         }
         return parts;
     }

@@ -23,7 +23,7 @@ internal sealed record Region(bool IsVolume, int Number, string? Name, int[] Mem
     public string Label => string.IsNullOrEmpty(Name) ? Number.ToString(System.Globalization.CultureInfo.InvariantCulture) : Name;
 }
 
-/// <summary>A face's nodes without their order.</summary>
+/// <summary>A face's nodes in ascending order; a triangle's first is −1.</summary>
 internal readonly record struct FaceKey(int A, int B, int C, int D)
 {
     public static FaceKey Of(ReadOnlySpan<int> nodes)
@@ -35,8 +35,6 @@ internal readonly record struct FaceKey(int A, int B, int C, int D)
         (b, c) = Ordered(b, c);
         return new FaceKey(a, b, c, d);
     }
-
-    public override int GetHashCode() => ((A * 486187739 + B) * 486187739 + C) * 31 + D;
 
     private static (int, int) Ordered(int a, int b) => (Math.Min(a, b), Math.Max(a, b));
 }

@@ -7,8 +7,7 @@ internal sealed class Solid
 {
     private const double Flatness = 1e-8;
 
-    private readonly Dictionary<FaceKey, int> faceOfKey;
-    private readonly List<Face> faces = [];
+    private readonly FaceIndex index;
     private readonly int[] meshCells;
 
     /// <param name="mesh">The whole mesh.</param>
@@ -17,25 +16,27 @@ internal sealed class Solid
     {
         (Mesh, this.meshCells) = (mesh, meshCells);
         MemoryBudget.RequireRoomForCells(mesh.Source, meshCells.Length);
-        Cells = [.. meshCells.Select(index => mesh.Cells[index])];
+        Cells = [.. meshCells.Select(cell => mesh.Cells[cell])];
         CellFaces = new int[Cells.Length][];
-        faceOfKey = new Dictionary<FaceKey, int>(4 * Cells.Length);
+        index = new FaceIndex(mesh.Nodes.Length, 6 * Cells.Length);
+        var faces = new List<Face>(4 * Cells.Length);
         for (int cell = 0; cell < Cells.Length; cell++)
         {
-            Orient(cell);
+            Box box = Orient(cell);
+            Bounds = cell == 0 ? box : Bounds.Union(box);
             CellFaces[cell] = new int[Cells[cell].Kind.Faces.Length];
             for (int side = 0; side < CellFaces[cell].Length; side++)
             {
-                CellFaces[cell][side] = Attach(cell, Cells[cell].Kind.Faces[side]);
+                CellFaces[cell][side] = Attach(faces, cell, Cells[cell].Kind.Faces[side]);
             }
         }
-        Bounds = Enumerable.Range(0, Cells.Length).Select(cell => Box.Around(Corners(cell))).Aggregate((a, b) => a.Union(b));
+        Faces = [.. faces];
     }
 
     public Mesh Mesh { get; }
     public Cell[] Cells { get; }
     public Box Bounds { get; }
-    public IReadOnlyList<Face> Faces => faces;
+    public Face[] Faces { get; }
 
     /// <summary>Each cell's faces, in the order of its kind.</summary>
     public int[][] CellFaces { get; }
@@ -56,7 +57,7 @@ internal sealed class Solid
     public int[] CellsOf(Region volume) => [.. volume.Members.Select(member => Array.BinarySearch(meshCells, member)).Where(cell => cell >= 0)];
 
     /// <summary>The face with a facet's nodes, or −1.</summary>
-    public int FaceOf(int[] facet) => faceOfKey.GetValueOrDefault(FaceKey.Of(facet), -1);
+    public int FaceOf(int[] facet) => index.Find(FaceKey.Of(facet));
 
     public string Describe(int cell)
     {
@@ -64,7 +65,8 @@ internal sealed class Solid
         return $"{Cells[cell].Kind.Name} {Cells[cell].Number} of region {string.Join(" and ", regions)}, at {Vec3.Mean(Corners(cell))} m";
     }
 
-    private void Orient(int cell)
+    /// <summary>Checks a cell, mirrors it if it is left-handed, and returns its box.</summary>
+    private Box Orient(int cell)
     {
         CellKind kind = Cells[cell].Kind;
         int[] nodes = Cells[cell].Nodes;
@@ -73,7 +75,8 @@ internal sealed class Solid
         {
             cube[corner] = Mesh.Nodes[nodes[kind.CubeCorners[corner]]];
         }
-        double least = 0, most = 0, largestSide = 0, size = Box.Around(cube).Size.Length;
+        var box = Box.Around(cube);
+        double least = 0, most = 0, largestSide = 0, size = box.Size.Length;
         for (int corner = 0; corner < 8; corner++)
         {
             Mat3 edges = CellKind.CubeEdges(cube, corner);
@@ -93,16 +96,17 @@ internal sealed class Solid
         {
             Cells[cell] = Cells[cell] with { Nodes = Array.ConvertAll(kind.Mirror, corner => nodes[corner]) };
         }
+        return box;
     }
 
     private bool HasCoincidentCorners(int cell, double size)
     {
-        Vec3[] corners = Corners(cell);
-        for (int i = 1; i < corners.Length; i++)
+        int[] nodes = Cells[cell].Nodes;
+        for (int i = 1; i < nodes.Length; i++)
         {
             for (int j = 0; j < i; j++)
             {
-                if ((corners[i] - corners[j]).Length <= Flatness * size)
+                if ((Mesh.Nodes[nodes[i]] - Mesh.Nodes[nodes[j]]).Length <= Flatness * size)
                 {
                     return true;
                 }
@@ -111,30 +115,30 @@ internal sealed class Solid
         return false;
     }
 
-    private int Attach(int cell, int[] corners)
+    private int Attach(List<Face> faces, int cell, int[] corners)
     {
-        int[] nodes = new int[corners.Length];
+        Span<int> nodes = stackalloc int[corners.Length];
         for (int i = 0; i < nodes.Length; i++)
         {
             nodes[i] = Cells[cell].Nodes[corners[i]];
         }
         FaceKey key = FaceKey.Of(nodes);
-        if (!faceOfKey.TryGetValue(key, out int index))
+        int known = index.Find(key);
+        if (known < 0)
         {
-            faceOfKey[key] = faces.Count;
-            faces.Add(new Face(nodes, cell, -1));
-            return faces.Count - 1;
+            faces.Add(new Face([.. nodes], cell, -1));
+            return index.Add(key);
         }
-        Face face = faces[index];
-        bool isOpposite = nodes[(Array.IndexOf(nodes, face.Nodes[1]) + 1) % nodes.Length] == face.Nodes[0];
+        Face face = faces[known];
+        bool isOpposite = nodes[(nodes.IndexOf(face.Nodes[1]) + 1) % nodes.Length] == face.Nodes[0];
         if (!face.IsBoundary || !isOpposite)
         {
             throw new InputException(
                 Mesh.Source,
                 $"{Describe(cell)}, overlaps {Cells[face.Back].Kind.Name} {Cells[face.Back].Number}: the mesh is tangled there. Mesh the part again, or smooth the mesh there.");
         }
-        faces[index] = face with { Front = cell };
-        return index;
+        faces[known] = face with { Front = cell };
+        return known;
     }
 }
 

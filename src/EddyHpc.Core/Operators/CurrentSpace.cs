@@ -118,7 +118,7 @@ internal sealed class CurrentSpace
 
     private SparseMatrix BuildMoments()
     {
-        var moments = new SparseBuilder(Solid.Faces.Count, Cells.Sum(cell => 3 * cell.Densities * cell.Kind.Faces.Length));
+        var moments = new SparseBuilder(Solid.Faces.Length, Cells.Sum(cell => 3 * cell.Densities * cell.Kind.Faces.Length));
         Span<double> signs = stackalloc double[6];
         for (int i = 0; i < Cells.Length; i++)
         {

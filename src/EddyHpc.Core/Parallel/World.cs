@@ -8,8 +8,9 @@ namespace EddyHpc.Parallel;
 /// <summary>
 /// The ranks of this job. MPI starts on first use. Every method that moves data is collective.
 /// Only arrays of primitives cross MPI.NET, since it serialises anything else with a formatter that .NET has dropped.
+/// Errors are fatal in the bridge, so no call has a code to check.
 /// </summary>
-internal static partial class World
+internal static unsafe partial class World
 {
     private static readonly string[] LauncherVariables = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK", "SLURM_STEP_NUM_TASKS"];
     private static readonly Lazy<Session> Started = new(() => new Session());
@@ -24,7 +25,7 @@ internal static partial class World
 
     private static Intracommunicator All => Started.Value.Communicator;
 
-    public static unsafe string LibraryVersion()
+    public static string LibraryVersion()
     {
         const int Capacity = 256;
         NativeLibraries.Load(NativeLibraries.MpiBridge);
@@ -77,16 +78,19 @@ internal static partial class World
         return new Matrix(shape[0], shape[1], Broadcast(Rank == owner ? matrix!.Packed() : null, owner));
     }
 
-    /// <summary>Copies one rank's array into another's of the same length. The other ranks pass it by.</summary>
-    public static void Send(byte[] bytes, int from, int to)
+    /// <summary>Copies one rank's memory into another's of the same length. The other ranks pass it by.</summary>
+    public static void Send(Span<byte> bytes, int from, int to)
     {
-        if (from != to && Rank == from)
+        fixed (byte* start = bytes)
         {
-            All.Send(bytes, to, 0);
-        }
-        else if (from != to && Rank == to)
-        {
-            All.Receive(from, 0, ref bytes);
+            if (from != to && Rank == from)
+            {
+                _ = Unsafe.MPI_Send((nint)start, bytes.Length, Unsafe.MPI_BYTE, to, 0, Unsafe.MPI_COMM_WORLD);
+            }
+            else if (from != to && Rank == to)
+            {
+                _ = Unsafe.MPI_Recv((nint)start, bytes.Length, Unsafe.MPI_BYTE, from, 0, Unsafe.MPI_COMM_WORLD, out _);
+            }
         }
     }
 
@@ -95,18 +99,12 @@ internal static partial class World
         where T : unmanaged
     {
         TItem[] Trade<TItem>(TItem[] own, int length)
+            where TItem : unmanaged
         {
             TItem[] received = GC.AllocateUninitializedArray<TItem>(length);
-            foreach (bool sends in new[] { Rank < partner, Rank > partner })
+            foreach (int sender in (int[])[Math.Min(Rank, partner), Math.Max(Rank, partner)])
             {
-                if (sends && own.Length > 0)
-                {
-                    All.Send(own, partner, 0);
-                }
-                else if (!sends && length > 0)
-                {
-                    All.Receive(partner, 0, ref received);
-                }
+                Send(MemoryMarshal.AsBytes((sender == Rank ? own : received).AsSpan()), sender, Rank + partner - sender);
             }
             return received;
         }
@@ -199,14 +197,13 @@ internal static partial class World
         return result;
     }
 
-    private static unsafe void Exchange<T>(ReadOnlySpan<T> outgoing, int[] sendRows, Span<T> incoming, int[] receiveRows, int width, int datatype)
+    private static void Exchange<T>(ReadOnlySpan<T> outgoing, int[] sendRows, Span<T> incoming, int[] receiveRows, int width, int datatype)
         where T : unmanaged
     {
         int[] Counts(int[] rows) => Array.ConvertAll(rows, count => checked(count * width));
         int[] Offsets(int[] rows) => [.. rows.Select((_, rank) => checked(rows[..rank].Sum() * width))];
         fixed (T* from = outgoing, to = incoming)
         {
-            // Errors are fatal in the bridge, so there is no code to check.
             _ = Unsafe.MPI_Alltoallv((nint)from, Counts(sendRows), Offsets(sendRows), datatype, (nint)to, Counts(receiveRows), Offsets(receiveRows), datatype, Unsafe.MPI_COMM_WORLD);
         }
     }
@@ -215,7 +212,7 @@ internal static partial class World
     private static partial void eddy_prepare_singleton();
 
     [LibraryImport(NativeLibraries.MpiBridge)]
-    private static unsafe partial int eddy_mpi_version(byte* text, int capacity);
+    private static partial int eddy_mpi_version(byte* text, int capacity);
 
     private sealed class Session : IDisposable
     {

@@ -39,9 +39,10 @@ internal static class ModelIdentity
         double? factor = null;
         foreach (Configuration configuration in problem.Configurations)
         {
-            foreach ((int cell, double saved) in file.Read($"/identity/resistivity/{configuration.Name}").Index())
+            double[] resistivity = file.Read($"/identity/resistivity/{configuration.Name}");
+            for (int cell = 0; cell < resistivity.Length; cell++)
             {
-                double now = configuration.Resistivity[cell];
+                double saved = resistivity[cell], now = configuration.Resistivity[cell];
                 bool isOrdinary = saved > 0 && now > 0 && double.IsFinite(saved + now);
                 if (isOrdinary ? Math.Abs(now / saved / (factor ??= now / saved) - 1) > Rounding : now != saved)
                 {
@@ -70,7 +71,7 @@ internal static class ModelIdentity
 
     private static IEnumerable<Part> Parts(Problem problem)
     {
-        yield return new Part("cells", "the mesh", "1", [.. problem.Solid.Cells.SelectMany(cell => cell.Nodes).Select(node => (double)node)]);
+        yield return new Part("cells", "the mesh", "1", Joined([.. problem.Solid.Cells.Select(cell => cell.Nodes)]));
         yield return new Part("nodes", "the mesh", "m", Flat(problem.Solid.Mesh.Nodes));
         yield return new Part("counts", "the number of ports, coils, fields or scan positions", "1", [problem.Ports.Length, problem.Terminals, problem.Inputs.Length, problem.ScanColumns]);
         foreach (Configuration flaw in problem.Configurations.Skip(1))
@@ -99,8 +100,22 @@ internal static class ModelIdentity
     [
         new("sensors", "", "m", [.. problem.Sensors.SelectMany(sensor => sensor.Readings.SelectMany(reading => Flat([reading.Point, reading.Direction]).Append(sensor.IncludesSources ? 1 : 0)))]),
         new("sections", "", "1", [.. problem.CrossSections.SelectMany(section => section.Faces.Select(face => face.Sign * (face.Face + 1.0)).Append(0))]),
-        new("regions", "", "1", [.. problem.Regions.SelectMany(region => region.Cells.Append(-1)).Select(cell => (double)cell)]),
+        new("regions", "", "1", Joined([.. problem.Regions.SelectMany(region => new[] { region.Cells, [-1] })])),
     ];
+
+    private static double[] Joined(int[][] lists)
+    {
+        double[] joined = new double[lists.Sum(list => list.Length)];
+        int next = 0;
+        foreach (int[] list in lists)
+        {
+            foreach (int number in list)
+            {
+                joined[next++] = number;
+            }
+        }
+        return joined;
+    }
 
     private static double[] Flat(Vec3[] points) => System.Runtime.InteropServices.MemoryMarshal.Cast<Vec3, double>(points).ToArray();
 

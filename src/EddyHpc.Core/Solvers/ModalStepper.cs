@@ -1,4 +1,5 @@
-using System.Numerics.Tensors;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using EddyHpc.Cases;
 using EddyHpc.Parallel;
 
@@ -23,11 +24,13 @@ internal sealed class ModalStepper : Stepper
         this.solution = solution;
         ModalModel model = solution.Model;
         shapeColumns = model.Shapes.RegionForms.Length > 0 ? model.Shapes.Projection.Columns : 0;
-        // A reduction costs more than a few modes do, so a small model stays on rank 0.
+        // A reduction costs more than a few modes do, so a small model stays on one rank: if possible not rank 0, which writes meanwhile.
         int ranks = Math.Clamp(model.Rates.Length / (ModesInGroup / 4), 1, World.Size);
         isSplit = ranks > 1;
-        (int first, int count) = World.Rank < ranks ? World.Share(model.Rates.Length, World.Rank, ranks).GetOffsetAndLength(model.Rates.Length) : (0, 0);
-        int groupCount = Math.Max((count + ModesInGroup - 1) / ModesInGroup, World.IsRoot ? 1 : 0);
+        Lead = isSplit ? 0 : Math.Min(1, World.Size - 1);
+        int place = World.Rank - Lead;
+        (int first, int count) = place >= 0 && place < ranks ? World.Share(model.Rates.Length, place, ranks).GetOffsetAndLength(model.Rates.Length) : (0, 0);
+        int groupCount = Math.Max((count + ModesInGroup - 1) / ModesInGroup, place == 0 ? 1 : 0);
         groups = [.. Enumerable.Range(0, groupCount).Select(g => World.Share(count, g, groupCount)).Select(share =>
         {
             Range modes = (first + share.Start.Value)..(first + share.End.Value);
@@ -51,6 +54,8 @@ internal sealed class ModalStepper : Stepper
         get => Matrix.Column(World.Concatenate([.. groups.SelectMany(group => group.State)]));
         set => Array.ForEach(groups, group => value.Packed().AsSpan(group.Modes).CopyTo(group.State));
     }
+
+    protected override int Lead { get; }
 
     public override void Dispose()
     {
@@ -79,17 +84,34 @@ internal sealed class ModalStepper : Stepper
         return (sum.Slice(.., ..^(shapeColumns + 1)), losses);
     }
 
+    /// <summary>Σ λ a².</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double Loss(ReadOnlySpan<double> state, double[] rates)
+    {
+        Vector<double> sums = default;
+        int n = 0;
+        for (; n <= state.Length - Vector<double>.Count; n += Vector<double>.Count)
+        {
+            var a = new Vector<double>(state[n..]);
+            sums = Vector.MultiplyAddEstimate(a * a, new Vector<double>(rates, n), sums);
+        }
+        double loss = Vector.Sum(sums);
+        for (; n < state.Length; n++)
+        {
+            loss += rates[n] * state[n] * state[n];
+        }
+        return loss;
+    }
+
     private void AdvanceGroup(Group group, Matrix signals, Matrix block, Matrix part, double earlierShare)
     {
         group.State.CopyTo(block[0]);
         group.Integrator.Advance(Sample, signals, block);
         block[part.Rows].CopyTo(group.State);
         Blas.Multiply(block.Slice(..^1, ..), false, group.Outputs, false, part.Slice(.., ..^1), beta: earlierShare);
-        Span<double> drops = stackalloc double[group.Rates.Length];
         for (int k = 0; k < part.Rows; k++)
         {
-            TensorPrimitives.Multiply(block[k], group.Rates, drops);
-            part[k][^1] = earlierShare * part[k][^1] + TensorPrimitives.Dot<double>(block[k], drops);
+            part[k][^1] = earlierShare * part[k][^1] + Loss(block[k], group.Rates);
         }
     }
 

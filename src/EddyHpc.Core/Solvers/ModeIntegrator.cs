@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using EddyHpc.Parallel;
 using EddyHpc.Sources;
 
@@ -45,6 +46,7 @@ internal sealed class ModeIntegrator
     /// <param name="first">The number of that sample.</param>
     /// <param name="signals">The drive's signals, a row for each row of states.</param>
     /// <param name="states">A column for each mode.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Advance(long first, Matrix signals, Matrix states)
     {
         Matrix forcing = states.Slice(1.., ..), earlier = signals.Slice(..^1, ..);

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using EddyHpc.Cases;
 using EddyHpc.Parallel;
 
@@ -7,6 +8,7 @@ namespace EddyHpc.Solvers;
 internal abstract class Stepper : IDisposable
 {
     private readonly Matrix signalVoltages;
+    private readonly Scratch[] handedOver = [new(), new(), new()];
 
     /// <param name="solution">The system.</param>
     /// <param name="transient">The steps.</param>
@@ -32,6 +34,9 @@ internal abstract class Stepper : IDisposable
     /// <summary>The most samples that a block should have.</summary>
     public abstract int BlockSize { get; }
 
+    /// <summary>The rank on which the state's part of the outputs is whole, and which hands it to rank 0.</summary>
+    protected virtual int Lead => 0;
+
     protected Solution Solution { get; }
     protected Drive Drive { get; }
     protected double Step { get; }
@@ -47,14 +52,20 @@ internal abstract class Stepper : IDisposable
     {
         Matrix signals = Drive.Signals(Sample, count + 1, Step), inputs = signals * Drive.ToValues;
         (Matrix linear, Matrix losses) = AdvanceState(signals, inputs);
+        Matrix[] outputs = [linear.Slice(.., ..Solution.Problem.Probes), linear.Slice(.., Solution.Problem.Probes..), losses];
+        for (int i = 0; Lead != 0 && i < outputs.Length; i++)
+        {
+            Matrix packed = handedOver[i].Take(count, outputs[i].Columns);
+            World.Send(MemoryMarshal.AsBytes((World.Rank == Lead ? packed.Set(outputs[i]) : packed).Entries), Lead, 0);
+            outputs[i] = packed;
+        }
         if (World.IsRoot)
         {
-            int probes = Solution.Problem.Probes;
-            Blas.Multiply(inputs.Slice(..count, ..), false, Solution.System.Direct.Readings, false, linear.Slice(.., ..probes), beta: 1);
-            Blas.Multiply(signals.Slice(..count, ..), false, signalVoltages, false, linear.Slice(.., probes..), beta: 1);
+            Blas.Multiply(inputs.Slice(..count, ..), false, Solution.System.Direct.Readings, false, outputs[0], beta: 1);
+            Blas.Multiply(signals.Slice(..count, ..), false, signalVoltages, false, outputs[1], beta: 1);
         }
         Sample += count;
-        return new StepBlock(Sample - count, linear.Slice(.., ..Solution.Problem.Probes), linear.Slice(.., Solution.Problem.Probes..), losses, inputs.Slice(..count, ..));
+        return new StepBlock(Sample - count, outputs[0], outputs[1], outputs[2], inputs.Slice(..count, ..));
     }
 
     public abstract void Dispose();

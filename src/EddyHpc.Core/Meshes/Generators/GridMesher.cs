@@ -7,7 +7,7 @@ internal sealed class GridMesher
 {
     private readonly string source;
     private readonly double[][] lines;
-    private readonly List<(int[] Index, Vec3 Center)> places = [];
+    private readonly List<Vec3> centers = [];
     private readonly List<Vec3> nodes = [];
     private readonly List<Cell> cells = [];
     private readonly List<int[]> facets = [];
@@ -29,13 +29,14 @@ internal sealed class GridMesher
         }
         MemoryBudget.RequireRoomForCells(source, total);
         int[] nodeAt = new int[(counts[0] + 1) * (counts[1] + 1) * (counts[2] + 1)];
-        int Node(int[] index, int corner)
+        int Line(int axis, int line) => axis == periodicAxis && line == counts[axis] ? 0 : line;
+        double Middle(int axis, int line) => (lines[axis][line] + lines[axis][line + 1]) / 2;
+        int Node(int i, int j, int k)
         {
-            int Line(int axis) => (index[axis] + (corner >> axis & 1)) % (counts[axis] + (axis == periodicAxis ? 0 : 1));
-            ref int number = ref nodeAt[Line(0) + (counts[0] + 1) * (Line(1) + (counts[1] + 1) * Line(2))];
+            ref int number = ref nodeAt[i + (counts[0] + 1) * (j + (counts[1] + 1) * k)];
             if (number == 0)
             {
-                nodes.Add(map(new Vec3(lines[0][Line(0)], lines[1][Line(1)], lines[2][Line(2)])));
+                nodes.Add(map(new Vec3(lines[0][i], lines[1][j], lines[2][k])));
                 number = nodes.Count;
             }
             return number - 1;
@@ -43,13 +44,17 @@ internal sealed class GridMesher
 
         for (int flat = 0; flat < total; flat++)
         {
-            int[] index = [flat % counts[0], flat / counts[0] % counts[1], flat / counts[0] / counts[1]];
-            double Middle(int axis) => (lines[axis][index[axis]] + lines[axis][index[axis] + 1]) / 2;
-            var center = new Vec3(Middle(0), Middle(1), Middle(2));
+            int i = flat % counts[0], j = flat / counts[0] % counts[1], k = flat / counts[0] / counts[1];
+            var center = new Vec3(Middle(0, i), Middle(1, j), Middle(2, k));
             if (keeps(center))
             {
-                places.Add((index, center));
-                cells.Add(new Cell(CellKind.Hexahedron, Array.ConvertAll(CellKind.Hexahedron.CubeCorners, corner => Node(index, corner)), cells.Count + 1));
+                int[] corners = [.. CellKind.Hexahedron.CubeCorners];
+                foreach (ref int corner in corners.AsSpan())
+                {
+                    corner = Node(Line(0, i + (corner & 1)), Line(1, j + (corner >> 1 & 1)), Line(2, k + (corner >> 2)));
+                }
+                centers.Add(center);
+                cells.Add(new Cell(CellKind.Hexahedron, corners, cells.Count + 1));
             }
         }
         if (cells.Count == 0)
@@ -59,7 +64,7 @@ internal sealed class GridMesher
     }
 
     public void AddVolume(string name, Func<Vec3, bool> holds) =>
-        AddRegion(true, name, [.. Enumerable.Range(0, cells.Count).Where(cell => holds(places[cell].Center))]);
+        AddRegion(true, name, [.. Enumerable.Range(0, cells.Count).Where(cell => holds(centers[cell]))]);
 
     /// <summary>Names the faces on one grid line, of the cells that pass a test. Their normals point along the axis.</summary>
     public void AddSurface(string name, int axis, double position, Func<Vec3, bool> holds)
@@ -68,12 +73,13 @@ internal sealed class GridMesher
         int u = 1 << (axis + 1) % 3, v = 1 << (axis + 2) % 3;
         var seen = new HashSet<FaceKey>();
         List<int> members = [];
-        foreach (((int[] index, Vec3 center), Cell cell) in places.Zip(cells))
+        double below = lines[axis][Math.Max(line - 1, 0)], above = lines[axis][Math.Min(line + 1, lines[axis].Length - 1)];
+        for (int cell = 0; cell < cells.Count; cell++)
         {
-            int side = line - index[axis];
-            if (side is 0 or 1 && holds(center))
+            if (centers[cell][axis] > below && centers[cell][axis] < above && holds(centers[cell]))
             {
-                int[] facet = [.. new[] { 0, u, u + v, v }.Select(corner => cell.Nodes[CellKind.Hexahedron.CubeCorners[corner + (side << axis)]])];
+                (int[] corners, int side) = (cells[cell].Nodes, centers[cell][axis] < lines[axis][line] ? 1 : 0);
+                int[] facet = [.. new[] { 0, u, u + v, v }.Select(corner => corners[CellKind.Hexahedron.CubeCorners[corner + (side << axis)]])];
                 if (seen.Add(FaceKey.Of(facet)))
                 {
                     members.Add(facets.Count);

@@ -2,6 +2,7 @@ using System.Net;
 using System.Numerics;
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using EddyHpc.Cases;
 
 namespace EddyHpc.Results.Pictures;
@@ -10,7 +11,7 @@ namespace EddyHpc.Results.Pictures;
 /// One web page that needs nothing else. Names from a case or mesh reach it only as JSON or as encoded text,
 /// and its scripts set them only as text.
 /// </summary>
-internal static class ReportPage
+internal static partial class ReportPage
 {
     public const string FileName = "report.html";
 
@@ -68,8 +69,7 @@ internal static class ReportPage
             page.Write("<script type=\"application/json\" id=\"data\">");
             // The default encoder escapes every character that could end a script element.
             page.Write(JsonSerializer.Serialize(
-                new { title, content, scene = scene.Select(item => new { item.Kind, item.Name, group = item.PointsInGroup, points = Points(item) }), colourings, sections },
-                JsonSerializerOptions.Web));
+                new Data(title, content, [.. scene.Select(item => new Shape(item.Kind, item.Name, item.PointsInGroup, Points(item)))], colourings, sections), Json.Default.Data));
             page.WriteLine("</script>");
             foreach (string script in (string[])[.. sections.Length > 0 ? ["plotly.js"] : Array.Empty<string>(), "raster.js", "view.js", "charts.js", "report.js"])
             {
@@ -78,6 +78,15 @@ internal static class ReportPage
             page.WriteLine("</body>\n</html>");
         });
     }
+
+    // Code generated at build time starts a tenth of a second sooner than reflection.
+    [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, GenerationMode = JsonSourceGenerationMode.Serialization)]
+    [JsonSerializable(typeof(Data))]
+    private sealed partial class Json : JsonSerializerContext;
+
+    private sealed record Data(string Title, Content Content, Shape[] Scene, Colouring[] Colourings, ReportSection[] Sections);
+
+    private sealed record Shape(string Kind, string Name, int Group, byte[] Points);
 
     private sealed record Content(List<string[]> Facts, IReadOnlyList<string> Warnings, string CaseText, List<string[]> Costs);
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
@@ -61,12 +62,12 @@ internal static class Scene
         .. from kind in Kinds
            from link in file.Children($"/view/{kind}")
            let path = $"/view/{kind}/{link}"
-           select new SceneItem(kind, Uri.UnescapeDataString(link), file.Describe(path).Shape[1], [.. file.Read(path).Chunk(3).Select(p => new Vec3(p[0], p[1], p[2]))]),
+           select new SceneItem(kind, Uri.UnescapeDataString(link), file.Describe(path).Shape[1], [.. MemoryMarshal.Cast<double, Vec3>(file.Read(path))]),
     ];
 
     /// <summary>The faces with a cell of the set on one side only.</summary>
     private static IEnumerable<int> Surface(Solid solid, Func<int, bool> holds) =>
-        Enumerable.Range(0, solid.Faces.Count).Where(face => holds(solid.Faces[face].Back) != holds(solid.Faces[face].Front));
+        Enumerable.Range(0, solid.Faces.Length).Where(face => holds(solid.Faces[face].Back) != holds(solid.Faces[face].Front));
 
     private static Vec3[] Quadrangle(Vec3[] corners) => corners.Length == 4 ? corners : [.. corners, corners[2]];
 
