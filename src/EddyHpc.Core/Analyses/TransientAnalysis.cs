@@ -7,33 +7,25 @@ namespace EddyHpc.Analyses;
 /// <summary>What a transient needs in order to go on from a sample. The sums are those of its spectra, on rank 0.</summary>
 internal sealed record TransientProgress(int Sample, Matrix State, Matrix Sums);
 
-/// <summary>Keeps a transient's progress now and then. Its methods are collective.</summary>
-internal interface ITransientRecord
-{
-    /// <summary>Where an earlier run stopped, if it did.</summary>
-    TransientProgress? Resumed { get; }
-
-    bool IsCheckpointDue();
-
-    void Save(TransientProgress progress);
-}
-
 /// <summary>Streams a transient to the store block by block, and then its spectra and a flaw's signatures.</summary>
 internal static class TransientAnalysis
 {
-    public static void Run(AnalysisContext context, Transient transient, ITransientRecord record)
+    /// <param name="context">The configuration.</param>
+    /// <param name="transient">The steps.</param>
+    /// <param name="resumed">Where an earlier run stopped, if it did.</param>
+    /// <param name="afterBlock">Called on all ranks after each block, with a collective way to get the progress.</param>
+    public static void Run(AnalysisContext context, Transient transient, TransientProgress? resumed, Action<Func<TransientProgress>> afterBlock)
     {
         Problem problem = context.Problem;
         string group = $"/{context.Configuration}/transient";
         var fit = ToneFit.For(context.Solution, transient, context.Log);
         using Stepper stepper = context.Solution.StartTransient(transient);
-        if (record.Resumed is { } resumed)
+        if (resumed is not null)
         {
             (stepper.Sample, stepper.State) = (resumed.Sample, resumed.State);
             fit?.Sums.Set(resumed.Sums);
         }
         var writer = new BlockWriter(problem, group, transient);
-        var writing = new RootWork();
         while (stepper.Sample <= transient.Steps)
         {
             int sample = stepper.Sample;
@@ -44,25 +36,15 @@ internal static class TransientAnalysis
             }
             int stop = problem.Output.FieldSteps.FirstOrDefault(drawn => drawn > sample, transient.Steps + 1);
             StepBlock block = stepper.Advance(Math.Min(stepper.BlockSize, stop - sample));
-            // The ranks meet before a block is written, not after, so that the others can go on to the next one meanwhile.
-            bool isCheckpoint = record.IsCheckpointDue();
-            using (context.Log.Begin("write"))
+            context.Save(store =>
             {
-                writing.Run(() =>
-                {
-                    RequireFinite(problem, block);
-                    writer.Write(context.Store!, block);
-                    fit?.Add(block);
-                });
-            }
-            if (isCheckpoint)
-            {
-                writing.Confirm();
-                record.Save(new TransientProgress(stepper.Sample, stepper.State, fit?.Sums ?? new Matrix(0, 0)));
-            }
+                RequireFinite(problem, block);
+                writer.Write(store, block);
+                fit?.Add(block);
+            });
+            afterBlock(() => new TransientProgress(stepper.Sample, stepper.State, fit?.Sums ?? new Matrix(0, 0)));
             context.Log.Progress(stepper.Sample / (transient.Steps + 1.0));
         }
-        writing.Confirm();
         if (fit is not null)
         {
             context.Save(store => WriteSpectra(context, store, group, fit));

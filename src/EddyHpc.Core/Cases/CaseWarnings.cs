@@ -26,17 +26,21 @@ internal static class CaseWarnings
         Solid solid = problem.Solid;
         double hz = problem.Studies.HighestHz(problem.Inputs);
         double[] resistivity = problem.Configurations[0].Resistivity;
-        var skin = solid.Faces.Where(face => face.IsBoundary && resistivity[face.Back] > 0 && double.IsFinite(resistivity[face.Back])).Select(face =>
+        List<SurfacePatch> skin = [];
+        foreach (Face face in solid.Faces)
         {
-            Vec3[] corners = solid.Points(face.Nodes);
-            Vec3 area = Polygon.Area(corners);
-            double depth = 2 * Math.Abs((Vec3.Mean(corners) - Vec3.Mean(solid.Corners(face.Back))).Dot(area.Unit));
-            return (Cell: face.Back, Area: area.Length, Depth: depth, SkinDepth: Physics.SkinDepth(resistivity[face.Back], hz));
-        });
-        foreach (var material in skin.GroupBy(patch => patch.SkinDepth))
+            if (face.IsBoundary && resistivity[face.Back] > 0 && double.IsFinite(resistivity[face.Back]))
+            {
+                Vec3[] corners = solid.Points(face.Nodes);
+                Vec3 area = Polygon.Area(corners);
+                double depth = 2 * Math.Abs((Vec3.Mean(corners) - Vec3.Mean(solid.Corners(face.Back))).Dot(area.Unit));
+                skin.Add(new SurfacePatch(face.Back, area.Length, depth, Physics.SkinDepth(resistivity[face.Back], hz)));
+            }
+        }
+        foreach (IGrouping<double, SurfacePatch> material in skin.GroupBy(patch => patch.SkinDepth))
         {
             double left = material.Sum(patch => patch.Area) / 4;
-            var judged = material.OrderBy(patch => patch.Depth).First(patch => (left -= patch.Area) <= 0);
+            SurfacePatch judged = material.OrderBy(patch => patch.Depth).First(patch => (left -= patch.Area) <= 0);
             if (judged.Depth > judged.SkinDepth)
             {
                 return $"the cells are too coarse for the skin depth, {judged.SkinDepth:g3} m at {hz:g6} Hz: most surface cells are {judged.Depth:g3} m deep or more, "
@@ -105,4 +109,6 @@ internal static class CaseWarnings
 
     private static string? UnusedScan(Problem problem) =>
         problem.Scans.Length > 0 && problem.Studies.Hz.Length == 0 ? "a scan gives impedances, so it needs [frequency]. Add it to get the scan." : null;
+
+    private sealed record SurfacePatch(int Cell, double Area, double Depth, double SkinDepth);
 }

@@ -136,7 +136,13 @@ internal static unsafe partial class World
     }
 
     /// <summary>Sums into <paramref name="total"/> on rank 0, for callers that reuse their buffers.</summary>
-    public static void SumToRoot(double[] part, double[] total) => All.Reduce(part, Operation<double>.Add, 0, ref total);
+    public static void SumToRoot(double[] part, double[] total)
+    {
+        if (part.Length > 0)
+        {
+            All.Reduce(part, Operation<double>.Add, 0, ref total);
+        }
+    }
 
     /// <summary>Every rank's array, joined in rank order, on every rank.</summary>
     public static T[] Concatenate<T>(T[] part)

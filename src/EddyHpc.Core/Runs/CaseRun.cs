@@ -107,7 +107,7 @@ internal sealed class CaseRun
             (studies.ModeCount > 0, "write", null, ModeAnalysis.Run),
             (studies.Hz.Length > 0, "frequency", $"{name}: {(studies.Hz.Length == 1 ? "1 frequency" : $"{studies.Hz.Length:N0} frequencies")}", FrequencyAnalysis.Run),
             (studies.Transient is not null, "step", $"{name}: {Wording.Count(studies.Transient?.Steps ?? 0, "step")}",
-                context => TransientAnalysis.Run(context, studies.Transient!, record)),
+                context => TransientAnalysis.Run(context, studies.Transient!, record.ResumedTransient, record.AfterBlock)),
         ];
         Solution? solution = null;
         try

@@ -7,7 +7,7 @@ using EddyHpc.Results.Hdf5;
 namespace EddyHpc.Runs;
 
 /// <summary>Keeps a run's results file and its checkpoint in step, so that it can be killed at any moment. All methods are collective.</summary>
-internal sealed class RunRecord : ITransientRecord, IDisposable
+internal sealed class RunRecord : IDisposable
 {
     private const double SecondsBetweenCheckpoints = 1;
 
@@ -57,7 +57,7 @@ internal sealed class RunRecord : ITransientRecord, IDisposable
 
     public Method? ResumedMethod => state?.Method;
 
-    public TransientProgress? Resumed => state?.Transient;
+    public TransientProgress? ResumedTransient => state?.Transient;
 
     /// <summary>Opens the results file: the interrupted run's if it is readable, or else a new one.</summary>
     public void Start(ModelHeader header)
@@ -100,9 +100,13 @@ internal sealed class RunRecord : ITransientRecord, IDisposable
         }
     }
 
-    public bool IsCheckpointDue() => World.Any(World.IsRoot && log.Seconds - lastSaved > SecondsBetweenCheckpoints);
-
-    public void Save(TransientProgress progress) => Save(state! with { Transient = progress });
+    public void AfterBlock(Func<TransientProgress> progress)
+    {
+        if (World.Any(World.IsRoot && log.Seconds - lastSaved > SecondsBetweenCheckpoints))
+        {
+            Save(state! with { Transient = progress() });
+        }
+    }
 
     /// <summary>On rank 0 alone: marks the results complete, and puts every file in its place.</summary>
     public void Commit() => folder!.Commit(Results!);

@@ -20,7 +20,7 @@ internal sealed class DirectStepper(Solution solution, Transient transient, Spar
 
     public override void Dispose() => factor.Dispose();
 
-    protected override (Matrix Linear, Matrix Losses) AdvanceState(Matrix signals, Matrix inputs)
+    protected override (Matrix Probes, Matrix Voltages, Matrix Losses) AdvanceState(Matrix signals, Matrix inputs)
     {
         int count = signals.Rows - 1;
         StateSpace system = Solution.System;
@@ -33,9 +33,11 @@ internal sealed class DirectStepper(Solution solution, Transient transient, Spar
         }
 
         Range mine = World.Share(count);
-        Matrix own = states.Slice(mine, ..), outputs = Matrix.SideBySide(own * system.Readings, own * StateVoltages, Solution.Losses(own.Transposed(), before.Slice(mine, ..).Transposed()));
-        var all = new Matrix(count, outputs.Columns, World.Concatenate(outputs.Packed()));
-        int linear = system.Readings.Columns + StateVoltages.Columns;
-        return (all.Slice(.., ..linear), all.Slice(.., linear..));
+        Matrix own = states.Slice(mine, ..), ownInputs = before.Slice(mine, ..);
+        Matrix Gathered(Matrix rows) => new(count, rows.Columns, World.Concatenate(rows.Packed()));
+        return (
+            Gathered(own * system.Readings + ownInputs * system.Direct.Readings),
+            Gathered(own * StateVoltages),
+            Gathered(Solution.Losses(own.Transposed(), ownInputs.Transposed())));
     }
 }

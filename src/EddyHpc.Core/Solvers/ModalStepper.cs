@@ -15,8 +15,9 @@ internal sealed class ModalStepper : Stepper
     private readonly Group[] groups;
     private readonly bool isSplit;
     private readonly int shapeColumns;
-    private readonly Matrix[] parts, states;
-    private readonly Matrix total;
+    private readonly Matrix[] states;
+    private readonly Outputs[] parts;
+    private readonly Outputs total;
 
     public ModalStepper(ModalSolution solution, Transient transient)
         : base(solution, transient, solution.System.Linkage, solution.System.Linkage.Copy().ScaleRows(n => solution.Model.Rates[n]))
@@ -24,26 +25,28 @@ internal sealed class ModalStepper : Stepper
         this.solution = solution;
         ModalModel model = solution.Model;
         shapeColumns = model.Shapes.RegionForms.Length > 0 ? model.Shapes.Projection.Columns : 0;
-        // A reduction costs more than a few modes do, so a small model stays on one rank: if possible not rank 0, which writes meanwhile.
+        // A reduction costs more than a few modes do, so a small model stays on rank 0.
         int ranks = Math.Clamp(model.Rates.Length / (ModesInGroup / 4), 1, World.Size);
         isSplit = ranks > 1;
-        Lead = isSplit ? 0 : Math.Min(1, World.Size - 1);
-        int place = World.Rank - Lead;
-        (int first, int count) = place >= 0 && place < ranks ? World.Share(model.Rates.Length, place, ranks).GetOffsetAndLength(model.Rates.Length) : (0, 0);
-        int groupCount = Math.Max((count + ModesInGroup - 1) / ModesInGroup, place == 0 ? 1 : 0);
-        groups = [.. Enumerable.Range(0, groupCount).Select(g => World.Share(count, g, groupCount)).Select(share =>
+        (int first, int count) = World.Rank < ranks ? World.Share(model.Rates.Length, World.Rank, ranks).GetOffsetAndLength(model.Rates.Length) : (0, 0);
+        int groupCount = Math.Max((count + ModesInGroup - 1) / ModesInGroup, World.IsRoot ? 1 : 0);
+        groups = [.. Enumerable.Range(0, groupCount).Select(g =>
         {
-            Range modes = (first + share.Start.Value)..(first + share.End.Value);
+            Range share = World.Share(count, g, groupCount), modes = (first + share.Start.Value)..(first + share.End.Value);
             double[] rates = model.Rates[modes];
-            Matrix outputs = Matrix.SideBySide(model.System.Readings.Slice(modes, ..), StateVoltages.Slice(modes, ..), model.Shapes.Projection.Slice(modes, ..shapeColumns));
-            return new Group(modes, rates, new ModeIntegrator(rates, model.System.Linkage.Slice(modes, ..), Drive, Step, transient.Theta), outputs, new double[rates.Length]);
+            // One group takes the inputs as further states, which spares a second pass over the probes.
+            Matrix readings = Matrix.Stacked(model.System.Readings.Slice(modes, ..), model.System.Direct.Readings.Slice(World.IsRoot && g == 0 ? .. : ..0, ..));
+            Matrix others = Matrix.SideBySide(StateVoltages.Slice(modes, ..), model.Shapes.Projection.Slice(modes, ..shapeColumns));
+            var integrator = new ModeIntegrator(rates, model.System.Linkage.Slice(modes, ..), Drive, Step, transient.Theta);
+            return new Group(modes, rates, integrator, readings, others, new double[rates.Length]);
         })];
 
-        int columns = solution.Problem.Probes + solution.Problem.Terminals + shapeColumns + 1;
-        BlockSize = Math.Clamp(NumbersInBlock / columns, 1, LargestBlock);
-        parts = [.. Enumerable.Range(0, Math.Clamp(groups.Length, 1, Threads.Count)).Select(_ => new Matrix(BlockSize, columns))];
-        states = [.. parts.Select(_ => new Matrix(BlockSize + 1, ModesInGroup + 8))];
-        total = isSplit && World.IsRoot ? new Matrix(BlockSize, columns) : parts[0];
+        int probes = solution.Problem.Probes, others = solution.Problem.Terminals + shapeColumns + 1;
+        BlockSize = Math.Clamp(NumbersInBlock / (probes + others), 1, LargestBlock);
+        Outputs NewOutputs() => new(new Matrix(BlockSize, probes), new Matrix(BlockSize, others));
+        parts = [.. Enumerable.Range(0, Math.Clamp(groups.Length, 1, Threads.Count)).Select(_ => NewOutputs())];
+        states = [.. parts.Select(_ => new Matrix(BlockSize + 1, ModesInGroup + 8 + solution.Problem.Inputs.Length))];
+        total = isSplit && World.IsRoot ? NewOutputs() : parts[0];
         State = ModalSolution.InitialState(model.Rates, model.System.Linkage, Drive);
     }
 
@@ -55,33 +58,33 @@ internal sealed class ModalStepper : Stepper
         set => Array.ForEach(groups, group => value.Packed().AsSpan(group.Modes).CopyTo(group.State));
     }
 
-    protected override int Lead { get; }
-
     public override void Dispose()
     {
     }
 
-    protected override (Matrix Linear, Matrix Losses) AdvanceState(Matrix signals, Matrix inputs)
+    protected override (Matrix Probes, Matrix Voltages, Matrix Losses) AdvanceState(Matrix signals, Matrix inputs)
     {
         int count = signals.Rows - 1;
         Threads.For(parts.Length, thread =>
         {
             foreach ((int index, Group group) in groups[World.Share(groups.Length, thread, parts.Length)].Index())
             {
-                AdvanceGroup(group, signals, states[thread].Slice(..(count + 1), ..group.Rates.Length), parts[thread].Slice(..count, ..), earlierShare: Math.Sign(index));
+                AdvanceGroup(group, signals, inputs, states[thread].Slice(..(count + 1), ..group.Readings.Rows), parts[thread], earlierShare: Math.Sign(index));
             }
         });
-        foreach (Matrix part in parts.AsSpan(1))
+        foreach (Outputs part in parts.AsSpan(1))
         {
-            parts[0].Add(part);
+            parts[0].Probes.Add(part.Probes);
+            parts[0].Others.Add(part.Others);
         }
         if (isSplit)
         {
-            World.SumToRoot(parts[0].Packed(), total.Packed());
+            World.SumToRoot(parts[0].Probes.Packed(), total.Probes.Packed());
+            World.SumToRoot(parts[0].Others.Packed(), total.Others.Packed());
         }
-        Matrix sum = total.Slice(..count, ..);
-        Matrix losses = solution.Losses(sum.Slice(.., ^1..).Packed(), sum.Slice(.., ^(shapeColumns + 1)..^1).Transposed(), inputs.Slice(..count, ..).Transposed());
-        return (sum.Slice(.., ..^(shapeColumns + 1)), losses);
+        Matrix others = total.Others.Slice(..count, ..), shapes = others.Slice(.., ^(shapeColumns + 1)..^1);
+        Matrix losses = solution.Losses(others.Slice(.., ^1..).Packed(), shapes.Transposed(), inputs.Slice(..count, ..).Transposed());
+        return (total.Probes.Slice(..count, ..), others.Slice(.., ..^(shapeColumns + 1)), losses);
     }
 
     /// <summary>Σ λ a².</summary>
@@ -103,17 +106,27 @@ internal sealed class ModalStepper : Stepper
         return loss;
     }
 
-    private void AdvanceGroup(Group group, Matrix signals, Matrix block, Matrix part, double earlierShare)
+    private void AdvanceGroup(Group group, Matrix signals, Matrix inputs, Matrix block, Outputs part, double earlierShare)
     {
-        group.State.CopyTo(block[0]);
-        group.Integrator.Advance(Sample, signals, block);
-        block[part.Rows].CopyTo(group.State);
-        Blas.Multiply(block.Slice(..^1, ..), false, group.Outputs, false, part.Slice(.., ..^1), beta: earlierShare);
-        for (int k = 0; k < part.Rows; k++)
+        int count = signals.Rows - 1;
+        Matrix modes = block.Slice(.., ..group.Rates.Length), others = part.Others.Slice(..count, ..);
+        group.State.CopyTo(modes[0]);
+        group.Integrator.Advance(Sample, signals, modes);
+        modes[count].CopyTo(group.State);
+        if (block.Columns > modes.Columns)
         {
-            part[k][^1] = earlierShare * part[k][^1] + Loss(block[k], group.Rates);
+            block.Slice(.., modes.Columns..).Set(inputs);
+        }
+        Blas.Multiply(block.Slice(..count, ..), false, group.Readings, false, part.Probes.Slice(..count, ..), beta: earlierShare);
+        Blas.Multiply(modes.Slice(..count, ..), false, group.Others, false, others.Slice(.., ..^1), beta: earlierShare);
+        for (int k = 0; k < count; k++)
+        {
+            others[k][^1] = earlierShare * others[k][^1] + Loss(modes[k], group.Rates);
         }
     }
 
-    private sealed record Group(Range Modes, double[] Rates, ModeIntegrator Integrator, Matrix Outputs, double[] State);
+    private sealed record Group(Range Modes, double[] Rates, ModeIntegrator Integrator, Matrix Readings, Matrix Others, double[] State);
+
+    /// <summary>A row for each step. The probes stand apart, so that they can be written as they lie; the others are voltages, shapes and Σ λ a².</summary>
+    private sealed record Outputs(Matrix Probes, Matrix Others);
 }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using EddyHpc.Cases;
 using EddyHpc.Parallel;
 
@@ -8,7 +7,6 @@ namespace EddyHpc.Solvers;
 internal abstract class Stepper : IDisposable
 {
     private readonly Matrix signalVoltages;
-    private readonly Scratch[] handedOver = [new(), new(), new()];
 
     /// <param name="solution">The system.</param>
     /// <param name="transient">The steps.</param>
@@ -34,9 +32,6 @@ internal abstract class Stepper : IDisposable
     /// <summary>The most samples that a block should have.</summary>
     public abstract int BlockSize { get; }
 
-    /// <summary>The rank on which the state's part of the outputs is whole, and which hands it to rank 0.</summary>
-    protected virtual int Lead => 0;
-
     protected Solution Solution { get; }
     protected Drive Drive { get; }
     protected double Step { get; }
@@ -51,27 +46,19 @@ internal abstract class Stepper : IDisposable
     public StepBlock Advance(int count)
     {
         Matrix signals = Drive.Signals(Sample, count + 1, Step), inputs = signals * Drive.ToValues;
-        (Matrix linear, Matrix losses) = AdvanceState(signals, inputs);
-        Matrix[] outputs = [linear.Slice(.., ..Solution.Problem.Probes), linear.Slice(.., Solution.Problem.Probes..), losses];
-        for (int i = 0; Lead != 0 && i < outputs.Length; i++)
-        {
-            Matrix packed = handedOver[i].Take(count, outputs[i].Columns);
-            World.Send(MemoryMarshal.AsBytes((World.Rank == Lead ? packed.Set(outputs[i]) : packed).Entries), Lead, 0);
-            outputs[i] = packed;
-        }
+        (Matrix probes, Matrix voltages, Matrix losses) = AdvanceState(signals, inputs);
         if (World.IsRoot)
         {
-            Blas.Multiply(inputs.Slice(..count, ..), false, Solution.System.Direct.Readings, false, outputs[0], beta: 1);
-            Blas.Multiply(signals.Slice(..count, ..), false, signalVoltages, false, outputs[1], beta: 1);
+            Blas.Multiply(signals.Slice(..count, ..), false, signalVoltages, false, voltages, beta: 1);
         }
         Sample += count;
-        return new StepBlock(Sample - count, outputs[0], outputs[1], outputs[2], inputs.Slice(..count, ..));
+        return new StepBlock(Sample - count, probes, voltages, losses, inputs.Slice(..count, ..));
     }
 
     public abstract void Dispose();
 
-    /// <summary>Takes a step for each row but the last, and gives the state's part of the probes and voltages, and the losses, before each.</summary>
-    protected abstract (Matrix Linear, Matrix Losses) AdvanceState(Matrix signals, Matrix inputs);
+    /// <summary>Takes a step for each row but the last, and gives the probes, the state's part of the voltages, and the losses, before each.</summary>
+    protected abstract (Matrix Probes, Matrix Voltages, Matrix Losses) AdvanceState(Matrix signals, Matrix inputs);
 }
 
 /// <summary>Consecutive samples, a row for each. The losses are the whole, then each region's.</summary>

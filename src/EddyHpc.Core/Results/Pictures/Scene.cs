@@ -66,8 +66,18 @@ internal static class Scene
     ];
 
     /// <summary>The faces with a cell of the set on one side only.</summary>
-    private static IEnumerable<int> Surface(Solid solid, Func<int, bool> holds) =>
-        Enumerable.Range(0, solid.Faces.Length).Where(face => holds(solid.Faces[face].Back) != holds(solid.Faces[face].Front));
+    private static List<int> Surface(Solid solid, Func<int, bool> holds)
+    {
+        List<int> surface = [];
+        for (int face = 0; face < solid.Faces.Length; face++)
+        {
+            if (holds(solid.Faces[face].Back) != holds(solid.Faces[face].Front))
+            {
+                surface.Add(face);
+            }
+        }
+        return surface;
+    }
 
     private static Vec3[] Quadrangle(Vec3[] corners) => corners.Length == 4 ? corners : [.. corners, corners[2]];
 
