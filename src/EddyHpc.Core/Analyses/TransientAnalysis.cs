@@ -91,7 +91,7 @@ internal static class TransientAnalysis
                 foreach (Output output in outputs)
                 {
                     Matrix part = values.Slice(..count, output.Columns);
-                    store.Write(output.Dataset, (part.Stride == part.Columns ? part : packed.Take(count, part.Columns).Set(part)).Entries, block.First);
+                    store.Write(output.Dataset, (part.IsContiguous ? part : packed.Take(count, part.Columns).Set(part)).Entries, block.First);
                 }
             }
             Rows([new Output(layout.Series("time", "s"), ..)], Matrix.Of(count, 1, (k, _) => (block.First + k) * transient.Step));

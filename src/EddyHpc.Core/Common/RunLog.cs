@@ -8,7 +8,7 @@ namespace EddyHpc;
 internal sealed class RunLog(TextWriter output, bool drawsBar = false)
 {
     private const int BarWidth = 30;
-    private const double BarInterval = 0.2, LineInterval = 10;
+    private const double BarInterval = 0.2, LineInterval = 10, BriefPhase = 0.01;
 
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly List<string> warnings = [];
@@ -97,7 +97,9 @@ internal sealed class RunLog(TextWriter output, bool drawsBar = false)
         public void Dispose()
         {
             double seconds = log.Seconds - Start;
-            log.phases[name] = new PhaseCost(log.phases[name].Seconds + seconds - innerSeconds, ProcessMemory.Peak());
+            (double earlierSeconds, double earlierPeak) = log.phases[name];
+            // Asking Linux for the peak would take much of a brief phase that comes again and again.
+            log.phases[name] = new PhaseCost(earlierSeconds + seconds - innerSeconds, seconds < BriefPhase && earlierPeak > 0 ? earlierPeak : ProcessMemory.Peak());
             log.running.Pop();
             log.running.FirstOrDefault()?.innerSeconds += IsPart(name) ? innerSeconds : seconds;
             log.EraseBar();

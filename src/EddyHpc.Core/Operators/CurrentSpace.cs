@@ -118,25 +118,28 @@ internal sealed class CurrentSpace
 
     private SparseMatrix BuildMoments()
     {
-        var moments = new SparseBuilder(Solid.Faces.Length, Cells.Sum(cell => 3 * cell.Densities * cell.Kind.Faces.Length));
-        Span<double> signs = stackalloc double[6];
-        for (int i = 0; i < Cells.Length; i++)
+        int[] starts = new int[3 * DensityCount + 1], indices = new int[Cells.Sum(cell => 3 * cell.Densities * cell.Kind.Faces.Length)];
+        double[] values = new double[indices.Length];
+        Span<int> storage = stackalloc int[12];
+        for (int i = 0, next = 0; i < Cells.Length; i++)
         {
-            Vec3[] unit = CellCurrents.Moments(Cells[i]);
-            int[] faces = Solid.CellFaces[Tree.Order[i]];
-            for (int f = 0; f < faces.Length; f++)
+            (int cell, int densities, Vec3[] unit) = (Tree.Order[i], Cells[i].Densities, CellCurrents.Moments(Cells[i]));
+            Span<int> faces = storage[..Solid.CellFaces[cell].Length], sides = storage[^faces.Length..];
+            for (int side = 0; side < sides.Length; side++)
             {
-                signs[f] = Solid.Faces[faces[f]].Back == Tree.Order[i] ? 1 : -1;
+                (faces[side], sides[side]) = (Solid.CellFaces[cell][side], side);
             }
-            for (int row = 0; row < 3 * Cells[i].Densities; row++)
+            faces.Sort(sides);
+            for (int row = 0; row < 3 * densities; row++)
             {
-                for (int f = 0; f < faces.Length; f++)
+                for (int f = 0; f < faces.Length; f++, next++)
                 {
-                    moments.Add(faces[f], signs[f] * unit[f * Cells[i].Densities + row / 3][row % 3]);
+                    double outward = unit[sides[f] * densities + row / 3][row % 3];
+                    (indices[next], values[next]) = (faces[f], Solid.Faces[faces[f]].Back == cell ? outward : -outward);
                 }
-                moments.EndRow();
+                starts[3 * FirstDensity[i] + row + 1] = next;
             }
         }
-        return moments.Build();
+        return new SparseMatrix(Solid.Faces.Length, starts, indices, values);
     }
 }

@@ -27,6 +27,8 @@ internal sealed class Matrix
     public int Stride { get; }
     public bool IsEmpty { get; }
 
+    public bool IsContiguous => Stride == Columns && !IsEmpty;
+
     public ref double this[int row, int column] => ref data[offset + row * Stride + column];
 
     public Span<double> this[int row]
@@ -124,18 +126,19 @@ internal sealed class Matrix
     public Matrix Set(Matrix source)
     {
         RequireShape(source.Rows, source.Columns);
-        for (int i = 0; i < Rows; i++)
+        bool isContiguous = IsContiguous && source.IsContiguous;
+        for (int i = 0; i < (isContiguous ? 1 : Rows); i++)
         {
-            source[i].CopyTo(this[i]);
+            (isContiguous ? source.Entries : source[i]).CopyTo(isContiguous ? Entries : this[i]);
         }
         return this;
     }
 
     public Matrix Clear()
     {
-        for (int i = 0; i < Rows; i++)
+        for (int i = 0; i < (IsContiguous ? 1 : Rows); i++)
         {
-            this[i].Clear();
+            (IsContiguous ? Entries : this[i]).Clear();
         }
         return this;
     }
@@ -144,7 +147,7 @@ internal sealed class Matrix
     public Matrix Add(Matrix other, double factor = 1)
     {
         RequireShape(other.Rows, other.Columns);
-        bool isContiguous = Stride == Columns && other.Stride == Columns && !IsEmpty;
+        bool isContiguous = IsContiguous && other.IsContiguous;
         for (int i = 0; i < (isContiguous ? 1 : Rows); i++)
         {
             Span<double> target = isContiguous ? Entries : this[i];

@@ -17,8 +17,7 @@ internal sealed class ChargeRows
 {
     private readonly Range[] places;
     private readonly Range[] lent;
-    private readonly int[] borrowedRows = new int[World.Size], lentRows = new int[World.Size];
-    private readonly int firstBorrowed;
+    private readonly int[] borrowedRows = new int[World.Size], lentRows;
     private readonly Scratch parcel = new();
 
     public ChargeRows(CurrentSpace space, TreeShares shares, Skeletons skeletons, IEnumerable<RowGroup> touched)
@@ -32,7 +31,7 @@ internal sealed class ChargeRows
         }
         Array.ForEach(shares.Leaves, leaf => Place(new RowGroup(leaf, false)));
         Array.ForEach([.. skeletons.OwnLevels.SelectMany(level => level), .. skeletons.Common], node => Place(new RowGroup(node, true)));
-        firstBorrowed = Count;
+        OwnCount = Count;
 
         ILookup<int, RowGroup> byOwner = touched.Concat(skeletons.Common.SelectMany(Skeletons.SourcesOf)).DistinctBy(group => group.Id).ToLookup(group => shares.OwnerOf(group.Node));
         int[][] asked = new int[World.Size][];
@@ -48,21 +47,24 @@ internal sealed class ChargeRows
 
     public int Count { get; private set; }
 
+    /// <summary>The rows before the borrowed ones.</summary>
+    public int OwnCount { get; }
+
     public Matrix Of(Matrix all, RowGroup group) => all.Slice(places[group.Id], ..);
 
     /// <summary>Fills the borrowed rows from their owners.</summary>
     public void Borrow(Matrix charges)
     {
         Matrix outgoing = parcel.Take(lentRows.Sum(), charges.Columns);
-        ForEachLent(charges, outgoing, (own, packed) => own.Entries.CopyTo(packed.Entries));
-        World.Exchange(outgoing, lentRows, charges.Slice(firstBorrowed.., ..), borrowedRows);
+        ForEachLent(charges, outgoing, (own, packed) => packed.Set(own));
+        World.Exchange(outgoing, lentRows, charges.Slice(OwnCount.., ..), borrowedRows);
     }
 
     /// <summary>Adds the borrowed rows to their owners'.</summary>
     public void Return(Matrix potentials)
     {
         Matrix incoming = parcel.Take(lentRows.Sum(), potentials.Columns);
-        World.Exchange(potentials.Slice(firstBorrowed.., ..), borrowedRows, incoming, lentRows);
+        World.Exchange(potentials.Slice(OwnCount.., ..), borrowedRows, incoming, lentRows);
         ForEachLent(potentials, incoming, (own, packed) => own.Add(packed));
     }
 

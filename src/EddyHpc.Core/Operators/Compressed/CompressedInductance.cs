@@ -27,7 +27,6 @@ internal sealed class CompressedInductance : IDisposable
     public CompressedInductance(CurrentSpace space, BlockPartition partition, double tolerance, RunLog log, IAssemblyStore store)
     {
         this.space = space;
-        (near, mixed) = (Mine(partition.Near), Mine(partition.Mixed));
         var shares = new TreeShares(space);
         double allowed = Math.Max(tolerance, PairIntegrator.Tolerance), aim = Math.Min(SkeletonMargin * tolerance, 1e-2);
         for (int attempt = 1; ; attempt++, aim /= 10)
@@ -47,15 +46,19 @@ internal sealed class CompressedInductance : IDisposable
 
         FieldError = Math.Max(tolerance, 5 * TightestTolerance) / 8;
         int Size(BoxTree.Node node) => space.DensityCountOf(node);
-        blocks = new BlockStore(
-            [.. near.Select(pair => (Size(pair.Rows), Size(pair.Columns))), .. mixed.Select(pair => (Size(pair.Rows), skeletons.Points[pair.Columns.Index].Count))], tolerance);
+        int Rank(BoxTree.Node node) => skeletons.Points[node.Index].Count;
+        // The costs of near blocks differ widely and cannot be foreseen, so short runs of them are dealt out in turn.
+        near = [.. partition.Near.Where((_, i) => i / BlocksInRun % World.Size == World.Rank)];
+        mixed = MyStretch(partition.Mixed, pair => Size(pair.Rows) * Rank(pair.Columns));
+        NodePair[] far = MyStretch(partition.Far, pair => Rank(pair.Rows) * Rank(pair.Columns));
+        blocks = new BlockStore([.. near.Select(pair => (Size(pair.Rows), Size(pair.Columns))), .. mixed.Select(pair => (Size(pair.Rows), Rank(pair.Columns)))], tolerance);
         store.Fill(blocks.Buffer, () => Integrate(Math.Max(aim, TightestTolerance), log));
         Bytes = World.Sum(blocks.Buffer.Length + skeletons.Bytes);
         Block[] all =
         [
             .. near.Select((pair, i) => new Block(new RowGroup(pair.Rows, false), new RowGroup(pair.Columns, false), i)),
             .. mixed.Select((pair, i) => new Block(new RowGroup(pair.Rows, false), new RowGroup(pair.Columns, true), near.Length + i)),
-            .. Mine(partition.Far).Select(pair => new Block(new RowGroup(pair.Rows, true), new RowGroup(pair.Columns, true), null)),
+            .. far.Select(pair => new Block(new RowGroup(pair.Rows, true), new RowGroup(pair.Columns, true), null)),
         ];
         product = new CompressedProduct(space, shares, skeletons, all, blocks);
     }
@@ -88,8 +91,12 @@ internal sealed class CompressedInductance : IDisposable
         skeletons.Dispose();
     }
 
-    /// <summary>Runs of neighbouring blocks are dealt out in turn, which evens out their very different costs.</summary>
-    private static NodePair[] Mine(List<NodePair> pairs) => [.. pairs.Where((_, i) => i / BlocksInRun % World.Size == World.Rank)];
+    /// <summary>Consecutive blocks with an even share of the entries. They lie together, and so borrow few rows from other ranks.</summary>
+    private static NodePair[] MyStretch(List<NodePair> pairs, Func<NodePair, long> entries)
+    {
+        long total = pairs.Sum(entries), passed = 0;
+        return [.. pairs.Where(pair => (passed += entries(pair)) * World.Size / (total + 1) == World.Rank)];
+    }
 
     private void Integrate(double tolerance, RunLog log)
     {

@@ -23,7 +23,8 @@ internal sealed class CompressedProduct(CurrentSpace space, TreeShares shares, S
     /// <summary>Adds the flux that links each face, as far as this rank's cells go.</summary>
     public void AddTo(Matrix linkage, Matrix fluxes)
     {
-        Matrix charges = chargeStorage.Take(rows.Count, Lanes.Padded(3 * fluxes.Columns)).Clear();
+        Matrix charges = chargeStorage.Take(rows.Count, Lanes.Padded(3 * fluxes.Columns));
+        charges.Slice(..rows.OwnCount, ..).Clear();
         space.ToMoments(shares.Cells, fluxes, charges);
         Array.ForEach(skeletons.OwnLevels, level => Transfer(level, charges, isUpward: true));
         rows.Borrow(charges);
