@@ -25,9 +25,15 @@ internal static class ProcessMemory
     {
         if (GC.GetTotalAllocatedBytes() - allocatedAtRecycling > Math.Max(5e7, 0.1 * GC.GetTotalMemory(false)))
         {
-            GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: false);
-            allocatedAtRecycling = GC.GetTotalAllocatedBytes();
+            Collect();
         }
+    }
+
+    /// <summary>Collects garbage, and keeps its memory for the next arrays.</summary>
+    public static void Collect()
+    {
+        GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: false);
+        allocatedAtRecycling = GC.GetTotalAllocatedBytes();
     }
 
     /// <summary>The tightest limit on this process's group and those above it, in version 1 or 2 of control groups.</summary>

@@ -27,7 +27,7 @@ internal static unsafe class ClosedForms<T>
         // W = ∫ 1/r dS = Σ p ∫ 1/r dl − |h| Ω; and ∫ (x′ − x)/r dV = Σ n (h² W + Σ p ∫ r dl) / 3.
         T twicePotential = default;
         Wide3<T> thriceMoment = default;
-        foreach (ref readonly Polyhedron.Facet facet in shape.Facets.AsSpan())
+        foreach (ref readonly Polyhedron.Facet facet in shape.Facets)
         {
             var normal = Wide3<T>.Of(in facet.Normal);
             T h = T.Of(facet.Offset) - normal.Dot(x), w = default, u = default;
@@ -63,7 +63,7 @@ internal static unsafe class ClosedForms<T>
         EdgeIntegrals(shape, x, r, logs, lengths, true);
         new Span<Wide3<T>>(gradients, cell.Densities).Clear();
         T twicePotential = default, scale = T.Of(-1 / cell.Volume);
-        foreach (ref readonly Polyhedron.Facet facet in shape.Facets.AsSpan())
+        foreach (ref readonly Polyhedron.Facet facet in shape.Facets)
         {
             var normal = Wide3<T>.Of(in facet.Normal);
             T h = T.Of(facet.Offset) - normal.Dot(x), w = default;
@@ -95,13 +95,13 @@ internal static unsafe class ClosedForms<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void EdgeIntegrals(Polyhedron shape, in Wide3<T> x, T* r, T* logs, T* lengths, bool wantsLengths)
     {
-        Vec3[] vertices = shape.Vertices;
+        ReadOnlySpan<Vec3> vertices = shape.Vertices;
         for (int v = 0; v < vertices.Length; v++)
         {
             Wide3<T> offset = Wide3<T>.Of(in vertices[v]) - x;
             r[v] = T.Sqrt(offset.Dot(offset));
         }
-        Polyhedron.Edge[] edges = shape.Edges;
+        ReadOnlySpan<Polyhedron.Edge> edges = shape.Edges;
         for (int e = 0; e < edges.Length; e++)
         {
             ref readonly Polyhedron.Edge edge = ref edges[e];

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using EddyHpc.Meshes;
 
 namespace EddyHpc.Integrals;
@@ -8,19 +9,26 @@ internal sealed class Polyhedron
 {
     public const int MaxVertices = 14, MaxEdges = 36;
 
-    private readonly List<Vec3> vertices;
-    private readonly List<Edge> edges = [];
-    private readonly List<Facet> facets = [];
+    private readonly List<Vec3> vertices = new(8);
+    private readonly List<Edge> edges = new(12);
+    private readonly List<Facet> facets = new(6);
 
     public Polyhedron(CellGeometry cell)
     {
-        vertices = [.. cell.Corners.Select(corner => corner - cell.Centroid)];
+        foreach (Vec3 corner in cell.Corners)
+        {
+            vertices.Add(corner - cell.Centroid);
+        }
+        Span<Vec3> points = stackalloc Vec3[4];
         Vec3 size = cell.BoxSize;
         // The linear densities' potentials magnify any warp that is ignored by the square of the aspect ratio.
         double negligibleWarp = 1e-6 * size.Y * size.Z * size.Z / (size.X * size.X);
         foreach (int[] face in cell.Kind.Faces)
         {
-            Vec3[] points = Array.ConvertAll(face, corner => vertices[corner]);
+            for (int i = 0; i < face.Length; i++)
+            {
+                points[i] = vertices[face[i]];
+            }
             double warp = face.Length == 3 ? 0 : Polygon.Warp(points);
             if (warp <= negligibleWarp)
             {
@@ -41,14 +49,11 @@ internal sealed class Polyhedron
                 }
             }
         }
-        (Vertices, Edges, Facets) = ([.. vertices], [.. edges], [.. facets]);
-        facets.Clear();
-        facets.TrimExcess();
     }
 
-    public Vec3[] Vertices { get; }
-    public Edge[] Edges { get; }
-    public Facet[] Facets { get; }
+    public ReadOnlySpan<Vec3> Vertices => CollectionsMarshal.AsSpan(vertices);
+    public ReadOnlySpan<Edge> Edges => CollectionsMarshal.AsSpan(edges);
+    public ReadOnlySpan<Facet> Facets => CollectionsMarshal.AsSpan(facets);
 
     private void AddFacet(params ReadOnlySpan<int> corners)
     {

@@ -55,6 +55,15 @@ internal sealed class CurrentSpace
 
     public int DensityCountOf(BoxTree.Node node) => FirstDensity[node.End] - FirstDensity[node.Start];
 
+    /// <summary>Frees what a node's cells keep only for integration.</summary>
+    public void Trim(BoxTree.Node node)
+    {
+        foreach (CellGeometry cell in CellsOf(node))
+        {
+            cell.Trim();
+        }
+    }
+
     /// <summary>The rows of <see cref="Moments"/> for a range of cells.</summary>
     public IEnumerable<int> MomentRows(int start, int end) => Enumerable.Range(3 * FirstDensity[start], 3 * (FirstDensity[end] - FirstDensity[start]));
 

@@ -10,8 +10,10 @@ internal sealed class Matrix
     private readonly int offset;
 
     public Matrix(int rows, int columns)
-        : this(rows, columns, new double[checked(rows * columns)])
+        : this(rows, columns, GC.AllocateUninitializedArray<double>(checked(rows * columns)))
     {
+        // A fresh page that is read before it is written faults twice.
+        Array.Clear(data);
     }
 
     public Matrix(int rows, int columns, double[] data)
@@ -119,7 +121,7 @@ internal sealed class Matrix
     public double[] Packed() => offset == 0 && Stride == Columns && data.Length == Rows * Columns ? data : Copy().data;
 
     /// <summary>The same entries, row after row, in another shape.</summary>
-    public Matrix Reshaped(int rows, int columns) => new(rows, columns, Packed());
+    public Matrix Reshaped(int rows, int columns) => IsContiguous ? new(rows, columns, data, offset, columns) : new(rows, columns, Packed());
 
     public Matrix Copy() => new Matrix(Rows, Columns, GC.AllocateUninitializedArray<double>(Rows * Columns)).Set(this);
 

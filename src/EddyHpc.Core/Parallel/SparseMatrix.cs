@@ -45,9 +45,11 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
     }
 
     /// <summary>Aᵀ X.</summary>
-    public Matrix TransposeTimes(Matrix x)
+    public Matrix TransposeTimes(Matrix x) => AddTransposedProduct(x, new Matrix(Columns, x.Columns));
+
+    /// <summary>Adds Aᵀ X to <paramref name="result"/>.</summary>
+    public Matrix AddTransposedProduct(Matrix x, Matrix result)
     {
-        var result = new Matrix(Columns, x.Columns);
         for (int row = 0; row < Rows; row++)
         {
             ScatterRow(row, x[row], result);

@@ -12,6 +12,8 @@ namespace EddyHpc.Parallel;
 /// </summary>
 internal static unsafe partial class World
 {
+    private const int NumbersInMessage = 1 << 27;
+
     private static readonly string[] LauncherVariables = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK", "SLURM_STEP_NUM_TASKS"];
     private static readonly Lazy<Session> Started = new(() => new Session());
 
@@ -92,6 +94,18 @@ internal static unsafe partial class World
                 _ = Unsafe.MPI_Recv((nint)start, bytes.Length, Unsafe.MPI_BYTE, from, 0, Unsafe.MPI_COMM_WORLD, out _);
             }
         }
+    }
+
+    /// <summary>Gives rank 0 the matrix that <paramref name="owner"/> holds. The others get its columns without any rows.</summary>
+    public static Matrix ToRoot(Matrix? matrix, int owner)
+    {
+        int[] shape = Broadcast(Rank == owner ? new[] { matrix!.Rows, matrix.Columns } : null, owner);
+        Matrix held = Rank == owner ? matrix! : new Matrix(IsRoot ? shape[0] : 0, shape[1]);
+        for (int first = 0, rows = Math.Max(1, NumbersInMessage / Math.Max(shape[1], 1)); first < held.Rows; first += rows)
+        {
+            Send(MemoryMarshal.AsBytes(held.Slice(first..Math.Min(first + rows, held.Rows), ..).Entries), owner, 0);
+        }
+        return IsRoot ? held : new Matrix(0, shape[1]);
     }
 
     /// <summary>Trades arrays with one other rank, which makes the same call. It is not collective.</summary>

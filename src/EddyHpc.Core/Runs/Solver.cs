@@ -48,7 +48,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
 
     private void Trim()
     {
-        Array.ForEach(prepared.Space.Cells, cell => cell.Trim());
+        prepared.Space.Trim(prepared.Space.Tree.Root);
         ProcessMemory.Trim();
     }
 

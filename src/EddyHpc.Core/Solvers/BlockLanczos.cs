@@ -26,7 +26,7 @@ internal sealed class BlockLanczos
     public int Count { get; private set; }
 
     /// <summary>The next block, as columns; empty once the space is invariant.</summary>
-    public Matrix Pending => basis.From(Count).Transposed();
+    public Matrix Pending => basis.Columns(Count, basis.Count);
 
     public void Absorb(Matrix linkage, Matrix currents)
     {
@@ -40,7 +40,7 @@ internal sealed class BlockLanczos
     public Matrix Project(Matrix forces) => basis.Dots(forces.Transposed()).Slice(..Count, ..);
 
     /// <summary>The vectors that have been multiplied, as columns.</summary>
-    public Matrix Vectors() => basis.From(0).Slice(..Count, ..).Transposed();
+    public Matrix Vectors() => basis.Columns(0, Count);
 
     /// <summary>The eigenvalues τ of Qᵀ L Q, largest first, and its eigenvectors as rows, scaled to an inductance of 1.</summary>
     public (double[] TimeConstants, Matrix Modes) RitzPairs()

@@ -57,6 +57,15 @@ internal sealed class KrylovCircuit(Circuit circuit, int owner, int? helper) : I
         Lanczos?.Absorb(linkage, currents);
     }
 
+    /// <summary>On the owner: the flux through each face of each vector, and then of each lift.</summary>
+    public Matrix Fluxes(Matrix lifts)
+    {
+        var fluxes = new Matrix(lifts.Rows, Lanczos!.Count + lifts.Columns);
+        Circuit.Basis.Loops.AddTransposedProduct(Lanczos.Vectors(), fluxes.Slice(.., ..Lanczos.Count));
+        fluxes.Slice(.., Lanczos.Count..).Set(lifts);
+        return fluxes;
+    }
+
     public void Dispose()
     {
         factor?.Dispose();

@@ -50,13 +50,10 @@ internal sealed class KrylovSolver : IDisposable
 
         // L makes room for the shapes.
         inductance.Dispose();
-        Matrix[] shapes = FromOwners(c => Matrix.SideBySide(circuits[c].Circuit.Basis.Loops.TransposeTimes(circuits[c].Lanczos!.Vectors()), lifts[c]));
-        return [.. circuits.Select((own, c) => new ModalModel(
-            fine[c].Rates,
-            fine[c].System,
-            CurrentShapes.Of(shared.Space, problem, own.Circuit.Configuration, fine[c].Projection, shapes[c]),
-            slow[c],
-            new Truncation(Math.Max(error, inductance.FieldError * Magnification), inductance.FieldError, coarse[c])))];
+        ProcessMemory.Collect();
+        CurrentShapes[] shapes = Shapes(fine, lifts);
+        double estimate = Math.Max(error, inductance.FieldError * Magnification);
+        return [.. fine.Select((core, c) => new ModalModel(core.Rates, core.System, shapes[c], slow[c], new Truncation(estimate, inductance.FieldError, coarse[c])))];
     }
 
     /// <summary>Frees the factors of R, and L, which the solver owns.</summary>
@@ -133,6 +130,20 @@ internal sealed class KrylovSolver : IDisposable
                 [.. rows.Slice(.., ..1).Packed().Select(tau => 1 / tau)],
                 new StateSpace(linkage, 0 * linkage, rows.Slice(.., scans..shapes), projection * readings[c], direct[c]),
                 projection);
+        })];
+    }
+
+    /// <summary>Only rank 0, which draws and saves them, gets the shapes' fluxes.</summary>
+    private CurrentShapes[] Shapes(ModalCore[] models, Matrix[] lifts)
+    {
+        var owned = new CurrentShapes?[circuits.Length];
+        CurrentShapes Own(int c) => CurrentShapes.Of(shared.Space, problem, circuits[c].Circuit.Configuration, models[c].Projection, circuits[c].Fluxes(lifts[c]));
+        OnWorkers(c => { owned[c] = circuits[c].IsMine ? Own(c) : null; });
+        return [.. circuits.Select((own, c) =>
+        {
+            int regions = World.Broadcast([owned[c]?.RegionForms.Length ?? 0], own.Owner)[0];
+            Matrix[] forms = [.. Enumerable.Range(0, regions).Select(region => World.Broadcast(owned[c]?.RegionForms[region], own.Owner))];
+            return new CurrentShapes(models[c].Projection, World.ToRoot(owned[c]?.Fluxes, own.Owner), forms);
         })];
     }
 

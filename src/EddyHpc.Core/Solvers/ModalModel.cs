@@ -20,7 +20,7 @@ internal sealed record ModalModel(double[] Rates, StateSpace System, CurrentShap
 
 /// <summary>The current as a sum of few shapes: the fluxes are Fluxes × [Projectionᵀ a; port currents].</summary>
 /// <param name="Projection">Modes × shapes.</param>
-/// <param name="Fluxes">Faces × (shapes + ports).</param>
+/// <param name="Fluxes">Faces × (shapes + ports). Ranks other than 0 may lack its rows.</param>
 /// <param name="RegionForms">For each region, its loss as a quadratic form in those coefficients; none if one region is the whole.</param>
 internal sealed record CurrentShapes(Matrix Projection, Matrix Fluxes, Matrix[] RegionForms)
 {

@@ -74,6 +74,6 @@ internal static class ModalSolver
         {
             basis.Add(ModalSolution.Respond(omega, rates, linkage).Transposed(), NegligibleShape);
         }
-        return basis.From(0).Transposed();
+        return basis.Columns(0, basis.Count);
     }
 }

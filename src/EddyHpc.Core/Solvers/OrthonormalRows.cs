@@ -15,23 +15,30 @@ internal sealed class OrthonormalRows(int length, SparseMatrix? metric = null)
     public Matrix Dots(Matrix rows)
     {
         var dots = new Matrix(Count, rows.Rows);
-        foreach ((Range range, Matrix page) in Pages(0))
+        foreach ((Range range, Matrix page) in Pages(0, Count))
         {
             Blas.Multiply(page, false, rows, true, dots.Slice(range, ..));
         }
         return dots;
     }
 
-    /// <summary>A copy of the vectors from one index on.</summary>
-    public Matrix From(int first) => Matrix.Stacked([new Matrix(0, length), .. Pages(first).Select(entry => entry.Page)]);
+    /// <summary>A copy of some of the vectors, as columns.</summary>
+    public Matrix Columns(int first, int end)
+    {
+        var columns = new Matrix(length, end - first);
+        foreach ((Range range, Matrix page) in Pages(first, end))
+        {
+            columns.Slice(.., (range.Start.Value - first)..(range.End.Value - first)).SetTransposed(page);
+        }
+        return columns;
+    }
 
     /// <summary>Adds the part of each row that is new, unless it is below <paramref name="negligible"/> of the row.</summary>
-    /// <param name="rows">The vectors.</param>
+    /// <param name="rows">The vectors, which are overwritten.</param>
     /// <param name="negligible">That fraction.</param>
     /// <param name="weighted">B times each row, if it is known.</param>
     public void Add(Matrix rows, double negligible, Matrix? weighted = null)
     {
-        rows = rows.Copy();
         weighted ??= Weighted(rows);
         double[] before = [.. Enumerable.Range(0, rows.Rows).Select(i => Norm(rows, weighted, i))];
         int first = Count;
@@ -62,21 +69,24 @@ internal sealed class OrthonormalRows(int length, SparseMatrix? metric = null)
 
     private static double Norm(Matrix rows, Matrix weighted, int row) => Math.Sqrt(Math.Max(System.Numerics.Tensors.TensorPrimitives.Dot<double>(rows[row], weighted[row]), 0));
 
-    private IEnumerable<(Range Range, Matrix Page)> Pages(int first)
+    private IEnumerable<(Range Range, Matrix Page)> Pages(int first, int end)
     {
-        for (int start = first; start < Count;)
+        for (int start = first; start < end;)
         {
-            int offset = start % RowsInPage, count = Math.Min(RowsInPage - offset, Count - start);
+            int offset = start % RowsInPage, count = Math.Min(RowsInPage - offset, end - start);
             yield return (start..(start + count), pages[start / RowsInPage].Slice(offset..(offset + count), ..));
             start += count;
         }
     }
 
-    private Matrix Weighted(Matrix rows) => metric is null ? rows.Copy() : (metric * rows.Transposed()).Transposed();
+    private Matrix Weighted(Matrix rows) =>
+        metric is null ? rows.Copy()
+        : rows.Rows == 1 ? (metric * rows.Reshaped(length, 1)).Reshaped(1, length)
+        : (metric * rows.Transposed()).Transposed();
 
     private void Project(Matrix rows, Matrix weighted, int first)
     {
-        foreach ((_, Matrix page) in Pages(first))
+        foreach ((_, Matrix page) in Pages(first, Count))
         {
             Blas.Multiply(weighted.TimesTranspose(page), false, page, false, rows, alpha: -1, beta: 1);
         }

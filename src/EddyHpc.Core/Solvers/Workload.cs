@@ -71,10 +71,13 @@ internal sealed class Workload
         if (method == Method.Krylov)
         {
             double owned = Math.Ceiling(Configurations / ranks), entry = BlockStore.EntryBytes(ErrorMonitor.CompressionFor(problem));
+            // A split factor costs each of its ranks a half, and the dense matrices on the separator.
+            double factors = owned - (KrylovCircuit.SplitCount(problem.Configurations.Length, ranks) > 0 ? 0.3 : 0);
             double vectors = Configurations * Math.Max(Columns, problem.Studies.ModeCount == 0 ? 0 : problem.Studies.ModeCount + 2);
-            double products = 16 * (densities + skeletonPoints) * Integrals.Lanes.Padded(3 * (int)Math.Min(vectors, 16)) + 8 * 8 * faces * vectors;
-            return common + cells * 2000 + entry * (nearEntries / ranks + skeletonEntries) + products
-                + owned * (9 * factorEntries + 500 * unknowns + 8 * unknowns * (KrylovVectors + 16) + 40 * KrylovVectors * KrylovVectors);
+            // With those that it borrows, a rank holds about 1/√ranks of the rows of charges.
+            double products = 16 * (densities + skeletonPoints) / Math.Sqrt(ranks) * Integrals.Lanes.Padded(3 * (int)Math.Min(vectors, 16)) + 8 * 8 * faces * vectors;
+            return common + cells * 2000 + entry * (nearEntries + skeletonEntries) / ranks + products + factors * 9 * factorEntries
+                + owned * (500 * unknowns + 8 * unknowns * (KrylovVectors + 16) + 40 * KrylovVectors * KrylovVectors);
         }
         var grid = ProcessGrid.For(ranks);
         double tiles = grid.LargestTiles((long)unknowns), copies = method == Method.Direct ? (problem.Studies.Hz.Length > 0 ? 3 : 2) : 0;

@@ -119,6 +119,11 @@ internal sealed class CompressedInductance : IDisposable
                 }
                 blocks.Put(i, block);
             }
+            // Building the polyhedra again for a later run costs less than keeping them all.
+            foreach (BoxTree.Node leaf in near.Skip(run * BlocksInRun).Take(BlocksInRun).SelectMany(pair => new[] { pair.Rows, pair.Columns }).Distinct())
+            {
+                space.Trim(leaf);
+            }
             if (Environment.CurrentManagedThreadId == mainThread)
             {
                 log.Progress((run + 1.0) / runs);
