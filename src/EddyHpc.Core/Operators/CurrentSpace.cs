@@ -55,14 +55,8 @@ internal sealed class CurrentSpace
 
     public int DensityCountOf(BoxTree.Node node) => FirstDensity[node.End] - FirstDensity[node.Start];
 
-    /// <summary>Frees what a node's cells keep only for integration.</summary>
-    public void Trim(BoxTree.Node node)
-    {
-        foreach (CellGeometry cell in CellsOf(node))
-        {
-            cell.Trim();
-        }
-    }
+    /// <summary>Frees what the cells keep only for integration.</summary>
+    public void Trim() => Array.ForEach(Cells, cell => cell.Trim());
 
     /// <summary>The rows of <see cref="Moments"/> for a range of cells.</summary>
     public IEnumerable<int> MomentRows(int start, int end) => Enumerable.Range(3 * FirstDensity[start], 3 * (FirstDensity[end] - FirstDensity[start]));
@@ -106,13 +100,24 @@ internal sealed class CurrentSpace
     /// <summary>∫ ρ wᵢ·wⱼ dV between the unit fluxes through faces i and j.</summary>
     public SparseMatrix FaceResistance(double[] resistivity)
     {
-        double[] weights = LossWeights(resistivity);
-        SparseMatrix weighted = Moments.Transposed();
-        for (int i = 0; i < weighted.Values.Length; i++)
+        int[] places = new int[Cells.Length];
+        for (int i = 0; i < places.Length; i++)
         {
-            weighted.Values[i] *= weights[weighted.Indices[i]];
+            places[Tree.Order[i]] = i;
         }
-        return weighted * Moments;
+        var resistance = new SparseBuilder(FaceCount, 11 * FaceCount);
+        for (int face = 0; face < FaceCount; face++)
+        {
+            foreach (int cell in (ReadOnlySpan<int>)[Solid.Faces[face].Back, Solid.Faces[face].Front])
+            {
+                if (cell >= 0 && double.IsFinite(resistivity[cell]))
+                {
+                    AddCellResistance(resistance, face, places[cell], resistivity[cell]);
+                }
+            }
+            resistance.EndRow();
+        }
+        return resistance.Build();
     }
 
     private static bool IsLeafSized(CellGeometry[] geometry, ReadOnlySpan<int> cells)
@@ -123,6 +128,22 @@ internal sealed class CurrentSpace
             densities += geometry[cells[i]].Densities;
         }
         return densities <= LeafDensities;
+    }
+
+    /// <summary>ρ/V Σ over moments of the face's times each other face's. All rows of a cell's moments have the same columns.</summary>
+    private void AddCellResistance(SparseBuilder resistance, int face, int place, double resistivity)
+    {
+        ReadOnlySpan<int> faces = Moments.IndicesOf(3 * FirstDensity[place]);
+        ReadOnlySpan<double> moments = Moments.Values.AsSpan(Moments.Starts[3 * FirstDensity[place]]..Moments.Starts[3 * FirstDensity[place + 1]]);
+        for (int other = 0, own = faces.IndexOf(face); other < faces.Length; other++)
+        {
+            double sum = 0;
+            for (int row = 0; row < moments.Length; row += faces.Length)
+            {
+                sum += moments[row + own] * moments[row + other];
+            }
+            resistance.Add(faces[other], resistivity / Cells[place].Volume * sum);
+        }
     }
 
     private SparseMatrix BuildMoments()

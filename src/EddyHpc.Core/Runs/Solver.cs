@@ -46,12 +46,6 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         (shared, dense) = (null, null);
     }
 
-    private void Trim()
-    {
-        prepared.Space.Trim(prepared.Space.Tree.Root);
-        ProcessMemory.Trim();
-    }
-
     private Discretization Shared()
     {
         using RunLog.Phase phase = log.Begin("couple");
@@ -69,7 +63,8 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         }
         using RunLog.Phase phase = log.Begin("couple");
         var circuit = new DenseCircuit(Shared(), Circuit(configuration), dense);
-        Trim();
+        prepared.Space.Trim();
+        ProcessMemory.Trim();
         return circuit;
     }
 
@@ -106,7 +101,6 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         {
             inductance = new CompressedInductance(prepared.Space, prepared.Partition, compression, log, checkpoint);
             log.Line($"            {Wording.Bytes(inductance.Bytes)}; sampled entries are within {inductance.SampledError:g2}");
-            Trim();
         }
         using RunLog.Phase phase = log.Begin("factor", "finding the modes that the sources drive");
         using var solver = new KrylovSolver(Shared(), circuits, inductance, log);

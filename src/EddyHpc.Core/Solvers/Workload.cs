@@ -27,9 +27,9 @@ internal sealed class Workload
         double rank = 8.8 * Math.Pow(DigitsOf(ErrorMonitor.CompressionFor(problem)), 1.6);
         double Rank(BoxTree.Node node) => Math.Min(rank, 14 * (node.End - node.Start));
         BoxTree.Node[] used = Skeletons.InUse(space.Tree, partition);
-        nearEntries = partition.Near.Sum(pair => (double)space.DensityCountOf(pair.Rows) * space.DensityCountOf(pair.Columns))
-            + partition.Mixed.Sum(pair => space.DensityCountOf(pair.Rows) * Rank(pair.Columns));
-        farEntries = partition.Far.Sum(pair => Rank(pair.Rows) * Rank(pair.Columns));
+        nearEntries = partition.Near.Sum(block => (double)space.DensityCountOf(block.Rows.Node) * space.DensityCountOf(block.Columns.Node))
+            + partition.Mixed.Sum(block => space.DensityCountOf(block.Rows.Node) * Rank(block.Columns.Node));
+        farEntries = partition.Far.Sum(block => Rank(block.Rows.Node) * Rank(block.Columns.Node));
         skeletonPoints = used.Sum(Rank);
         skeletonEntries = used.Sum(node => Rank(node) * (node.IsLeaf ? space.DensityCountOf(node) : node.Children.Sum(Rank)));
         factorEntries = FactorEntries(space);

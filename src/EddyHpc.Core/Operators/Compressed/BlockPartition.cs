@@ -2,8 +2,18 @@ using EddyHpc.Meshes;
 
 namespace EddyHpc.Operators.Compressed;
 
-/// <summary>Two nodes of the cell tree, standing for a block of H, where K = H + Hᵀ.</summary>
-internal readonly record struct NodePair(BoxTree.Node Rows, BoxTree.Node Columns);
+/// <summary>A leaf's densities, or a node's skeleton: the rows that one side of a block acts on.</summary>
+internal readonly record struct RowGroup(BoxTree.Node Node, bool IsSkeleton)
+{
+    public int Id => 2 * Node.Index + (IsSkeleton ? 1 : 0);
+
+    public static RowGroup Densities(BoxTree.Node leaf) => new(leaf, false);
+
+    public static RowGroup Skeleton(BoxTree.Node node) => new(node, true);
+}
+
+/// <summary>A block of H, where K = H + Hᵀ.</summary>
+internal sealed record Block(RowGroup Rows, RowGroup Columns);
 
 /// <summary>Divides the pairs of cells into blocks. A node's skeleton stands in for it at any point beyond its guard distance.</summary>
 internal sealed class BlockPartition
@@ -20,13 +30,13 @@ internal sealed class BlockPartition
     }
 
     /// <summary>Two leaves, the earlier one first, whose integrals are stored.</summary>
-    public List<NodePair> Near { get; } = [];
+    public List<Block> Near { get; } = [];
 
     /// <summary>A large leaf and a small node beyond its own guard: the leaf's potentials at the node's skeleton are stored.</summary>
-    public List<NodePair> Mixed { get; } = [];
+    public List<Block> Mixed { get; } = [];
 
     /// <summary>Two nodes beyond both guards, whose skeletons act on each other as points.</summary>
-    public List<NodePair> Far { get; } = [];
+    public List<Block> Far { get; } = [];
 
     public static double Guard(BoxTree.Node node) => Separation * node.Bounds.Size.Length;
 
@@ -37,15 +47,15 @@ internal sealed class BlockPartition
         double distance = 1.0007 * a.Bounds.GapsTo(b.Bounds).Length;
         if (distance >= Math.Max(Guard(a), Guard(b)))
         {
-            Far.Add(new NodePair(a, b));
+            Far.Add(new Block(RowGroup.Skeleton(a), RowGroup.Skeleton(b)));
         }
         else if (large.IsLeaf && distance >= Guard(small) && space.DensityCountOf(small) > CurrentSpace.LeafDensities / 2)
         {
-            Mixed.Add(new NodePair(large, small));
+            Mixed.Add(new Block(RowGroup.Densities(large), RowGroup.Skeleton(small)));
         }
         else if (a.IsLeaf && b.IsLeaf)
         {
-            Near.Add(new NodePair(a, b));
+            Near.Add(new Block(RowGroup.Densities(a), RowGroup.Densities(b)));
         }
         else if (a == b)
         {

@@ -9,11 +9,12 @@ internal sealed class BlockStore : IDisposable
 {
     private readonly (int Rows, int Columns)[] shapes;
     private readonly long[] starts;
+    private readonly double tolerance;
     private readonly int entryBytes;
 
     public BlockStore((int Rows, int Columns)[] shapes, double tolerance)
     {
-        (this.shapes, entryBytes, starts) = (shapes, EntryBytes(tolerance), new long[shapes.Length + 1]);
+        (this.shapes, this.tolerance, entryBytes, starts) = (shapes, tolerance, EntryBytes(tolerance), new long[shapes.Length + 1]);
         for (int i = 0; i < shapes.Length; i++)
         {
             starts[i + 1] = starts[i] + (long)shapes[i].Rows * shapes[i].Columns * entryBytes;
@@ -25,8 +26,15 @@ internal sealed class BlockStore : IDisposable
 
     public static int EntryBytes(double tolerance) => tolerance >= 1e-6 ? sizeof(float) : sizeof(double);
 
-    /// <summary>A matrix of a block's shape in scratch memory.</summary>
-    public Matrix Blank(int index, Scratch scratch) => scratch.Take(shapes[index].Rows, shapes[index].Columns);
+    /// <summary>An empty store of the same precision.</summary>
+    public BlockStore Like((int Rows, int Columns)[] otherShapes) => new(otherShapes, tolerance);
+
+    /// <summary>The storage of consecutive matrices.</summary>
+    public Span<byte> Bytes(Range indices)
+    {
+        (int first, int count) = indices.GetOffsetAndLength(shapes.Length);
+        return Buffer.Slice(starts[first], (int)(starts[first + count] - starts[first]));
+    }
 
     public void Put(int index, Matrix block)
     {
@@ -46,7 +54,7 @@ internal sealed class BlockStore : IDisposable
 
     public Matrix Get(int index, Scratch scratch)
     {
-        Matrix block = Blank(index, scratch);
+        Matrix block = scratch.Take(shapes[index].Rows, shapes[index].Columns);
         if (entryBytes == sizeof(float))
         {
             TensorPrimitives.ConvertTruncating<float, double>(MemoryMarshal.Cast<byte, float>(Bytes(index)), block.Entries);
@@ -60,5 +68,5 @@ internal sealed class BlockStore : IDisposable
 
     public void Dispose() => Buffer.Dispose();
 
-    private Span<byte> Bytes(int index) => Buffer.Slice(starts[index], (int)(starts[index + 1] - starts[index]));
+    private Span<byte> Bytes(int index) => Bytes(index..(index + 1));
 }

@@ -1,13 +1,6 @@
-using EddyHpc.Meshes;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators.Compressed;
-
-/// <summary>A leaf's densities, or a node's skeleton: the rows that one side of a block acts on.</summary>
-internal readonly record struct RowGroup(BoxTree.Node Node, bool IsSkeleton)
-{
-    public int Id => 2 * Node.Index + (IsSkeleton ? 1 : 0);
-}
 
 /// <summary>
 /// The rows of charges and potentials that one rank holds: its own densities first, then its skeletons,
@@ -25,12 +18,11 @@ internal sealed class ChargeRows
         places = new Range[2 * space.Tree.Nodes.Count];
         int Place(RowGroup group)
         {
-            int size = group.IsSkeleton ? skeletons.Points[group.Node.Index].Count : space.DensityCountOf(group.Node);
-            places[group.Id] = Count..(Count += size);
-            return size;
+            places[group.Id] = Count..(Count += skeletons.SizeOf(group));
+            return skeletons.SizeOf(group);
         }
-        Array.ForEach(shares.Leaves, leaf => Place(new RowGroup(leaf, false)));
-        Array.ForEach([.. skeletons.OwnLevels.SelectMany(level => level), .. skeletons.Common], node => Place(new RowGroup(node, true)));
+        Array.ForEach(shares.Leaves, leaf => Place(RowGroup.Densities(leaf)));
+        Array.ForEach([.. skeletons.OwnLevels.SelectMany(level => level), .. skeletons.Common], node => Place(RowGroup.Skeleton(node)));
         OwnCount = Count;
 
         ILookup<int, RowGroup> byOwner = touched.Concat(skeletons.Common.SelectMany(Skeletons.SourcesOf)).DistinctBy(group => group.Id).ToLookup(group => shares.OwnerOf(group.Node));

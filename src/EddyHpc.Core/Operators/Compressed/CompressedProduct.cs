@@ -4,12 +4,10 @@ using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators.Compressed;
 
-/// <summary>A block of H, where K = H + Hᵀ. It is in a store if it has an index there, and otherwise couples two skeletons.</summary>
-internal readonly record struct Block(RowGroup Rows, RowGroup Columns, int? Stored);
-
 /// <summary>
 /// Multiplies by the compressed L. Charges go up the tree to the skeletons, this rank's blocks turn charges into potentials,
-/// and those come down again. Columns hold the three components of each vector. All members are collective.
+/// and those come down again. Columns hold the three components of each vector. The store holds the first blocks, and the far ones follow.
+/// All members are collective.
 /// </summary>
 internal sealed class CompressedProduct(CurrentSpace space, TreeShares shares, Skeletons skeletons, Block[] blocks, BlockStore store)
 {
@@ -43,7 +41,7 @@ internal sealed class CompressedProduct(CurrentSpace space, TreeShares shares, S
 
     private void Transfer(BoxTree.Node node, Matrix all, bool isUpward, Scratch scratch)
     {
-        Matrix transfer = skeletons.Transfer(node, scratch), own = rows.Of(all, new RowGroup(node, true));
+        Matrix transfer = skeletons.Transfer(node, scratch), own = rows.Of(all, RowGroup.Skeleton(node));
         int row = 0;
         foreach (Matrix below in Skeletons.SourcesOf(node).Select(source => rows.Of(all, source)))
         {
@@ -58,9 +56,9 @@ internal sealed class CompressedProduct(CurrentSpace space, TreeShares shares, S
         {
             Scratch scratch = workspaces[thread].Block;
             Matrix sum = sums[thread] = workspaces[thread].Potentials.Take(charges.Rows, charges.Columns).Clear();
-            foreach (Block block in blocks.Where((_, i) => i / BlocksInTurn % sums.Length == thread))
+            foreach ((int index, Block block) in blocks.Index().Where(entry => entry.Index / BlocksInTurn % sums.Length == thread))
             {
-                Matrix entries = block.Stored is { } index ? store.Get(index, scratch) : skeletons.Coupling(block.Rows.Node, block.Columns.Node, scratch);
+                Matrix entries = block.Rows.IsSkeleton ? skeletons.Coupling(block.Rows.Node, block.Columns.Node, scratch) : store.Get(index, scratch);
                 kernels.AddProduct(entries, false, rows.Of(charges, block.Columns), rows.Of(sum, block.Rows));
                 kernels.AddProduct(entries, true, rows.Of(charges, block.Rows), rows.Of(sum, block.Columns));
             }

@@ -19,8 +19,8 @@ internal static class SkeletonCheck
         var random = new Random(1);
         (int Cell, BoxTree.Node Node)[] ends =
         [
-            .. from pair in random.GetItems(partition.Far.ToArray(), Samples)
-               from node in new[] { pair.Rows, pair.Columns }
+            .. from block in random.GetItems(partition.Far.ToArray(), Samples)
+               from node in new[] { block.Rows.Node, block.Columns.Node }
                select (random.Next(node.Start, node.End), node),
         ];
 

@@ -48,8 +48,8 @@ internal sealed class Skeletons : IDisposable
     public static BoxTree.Node[] InUse(BoxTree tree, BlockPartition partition)
     {
         bool[] isUsed = new bool[tree.Nodes.Count];
-        partition.Far.ForEach(pair => isUsed[pair.Rows.Index] = isUsed[pair.Columns.Index] = true);
-        partition.Mixed.ForEach(pair => isUsed[pair.Columns.Index] = true);
+        partition.Far.ForEach(block => isUsed[block.Rows.Node.Index] = isUsed[block.Columns.Node.Index] = true);
+        partition.Mixed.ForEach(block => isUsed[block.Columns.Node.Index] = true);
         foreach (BoxTree.Node node in tree.Nodes.Reverse().Where(node => isUsed[node.Index]))
         {
             Array.ForEach(node.Children, child => isUsed[child.Index] = true);
@@ -58,7 +58,11 @@ internal sealed class Skeletons : IDisposable
     }
 
     /// <summary>The charges that a node's skeleton stands for.</summary>
-    public static RowGroup[] SourcesOf(BoxTree.Node node) => node.IsLeaf ? [new RowGroup(node, false)] : Array.ConvertAll(node.Children, child => new RowGroup(child, true));
+    public static RowGroup[] SourcesOf(BoxTree.Node node) => node.IsLeaf ? [RowGroup.Densities(node)] : Array.ConvertAll(node.Children, RowGroup.Skeleton);
+
+    public int SizeOf(RowGroup group) => group.IsSkeleton ? Points[group.Node.Index].Count : space.DensityCountOf(group.Node);
+
+    public (int Rows, int Columns) ShapeOf(Block block) => (SizeOf(block.Rows), SizeOf(block.Columns));
 
     /// <summary>1/r between the points of two nodes.</summary>
     public Matrix Coupling(BoxTree.Node rowNode, BoxTree.Node columnNode, Scratch scratch)
@@ -92,8 +96,6 @@ internal sealed class Skeletons : IDisposable
     public void Dispose() => stores.ForEach(store => store.Dispose());
 
     private static BoxTree.Node[][] Levels(IEnumerable<BoxTree.Node> nodes) => [.. nodes.GroupBy(node => node.Height).OrderBy(level => level.Key).Select(level => level.ToArray())];
-
-    private int SourceCount(BoxTree.Node node) => node.IsLeaf ? space.DensityCountOf(node) : node.Children.Sum(child => Points[child.Index].Count);
 
     private void SharePoints(BoxTree.Node[] mine)
     {
@@ -139,7 +141,7 @@ internal sealed class Skeletons : IDisposable
 
         (int[] skeleton, Matrix factors) = approximation.Run(new PointCloud([.. candidates]), node.Bounds, guard);
         Points[node.Index] = new PointCloud(Array.ConvertAll(skeleton, index => candidates[index]));
-        Matrix transfer = new(SourceCount(node), skeleton.Length), atSkeleton = new(skeleton.Length, skeleton.Length);
+        Matrix transfer = new(SourcesOf(node).Sum(SizeOf), skeleton.Length), atSkeleton = new(skeleton.Length, skeleton.Length);
         for (int k = 0; k < skeleton.Length; k++)
         {
             Span<double> factor = factors[k];

@@ -1,0 +1,72 @@
+using System.Diagnostics;
+
+namespace EddyHpc.Parallel;
+
+/// <summary>Numbered items of work whose results belong on given ranks, and whose costs cannot be foreseen.</summary>
+internal interface ISharedWork
+{
+    int CountOf(int holder);
+
+    /// <summary>Does an item for any rank. Threads call it at once, each with its own number.</summary>
+    void Do(int holder, int item, int thread);
+
+    /// <summary>Moves the result of an item from the rank that did it to its holder. Only those two call it.</summary>
+    void Deliver(int helper, int holder, int item);
+
+    /// <summary>Called on all ranks between rounds, with the fraction that is done.</summary>
+    void Pause(double fraction);
+}
+
+/// <summary>Ranks work in short rounds. One that has run out takes over half of the most that any other has left.</summary>
+internal static class SharedWork
+{
+    private const double SecondsInRound = 0.15;
+
+    /// <summary>Collective.</summary>
+    public static void Run(ISharedWork work)
+    {
+        Stint[] stints = [.. Enumerable.Range(0, World.Size).Select(rank => new Stint(rank, 0, work.CountOf(rank)))];
+        for (double total = stints.Sum(stint => stint.Count); stints.Any(stint => stint.Count > 0);)
+        {
+            Rebalance(stints);
+            foreach ((int rank, int done) in World.Concatenate([Round(work, stints[World.Rank])]).Index())
+            {
+                (int holder, int first, int count) = stints[rank];
+                for (int item = first; item < first + done && holder != rank && (World.Rank == rank || World.Rank == holder); item++)
+                {
+                    work.Deliver(rank, holder, item);
+                }
+                stints[rank] = new Stint(holder, first + done, count - done);
+            }
+            work.Pause(1 - stints.Sum(stint => stint.Count) / total);
+        }
+    }
+
+    internal static void Rebalance(Stint[] stints)
+    {
+        foreach (int idle in Enumerable.Range(0, stints.Length).Where(rank => stints[rank].Count == 0))
+        {
+            int busiest = Enumerable.Range(0, stints.Length).MaxBy(rank => stints[rank].Count), taken = stints[busiest].Count / 2;
+            (int holder, int first, int count) = stints[busiest];
+            (stints[idle], stints[busiest]) = (new Stint(holder, first + count - taken, taken), new Stint(holder, first, count - taken));
+        }
+    }
+
+    /// <summary>Returns how many of the first items were done.</summary>
+    private static int Round(ISharedWork work, Stint stint)
+    {
+        var clock = Stopwatch.StartNew();
+        int claimed = 0;
+        Threads.For(Threads.Count, thread =>
+        {
+            for (int next; (claimed == 0 || clock.Elapsed.TotalSeconds < SecondsInRound) && (next = Interlocked.Increment(ref claimed) - 1) < stint.Count;)
+            {
+                work.Do(stint.Holder, stint.First + next, thread);
+            }
+        });
+        return Math.Min(claimed, stint.Count);
+    }
+
+    /// <summary>The consecutive items of one holder that a rank has yet to do.</summary>
+    internal readonly record struct Stint(int Holder, int First, int Count);
+}
