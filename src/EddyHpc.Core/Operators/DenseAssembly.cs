@@ -41,6 +41,7 @@ internal sealed class DenseAssembly
     public void AddTo(DistributedMatrix inductance, RunLog log)
     {
         using var half = new DistributedMatrix(inductance.Rows, inductance.Rows);
+        var sums = new TileAccumulator(half);
         // Ranks wait for each other only between rounds. A round's columns take about as much memory as a rank's tiles.
         int inRound = World.Size * Math.Max(1, inductance.Rows / (CurrentsInLeaf * World.Size)), done = 0;
         // Each leaf overwrites at least as many of these rows as the last, and the rest stay zero.
@@ -51,8 +52,8 @@ internal sealed class DenseAssembly
             Matrix[] columns = [.. shares[World.Rank].Select(leaf => Columns(leaf, scratch))];
             for (int turn = 0; turn < shares.Max(share => share.Count); turn++)
             {
-                half.Accumulate(
-                    rank => shares[rank].ElementAtOrDefault(turn) is { } leaf ? ([.. Enumerable.Range(0, CurrentsUpTo(leaf))], MomentsIn(leaf).Used) : ([], []),
+                sums.Add(
+                    rank => shares[rank].ElementAtOrDefault(turn) is { } leaf ? ([.. Enumerable.Range(0, CurrentsUpTo(leaf))], CurrentsIn(leaf)) : ([], []),
                     columns.ElementAtOrDefault(turn) ?? new Matrix(0, 0));
             }
             ProcessMemory.Recycle();
@@ -83,9 +84,9 @@ internal sealed class DenseAssembly
         return shares;
     }
 
-    private (int[] Used, SparseMatrix Compact) MomentsIn(BoxTree.Node leaf) => moments.SelectRows(space.MomentRows(leaf.Start, leaf.End)).WithoutEmptyColumns();
+    private int[] CurrentsIn(BoxTree.Node leaf) => moments.ColumnsIn((3 * space.FirstDensity[leaf.Start])..(3 * space.FirstDensity[leaf.End]));
 
-    private int CurrentsUpTo(BoxTree.Node leaf) => firstRows.Count(row => row < 3 * space.FirstDensity[leaf.End]);
+    private int CurrentsUpTo(BoxTree.Node leaf) => firstRows.AsSpan().LastIndexOfAnyInRange(0, 3 * space.FirstDensity[leaf.End] - 1) + 1;
 
     /// <summary>Σ over components of P Kᵀ Qᵀ, where P holds the moments of the currents in the leaf, and Q those of all up to it.</summary>
     private Matrix Columns(BoxTree.Node leaf, Matrix scratch)
@@ -95,7 +96,7 @@ internal sealed class DenseAssembly
         Threads.For(Array.IndexOf(space.Leaves, leaf) + 1, () => PairIntegrator.Create(), (other, integrator) =>
             integrator.HalfBlock(space.CellsOf(space.Leaves[other]), packs, integrals.Slice(space.DensitiesOf(space.Leaves[other]), ..)));
 
-        SparseMatrix[] own = Components(MomentsIn(leaf).Compact);
+        SparseMatrix[] own = Components(moments.SelectRows(space.MomentRows(leaf.Start, leaf.End)).WithoutEmptyColumns().Compact);
         var columns = new Matrix(own[0].Rows, CurrentsUpTo(leaf));
         Threads.For(
             (columns.Columns + CurrentsInChunk - 1) / CurrentsInChunk,

@@ -120,49 +120,6 @@ internal sealed unsafe class DistributedMatrix : IDisposable
         }
     }
 
-    /// <summary>Adds one block from each rank to the tiles of their owners.</summary>
-    /// <param name="layout">For any rank, the global rows and columns of its block; −1 skips one.</param>
-    /// <param name="block">This rank's block, by columns: entry [j, i] belongs in row i and column j of its layout.</param>
-    public void Accumulate(Func<int, (int[] Rows, int[] Columns)> layout, Matrix block)
-    {
-        int ranks = World.Size, me = World.Rank;
-        (int[] Rows, int[] Columns)[] layouts = [.. Enumerable.Range(0, ranks).Select(layout)];
-        (int[] Rows, int[] Columns) Part(int from, int to) =>
-            (Held(layouts[from].Rows, grid.RowOf(to), grid.Rows), Held(layouts[from].Columns, grid.ColumnOf(to), grid.Columns));
-        int[] Counts((int[] Rows, int[] Columns)[] pieces) => [.. pieces.Select(piece => piece.Rows.Length * piece.Columns.Length)];
-
-        (int[] Rows, int[] Columns)[] sent = [.. Enumerable.Range(0, ranks).Select(to => Part(me, to))];
-        (int[] Rows, int[] Columns)[] received = [.. Enumerable.Range(0, ranks).Select(from => Part(from, me))];
-        double[] outgoing = GC.AllocateUninitializedArray<double>(Counts(sent).Sum());
-        int next = 0;
-        foreach ((int[] rows, int[] columns) in sent)
-        {
-            foreach (int j in columns)
-            {
-                Span<double> source = block[j];
-                foreach (int i in rows)
-                {
-                    outgoing[next++] = source[i];
-                }
-            }
-        }
-
-        double[] incoming = World.Exchange(outgoing, Counts(sent), Counts(received));
-        next = 0;
-        for (int from = 0; from < ranks; from++)
-        {
-            int[] localRows = [.. received[from].Rows.Select(i => ProcessGrid.LocalIndex(layouts[from].Rows[i], grid.Rows))];
-            foreach (int j in received[from].Columns)
-            {
-                Span<double> target = Column(ProcessGrid.LocalIndex(layouts[from].Columns[j], grid.Columns));
-                foreach (int i in localRows)
-                {
-                    target[i] += incoming[next++];
-                }
-            }
-        }
-    }
-
     /// <summary>The square matrix of the given rows and columns, in that order.</summary>
     public DistributedMatrix Submatrix(int[] indices)
     {
@@ -177,6 +134,7 @@ internal sealed unsafe class DistributedMatrix : IDisposable
                 .Select(held => (Array.ConvertAll(held.Rows, i => newIndex[i]), Array.ConvertAll(held.Columns, j => newIndex[j]))),
         ];
         var result = new DistributedMatrix(indices.Length, indices.Length);
+        var sums = new TileAccumulator(result);
         var panel = new Matrix(CopyPanel, LocalRows.Length);
         for (int first = 0; first < layouts[0].Columns.Length; first += CopyPanel)
         {
@@ -184,26 +142,12 @@ internal sealed unsafe class DistributedMatrix : IDisposable
             {
                 Column(j).CopyTo(panel[j - first]);
             }
-            result.Accumulate(rank => (layouts[rank].Rows, [.. layouts[rank].Columns.Skip(first).Take(CopyPanel)]), panel);
+            sums.Add(rank => (layouts[rank].Rows, [.. layouts[rank].Columns.Skip(first).Take(CopyPanel)]), panel);
         }
         return result;
     }
 
     public void Dispose() => Storage.Dispose();
-
-    /// <summary>The positions in a list of global indices that one grid row or column holds.</summary>
-    private static int[] Held(int[] indices, int part, int parts)
-    {
-        var positions = new List<int>();
-        for (int i = 0; i < indices.Length; i++)
-        {
-            if (indices[i] >= 0 && ProcessGrid.Owner(indices[i], parts) == part)
-            {
-                positions.Add(i);
-            }
-        }
-        return [.. positions];
-    }
 
     private (int[] Rows, int[] Columns) Layout(int rank) =>
         (ProcessGrid.Indices(Rows, grid.RowOf(rank), grid.Rows), ProcessGrid.Indices(Columns, grid.ColumnOf(rank), grid.Columns));

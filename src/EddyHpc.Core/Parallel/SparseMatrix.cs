@@ -156,12 +156,7 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
     /// <summary>The given rows and the same columns, in that order.</summary>
     public SparseMatrix Principal(int[] kept)
     {
-        int[] places = new int[Columns];
-        Array.Fill(places, -1);
-        for (int i = 0; i < kept.Length; i++)
-        {
-            places[kept[i]] = i;
-        }
+        int[] places = PlacesOf(kept);
         var principal = new SparseBuilder(kept.Length, kept.Sum(row => IndicesOf(row).Length));
         foreach (int row in kept)
         {
@@ -177,11 +172,35 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
         return principal.Build();
     }
 
+    /// <summary>The columns that hold an entry in some rows, in ascending order.</summary>
+    public int[] ColumnsIn(Range rows)
+    {
+        (int first, int count) = rows.GetOffsetAndLength(Rows);
+        bool[] isUsed = new bool[Columns];
+        foreach (int column in Indices.AsSpan(Starts[first]..Starts[first + count]))
+        {
+            isUsed[column] = true;
+        }
+        return [.. Enumerable.Range(0, Columns).Where(column => isUsed[column])];
+    }
+
     /// <summary>The columns that hold an entry, and this matrix cut down to them.</summary>
     public (int[] Used, SparseMatrix Compact) WithoutEmptyColumns()
     {
-        int[] used = [.. Indices.Distinct().Order()];
-        return (used, new SparseMatrix(used.Length, Starts, Array.ConvertAll(Indices, column => Array.BinarySearch(used, column)), Values));
+        int[] used = ColumnsIn(..), places = PlacesOf(used);
+        return (used, new SparseMatrix(used.Length, Starts, Array.ConvertAll(Indices, column => places[column]), Values));
+    }
+
+    /// <summary>For each column its place in a list, or −1.</summary>
+    private int[] PlacesOf(int[] listed)
+    {
+        int[] places = new int[Columns];
+        Array.Fill(places, -1);
+        for (int i = 0; i < listed.Length; i++)
+        {
+            places[listed[i]] = i;
+        }
+        return places;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -168,10 +168,6 @@ internal static unsafe partial class World
 
     public static string[] Gather(string text) => Encoding.UTF8.GetString(Concatenate(Encoding.UTF8.GetBytes(text + '\0'))).Split('\0')[..^1];
 
-    /// <summary>Sends consecutive pieces of an array to the ranks in turn, and returns the pieces received likewise.</summary>
-    public static double[] Exchange(double[] outgoing, int[] sendCounts, int[] receiveCounts) =>
-        Size == 1 ? outgoing : All.AlltoallFlattened(outgoing, sendCounts, receiveCounts);
-
     /// <summary>Sends one list to each rank, and returns the list that each has sent here.</summary>
     public static int[][] Exchange(int[][] outgoing)
     {
