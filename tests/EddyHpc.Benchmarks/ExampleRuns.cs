@@ -5,11 +5,10 @@ namespace EddyHpc.Benchmarks;
 /// <summary>The smaller examples.</summary>
 internal static class ExampleRuns
 {
-    // The larger examples get coarser meshes here, so that finding every mode takes seconds and not hours.
-    private static readonly (string Name, string Words)[] DenseSized =
+    private static readonly (string Name, string Words)[] Small =
     [
         ("tube", "transient.keep=3000"), ("tube", "waveform.drive={type='step_off'} transient.steps=300 frequency="), ("tube", "flaw.outer.resistivity=1.1e-6 transient="),
-        ("busbar", ""), ("team4", ""), ("team7", ""), ("coil-plate", "mesh.plate.refinement=1"), ("team15", "mesh.plate.refinement=0.5"), ("sphere", "mesh.file=coarse.msh"),
+        ("busbar", ""), ("team4", ""), ("team7", ""), ("coil-plate", ""),
     ];
 
     public static void Times(Workbench bench)
@@ -23,19 +22,23 @@ internal static class ExampleRuns
         Judge("team15's 23 positions over one", runs["team15"].Wall / bench.Run("team15", 2, "coil.scan.count=1").Wall, most: 4);
     }
 
-    public static void KrylovAgainstModal(Workbench bench)
+    public static void KrylovOnSmallExamples(Workbench bench) => KrylovAgainstModal(bench, Small);
+
+    /// <summary>Finding every mode of these takes most of an hour, and 20 GB.</summary>
+    public static void KrylovOnLargeExamples(Workbench bench) => KrylovAgainstModal(bench, [("team15", ""), ("sphere", "")]);
+
+    private static void KrylovAgainstModal(Workbench bench, (string Name, string Words)[] cases)
     {
         Heading("The Krylov method's largest error in any dataset, against the modal method, over the tolerance");
-        bench.Program(1, "example", "sphere");
-        bench.Tool("gmsh", "-3", "sphere/sphere.geo", "-setnumber", "h", "8.5", "-o", "sphere/coarse.msh");
-        foreach ((string name, string words) in DenseSized)
+        foreach ((string name, string words) in cases)
         {
             int unknowns = bench.Run(name, 2, $"{words} solver.method=modal solver.eigensolver=pdsyevd", "modal").Unknowns;
             foreach (double tolerance in (double[])[1e-3, 1e-5])
             {
                 bench.Run(name, 2, $"{words} solver.method=krylov solver.tolerance={tolerance}");
                 using ResultsFile modal = bench.Open("modal"), krylov = bench.Open("results");
-                (double error, string path) = modal.Configurations.SelectMany(configuration => modal.File.Datasets($"/{configuration}")).Max(dataset => (Error(krylov, modal, dataset), dataset));
+                (double error, string path) = modal.Configurations.SelectMany(configuration => modal.File.Datasets($"/{configuration}"))
+                    .Max(dataset => (Error(krylov, modal, dataset), dataset));
                 Judge($"{name} {words.Split(' ')[0]}, {unknowns}, {tolerance:g1}: {path}", error / tolerance, most: 1);
             }
         }

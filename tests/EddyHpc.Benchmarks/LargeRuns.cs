@@ -6,6 +6,8 @@ namespace EddyHpc.Benchmarks;
 /// <summary>The Krylov method at the paper's size.</summary>
 internal static class LargeRuns
 {
+    private const int Repeats = 2, ShortRepeats = 5;
+
     private const string Block = """
         mesh = { file = "block.msh", unit = "mm" }
         conductor = [{ region = "block", resistivity = 1e-7 }]
@@ -17,7 +19,7 @@ internal static class LargeRuns
     public static void FullTube(Workbench bench)
     {
         Heading("tube-full");
-        Measured full = bench.Run("tube-full", 2);
+        (Measured alone, Measured full) = OneRankAndTwo(bench, "tube-full");
         long reportBytes = new FileInfo(Path.Combine(bench.Folder, "results", "report.html")).Length;
         double cholesky = Math.Pow(full.Unknowns, 3) / 3 / MachineRates.Measure(bench, 1).Dgemm;
         Console.WriteLine($"{full.Unknowns:N0} unknowns in {full.Wall:F1} s: {full.Profile}\nmemory: {full.Prediction}");
@@ -25,14 +27,22 @@ internal static class LargeRuns
         Judge("memory over both ranks, in GB", full.Memory["all_ranks"] / 1e9, most: 10);
         Judge("the report, in MB", reportBytes / 1e6, most: 15);
         Judge("the report and the pictures, as a share of the run", (full.Seconds["report"] + full.Seconds["pictures"]) / full.Wall, most: 0.05);
-        Judge("1 rank over 2", bench.Run("tube-full", 1).Wall / full.Wall, least: 1.6);
+        Judge($"1 rank ({alone.Wall:F1} s; {alone.Prediction}) over 2", alone.Wall / full.Wall, least: 1.6);
 
         const string FromFile = "mesh.file=tube.msh mesh.unit=m";
         bench.Program(1, "mesh", "tube-full/case.toml", "--out", "tube-full/tube.msh");
-        Measured fromFile = bench.Run("tube-full", 2, $"{FromFile} --save-model full.h5");
-        Judge("from a mesh file over from the generator, writing apart", (fromFile.Wall - fromFile.Seconds["write"]) / (full.Wall - full.Seconds["write"]), most: 1.1);
-        Measured reused = bench.Run("tube-full", 2, "frequency= waveform.drive.hz=[20,700,3100,8000] --model full.h5");
-        double start = Time(() => bench.Program(2, "example")), write = Time(() => WriteZeros(Path.Combine(bench.Folder, "zeros"), reused.Bytes));
+        Measured fromFile = Fastest(Repeats, () => bench.Run("tube-full", 2, FromFile));
+        Judge("from a mesh file over from the generator", fromFile.Wall / full.Wall, most: 1.1);
+
+        bench.Run("tube-full", 2, "--save-model full.h5");
+        Measured reused = Fastest(ShortRepeats, () => bench.Run("tube-full", 2, "frequency= waveform.drive.hz=[20,700,3100,8000] --model full.h5"));
+        string zeros = Path.Combine(bench.Folder, "zeros");
+        double start = Enumerable.Range(0, ShortRepeats).Min(_ => Time(() => bench.Program(2, "example")));
+        double write = Enumerable.Range(0, ShortRepeats).Min(_ =>
+        {
+            File.Delete(zeros);
+            return Time(() => WriteZeros(zeros, reused.Bytes));
+        });
         Console.WriteLine($"a new waveform from the model in {reused.Wall:F2} s: {reused.Profile}");
         Judge($"that over starting ({start:F2} s) and writing {Wording.Bytes(reused.Bytes)} ({write:F2} s)", reused.Wall / (start + write), most: 3);
     }
@@ -51,7 +61,17 @@ internal static class LargeRuns
             bench.Tool("gmsh", "-3", "block/block.geo");
             return bench.Run("block", 2);
         }
-        Growth("block of tetrahedra", Tetrahedra(7.7), Tetrahedra(3.55));
+        Measured small = Tetrahedra(7.7), large = Tetrahedra(3.55);
+        Growth("block of tetrahedra", small, large);
+        Judge("the larger block, 1 rank over 2", bench.Run("block", 1).Wall / large.Wall, least: 1.6);
+    }
+
+    /// <summary>The fastest run on each, taken in turn so that a slow spell of the machine falls on both.</summary>
+    private static (Measured One, Measured Two) OneRankAndTwo(Workbench bench, string name)
+    {
+        (Measured One, Measured Two)[] pairs = [.. Enumerable.Range(0, Repeats).Select(_ => (bench.Run(name, 1), bench.Run(name, 2)))];
+        Console.WriteLine($"seconds on 1 rank and on 2: {string.Join("; ", pairs.Select(pair => $"{pair.One.Wall:F1} and {pair.Two.Wall:F1}"))}");
+        return (pairs.MinBy(pair => pair.One.Wall).One, pairs.MinBy(pair => pair.Two.Wall).Two);
     }
 
     private static void Growth(string name, Measured small, Measured large)

@@ -12,7 +12,8 @@ Dictionary<string, Action<Workbench>> parts = new()
     ["full"] = LargeRuns.FullTube,
     ["scaling"] = LargeRuns.Scaling,
     ["examples"] = ExampleRuns.Times,
-    ["krylov"] = ExampleRuns.KrylovAgainstModal,
+    ["krylov"] = ExampleRuns.KrylovOnSmallExamples,
+    ["krylov-large"] = ExampleRuns.KrylovOnLargeExamples,
 };
 string[] chosen = args is [] ? ["paper"] : args is ["all"] ? [.. parts.Keys] : args;
 if (chosen.Except(parts.Keys).Any())
