@@ -26,7 +26,8 @@ internal sealed record MachineRates(double Dgemm, double Bandwidth, double Chole
         Matrix a = Matrix.Random(DgemmSize, DgemmSize, seed: 1), c = new(DgemmSize, DgemmSize);
         double[] stream = new double[StreamLength];
         Array.Fill(stream, 1);
-        var diagonal = new SparseMatrix(choleskySize, [.. Enumerable.Range(0, choleskySize + 1)], [.. Enumerable.Range(0, choleskySize)], [.. Enumerable.Repeat(1.0, choleskySize)]);
+        var diagonal = new SparseMatrix(
+            choleskySize, [.. Enumerable.Range(0, choleskySize + 1)], [.. Enumerable.Range(0, choleskySize)], [.. Enumerable.Repeat(1.0, choleskySize)]);
         using var definite = new DistributedMatrix(choleskySize, choleskySize);
         definite.Storage.Slice(0, (int)definite.Storage.Length).Fill(1);
         definite.Add(diagonal, choleskySize);

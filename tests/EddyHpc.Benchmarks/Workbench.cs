@@ -5,9 +5,12 @@ namespace EddyHpc.Benchmarks;
 /// <summary>One finished run: its time from launch to exit, and what its results file says of it.</summary>
 internal sealed record Measured(double Wall, int Unknowns, long Bytes, Dictionary<string, double> Seconds, Dictionary<string, double> Memory)
 {
-    public string Profile => string.Join(", ", Seconds.Where(phase => phase.Key != "total" && phase.Value >= 0.05).OrderByDescending(phase => phase.Value).Select(phase => $"{phase.Key} {phase.Value:F1}"));
+    public string Profile => string.Join(
+        ", ", Seconds.Where(phase => phase.Key != "total" && phase.Value >= 0.05).OrderByDescending(phase => phase.Value)
+            .Select(phase => $"{phase.Key} {phase.Value:F1}"));
 
-    public string Prediction => $"predicted {Wording.Bytes(Memory["predicted"])} a rank, measured {Wording.Bytes(Memory["total"])} ({(int)Math.Round(100 * (Memory["predicted"] / Memory["total"] - 1)):+0;-0;0}%)";
+    public string Prediction => $"predicted {Wording.Bytes(Memory["predicted"])} a rank, "
+        + $"measured {Wording.Bytes(Memory["total"])} ({(int)Math.Round(100 * (Memory["predicted"] / Memory["total"] - 1)):+0;-0;0}%)";
 }
 
 /// <summary>Runs the program as a user would, with one thread a rank, in a folder that is removed afterwards.</summary>
@@ -50,8 +53,9 @@ internal sealed class Workbench : IDisposable
         {
             Directory.Delete(Path.Combine(Folder, output), recursive: true);
         }
+        IEnumerable<string> Arguments(string word) => word.Contains('=') ? ["--set", word] : [word];
         var clock = Stopwatch.StartNew();
-        Program(ranks, ["run", $"{name}/case.toml", "--out", output, .. words.Split(' ', StringSplitOptions.RemoveEmptyEntries).SelectMany(IEnumerable<string> (word) => word.Contains('=') ? ["--set", word] : [word])]);
+        Program(ranks, ["run", $"{name}/case.toml", "--out", output, .. words.Split(' ', StringSplitOptions.RemoveEmptyEntries).SelectMany(Arguments)]);
         double wall = clock.Elapsed.TotalSeconds;
         using ResultsFile results = Open(output);
         Dictionary<string, double> Attributes(string group) => results.File.AttributeNames(group).ToDictionary(key => key, key => results.Attribute(group, key)!.Value);

@@ -23,5 +23,7 @@ public class ArchitectureTests
     [Test]
     public void ThePublicTypesAreTheDocumentedOnes() => Assert.That(
         typeof(Simulation).Assembly.GetExportedTypes().Select(type => type.FullName),
-        Is.EquivalentTo(Regex.Matches(File.ReadAllText(Path.Combine(Sandbox.Repository, "docs", "api.md")), @"(?m)^\| `(\w+)`").Select(row => $"EddyHpc.{row.Groups[1].Value}").Distinct()));
+        Is.EquivalentTo(
+            Regex.Matches(File.ReadAllText(Path.Combine(Sandbox.Repository, "docs", "api.md")), @"(?m)^\| `(\w+)`")
+                .Select(row => $"EddyHpc.{row.Groups[1].Value}").Distinct()));
 }

@@ -17,8 +17,10 @@ public class BasisTests : Sandbox
         Mesh mesh = RandomShape(random, seed, seed % 5 == 0 ? Lines : Lines[..4]);
         var solid = new Solid(mesh, [.. Enumerable.Range(0, mesh.Cells.Length)]);
         int[] faces = [.. Enumerable.Range(0, solid.Faces.Length)];
-        var configuration = new Configuration("", [.. solid.Cells.Select(_ => random.Next(20) == 0 ? double.PositiveInfinity : 1)], faces.Where(_ => random.Next(20) == 0).ToHashSet());
-        Electrode[] electrodes = [.. faces.Where(face => solid.Faces[face].IsBoundary).GroupBy(_ => random.Next(2 + seed % 7)).Skip(1).Take(seed % 4).Select(patch => new Electrode("", [.. patch], default))];
+        var configuration = new Configuration(
+            "", [.. solid.Cells.Select(_ => random.Next(20) == 0 ? double.PositiveInfinity : 1)], faces.Where(_ => random.Next(20) == 0).ToHashSet());
+        Electrode[] electrodes = [.. faces.Where(face => solid.Faces[face].IsBoundary).GroupBy(_ => random.Next(2 + seed % 7))
+            .Skip(1).Take(seed % 4).Select(patch => new Electrode("", [.. patch], default))];
         var graph = new ConductionGraph(solid, configuration, electrodes);
         SparseMatrix loops = new LoopBasis(new EdgeRings(solid), graph, []).Loops;
 
@@ -65,5 +67,6 @@ public class BasisTests : Sandbox
         Assert.That(Check(Case(SampleCases.Part)), Does.Contain($"parts     {parts}\nholes     {holes}\ncavities  {cavities}\n"));
     }
 
-    private static Mesh RandomShape(Random random, int seed, double[] heights) => TestMeshes.Grid(Lines, Lines[..5], heights, _ => random.NextDouble() < 0.9 - 0.04 * (seed % 7)).Split((Cells)(seed % 5));
+    private static Mesh RandomShape(Random random, int seed, double[] heights) =>
+        TestMeshes.Grid(Lines, Lines[..5], heights, _ => random.NextDouble() < 0.9 - 0.04 * (seed % 7)).Split((Cells)(seed % 5));
 }

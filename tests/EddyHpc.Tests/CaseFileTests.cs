@@ -58,7 +58,9 @@ public class CaseFileTests : Sandbox
     }
 
     [TestCase("coil.center=[0.02, 0.018, 0.003]", "lies inside the conductor")]
+    [TestCase("coil.center=[20, 18, 12]", "given in metres")]
     [TestCase("conductor.resistivity=3.5e7", "not swapped")]
+    [TestCase("transient.steps=100", "too short for spectra")]
     [TestCase("port.to=ymin", "share an edge")]
     [TestCase("transient.theta=1", "the theta method shifts")]
     public void ALikelySlipIsWarnedOf(string change, string warning) => Assert.That(Check(Case(SampleCases.Everything, change)), Does.Contain(warning));

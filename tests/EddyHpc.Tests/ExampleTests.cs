@@ -18,7 +18,9 @@ public class ExampleTests : Sandbox
             int f = Array.FindIndex(hz, value => Math.Abs(value - tone.Key.Hz) < 1e-6);
             Complex[] signature = results.ReadComplex($"/{tone.Key.Flaw}/transient/signature/ring", f..(f + 1));
             double[][] rows = [.. tone.Select(row => Shell.Numbers(string.Join(' ', row[2..])))];
-            Assert.That(Compare.Error(rows.Select(row => 1e9 * signature[150 + (int)Math.Round(row[0] / 0.6)]), rows.Select(row => new Complex(row[1], row[2]))), Is.LessThan(tolerance));
+            Assert.That(
+                Compare.Error(rows.Select(row => 1e9 * signature[150 + (int)Math.Round(row[0] / 0.6)]), rows.Select(row => new Complex(row[1], row[2]))),
+                Is.LessThan(tolerance));
         }
     }
 
@@ -79,7 +81,8 @@ public class ExampleTests : Sandbox
         double Error(int f)
         {
             Complex[] expected = [.. measured.Select(row => 1e-4 * new Complex(row[2 * f], -row[2 * f + 1]))];
-            IEnumerable<Complex> computed = ((string[])["A1B1", "A2B2"]).SelectMany(line => results.ReadComplex($"/background/frequency/B/{line}", f..(f + 1))).Where((_, i) => i % 3 == 2);
+            IEnumerable<Complex> computed = ((string[])["A1B1", "A2B2"])
+                .SelectMany(line => results.ReadComplex($"/background/frequency/B/{line}", f..(f + 1))).Where((_, i) => i % 3 == 2);
             return Math.Sqrt(computed.Zip(expected, (a, b) => Math.Pow((a - b).Magnitude, 2)).Sum() / expected.Sum(value => Math.Pow(value.Magnitude, 2)));
         }
         Assert.That(results.Unknowns, Is.AtMost(5000));
@@ -92,8 +95,10 @@ public class ExampleTests : Sandbox
     public void Team15()
     {
         ResultsFile results = Solve(EddyCase.Example("team15"));
-        IEnumerable<Complex> measured = Reference("team15.csv").Select(row => Shell.Numbers(string.Join(' ', row))).Where(row => double.IsInteger(row[0])).Select(row => new Complex(row[2], Math.Tau * 900e-6 * row[1]));
-        Assert.That(Compare.Error(results.ReadComplex("/slot/frequency/scan/probe").Zip(results.ReadComplex("/background/frequency/scan/probe"), (a, b) => a - b), measured), Is.LessThan(0.08));
+        IEnumerable<Complex> measured = Reference("team15.csv").Select(row => Shell.Numbers(string.Join(' ', row)))
+            .Where(row => double.IsInteger(row[0])).Select(row => new Complex(row[2], Math.Tau * 900e-6 * row[1]));
+        IEnumerable<Complex> change = results.ReadComplex("/slot/frequency/scan/probe").Zip(results.ReadComplex("/background/frequency/scan/probe"), (a, b) => a - b);
+        Assert.That(Compare.Error(change, measured), Is.LessThan(0.08));
     }
 
     private static IEnumerable<string[]> Reference(string file) => File.ReadLines(Path.Combine(Repository, "tests", "reference", file)).Skip(1).Select(line => line.Split(','));

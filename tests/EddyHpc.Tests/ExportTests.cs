@@ -69,7 +69,8 @@ public class ExportTests : Sandbox
     {
         Write("part.msh", TestMeshes.Grid([0, 3, 7, 10], [0, 2, 5], [0, 10, 20]).Split(kind).Scrambled(4));
         ResultsFile results = Solve(
-            SampleCases.Part + "port = [{ name = 'p', from = 'bottom', to = 'top', current = 3, waveform = 'w' }]\nwaveform.w = { type = 'exponential', tau = 1e-5 }\nfrequency.hz = [1e4]\ntransient = { step = 1e-6, steps = 9 }",
+            SampleCases.Part + "port = [{ name = 'p', from = 'bottom', to = 'top', current = 3, waveform = 'w' }]\nwaveform.w = { type = 'exponential', "
+                + "tau = 1e-5 }\nfrequency.hz = [1e4]\ntransient = { step = 1e-6, steps = 9 }",
             "output={ times = [4e-6] }");
         foreach ((string file, string current, double loss, double amperes) in new[]
         {
@@ -100,12 +101,16 @@ public class ExportTests : Sandbox
             """, StringComparison.Ordinal));
         string[] messages = Browse("driven.html");
         Assert.That(messages, Has.Length.EqualTo(1), string.Join('\n', messages));
-        Assert.That(messages[0], Does.Contain("changed true, images 0, sections The part; Signatures at row; Field at row; Impedance and loss; Transient; Time constants; Time and memory"));
+        Assert.That(
+            messages[0],
+            Does.Contain("changed true, images 0, sections The part; Signatures at row; Field at row; Impedance and loss; Transient; Time constants; Time and memory"));
         Assert.That(Regex.IsMatch(page, "<(script|link|img)[^>]*(src|href)=\"http"), Is.False);
 
         File.Delete(Path.Combine(FolderOf(results), "report.html"));
         Assert.That(new FileInfo(Simulation.WriteReport(FolderOf(results))).Length, Is.EqualTo(page.Length).Within(1).Percent);
-        Assert.That(File.ReadAllText(Path.Combine(FolderOf(results), "tables", "signatures.csv")), Does.StartWith("flaw,sensor,frequency (Hz),x (m)").And.Contain("\n\"'=1<img src=x onerror=console.error(1)>\"\"&\",row,"));
+        Assert.That(
+            File.ReadAllText(Path.Combine(FolderOf(results), "tables", "signatures.csv")), Does.StartWith("flaw,sensor,frequency (Hz),x (m)")
+                .And.Contain("\n\"'=1<img src=x onerror=console.error(1)>\"\"&\",row,"));
         Assert.That(results.Lines("files"), Is.All.Match("^[A-Za-z0-9_./-]+$"));
     }
 

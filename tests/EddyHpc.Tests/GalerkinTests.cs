@@ -25,7 +25,8 @@ public class GalerkinTests : Sandbox
         Write("part.msh", scramble == 0 ? mesh() : mesh().Scrambled(scramble));
         ResultsFile results = Solve(SampleCases.Part, $"modes.count={(method == "modal" ? unknowns : 4)}", $"solver.method={method}");
         double[] tau = results.Read("/background/modes/tau");
-        TestContext.Out.WriteLine($"slowest off by {tau.Zip(slowest, (a, b) => Math.Abs(a / b - 1)).Max():g2}{(method == "modal" ? $", fastest by {tau[^1] / fastest - 1:g2}" : "")}");
+        TestContext.Out.WriteLine(
+            $"slowest off by {tau.Zip(slowest, (a, b) => Math.Abs(a / b - 1)).Max():g2}{(method == "modal" ? $", fastest by {tau[^1] / fastest - 1:g2}" : "")}");
         Assert.That(results.Unknowns, Is.EqualTo(unknowns));
         Assert.That(tau[..4], Is.EqualTo(slowest).Within(0.015).Percent);
         Assert.That(tau[^1], Is.EqualTo(method == "modal" ? fastest : slowest[3]).Within(1).Percent);
@@ -37,7 +38,8 @@ public class GalerkinTests : Sandbox
         Mesh bar = TestMeshes.Grid([0, 1, 3, 7, 9, 10], [0, 1, 4, 5], Quarters);
         Write("part.msh", scramble == 0 ? bar : bar.Scrambled(scramble));
         Complex[] z = Solve(
-            SampleCases.Part + "port = [{ name = 'feed', from = 'bottom', to = 'top' }]", "conductor.resistivity=1.7e-8", "frequency.hz=[1, 1e3, 1e4, 1e5]", $"solver.method={method}")
+            SampleCases.Part + "port = [{ name = 'feed', from = 'bottom', to = 'top' }]", "conductor.resistivity=1.7e-8",
+            "frequency.hz=[1, 1e3, 1e4, 1e5]", $"solver.method={method}")
             .ReadComplex("/background/frequency/Z");
         double[] resistance = [3.40000e-5, 4.12083e-5, 9.7935e-5, 1.19824e-4], reactance = [3.93061e-7, 3.89283e-4, 3.73420e-3, 3.70338e-2];
         TestContext.Out.WriteLine($"off by {z.Select((value, f) => Math.Max(Math.Abs(value.Real / resistance[f] - 1), Math.Abs(value.Imaginary / reactance[f] - 1))).Max():g2}");

@@ -30,7 +30,8 @@ public class IntegralTests(int bits)
     {
         var random = new Random(3);
         double[] lines = TestMeshes.Even(1, 3);
-        Mesh mesh = TestMeshes.Grid(lines, lines, lines).Moved(p => Enumerable.Range(0, 3).All(axis => p[axis] is > 0.1 and < 0.9) ? p + 0.06 * TestMeshes.RandomVector(random) : p);
+        Mesh mesh = TestMeshes.Grid(lines, lines, lines)
+            .Moved(p => Enumerable.Range(0, 3).All(axis => p[axis] is > 0.1 and < 0.9) ? p + 0.06 * TestMeshes.RandomVector(random) : p);
         Assert.That(Energy(mesh), Is.EqualTo(MeanInverseDistanceInCube).Within(1e-4 * 100).Percent);
     }
 

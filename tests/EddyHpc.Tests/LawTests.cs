@@ -28,7 +28,9 @@ public class LawTests(string method) : Sandbox
     [Test]
     public void OverAPeriodATransientTakesInWhatItLoses()
     {
-        ResultsFile results = Solve(SampleCases.Everything, $"solver.method={method}", "field=", "flaw=", "frequency=", "modes=", "waveform.drive={ type = 'multisine', hz = [100] }", "transient.steps=1000");
+        ResultsFile results = Solve(
+            SampleCases.Everything, $"solver.method={method}", "field=", "flaw=", "frequency=", "modes=",
+            "waveform.drive={ type = 'multisine', hz = [100] }", "transient.steps=1000");
         double power = results.Read("/background/transient/voltage", ^500..).Zip(results.Read("/background/transient/drive", ^500..), (v, i) => v * i).Sum();
         Assert.That(power, Is.EqualTo(results.Read("/background/transient/loss", ^500..).Sum()).Within(1e-3).Percent);
     }
@@ -37,7 +39,8 @@ public class LawTests(string method) : Sandbox
     public void TripleTheResistivityAtTripleTheFrequencyGivesTheSameField()
     {
         string[] common = [$"solver.method={method}", "transient=", "flaw="];
-        ResultsFile first = Solve(SampleCases.Everything, [.. common, "frequency.hz=[1000]"]), second = Solve(SampleCases.Everything, [.. common, "frequency.hz=[3000]", "conductor.resistivity=3e-7"]);
+        ResultsFile first = Solve(SampleCases.Everything, [.. common, "frequency.hz=[1000]"]);
+        ResultsFile second = Solve(SampleCases.Everything, [.. common, "frequency.hz=[3000]", "conductor.resistivity=3e-7"]);
         Assert.That(Compare.Error(second.ReadComplex("/background/frequency/B/row"), first.ReadComplex("/background/frequency/B/row")), Is.LessThan(1e-7));
         Assert.That(second.Read("/background/modes/tau").Select(tau => 3 * tau), Is.EqualTo(first.Read("/background/modes/tau")).Within(1e-5).Percent);
     }
@@ -55,7 +58,8 @@ public class LawTests(string method) : Sandbox
             grid.AddSurface("b1", 2, 100, p => p.X > 10);
         }));
         ResultsFile results = Solve(
-            SampleCases.Part + "port = [{ name = 'a', from = 'a0', to = 'a1' }, { name = 'half', from = 'a0', to = 'tap' }, { name = 'b', from = 'b1', to = 'b0' }]", $"solver.method={method}", "frequency.hz=[1]");
+            SampleCases.Part + "port = [{ name = 'a', from = 'a0', to = 'a1' }, { name = 'half', from = 'a0', to = 'tap' }, "
+                + "{ name = 'b', from = 'b1', to = 'b0' }]", $"solver.method={method}", "frequency.hz=[1]");
         Complex[] z = results.ReadComplex("/background/frequency/Z");
         Assert.That(new[] { z[0], z[1], z[2], z[8] }.Select(value => value.Real), Is.EqualTo(new[] { 1e-3, 0.5e-3, 0, 1e-3 }).Within(1e-9));
         Assert.That(z[2].Imaginary, Is.Negative, "The bars' currents are opposed.");

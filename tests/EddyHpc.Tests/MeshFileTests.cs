@@ -49,7 +49,9 @@ public class MeshFileTests : Sandbox
     [Test]
     public void APartitionedMeshKeepsItsRegions()
     {
-        Write("bar.geo", "SetFactory(\"OpenCASCADE\"); Box(1) = {0, 0, 0, 10, 5, 20}; Physical Volume(\"part\") = {1}; Physical Surface(\"bottom\") = {5}; Physical Surface(\"top\") = {6};\n");
+        Write(
+            "bar.geo", "SetFactory(\"OpenCASCADE\"); Box(1) = {0, 0, 0, 10, 5, 20}; Physical Volume(\"part\") = {1}; "
+            + "Physical Surface(\"bottom\") = {5}; Physical Surface(\"top\") = {6};\n");
         Shell.Run(Folder, ["gmsh", "-3", "bar.geo", "-part", "3", "-bin", "-o", "part.msh"]).Succeeded();
         Assert.That(Solve(Bar, "frequency.hz=[0]").ReadComplex("/background/frequency/Z")[0].Real, Is.EqualTo(4e-5).Within(1e-8).Percent);
     }
@@ -108,5 +110,6 @@ public class MeshFileTests : Sandbox
         Assert.That(Check(Case(SampleCases.Part)).Contains("warning: parts touch at (0.004", StringComparison.Ordinal), Is.EqualTo(warns));
     }
 
-    private static string WithTags(params object[] tags) => tags.Index().Aggregate(TwoCells, (text, tag) => text.Replace($"{{{tag.Index}}}", $"{tag.Item}", StringComparison.Ordinal));
+    private static string WithTags(params object[] tags) =>
+        tags.Index().Aggregate(TwoCells, (text, tag) => text.Replace($"{{{tag.Index}}}", $"{tag.Item}", StringComparison.Ordinal));
 }

@@ -49,7 +49,8 @@ public class MethodTests : Sandbox
     [Test]
     public void SpectraDoNotLeakWhenTheStepDoesNotDivideThePeriod()
     {
-        ResultsFile results = Solve(SampleCases.Everything, "solver.method=modal", "transient.step=2.371e-5", "waveform.drive.amplitudes=[1, -3, 0.2]", "waveform.drive.phases=[10, 200, -40]");
+        ResultsFile results = Solve(
+            SampleCases.Everything, "solver.method=modal", "transient.step=2.371e-5", "waveform.drive.amplitudes=[1, -3, 0.2]", "waveform.drive.phases=[10, 200, -40]");
         Assert.That(Compare.Error(results.ReadComplex("/empty/transient/signature/row"), results.ReadComplex("/empty/frequency/signature/row")), Is.LessThan(1e-8));
     }
 
@@ -69,7 +70,8 @@ public class MethodTests : Sandbox
         }
         using var printed = new StringWriter();
         using var pairs = new Eigenpairs(
-            () => (DistributedMatrix.From(l), DistributedMatrix.From(Matrix.Identity(20))), x => l * x, x => x, [("first", Faulty), ("second", Scalapack.EigenByDivideAndConquer)], new RunLog(printed));
+            () => (DistributedMatrix.From(l), DistributedMatrix.From(Matrix.Identity(20))), x => l * x, x => x,
+            [("first", Faulty), ("second", Scalapack.EigenByDivideAndConquer)], new RunLog(printed));
         Assert.That(printed.ToString(), Does.Contain("miss their check").And.Contain("second takes over"));
         Assert.That((pairs.Vectors.Times(pairs.Vectors.Gather(), transpose: true) - Matrix.Identity(20)).Norm(), Is.LessThan(1e-12));
     });
@@ -109,7 +111,8 @@ public class MethodTests : Sandbox
     [Test]
     public void KrylovMeetsItsToleranceBehindAShield()
     {
-        const string Shielded = SampleCases.Part + "field = [{ name = 'f', uniform = [0, 0, 1] }]\nsensor = [{ name = 'inside', points = [[0.05, 0.05, 0.05]] }]\nfrequency.hz = [2e4]";
+        const string Shielded = SampleCases.Part + "field = [{ name = 'f', uniform = [0, 0, 1] }]\n"
+            + "sensor = [{ name = 'inside', points = [[0.05, 0.05, 0.05]] }]\nfrequency.hz = [2e4]";
         double[] lines = [0, 1, 2, 25, 50, 75, 98, 99, 100];
         Write("part.msh", TestMeshes.Grid(lines, lines, lines, p => Enumerable.Range(0, 3).Any(axis => p[axis] is < 2 or > 98)));
         ResultsFile krylov = Solve(Shielded, "solver.method=krylov");

@@ -40,7 +40,8 @@ public class ModelTests : Sandbox
     public void AKrylovModelServesItsRangeAndRefusesTheRest()
     {
         Compare.AssertSame(Save("krylov"), Reuse(), 1e-12);
-        string[] within = ["frequency.hz=[50, 2500]", "waveform.drive.hz=[400, 800, 2000]", "sensor.points=[[0.03, 0.02, 0.009]]", "conductor.resistivity=2e-7", "flaw.weak.resistivity=6e-7"];
+        string[] within =
+            ["frequency.hz=[50, 2500]", "waveform.drive.hz=[400, 800, 2000]", "sensor.points=[[0.03, 0.02, 0.009]]", "conductor.resistivity=2e-7", "flaw.weak.resistivity=6e-7"];
         Compare.AssertSame(Reuse(within), Solve(SampleCases.Everything, [.. within, "solver.method=modal"]), 1e-4);
         Assert.That(Assert.Throws<InputException>(() => Reuse("frequency.hz=[1e7]")).Message, Does.Contain("holds up to about").And.Contain("beyond that range"));
         Assert.That(Assert.Throws<InputException>(() => Reuse("modes.count=9")).Message, Does.Contain("knows the 4 slowest"));
@@ -58,7 +59,9 @@ public class ModelTests : Sandbox
     public void APlateKeepsTheModelsMeshAtOtherFrequencies()
     {
         int unknowns = Solve(With(EddyCase.Example("team7"), "mesh.plate.refinement=0.5", "solver.method=modal"), new RunOptions { SaveModel = PathOf("model.h5") }).Unknowns;
-        Assert.That(Solve(With(EddyCase.Example("team7"), "mesh.plate.refinement=0.5", "frequency.hz=[5]"), new RunOptions { Model = PathOf("model.h5") }).Unknowns, Is.EqualTo(unknowns));
+        Assert.That(
+            Solve(With(EddyCase.Example("team7"), "mesh.plate.refinement=0.5", "frequency.hz=[5]"), new RunOptions { Model = PathOf("model.h5") })
+                .Unknowns, Is.EqualTo(unknowns));
     }
 
     [Test]

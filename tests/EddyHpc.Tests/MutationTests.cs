@@ -44,7 +44,8 @@ public partial class MutationTests : Sandbox
         report = false
         """;
 
-    private static readonly string[] Words = ["0", "-1", "1", "2", "3", "4", "7", "1e-300", "1e300", "1e-19", "1e19", "nan", "inf", "99999999999", "0.5", "\"\"", "[]", "{}", "true", "[[1]]", "\"part\"", "$End", ""];
+    private static readonly string[] Words =
+        ["0", "-1", "1", "2", "3", "4", "7", "1e-300", "1e300", "1e-19", "1e19", "nan", "inf", "99999999999", "0.5", "\"\"", "[]", "{}", "true", "[[1]]", "\"part\"", "$End", ""];
 
     [Test]
     public void DamageIsSurvived([Values("case.toml", "part.msh", "binary.msh", "old.msh", "table.csv")] string victim)
@@ -63,7 +64,9 @@ public partial class MutationTests : Sandbox
             try
             {
                 using var results = ResultsFile.Open(Simulation.Run(EddyCase.Load(PathOf("case.toml")), new RunOptions { OutputDirectory = PathOf("out") }));
-                failures.AddRange(results.File.Datasets("/background").Where(path => results.File.Read(path).Any(double.IsNaN)).Take(1).Select(path => $"seed {seed}, {change}: NaN in {path}"));
+                failures.AddRange(
+                    results.File.Datasets("/background").Where(path => results.File.Read(path).Any(double.IsNaN))
+                        .Take(1).Select(path => $"seed {seed}, {change}: NaN in {path}"));
             }
             catch (InputException)
             {
@@ -71,7 +74,9 @@ public partial class MutationTests : Sandbox
             }
             catch (Exception error)
             {
-                failures.Add($"seed {seed}, {change}: {error.Message} {error.StackTrace?.Split('\n').FirstOrDefault(frame => frame.Contains("EddyHpc", StringComparison.Ordinal))}");
+                failures.Add(
+                    $"seed {seed}, {change}: "
+                    + $"{error.Message} {error.StackTrace?.Split('\n').FirstOrDefault(frame => frame.Contains("EddyHpc", StringComparison.Ordinal))}");
             }
         }
         Assert.That(failures, Is.Empty, string.Join('\n', failures));

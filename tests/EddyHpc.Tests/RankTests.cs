@@ -1,3 +1,5 @@
+using EddyHpc.Parallel;
+
 namespace EddyHpc.Tests;
 
 /// <summary>The command line, under mpiexec.</summary>
@@ -22,6 +24,39 @@ public class RankTests : Sandbox
         Examples.Write("tube", PathOf("tube"));
         Run(ranks, ["run", "tube/case.toml", "--set", .. changes]).Succeeded();
         Compare.AssertSame(Open("results"), Solve(With(EddyCase.Example("tube"), changes)), 1e-9);
+    }
+
+    // On 2 ranks one of the three factors of R is split, on 6 all are, and on 5 none is.
+    [TestCase(2, 2)]
+    [TestCase(5, 1)]
+    [TestCase(6, 1)]
+    public void DividingTheCompressedInductanceChangesOnlyRounding(int ranks, int threads)
+    {
+        string[] changes = ["mesh.tube.refinement=0.8", "transient=", "frequency.hz=[1, 5000]", "solver.method=krylov", "output={ report = false, fields = false }"];
+        Examples.Write("tube", PathOf("tube"));
+        Shell.Run(Folder, [.. Shell.OnRanks(ranks), "run", "tube/case.toml", "--set", .. changes], ("EDDYHPC_THREADS", $"{threads}")).Succeeded();
+        Compare.AssertSame(Open("results"), Solve(With(EddyCase.Example("tube"), changes)), 1e-9);
+    }
+
+    [Test]
+    public void AFactorSplitsBetweenPartsThatDoNotTouch()
+    {
+        const string TwoBars = SampleCases.Part + "field = [{ name = 'f', uniform = [0, 0, 1] }]\nfrequency.hz = [1e3]\nsolver.method = 'krylov'";
+        Write("part.msh", TestMeshes.Grid([0, 2, 4, 6, 8, 10, 12, 14], [0, 2, 4, 6], [0, 2, 4], center => center.X is < 6 or > 8));
+        Run(2, ["run", Write("bars.toml", TwoBars)]).Succeeded();
+        Compare.AssertSame(Open("results"), Solve(TwoBars, "solver.method=modal"), 1e-4);
+    }
+
+    [Test]
+    public void SharingOutWorkLosesAndRepeatsNoItem([Range(1, 20)] int seed)
+    {
+        var random = new Random(seed);
+        SharedWork.Stint[] stints = [.. Enumerable.Range(0, 1 + seed).Select(rank => new SharedWork.Stint(rank, random.Next(9), random.Next(2) * random.Next(40)))];
+        (int, int)[] Items() => [.. stints.SelectMany(stint => Enumerable.Range(stint.First, stint.Count).Select(item => (stint.Holder, item)))];
+        (int, int)[] before = Items();
+        SharedWork.Rebalance(stints);
+        Assert.That(Items(), Is.EquivalentTo(before));
+        Assert.That(stints.Count(stint => stint.Count > 0), Is.EqualTo(Math.Min(stints.Length, before.Length)));
     }
 
     [Test]
@@ -53,7 +88,8 @@ public class RankTests : Sandbox
     public void OnlyRankZeroNeedsTheFiles()
     {
         string[] rank = [.. Shell.Program, "run", "case.toml", "--save-model", "model.h5"];
-        Shell.Run(Folder, ["mpiexec", "--oversubscribe", "-n", "1", .. rank, ":", "-n", "2", "--wdir", Directory.CreateDirectory(PathOf("elsewhere")).FullName, .. rank]).Succeeded();
+        Shell.Run(
+            Folder, ["mpiexec", "--oversubscribe", "-n", "1", .. rank, ":", "-n", "2", "--wdir", Directory.CreateDirectory(PathOf("elsewhere")).FullName, .. rank]).Succeeded();
         Assert.That(Open("results").IsComplete);
         Assert.That(Directory.GetFileSystemEntries(PathOf("elsewhere")), Is.Empty);
     }

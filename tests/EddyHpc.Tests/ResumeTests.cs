@@ -19,14 +19,17 @@ public class ResumeTests : Sandbox
         Kill(changes, signal, () => File.ReadAllText(PathOf("log")).Contains(phase, StringComparison.Ordinal));
         Assert.That(Open("results").IsComplete, Is.False);
         CloseResults();
-        Assert.That(Resume(changes).Succeeded(), Does.Contain("going on from the interrupted run").And.Not.Contain(phase.Contains(':', StringComparison.Ordinal) ? "] background: finding" : "error:"));
+        Assert.That(
+            Resume(changes).Succeeded(), Does.Contain("going on from the interrupted run")
+                .And.Not.Contain(phase.Contains(':', StringComparison.Ordinal) ? "] background: finding" : "error:"));
         AssertWhole(changes);
     }
 
     [Test]
     public void ATransientResumesWithinItsSteps([Values("direct", "modal")] string method)
     {
-        string[] changes = [$"solver.method={method}", "flaw=", "frequency=", "modes=", $"transient.steps={(method == "direct" ? 12_000 : 1_000_000)}", "waveform.drive.hz=[5, 10, 3000]", "output.fields=true"];
+        string[] changes =
+            [$"solver.method={method}", "flaw=", "frequency=", "modes=", $"transient.steps={(method == "direct" ? 12_000 : 1_000_000)}", "waveform.drive.hz=[5, 10, 3000]", "output.fields=true"];
         string state = PathOf("results/unfinished/checkpoint-state.h5");
         long emptyLength = 0;
         Kill(changes, "KILL", () => File.Exists(state) && new FileInfo(state).Length > (emptyLength = emptyLength == 0 ? new FileInfo(state).Length : emptyLength));
@@ -61,7 +64,8 @@ public class ResumeTests : Sandbox
         Assert.That(Solve(Case(SampleCases.Everything), new RunOptions { Model = PathOf("model.h5") }).IsComplete);
     }
 
-    private static string[] Command(string[] changes, params string[] flags) => [.. Shell.OnRanks(2), "run", "case.toml", .. flags, .. changes.Length > 0 ? changes.Prepend("--set") : []];
+    private static string[] Command(string[] changes, params string[] flags) =>
+        [.. Shell.OnRanks(2), "run", "case.toml", .. flags, .. changes.Length > 0 ? changes.Prepend("--set") : []];
 
     private Outcome Resume(string[] changes) => Shell.Run(Folder, Command(changes, "--resume"));
 

@@ -42,7 +42,9 @@ public class SourceTests : Sandbox
         Complex[] field = results.ReadComplex("/background/frequency/B/s");
         Assert.That(field[0].Real, Is.EqualTo(3 * 2 * Math.Sqrt(2) * Mu0 / (Math.PI * Side)).Within(1e-8).Percent);
         Assert.That(field[1].Real, Is.EqualTo(-1e-7 * 3 * Side * Side / 1e9).Within(0.1).Percent, "far away, on the line of a wire");
-        Assert.That(results.ReadComplex("/background/frequency/Z")[0].Imaginary / Omega, Is.EqualTo(9 * 2 * Mu0 * Side / Math.PI * (Math.Log(Side / Radius) - 0.524)).Within(0.02).Percent);
+        Assert.That(
+            results.ReadComplex("/background/frequency/Z")[0].Imaginary / Omega,
+            Is.EqualTo(9 * 2 * Mu0 * Side / Math.PI * (Math.Log(Side / Radius) - 0.524)).Within(0.02).Percent);
     }
 
     [Test]
@@ -105,7 +107,8 @@ public class SourceTests : Sandbox
         Simulation.WriteMesh(scan, PathOf("plate.msh"));
         ResultsFile scanned = Solve(scan);
         Complex[] z = Solve(
-            Coils, "mesh.file=plate.msh", "mesh.unit=m", "coil.driver.center=[0.015, 0.018, 0.005]", "coil.sense.points=[[0.021, 0.018, 0.002], [0.025, 0.018, 0.002], [0.025, 0.022, 0.002]]")
+            Coils, "mesh.file=plate.msh", "mesh.unit=m", "coil.driver.center=[0.015, 0.018, 0.005]",
+            "coil.sense.points=[[0.021, 0.018, 0.002], [0.025, 0.018, 0.002], [0.025, 0.022, 0.002]]")
             .ReadComplex("/background/frequency/Z");
         Assert.That(scanned.Shape("/background/frequency/scan/sense"), Is.EqualTo(new[] { 1, 2, 3 }));
         Assert.That(Compare.Error(scanned.ReadComplex("/background/frequency/scan/driver")[4], z[0]), Is.LessThan(1e-5));

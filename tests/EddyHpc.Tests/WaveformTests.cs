@@ -16,14 +16,17 @@ public class WaveformTests : Sandbox
 
     private static readonly Dictionary<string, (string Toml, Func<double, double> Value)> Drives = new()
     {
-        ["multisine"] = ("{ type = 'multisine', hz = [3000, 70000], amplitudes = [1, 0.5], phases = [30, -90] }", t => Math.Sin(Math.Tau * 3000 * Math.Max(t, 0) + Math.PI / 6) - 0.5 * Math.Cos(Math.Tau * 70000 * Math.Max(t, 0))),
+        ["multisine"] = (
+            "{ type = 'multisine', hz = [3000, 70000], amplitudes = [1, 0.5], phases = [30, -90] }",
+            t => Math.Sin(Math.Tau * 3000 * Math.Max(t, 0) + Math.PI / 6) - 0.5 * Math.Cos(Math.Tau * 70000 * Math.Max(t, 0))),
         ["exponential"] = ("{ type = 'exponential', tau = 7e-5 }", t => Math.Exp(-Math.Max(t, 0) / 7e-5)),
         ["step_off"] = ("{ type = 'step_off' }", t => t < 0 ? 1 : 0),
         ["step_on"] = ("{ type = 'step_on' }", t => t < 0 ? 0 : 1),
         ["trapezoids"] = (
             "{ type = 'pulse', delay = 1.3e-5, rise = 2e-6, width = 4.1e-5, fall = 3.3e-5, period = 1.17e-4 }",
             t => t < 1.3e-5 ? 0 : (t - 1.3e-5) % 1.17e-4 is var s ? Math.Clamp(Math.Min(s / 2e-6, (7.6e-5 - s) / 3.3e-5), 0, 1) : 0),
-        ["squares"] = ("{ type = 'pulse', delay = 3e-5, rise = 0, width = 4.5e-5, period = 1e-4, count = 2 }", t => t is (>= 3e-5 and < 7.5e-5) or (>= 13e-5 and < 17.5e-5) ? 1 : 0),
+        ["squares"] = (
+            "{ type = 'pulse', delay = 3e-5, rise = 0, width = 4.5e-5, period = 1e-4, count = 2 }", t => t is (>= 3e-5 and < 7.5e-5) or (>= 13e-5 and < 17.5e-5) ? 1 : 0),
         ["table"] = ("{ type = 'table', file = 'table.csv' }", t => t < 0 ? 0.5 : t < 2.5e-5 ? 0.5 + t / 5e-5 : t < 1e-4 ? -1 + (t - 2.5e-5) / 7.5e-5 * 3 : 2),
     };
 
@@ -67,7 +70,8 @@ public class WaveformTests : Sandbox
     public void TheThetaMethodDecaysByItsOwnFactor([Values("direct", "modal")] string method)
     {
         (double tau, double kick) = RingConstants();
-        double[] current = Solve(Ring, "waveform.drive.type=step_off", $"solver.method={method}", "transient.integrator=theta", "transient.theta=0.6").Read("/background/transient/current/limb");
+        double[] current = Solve(Ring, "waveform.drive.type=step_off", $"solver.method={method}", "transient.integrator=theta", "transient.theta=0.6")
+            .Read("/background/transient/current/limb");
         Assert.That(Compare.Error(current, current.Select((_, k) => kick * Math.Pow((tau - 0.4 * Step) / (tau + 0.6 * Step), k))), Is.LessThan(1e-12));
     }
 

@@ -30,9 +30,8 @@ internal sealed class ToneFit
     public Matrix Sums { get; }
 
     /// <summary>A fit for this run, or null, with a warning if its user would expect spectra.</summary>
-    public static ToneFit? For(Solution solution, Transient transient, RunLog log)
+    public static ToneFit? For(Problem problem, Transient transient, Func<double> settlingTime, RunLog log)
     {
-        Problem problem = solution.Problem;
         Waveform[] varying = [.. problem.Inputs.Where(input => input.Amplitude != 0 && !input.Waveform.IsConstant).Select(input => input.Waveform).Distinct()];
         if (problem.Sensors.Length == 0 || !varying.Any(waveform => waveform.IsMultisine))
         {
@@ -49,7 +48,7 @@ internal sealed class ToneFit
             log.Warn("the transient has no spectra or signatures, since at this step some tones alias onto each other or onto half the sampling rate. Take a shorter step.");
             return null;
         }
-        double settling = samples > transient.Steps + 1.0 ? 0 : Math.Log(1 / problem.Solver.Tolerance) * solution.SettlingTime();
+        double settling = samples > transient.Steps + 1.0 ? 0 : Math.Log(1 / problem.Solver.Tolerance) * settlingTime();
         if (samples + settling / transient.Step > transient.Steps + 1)
         {
             log.Warn(
@@ -59,7 +58,9 @@ internal sealed class ToneFit
         }
         if (problem.Studies.Hz.Length > 0 && problem.Inputs.FirstOrDefault(input => input.Amplitude != 0 && input.Waveform.IsConstant) is { } steady)
         {
-            log.Warn($"{Wording.Quote(steady.Name)} is constant in the transient, so the spectra lack it, while the frequency response has it. Give it the waveform if the two are to agree.");
+            log.Warn(
+                $"{Wording.Quote(steady.Name)} is constant in the transient, so the spectra lack it, while the frequency response has it. "
+                + "Give it the waveform if the two are to agree.");
         }
         return new ToneFit(waveform, transient.Step, transient.Steps + 1 - (int)samples, problem.SensorValues);
     }

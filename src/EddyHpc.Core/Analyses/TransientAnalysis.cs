@@ -18,7 +18,7 @@ internal static class TransientAnalysis
     {
         Problem problem = context.Problem;
         string group = $"/{context.Configuration}/transient";
-        var fit = ToneFit.For(context.Solution, transient, context.Log);
+        var fit = ToneFit.For(problem, transient, context.Solution.SettlingTime, context.Log);
         using Stepper stepper = context.Solution.StartTransient(transient);
         if (resumed is not null)
         {
@@ -55,7 +55,8 @@ internal static class TransientAnalysis
     {
         if (problem.Studies.Transient!.Theta < 0.5 && !double.IsFinite(block.Losses.Norm()))
         {
-            throw new InputException(problem.Origin, $"the transient grew without bound by step {block.First + block.Losses.Rows:N0}. Set theta to 0.5 or more, or take a far shorter step.");
+            throw new InputException(
+                problem.Origin, $"the transient grew without bound by step {block.First + block.Losses.Rows:N0}. Set theta to 0.5 or more, or take a far shorter step.");
         }
     }
 

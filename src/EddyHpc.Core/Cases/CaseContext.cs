@@ -23,7 +23,8 @@ internal sealed record CaseContext(Section Root, InputFiles Files, RunLog Log)
     {
         string file = table.Text("file");
         int[]? chosen = table.Has("columns")
-            ? [.. table.Numbers("columns", new Limits(value => value is >= 1 and <= 10_000 && double.IsInteger(value), "column numbers, counted from 1"), columns.Length).Select(value => (int)value)]
+            ? [.. table.Numbers("columns", new Limits(value => value is >= 1 and <= 10_000 && double.IsInteger(value), "column numbers, counted from 1"), columns.Length)
+                .Select(value => (int)value)]
             : null;
         return new NumberTable(Files.PathOf(file), Files.Read(file, InputFiles.LargestTable, table["file"].Place), columns, chosen, Log);
     }

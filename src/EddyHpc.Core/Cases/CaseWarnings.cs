@@ -8,7 +8,11 @@ internal static class CaseWarnings
 {
     public static void Report(Problem problem, RunLog log, bool checksContacts = true)
     {
-        string?[] warnings = [checksContacts ? Unjoined(problem.Solid) : null, CoarseSkin(problem), ShiftedTones(problem), Unstable(problem), Idle(problem), UnusedScan(problem), BuriedCoil(problem), Insulator(problem), TouchingElectrodes(problem)];
+        string?[] warnings =
+        [
+            checksContacts ? Unjoined(problem.Solid) : null, CoarseSkin(problem), ShiftedTones(problem), Unstable(problem), Idle(problem), UnusedScan(problem),
+            BuriedCoil(problem), HugeCoil(problem), Insulator(problem), TouchingElectrodes(problem),
+        ];
         foreach (string warning in warnings.OfType<string>())
         {
             log.Warn(warning);
@@ -93,6 +97,19 @@ internal static class CaseWarnings
             where problem.Configurations[0].Conducts(cell) && Box.Around(solid.Corners(cell)).Contains(point) && Holds(cell, point)
             select $"the winding of {Wording.Quote(coil.Name)} lies inside the conductor at {point} m. Its center is the middle of its height; see it with check --view.";
         return buried.FirstOrDefault();
+    }
+
+    /// <summary>A large coil round a small sample is common, so only one that also reaches metres away is suspect.</summary>
+    private static string? HugeCoil(Problem problem)
+    {
+        Box part = problem.Solid.Bounds;
+        var huge =
+            from coil in problem.Inputs[problem.Ports.Length..problem.Terminals]
+            let reach = coil.Outline.Max(point => (point - part.Center).Length)
+            where reach > Math.Max(2, 20 * part.Size.Length)
+            select $"the coil {Wording.Quote(coil.Name)} reaches {reach:g3} m from a part that is {part.Size.Length:g3} m across. "
+                + "Check that it is given in metres: mesh.unit applies to the mesh alone.";
+        return huge.FirstOrDefault();
     }
 
     private static string? Insulator(Problem problem) => problem.Configurations[0].Resistivity.Min() is > 1e3 and var least

@@ -40,7 +40,9 @@ internal sealed class MaterialReader
             {
                 if (listed.FirstOrDefault(earlier => earlier.Members.Intersect(region.Members).Any(cell => background[cell] != resistivity)) is { } clash)
                 {
-                    throw conductor.Error("region", $"the region {Wording.Quote(region.Label)} shares cells with {Wording.Quote(clash.Label)}, which has another resistivity. List each cell once.");
+                    throw conductor.Error(
+                        "region", $"the region {Wording.Quote(region.Label)} shares cells with {Wording.Quote(clash.Label)}, "
+                        + "which has another resistivity. List each cell once.");
                 }
                 Array.ForEach(region.Members, cell => background[cell] = resistivity);
                 listed.Add(region);

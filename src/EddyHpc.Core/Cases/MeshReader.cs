@@ -91,7 +91,9 @@ internal static class MeshReader
             int flat = Enumerable.Range(0, 3).Count(axis => box.Size[axis] == 0), solid = Enumerable.Range(0, 3).Count(axis => box.Size[axis] > slack);
             return flat + solid == 3 && (flat == 1 || (flat == 0 && !mustBeFlat))
                 ? new NamedBox(RegionName(feature, Plate.Volume, "xmin", "xmax", "ymin", "ymax", "zmin", "zmax"), box)
-                : throw feature.Wrong("to", $"a corner that, with from, spans a {(mustBeFlat ? "rectangle across an axis" : "box or a rectangle")} in the plate, which reaches from {bounds.Low} to {bounds.High}");
+                : throw feature.Wrong(
+                    "to", $"a corner that, with from, spans a {(mustBeFlat ? "rectangle across an axis" : "box or a rectangle")} in the plate, "
+                    + $"which reaches from {bounds.Low} to {bounds.High}");
         }
         Section[] holeTables = table.Tables("hole", "center", "size", "diameter");
         PlateHole[] holes = [.. holeTables.Select(hole => Hole(hole, bounds))];
@@ -111,9 +113,12 @@ internal static class MeshReader
     {
         bool isRound = table.OneOf("size", "diameter") == "diameter";
         var sizes = Limits.Between(1e-5 * plate.Size.Largest, 1e6);
-        double[] center = table.Numbers("center", Limits.Coordinate, 2), size = isRound ? [.. Enumerable.Repeat(table.Number("diameter", sizes), 2)] : table.Numbers("size", sizes, 2);
+        double[] center = table.Numbers("center", Limits.Coordinate, 2);
+        double[] size = isRound ? [.. Enumerable.Repeat(table.Number("diameter", sizes), 2)] : table.Numbers("size", sizes, 2);
         var square = new Box(new Vec3(center[0] - size[0] / 2, center[1] - size[1] / 2, plate.Low.Z), new Vec3(center[0] + size[0] / 2, center[1] + size[1] / 2, plate.High.Z));
-        return square.GapsTo(plate) == default ? new PlateHole(square, isRound) : throw table.Wrong("center", $"a place on the plate, which reaches from {plate.Low} to {plate.High}");
+        return square.GapsTo(plate) == default
+            ? new PlateHole(square, isRound)
+            : throw table.Wrong("center", $"a place on the plate, which reaches from {plate.Low} to {plate.High}");
     }
 
     /// <summary>Gives a round hole as much room for bending the grid as the rim and the other holes leave.</summary>
@@ -124,6 +129,7 @@ internal static class MeshReader
         double collar = Math.Min(1, 2 * room / hole.Square.Size.X);
         return !hole.IsRound || collar >= 0.1
             ? hole with { Collar = collar }
-            : throw table.Error("center", "a round hole needs a margin of a tenth of its diameter, along x or y, to the rim and to other holes. Move it, or mesh the plate with Gmsh.");
+            : throw table.Error(
+                "center", "a round hole needs a margin of a tenth of its diameter, along x or y, to the rim and to other holes. Move it, or mesh the plate with Gmsh.");
     }
 }

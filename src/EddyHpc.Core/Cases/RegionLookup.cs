@@ -30,11 +30,13 @@ internal static class RegionLookup
         {
             return found;
         }
-        string Listed(bool volumes) => mesh.Regions.Where(region => region.IsVolume == volumes).Select(region => region.Name is null ? region.Label : $"{region.Name} ({region.Number})").ToArray() is [_, ..] labels
+        string Listed(bool volumes) => mesh.Regions.Where(region => region.IsVolume == volumes)
+            .Select(region => region.Name is null ? region.Label : $"{region.Name} ({region.Number})").ToArray() is [_, ..] labels
             ? Wording.List(labels)
             : "none";
         string nearest = eligible.Length > 0 ? $" Did you mean {Wording.Quote(Wording.Nearest(wanted, eligible.Select(region => region.Label)))}?" : " Define one in the mesh.";
         string otherKind = mesh.Regions.Any(Matches) ? $", only a {(isVolume == true ? "surface" : "volume")} of that name" : "";
-        throw new InputException(name.Place, $"the mesh has no {kind} {Wording.Quote(wanted)}{otherKind}.{nearest} Its volumes are: {Listed(true)}. Its surfaces are: {Listed(false)}.");
+        throw new InputException(
+            name.Place, $"the mesh has no {kind} {Wording.Quote(wanted)}{otherKind}.{nearest} Its volumes are: {Listed(true)}. Its surfaces are: {Listed(false)}.");
     }
 }

@@ -79,7 +79,9 @@ internal sealed class SensorReader
         int beyond = Array.FindIndex(table.Rows, row => !row.All(Limits.Coordinate.Holds));
         if (beyond >= 0 || table.Rows.Length > MostPoints)
         {
-            throw new InputException(table.PlaceOf(beyond >= 0 ? beyond : MostPoints), $"a sensor has at most {MostPoints:N0} points, each within 1e6 m of the origin. Correct or remove the row.");
+            throw new InputException(
+                table.PlaceOf(beyond >= 0 ? beyond : MostPoints),
+                $"a sensor has at most {MostPoints:N0} points, each within 1e6 m of the origin. Correct or remove the row.");
         }
         return [.. table.Rows.Select(row => new Vec3(row[0], row[1], row[2]))];
     }

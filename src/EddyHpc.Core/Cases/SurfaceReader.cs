@@ -81,7 +81,8 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
         int[][] facets = [.. regions.SelectMany(region => region.Members).Select(facet => solid.Mesh.Facets[facet]).DistinctBy(facet => FaceKey.Of(facet))];
         (int Face, int[] Facet)[] matches = [.. facets.Select(facet => (Face: solid.FaceOf(facet), facet)).Where(match => match.Face >= 0)];
         return matches.Length > 0 ? (regions.Label(), matches, facets.Length) : throw table.Error(
-            key, $"the {role} {Wording.Quote(regions.Label())}, at {Center(facets[0])} m, is not on a conductor. List the volume that it bounds as a conductor, or name another surface.");
+            key, $"the {role} {Wording.Quote(regions.Label())}, at {Center(facets[0])} m, is not on a conductor. "
+                + "List the volume that it bounds as a conductor, or name another surface.");
     }
 
     private Vec3 Center(int[] facet) => Vec3.Mean(solid.Points(facet));

@@ -48,7 +48,9 @@ internal static class WaveformReader
         }
         double[] amplitudes = table.Numbers("amplitudes", new Limits(value => Limits.Positive.Holds(Math.Abs(value)), "numbers other than 0"), hz.Length, [.. hz.Select(_ => 1.0)]);
         bool isNamed = table.Has("phases") && table["phases"].Content is string && table.Choice("phases", null, "schroeder") is not null;
-        double[] phases = isNamed ? Waveform.SchroederPhases(hz.Length) : [.. table.Numbers("phases", Limits.Any, hz.Length, new double[hz.Length]).Select(double.DegreesToRadians)];
+        double[] phases = isNamed
+            ? Waveform.SchroederPhases(hz.Length)
+            : [.. table.Numbers("phases", Limits.Any, hz.Length, new double[hz.Length]).Select(double.DegreesToRadians)];
         return Waveform.Multisine(hz, amplitudes, phases);
     }
 
@@ -79,7 +81,8 @@ internal static class WaveformReader
             double gap = rows[i][0] - rows[i - 1][0];
             if (gap is < 0 or (> 0 and < 1e-30))
             {
-                throw new InputException(table.PlaceOf(i), $"the time {rows[i][0]} does not follow {rows[i - 1][0]} in the row before. Sort the rows by time, which is the first column.");
+                throw new InputException(
+                    table.PlaceOf(i), $"the time {rows[i][0]} does not follow {rows[i - 1][0]} in the row before. Sort the rows by time, which is the first column.");
             }
         }
         return Waveform.Table([.. rows.Select(row => (row[0], row[1]))]);

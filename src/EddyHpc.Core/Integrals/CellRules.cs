@@ -117,7 +117,8 @@ internal sealed class CellRules
 
         (Vec3 Point, double Weight)[] points = order == 2
             ? NearCorners((5 - Math.Sqrt(5)) / 20, 0.25)
-            : [.. NearCorners(0.3108859192633006, 0.1126879257180159), .. NearCorners(0.09273525031089123, 0.07349304311636196), .. NearEdges(0.04550370412564965, 0.04254602077708147)];
+            : [.. NearCorners(0.3108859192633006, 0.1126879257180159), .. NearCorners(0.09273525031089123, 0.07349304311636196),
+                .. NearEdges(0.04550370412564965, 0.04254602077708147)];
         var rule = new PointCloud();
         rule.Resize(points.Length);
         for (int i = 0; i < points.Length; i++)

@@ -134,7 +134,8 @@ internal static unsafe partial class Blas
     private static byte Flag(bool transpose) => (byte)(transpose ? 'T' : 'N');
 
     [LibraryImport(NativeLibraries.Algebra)]
-    private static partial void eddy_dgemm(byte transposeA, byte transposeB, int m, int n, int k, double alpha, double* a, int lda, double* b, int ldb, double beta, double* c, int ldc);
+    private static partial void eddy_dgemm(
+        byte transposeA, byte transposeB, int m, int n, int k, double alpha, double* a, int lda, double* b, int ldb, double beta, double* c, int ldc);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial void eddy_dgemv(byte transpose, int m, int n, double alpha, double* a, int lda, double* x, int xStep, double beta, double* y, int yStep);

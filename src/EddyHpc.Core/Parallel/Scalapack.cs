@@ -148,7 +148,8 @@ internal static unsafe partial class Scalapack
     private static partial int eddy_pzgetrs(in Handle factor, int* pivots, in Handle b);
 
     [LibraryImport(NativeLibraries.Algebra)]
-    private static partial int eddy_pdsygvx(in Handle a, in Handle b, double tolerance, double clusterGap, double* values, in Handle vectors, in Workspace work, int* failed, int* clusters, double* gaps);
+    private static partial int eddy_pdsygvx(
+        in Handle a, in Handle b, double tolerance, double clusterGap, double* values, in Handle vectors, in Workspace work, int* failed, int* clusters, double* gaps);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial int eddy_pdsyngst(in Handle a, in Handle factor, in Workspace work);

@@ -220,7 +220,8 @@ internal static unsafe partial class World
         int[] Offsets(int[] rows) => [.. rows.Select((_, rank) => checked(rows[..rank].Sum() * width))];
         fixed (T* from = outgoing, to = incoming)
         {
-            _ = Unsafe.MPI_Alltoallv((nint)from, Counts(sendRows), Offsets(sendRows), datatype, (nint)to, Counts(receiveRows), Offsets(receiveRows), datatype, Unsafe.MPI_COMM_WORLD);
+            _ = Unsafe.MPI_Alltoallv(
+                (nint)from, Counts(sendRows), Offsets(sendRows), datatype, (nint)to, Counts(receiveRows), Offsets(receiveRows), datatype, Unsafe.MPI_COMM_WORLD);
         }
     }
 

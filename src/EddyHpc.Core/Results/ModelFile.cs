@@ -61,7 +61,9 @@ internal static class ModelFile
         }
         ResultsWriter.RequireVersion(file, FormatVersion);
         return new ModelHeader(
-            file.Attribute<string>("/", "method") == "krylov" ? Method.Krylov : Method.Modal, (int)file.Attribute<double>("/", "unknowns"), file.Attribute("/", "plate_skin_depth") as double?);
+            file.Attribute<string>("/", "method") == "krylov" ? Method.Krylov : Method.Modal,
+            (int)file.Attribute<double>("/", "unknowns"),
+            file.Attribute("/", "plate_skin_depth") as double?);
     }
 
     public static void Write(Hdf5File file, string group, ModalModel model)
@@ -91,9 +93,11 @@ internal static class ModelFile
         var direct = new DirectTerms(Shared("resistance"), Shared("inductance"), Shared("direct_readings"));
         ModalCore Core(string prefix)
         {
-            Matrix linkage = Shared($"{prefix}linkage"), scans = Shared($"{prefix}scan_linkage"), readings = Shared($"{prefix}readings"), projection = Shared($"{prefix}projection");
+            Matrix linkage = Shared($"{prefix}linkage"), scans = Shared($"{prefix}scan_linkage");
+            Matrix readings = Shared($"{prefix}readings"), projection = Shared($"{prefix}projection");
             double[] rates = Shared($"{prefix}rate").Packed();
-            return new[] { linkage, scans, readings, projection }.All(matrix => matrix.Rows == rates.Length) && (linkage.Columns, readings.Columns) == (direct.Readings.Rows, direct.Readings.Columns)
+            return new[] { linkage, scans, readings, projection }.All(matrix => matrix.Rows == rates.Length)
+                && (linkage.Columns, readings.Columns) == (direct.Readings.Rows, direct.Readings.Columns)
                 ? new ModalCore(rates, new StateSpace(linkage, 0 * linkage, scans, readings, direct), projection)
                 : throw new InputException($"the datasets of {group} in the model do not fit each other. Save the model again.");
         }

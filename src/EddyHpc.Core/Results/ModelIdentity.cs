@@ -73,10 +73,15 @@ internal static class ModelIdentity
     {
         yield return new Part("cells", "the mesh", "1", Joined([.. problem.Solid.Cells.Select(cell => cell.Nodes)]));
         yield return new Part("nodes", "the mesh", "m", Flat(problem.Solid.Mesh.Nodes));
-        yield return new Part("counts", "the number of ports, coils, fields or scan positions", "1", [problem.Ports.Length, problem.Terminals, problem.Inputs.Length, problem.ScanColumns]);
+        yield return new Part(
+            "counts", "the number of ports, coils, fields or scan positions", "1", [problem.Ports.Length, problem.Terminals, problem.Inputs.Length, problem.ScanColumns]);
         foreach (Configuration flaw in problem.Configurations.Skip(1))
         {
-            yield return new Part($"cracks/{Dataset.Link(flaw.Name)}", $"the crack of the flaw {Wording.Quote(flaw.Name)}", "1", [.. flaw.ClosedFaces.Order().Select(face => (double)face)]);
+            yield return new Part(
+                $"cracks/{Dataset.Link(flaw.Name)}",
+                $"the crack of the flaw {Wording.Quote(flaw.Name)}",
+                "1",
+                [.. flaw.ClosedFaces.Order().Select(face => (double)face)]);
         }
         foreach ((int i, Port port) in problem.Ports.Index())
         {
@@ -88,7 +93,10 @@ internal static class ModelIdentity
             string what = $"the source geometry of {Wording.Quote(source.Name)}";
             yield return new Part($"outlines/{i}", what, "m", [.. Flat(source.Outline), .. source.Wires.Select(wire => wire.Radius)]);
             yield return new Part(
-                $"strengths/{i}", $"{what}: its turns or direction", "1", Flat([source.Uniform, .. source.Winding.Select(piece => piece.Moment), .. source.Wires.Select(wire => wire.Flow)]));
+                $"strengths/{i}",
+                $"{what}: its turns or direction",
+                "1",
+                Flat([source.Uniform, .. source.Winding.Select(piece => piece.Moment), .. source.Wires.Select(wire => wire.Flow)]));
         }
         foreach ((int i, Scan scan) in problem.Scans.Index())
         {
@@ -98,7 +106,11 @@ internal static class ModelIdentity
 
     private static IEnumerable<Part> Outputs(Problem problem) =>
     [
-        new("sensors", "", "m", [.. problem.Sensors.SelectMany(sensor => sensor.Readings.SelectMany(reading => Flat([reading.Point, reading.Direction]).Append(sensor.IncludesSources ? 1 : 0)))]),
+        new(
+            "sensors",
+            "",
+            "m",
+            [.. problem.Sensors.SelectMany(sensor => sensor.Readings.SelectMany(reading => Flat([reading.Point, reading.Direction]).Append(sensor.IncludesSources ? 1 : 0)))]),
         new("sections", "", "1", [.. problem.CrossSections.SelectMany(section => section.Faces.Select(face => face.Sign * (face.Face + 1.0)).Append(0))]),
         new("regions", "", "1", Joined([.. problem.Regions.SelectMany(region => new[] { region.Cells, [-1] })])),
     ];

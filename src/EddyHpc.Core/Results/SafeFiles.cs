@@ -70,7 +70,9 @@ internal static class SafeFiles
     {
         const int Longest = 60;
         string plain = string.Concat(name.Take(Longest).Select(c => char.IsAsciiLetterOrDigit(c) || c == '_' ? c : '-'));
-        return plain == name && name[0] != '-' ? name : $"{plain.Trim('-')}-{Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(Encoding.UTF8.GetBytes(name)))[..6]}".TrimStart('-');
+        return plain == name && name[0] != '-'
+            ? name
+            : $"{plain.Trim('-')}-{Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(Encoding.UTF8.GetBytes(name)))[..6]}".TrimStart('-');
     }
 
     private static string Draft(string path) => $"{path}.draft";

@@ -1,3 +1,4 @@
+using EddyHpc.Analyses;
 using EddyHpc.Basis;
 using EddyHpc.Cases;
 using EddyHpc.Parallel;
@@ -45,6 +46,11 @@ internal static class CaseCheck
             log.Line($"  {SolverSettings.NameOf(method),-8}{Wording.Bytes(prepared.Workload.BytesInRank(method, ranks))} a rank{overflow}");
         }
         CaseWarnings.Report(problem, log);
+        if (problem.Studies.Transient is { } transient)
+        {
+            // Only its warnings are wanted. The time that the start-up takes is not known before solving.
+            _ = ToneFit.For(problem, transient, () => 0, log);
+        }
         if (problem.Studies.IsEmpty)
         {
             log.Notice("the case asks for no analysis yet. Add [modes], [frequency] or [transient] before you run it.");

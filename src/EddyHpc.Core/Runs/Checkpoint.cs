@@ -41,7 +41,8 @@ internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
         Matrix Shared(string path) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix(path)));
         double[] position = Shared("/position").Packed();
         string fingerprint = World.Broadcast(World.OnRoot(() => file!.Attribute<string>("/", "fingerprint")));
-        return new RunState(fingerprint, (Method)position[0], (int)position[1], position[2] < 0 ? null : new TransientProgress((int)position[2], Shared("/state"), Shared("/sums")));
+        return new RunState(
+            fingerprint, (Method)position[0], (int)position[1], position[2] < 0 ? null : new TransientProgress((int)position[2], Shared("/state"), Shared("/sums")));
     });
 
     /// <summary>Keeps models that were solved together, from the given configuration on.</summary>

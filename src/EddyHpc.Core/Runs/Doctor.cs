@@ -32,7 +32,8 @@ internal static class Doctor
         log.Line($"grid      {Wording.Count(World.Size, "rank")} as {grid.Rows} x {grid.Columns}");
         Placement here = Placement.Current;
         double rate = DgemmRate();
-        string line = $"host      {here.Host}: {Wording.Count(here.RanksOnHost, "rank")} of {Wording.Count(here.Threads, "thread")}, {Lanes.Bits}-bit vectors, BLAS kernel {Blas.Kernel ?? "unknown"}";
+        string line = $"host      {here.Host}: {Wording.Count(here.RanksOnHost, "rank")} of {Wording.Count(here.Threads, "thread")}, "
+            + $"{Lanes.Bits}-bit vectors, BLAS kernel {Blas.Kernel ?? "unknown"}";
         foreach (string host in World.Gather(line).Distinct())
         {
             log.Line(host);
@@ -68,7 +69,9 @@ internal static class Doctor
                 ? $"on {here.Host}, OpenBLAS uses its {Blas.Kernel} kernel on a processor with AVX2. Set OPENBLAS_CORETYPE={(Avx512F.IsSupported ? "SkylakeX" : "Haswell")}."
                 : null,
             Blas.Kernel is null && dgemmRate < 5e9 ? $"on {here.Host}, DGEMM is as slow as the reference BLAS. Build against OpenBLAS or the vendor's library." : null,
-            grid.Columns > 4 * grid.Rows ? $"{World.Size} ranks make a grid of {grid.Rows} x {grid.Columns}, on which the dense methods communicate much. A count near a square is faster." : null,
+            grid.Columns > 4 * grid.Rows
+                ? $"{World.Size} ranks make a grid of {grid.Rows} x {grid.Columns}, on which the dense methods communicate much. A count near a square is faster."
+                : null,
         ];
         return warnings.OfType<string>();
     }

@@ -41,6 +41,7 @@ public static class Examples
     }));
 
     internal static Dictionary<string, byte[]> Files(string name) => Names.Contains(name)
-        ? Library.GetManifestResourceNames().Where(resource => resource.StartsWith($"{Prefix}{name}/", StringComparison.Ordinal)).ToDictionary(resource => resource.Split('/')[2], Resources.Read)
+        ? Library.GetManifestResourceNames().Where(resource => resource.StartsWith($"{Prefix}{name}/", StringComparison.Ordinal))
+            .ToDictionary(resource => resource.Split('/')[2], Resources.Read)
         : throw new InputException($"there is no example {Wording.Quote(name)}. {Wording.Suggest(name, Names)}");
 }

@@ -64,7 +64,9 @@ internal sealed class ModelReuse : IDisposable
         int known = models[0].SlowModes.TimeConstants.Length;
         if (known < Math.Min(problem.Studies.ModeCount, Header.Unknowns))
         {
-            throw new InputException(path, $"this Krylov model knows the {known} slowest time constants, and [modes] asks for {problem.Studies.ModeCount}. Ask for no more, or save a new model.");
+            throw new InputException(
+                path, $"this Krylov model knows the {known} slowest time constants, and [modes] asks for {problem.Studies.ModeCount}. "
+                    + "Ask for no more, or save a new model.");
         }
         double error = World.Max(World.OnRoot(() =>
         {
@@ -72,7 +74,8 @@ internal sealed class ModelReuse : IDisposable
             double estimate = monitor.Error(models);
             return estimate <= problem.Solver.Tolerance ? estimate : throw new InputException(
                 path,
-                $"at a tolerance of {problem.Solver.Tolerance:g2} this Krylov model holds up to about {monitor.ValidHz(models, problem.Solver.Tolerance):g3} Hz, and {problem.Origin} goes beyond that range: "
+                $"at a tolerance of {problem.Solver.Tolerance:g2} this Krylov model holds up to about {monitor.ValidHz(models, problem.Solver.Tolerance):g3} Hz, "
+                + $"and {problem.Origin} goes beyond that range: "
                 + $"its estimated error would be {estimate:g2}. Save a new model from a case with these frequencies, waveforms and sensors, or loosen solver.tolerance.");
         }));
         return [.. models.Select(model => model with { Truncation = model.Truncation! with { Error = error } })];

@@ -28,7 +28,8 @@ internal sealed class OutputFolder : IDisposable
         catch (IOException)
         {
             throw new EddyHpcException(
-                $"another run is writing to {directory}. Wait for it, or choose another folder with --out. If you started one job, its launcher has made separate copies: run doctor the same way.");
+                $"another run is writing to {directory}. Wait for it, or choose another folder with --out. "
+                + "If you started one job, its launcher has made separate copies: run doctor the same way.");
         }
         bool keepsEarlier = File.Exists(FinalResults);
         try
@@ -74,14 +75,17 @@ internal sealed class OutputFolder : IDisposable
         if (bytes > free)
         {
             throw new EddyHpcException(
-                $"the results need {Wording.Bytes(bytes)}, and the disk of {directory} has {Wording.Bytes(free)} free. Free some space, choose another folder with --out, or set transient.keep.");
+                $"the results need {Wording.Bytes(bytes)}, and the disk of {directory} has {Wording.Bytes(free)} free. "
+                + "Free some space, choose another folder with --out, or set transient.keep.");
         }
     }
 
     /// <summary>Puts the staged files and the results in their places, and removes those of an earlier run that they do not replace.</summary>
     public void Commit(Hdf5File results) => SafeFiles.Guard(directory, () =>
     {
-        string[] files = Directory.Exists(Staged) ? [.. Directory.GetFiles(Staged, "*", SearchOption.AllDirectories).Select(file => Path.GetRelativePath(Staged, file)).Order(StringComparer.Ordinal)] : [];
+        string[] files = Directory.Exists(Staged)
+            ? [.. Directory.GetFiles(Staged, "*", SearchOption.AllDirectories).Select(file => Path.GetRelativePath(Staged, file)).Order(StringComparer.Ordinal)]
+            : [];
         results.SetAttribute("/", FileList, string.Join('\n', files));
         results.Flush();
         lock (Hdf5File.Gate)
@@ -97,7 +101,8 @@ internal sealed class OutputFolder : IDisposable
             File.Move(GrowingResults, FinalResults, overwrite: true);
             Job.OnInterrupt = null;
         }
-        foreach (string stale in earlierFiles.Except(files).Where(file => !Path.IsPathRooted(file) && !file.Split('/').Contains("..")).Select(file => Path.Combine(directory, file)).Where(File.Exists))
+        foreach (string stale in earlierFiles.Except(files).Where(file => !Path.IsPathRooted(file) && !file.Split('/').Contains(".."))
+            .Select(file => Path.Combine(directory, file)).Where(File.Exists))
         {
             File.Delete(stale);
         }

@@ -34,9 +34,11 @@ internal sealed class RunRecord : IDisposable
             if (state is not null && state.Fingerprint != problem.Fingerprint)
             {
                 throw new InputException(
-                    options.OutputDirectory, "the interrupted run here had another case, mesh, table or model. Give the same case, --set values and --model, or start afresh without --resume.");
+                    options.OutputDirectory, "the interrupted run here had another case, mesh, table or model. "
+                        + "Give the same case, --set values and --model, or start afresh without --resume.");
             }
-            IsAlreadyComplete = options.Resume && state is null && World.Any(folder?.CompleteFingerprint == problem.Fingerprint && (options.SaveModel is null || File.Exists(options.SaveModel)));
+            IsAlreadyComplete = options.Resume && state is null
+                && World.Any(folder?.CompleteFingerprint == problem.Fingerprint && (options.SaveModel is null || File.Exists(options.SaveModel)));
         }
         catch (EddyHpcException)
         {
@@ -64,7 +66,8 @@ internal sealed class RunRecord : IDisposable
     {
         bool goesOn = World.Any(World.OnRoot(() =>
         {
-            folder!.RequireSpace(8.0 * problem.Configurations.Length * ((problem.Studies.Transient?.Kept ?? 0) + 2.0 * problem.Studies.Hz.Length) * (problem.Probes + 2 * problem.Inputs.Length + 3));
+            double rows = (problem.Studies.Transient?.Kept ?? 0) + 2.0 * problem.Studies.Hz.Length;
+            folder!.RequireSpace(8 * problem.Configurations.Length * rows * (problem.Probes + 2 * problem.Inputs.Length + 3));
             if (state is null)
             {
                 folder.Clear();

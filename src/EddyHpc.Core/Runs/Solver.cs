@@ -1,6 +1,5 @@
 using EddyHpc.Cases;
 using EddyHpc.Operators;
-using EddyHpc.Operators.Compressed;
 using EddyHpc.Solvers;
 
 namespace EddyHpc.Runs;
@@ -26,7 +25,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
         }
 
         int all = problem.Configurations.Length;
-        ModalModel[] models = method == Method.Krylov ? Kept(0, all, () => Krylov()) : [.. Enumerable.Range(0, all).SelectMany(c => Kept(c, 1, () => [Modal(DenseCircuit(c))]))];
+        ModalModel[] models = method == Method.Krylov ? Kept(0, all, Krylov) : [.. Enumerable.Range(0, all).SelectMany(c => Kept(c, 1, () => [Modal(DenseCircuit(c))]))];
         Dispose();
         checkpoint.DropIntegrals();
         return models;
@@ -54,6 +53,9 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
 
     private Circuit Circuit(int configuration) => new(Shared(), problem.Configurations[configuration], prepared.Bases[configuration]);
 
+    private ModalModel[] Krylov() =>
+        new KrylovRun(Shared(), [.. Enumerable.Range(0, problem.Configurations.Length).Select(Circuit)], prepared.Partition, checkpoint, log).Models();
+
     private DenseCircuit DenseCircuit(int configuration)
     {
         if (dense is null)
@@ -72,38 +74,5 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
     {
         using RunLog.Phase phase = log.Begin("factor", $"{circuit.Circuit.Configuration.Name}: finding all {circuit.Circuit.Count:N0} modes");
         return ModalSolver.Solve(circuit, log);
-    }
-
-    /// <summary>A shield, or a very high frequency, magnifies the error of compression. That shows only in the result, so the work is then done again.</summary>
-    private ModalModel[] Krylov()
-    {
-        double tolerance = problem.Solver.Tolerance;
-        (ModalModel[] models, double magnification) = Krylov(ErrorMonitor.CompressionFor(problem));
-        bool IsSwamped() => models[0].Truncation!.Compression * magnification > tolerance;
-        if (IsSwamped() && ErrorMonitor.CompressionFor(problem) > MethodChoice.TightestForKrylov)
-        {
-            log.Notice($"an output magnifies errors in L {magnification:N0} times, so L is compressed more tightly.");
-            checkpoint.DropIntegrals();
-            (models, magnification) = Krylov(Math.Max(tolerance / magnification, MethodChoice.TightestForKrylov));
-        }
-        if (IsSwamped())
-        {
-            log.Warn($"the compressed L cannot reach the tolerance of {tolerance:g2}: the estimated error is {models[0].Truncation!.Error:g2}. Loosen solver.tolerance, or use method = \"modal\".");
-        }
-        return models;
-    }
-
-    private (ModalModel[] Models, double Magnification) Krylov(double compression)
-    {
-        Circuit[] circuits = [.. Enumerable.Range(0, problem.Configurations.Length).Select(Circuit)];
-        CompressedInductance inductance;
-        using (log.Begin("assemble", "assembling the compressed L"))
-        {
-            inductance = new CompressedInductance(prepared.Space, prepared.Partition, compression, log, checkpoint);
-            log.Line($"            {Wording.Bytes(inductance.Bytes)}; sampled entries are within {inductance.SampledError:g2}");
-        }
-        using RunLog.Phase phase = log.Begin("factor", "finding the modes that the sources drive");
-        using var solver = new KrylovSolver(Shared(), circuits, inductance, log);
-        return (solver.Solve(), solver.Magnification);
     }
 }

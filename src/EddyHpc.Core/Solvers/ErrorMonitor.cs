@@ -95,7 +95,9 @@ internal sealed class ErrorMonitor
         [
             .. Probes(response.Probes, response.Inputs.TransposeTimes(model.System.Direct.Readings), response.State),
             new(response.Impedance.Slice(..1, ..)), new(response.Impedance.Slice(1.., ..)), new(scans.Slice(..1, ..)), new(scans, HasSignature: true),
-            new(response.State.TransposeTimes(model.Projection), Magnification: Math.Min(Math.Tau * frequency / model.Rates.FirstOrDefault(double.MaxValue) / MagnifyingOmegaTau, JumpMagnification)),
+            new(
+                response.State.TransposeTimes(model.Projection),
+                Magnification: Math.Min(Math.Tau * frequency / model.Rates.FirstOrDefault(double.MaxValue) / MagnifyingOmegaTau, JumpMagnification)),
         ];
     }
 
@@ -118,7 +120,9 @@ internal sealed class ErrorMonitor
         double size = problem.Solid.Bounds.Size.Length, current = Peak(states) / Math.Sqrt(Physics.Mu0 * size);
         double field = Math.Max(Physics.Mu0 * current / size, Peak(direct.Slice(.., ..problem.SensorValues)));
         return probeGroups.Select((group, i) => i < problem.Sensors.Length
-            ? new Output(total.Slice(.., group), HasSignature: true, Cancellation * field, Ratio(Peak(direct.Slice(.., group)), Math.Max(Peak(total.Slice(.., group)), Cancellation * field)))
+            ? new Output(
+                total.Slice(.., group), HasSignature: true, Cancellation * field,
+                Ratio(Peak(direct.Slice(.., group)), Math.Max(Peak(total.Slice(.., group)), Cancellation * field)))
             : new Output(total.Slice(.., group), HasSignature: false, Cancellation * current));
     }
 

@@ -31,6 +31,9 @@ internal sealed class KrylovSolver : IDisposable
     /// <summary>Once solved: the most that any output magnifies an error in L.</summary>
     public double Magnification { get; private set; }
 
+    /// <summary>Once solved: the estimated error of leaving out the other modes.</summary>
+    public double TruncationError { get; private set; }
+
     public ModalModel[] Solve()
     {
         Matrix[] lifts;
@@ -46,13 +49,13 @@ internal sealed class KrylovSolver : IDisposable
         DirectTerms[] direct = [.. circuits.Select((own, c) => own.Circuit.DirectTerms(lifts[c], lifts[c].TransposeTimes(liftLinkage[c])))];
         Matrix[] forces = OnWorkers(c => Matrix.SideBySide(circuits[c].Circuit.InputLinkage(circuits[c].Circuit.Basis.Loops * liftLinkage[c]), circuits[c].Circuit.ScanLinkage()));
         OnWorkers(c => circuits[c].Start(forces[c]));
-        (ModalCore[] fine, ModalCore[] coarse, double error) = Converge(forces, direct);
+        (ModalCore[] fine, ModalCore[] coarse) = Converge(forces, direct);
 
         // L makes room for the shapes.
         inductance.Dispose();
         ProcessMemory.Collect();
         CurrentShapes[] shapes = Shapes(fine, lifts);
-        double estimate = Math.Max(error, inductance.FieldError * Magnification);
+        double estimate = Math.Max(TruncationError, inductance.FieldError * Magnification);
         return [.. fine.Select((core, c) => new ModalModel(core.Rates, core.System, shapes[c], slow[c], new Truncation(estimate, inductance.FieldError, coarse[c])))];
     }
 
@@ -63,7 +66,7 @@ internal sealed class KrylovSolver : IDisposable
         inductance.Dispose();
     }
 
-    private (ModalCore[] Fine, ModalCore[] Coarse, double Error) Converge(Matrix[] forces, DirectTerms[] direct)
+    private (ModalCore[] Fine, ModalCore[] Coarse) Converge(Matrix[] forces, DirectTerms[] direct)
     {
         var monitor = new ErrorMonitor(problem, World.Rank, World.Size);
         Matrix[] readings = [.. circuits.Select(_ => new Matrix(0, problem.Probes))];
@@ -92,25 +95,10 @@ internal sealed class KrylovSolver : IDisposable
             if (error <= goal || isFull)
             {
                 Magnification = World.Max(ErrorMonitor.Magnification(checks[^1].Outputs));
-                Report(models, error);
-                return (models, isWhole ? models : earlier < 0 ? Array.ConvertAll(models, model => model.Emptied()) : checks[0].Models, error);
+                TruncationError = error;
+                return (models, isWhole ? models : earlier < 0 ? Array.ConvertAll(models, model => model.Emptied()) : checks[0].Models);
             }
             log.Progress(Math.Log(Math.Min(error, 1)) / Math.Log(goal));
-        }
-    }
-
-    private void Report(ModalCore[] models, double error)
-    {
-        string counts = string.Join(", ", models.Select(model => model.Rates.Length));
-        if (error <= problem.Solver.Tolerance)
-        {
-            log.Line($"            {counts} modes; estimated error of truncation {error:g2}");
-        }
-        else
-        {
-            log.Warn(
-                $"the Krylov method did not reach the tolerance of {problem.Solver.Tolerance:g2}: with {counts} modes the estimated error is {error:g2}. "
-                + "Raise solver.max_modes, loosen solver.tolerance, or use method = \"modal\".");
         }
     }
 

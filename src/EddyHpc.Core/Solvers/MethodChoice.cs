@@ -26,9 +26,11 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
         Method[] open = [.. Methods.Where(method => Obstacle(method) is null).OrderBy(work.Seconds)];
         if (open is not [var best, ..])
         {
-            return Choice(Methods.Where(method => Objection(problem, method, needsModel, isChosen: false) is null).MinBy(method => work.BytesInRank(method, ranks)), "the smallest, though none fits here");
+            IEnumerable<Method> possible = Methods.Where(method => Objection(problem, method, needsModel, isChosen: false) is null);
+            return Choice(possible.MinBy(method => work.BytesInRank(method, ranks)), "the smallest, though none fits here");
         }
-        string Versus(Method other) => $"{SolverSettings.NameOf(other)} {Obstacle(other) ?? $"would take about {Times(work.Seconds(other) / Math.Max(work.Seconds(best), 1e-9))} as long"}";
+        string Versus(Method other) =>
+            $"{SolverSettings.NameOf(other)} {Obstacle(other) ?? $"would take about {Times(work.Seconds(other) / Math.Max(work.Seconds(best), 1e-9))} as long"}";
         return Choice(best, $"the fastest: {string.Join("; ", Methods.Where(other => other != best).Select(Versus))}");
     }
 

@@ -48,7 +48,9 @@ internal sealed class Workload
             double[] sides = [.. new[] { problem.Solid.Bounds.Size.X, problem.Solid.Bounds.Size.Y, problem.Solid.Bounds.Size.Z }.Order()];
             double tau = Physics.Mu0 * sides[0] * sides[1] / (50 * leastResistivity);
             double reach = Math.Min(Math.Sqrt(Math.Tau * problem.Studies.HighestHz(problem.Inputs) * tau), 3 * Math.Cbrt(unknowns));
-            return Math.Min(3 + DigitsOf(problem.Solver.Tolerance) * (2 + (problem.HasJumps ? 3 * Math.Cbrt(unknowns) : reach / 3)), Math.Min(unknowns, problem.Solver.MaxModes) / Math.Max(Columns, 1));
+            return Math.Min(
+                3 + DigitsOf(problem.Solver.Tolerance) * (2 + (problem.HasJumps ? 3 * Math.Cbrt(unknowns) : reach / 3)),
+                Math.Min(unknowns, problem.Solver.MaxModes) / Math.Max(Columns, 1));
         }
     }
 
@@ -93,7 +95,8 @@ internal sealed class Workload
         double modes = Eigensolves(method) ? 3e-10 * cube + 5e-7 * square : 0;
         return method switch
         {
-            Method.Direct => assembly + Configurations * (modes + problem.Studies.Hz.Length * (6e-11 * cube + 2e-8 * square) + (Steps > 0 ? 3e-11 * cube + Steps * (5e-5 + 4e-10 * square) : 0)),
+            Method.Direct => assembly + Configurations
+                * (modes + problem.Studies.Hz.Length * (6e-11 * cube + 2e-8 * square) + (Steps > 0 ? 3e-11 * cube + Steps * (5e-5 + 4e-10 * square) : 0)),
             Method.Modal => assembly + Configurations * (modes + Steps * unknowns * (problem.Probes + 100) * 4e-11),
             _ => 0.2 + 3e-8 * nearEntries + Configurations * KrylovVectors
                 * (2e-10 * (nearEntries + farEntries) + 2e-9 * factorEntries + 3e-9 * unknowns * KrylovVectors + 2e-9 * KrylovVectors * KrylovVectors),

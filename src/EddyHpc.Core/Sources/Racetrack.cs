@@ -20,7 +20,8 @@ internal sealed record Racetrack(Vec3 Center, Mat3 Frame, double InnerRadius, do
     public WindingPiece[] Pieces()
     {
         (Vec3 Pivot, Vec3 Outward)[] joints = [.. Joints()];
-        return [.. joints.Select((joint, i) => (From: joint, To: joints[(i + 1) % joints.Length])).Where(ends => ends.From.Pivot != ends.To.Pivot || (ends.From.Outward - ends.To.Outward).Length > Turn / 2).Select(ends => Piece(ends.From, ends.To))];
+        return [.. joints.Select((joint, i) => (From: joint, To: joints[(i + 1) % joints.Length]))
+            .Where(ends => ends.From.Pivot != ends.To.Pivot || (ends.From.Outward - ends.To.Outward).Length > Turn / 2).Select(ends => Piece(ends.From, ends.To))];
     }
 
     /// <summary>The sections between pieces: each lies along a ray from a corner's centre, scaled to keep the area.</summary>

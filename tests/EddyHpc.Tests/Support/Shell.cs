@@ -23,9 +23,16 @@ internal sealed class Shell : IDisposable
 
     public Shell(string folder, string[] command, params (string Name, string Value)[] variables)
     {
-        var start = new ProcessStartInfo(command[0], command[1..]) { WorkingDirectory = folder, RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            WorkingDirectory = folder,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         // This process has started MPI itself, and a child must not take that job for its own.
-        foreach (string name in start.Environment.Keys.Where(name => name.StartsWith("OMPI_", StringComparison.Ordinal) || name.StartsWith("PMIX_", StringComparison.Ordinal)).ToArray())
+        static bool IsLaunchers(string name) => name.StartsWith("OMPI_", StringComparison.Ordinal) || name.StartsWith("PMIX_", StringComparison.Ordinal);
+        foreach (string name in start.Environment.Keys.Where(IsLaunchers).ToArray())
         {
             start.Environment.Remove(name);
         }
@@ -54,7 +61,8 @@ internal sealed class Shell : IDisposable
     public static string Python(string folder, string script, params string[] arguments) =>
         Run(folder, [Environment.GetEnvironmentVariable("PYTHON") ?? "/usr/bin/python3", Path.Combine(Sandbox.Repository, script), .. arguments]).Succeeded();
 
-    public static double[] Numbers(string text) => [.. text.Split((char[])null, StringSplitOptions.RemoveEmptyEntries).Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
+    public static double[] Numbers(string text) =>
+        [.. text.Split((char[])null, StringSplitOptions.RemoveEmptyEntries).Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
 
     public Outcome Wait()
     {

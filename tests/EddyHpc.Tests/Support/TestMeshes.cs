@@ -60,14 +60,17 @@ internal static class TestMeshes
 
         HashSet<FaceKey> faces = [.. pieces.SelectMany(piece => piece.Cell.Kind.Faces.Select(face => FaceKey.Of([.. face.Select(corner => piece.Cell.Nodes[corner])])))];
         var facets = mesh.Facets.SelectMany((quad, parent) =>
-            new[] { quad, quad[..3], quad[1..], [quad[0], quad[2], quad[3]], [quad[0], quad[1], quad[3]] }.Where(facet => faces.Contains(FaceKey.Of(facet))).Select(facet => (Parent: parent, Facet: facet))).ToArray();
+            new[] { quad, quad[..3], quad[1..], [quad[0], quad[2], quad[3]], [quad[0], quad[1], quad[3]] }.Where(facet => faces.Contains(FaceKey.Of(facet)))
+                .Select(facet => (Parent: parent, Facet: facet))).ToArray();
         Region Refined(Region region)
         {
             HashSet<int> members = [.. region.Members];
             IEnumerable<int> parents = region.IsVolume ? pieces.Select(piece => piece.Parent) : facets.Select(facet => facet.Parent);
             return region with { Members = [.. parents.Index().Where(entry => members.Contains(entry.Item)).Select(entry => entry.Index)] };
         }
-        return new Mesh(mesh.Source, [.. nodes], [.. pieces.Select((piece, i) => piece.Cell with { Number = i + 1 })], [.. facets.Select(facet => facet.Facet)], [.. mesh.Regions.Select(Refined)]);
+        return new Mesh(
+            mesh.Source, [.. nodes], [.. pieces.Select((piece, i) => piece.Cell with { Number = i + 1 })],
+            [.. facets.Select(facet => facet.Facet)], [.. mesh.Regions.Select(Refined)]);
     }
 
     public static Mesh Moved(this Mesh mesh, Func<Vec3, Vec3> map) => mesh with { Nodes = [.. mesh.Nodes.Select(map)] };
@@ -85,7 +88,8 @@ internal static class TestMeshes
         return new Mesh(
             mesh.Source,
             [.. nodeOrder.Select(node => turn * mesh.Nodes[node] + mesh.Nodes[^1].Length * axis)],
-            [.. cellOrder.Select(i => mesh.Cells[i]).Select(cell => cell with { Nodes = Renumbered(random.Next(2) == 0 ? cell.Nodes : [.. cell.Kind.Mirror.Select(corner => cell.Nodes[corner])]) })],
+            [.. cellOrder.Select(i => mesh.Cells[i])
+                .Select(cell => cell with { Nodes = Renumbered(random.Next(2) == 0 ? cell.Nodes : [.. cell.Kind.Mirror.Select(corner => cell.Nodes[corner])]) })],
             [.. mesh.Facets.Select(Renumbered)],
             [.. mesh.Regions.Select(region => region.IsVolume ? region with { Members = [.. region.Members.Select(cell => Array.IndexOf(cellOrder, cell))] } : region)]);
     }

@@ -103,7 +103,9 @@ internal sealed partial class NumberTable
                 return named;
             }
         }
-        string[] header = titles.LastOrDefault().Fields is { } last && last.Length == rows[0].Fields.Length ? [.. last.Select(field => FirstWord().Match(field).Value.ToUpperInvariant())] : [];
+        string[] header = titles.LastOrDefault().Fields is { } last && last.Length == rows[0].Fields.Length
+            ? [.. last.Select(field => FirstWord().Match(field).Value.ToUpperInvariant())]
+            : [];
         if (filled.Length == 2 && names[0] == "time" && header is [not ("TIME" or "T"), "TIME" or "T"])
         {
             return [1, 0];
@@ -121,7 +123,8 @@ internal sealed partial class NumberTable
     /// <summary>With both marks in one file, one of them may group thousands.</summary>
     private void RefuseMixedMarks(int[] columns)
     {
-        int First(char mark) => Array.FindIndex(rows, row => columns.Any(column => row.Fields.ElementAtOrDefault(column) is { } field && field.Contains(mark) && Parse(field) is not null));
+        int First(char mark) =>
+            Array.FindIndex(rows, row => columns.Any(column => row.Fields.ElementAtOrDefault(column) is { } field && field.Contains(mark) && Parse(field) is not null));
         if (First(',') is >= 0 and int comma && First('.') is >= 0 and int point)
         {
             throw new InputException(
@@ -141,7 +144,9 @@ internal sealed partial class NumberTable
             }
             if (!isOfAnyUnit && OtherUnit().Match(title.ElementAtOrDefault(column) ?? "") is { Success: true } other)
             {
-                throw new InputException($"{file}:{line}", $"the unit {Wording.Quote(other.Groups[1].Value)} is not known here. Give the column in s or m, or with a prefix such as ms or mm.");
+                throw new InputException(
+                    $"{file}:{line}", $"the unit {Wording.Quote(other.Groups[1].Value)} is not known here. "
+                    + "Give the column in s or m, or with a prefix such as ms or mm.");
             }
         }
         return 1;
@@ -152,9 +157,12 @@ internal sealed partial class NumberTable
         string field = row.Fields.ElementAtOrDefault(column) ?? "";
         if (row.Fields.Length > Math.Max(rows[0].Fields.Length, titles.LastOrDefault().Fields?.Length ?? 0))
         {
-            throw new InputException($"{file}:{row.Line}", $"this row has {row.Fields.Length} columns, and the first has {rows[0].Fields.Length}. Look for a decimal comma or a stray separator.");
+            throw new InputException(
+                $"{file}:{row.Line}", $"this row has {row.Fields.Length} columns, and the first has {rows[0].Fields.Length}. "
+                + "Look for a decimal comma or a stray separator.");
         }
         return Parse(field) ?? throw new InputException(
-            $"{file}:{row.Line}", $"column {column + 1} {(field == "" ? "is empty" : $"holds {Wording.Quote(field)}")}, where a number of size at most 1e20 should be. Correct or remove the row.");
+            $"{file}:{row.Line}", $"column {column + 1} {(field == "" ? "is empty" : $"holds {Wording.Quote(field)}")}, "
+            + "where a number of size at most 1e20 should be. Correct or remove the row.");
     }
 }

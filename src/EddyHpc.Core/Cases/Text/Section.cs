@@ -100,7 +100,9 @@ internal sealed class Section
 
     /// <summary>A whole number, which may be written like 1e5.</summary>
     public int Integer(string key, int least, int most, int? fallback = null) =>
-        (int)Number(key, Get(key, (long?)fallback), new Limits(value => value >= least && value <= most && double.IsInteger(value), $"a whole number from {least:N0} to {most:N0}"));
+        (int)Number(
+            key, Get(key, (long?)fallback),
+            new Limits(value => value >= least && value <= most && double.IsInteger(value), $"a whole number from {least:N0} to {most:N0}"));
 
     /// <summary>A list of numbers. Where any count will do, a single number stands for a list of one.</summary>
     public double[] Numbers(string key, Limits limits, int? count = null, double[]? fallback = null) =>

@@ -25,7 +25,8 @@ internal sealed class ChargeRows
         Array.ForEach([.. skeletons.OwnLevels.SelectMany(level => level), .. skeletons.Common], node => Place(RowGroup.Skeleton(node)));
         OwnCount = Count;
 
-        ILookup<int, RowGroup> byOwner = touched.Concat(skeletons.Common.SelectMany(Skeletons.SourcesOf)).DistinctBy(group => group.Id).ToLookup(group => shares.OwnerOf(group.Node));
+        ILookup<int, RowGroup> byOwner = touched.Concat(skeletons.Common.SelectMany(Skeletons.SourcesOf))
+            .DistinctBy(group => group.Id).ToLookup(group => shares.OwnerOf(group.Node));
         int[][] asked = new int[World.Size][];
         for (int rank = 0; rank < World.Size; rank++)
         {

@@ -72,7 +72,8 @@ internal static class SpiceCircuit
         [
             .. RankOneTerms(model.System.Direct.Resistance.Slice(..terminals, ..terminals)).Select(turns => new Section(turns, true, 0)),
             .. RankOneTerms(1 / UnitInductance * fast).Select(turns => new Section(turns, false, UnitInductance)),
-            .. rates.Index().Where(mode => mode.Item > 1e-13 * rates.Max()).Select(mode => new Section([.. linkage[mode.Index].ToArray().Select(m => m * Math.Sqrt(mode.Item))], true, 1 / mode.Item)),
+            .. rates.Index().Where(mode => mode.Item > 1e-13 * rates.Max())
+            .Select(mode => new Section([.. linkage[mode.Index].ToArray().Select(m => m * Math.Sqrt(mode.Item))], true, 1 / mode.Item)),
         ];
     }
 

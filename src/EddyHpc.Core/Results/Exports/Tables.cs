@@ -71,7 +71,8 @@ internal static class Tables
         let first = component == "all" ? entry.Index / 3 * 3 : 3 * entry.Index
         select new object[]
         {
-            flaw, sensor, entry.Hz, points[first], points[first + 1], points[first + 2], component == "all" ? $"{"xyz"[entry.Index % 3]}" : component, entry.Value.Real, entry.Value.Imaginary,
+            flaw, sensor, entry.Hz, points[first], points[first + 1], points[first + 2],
+            component == "all" ? $"{"xyz"[entry.Index % 3]}" : component, entry.Value.Real, entry.Value.Imaginary,
         };
 
     private static IEnumerable<(double Hz, int Index, Complex Value)> Phasors(ResultsFile results, string group, string name) =>

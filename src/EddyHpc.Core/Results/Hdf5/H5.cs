@@ -37,7 +37,8 @@ internal static unsafe partial class H5
     [LibraryImport(Library)] public static partial int H5Eset_auto2(long stack, nint handler, nint data);
     [LibraryImport(Library)] public static partial int H5Idec_ref(long id);
 
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8, SetLastError = true)] public static partial long H5Fcreate(string path, uint flags, long creation, long access);
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8, SetLastError = true)]
+    public static partial long H5Fcreate(string path, uint flags, long creation, long access);
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial long H5Fopen(string path, uint flags, long access);
     [LibraryImport(Library, SetLastError = true)] public static partial int H5Fflush(long file, int scope);
 
@@ -48,7 +49,8 @@ internal static unsafe partial class H5
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial long H5Gcreate2(long place, string name, long link, long creation, long access);
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial long H5Oopen(long place, string name, long access);
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial int H5Lexists(long place, string name, long access);
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial nint H5Lget_name_by_idx(long place, string group, int index, int order, ulong n, byte* name, nuint size, long access);
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint H5Lget_name_by_idx(long place, string group, int index, int order, ulong n, byte* name, nuint size, long access);
 
     [LibraryImport(Library)] public static partial long H5Screate(int kind);
     [LibraryImport(Library)] public static partial long H5Screate_simple(int rank, long[] sizes, long[]? largest);
@@ -64,16 +66,19 @@ internal static unsafe partial class H5
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial int H5Tenum_insert(long type, string name, in byte value);
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial int H5Tinsert(long type, string name, nuint offset, long member);
 
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8, SetLastError = true)] public static partial long H5Dcreate2(long place, string name, long type, long space, long link, long creation, long access);
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8, SetLastError = true)]
+    public static partial long H5Dcreate2(long place, string name, long type, long space, long link, long creation, long access);
     [LibraryImport(Library)] public static partial long H5Dget_space(long dataset);
     [LibraryImport(Library)] public static partial long H5Dget_type(long dataset);
     [LibraryImport(Library, SetLastError = true)] public static partial int H5Dwrite(long dataset, long type, long memorySpace, long fileSpace, long transfer, void* data);
     [LibraryImport(Library)] public static partial int H5Dread(long dataset, long type, long memorySpace, long fileSpace, long transfer, void* data);
 
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial long H5Acreate2(long place, string name, long type, long space, long creation, long access);
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial long H5Acreate2(long place, string name, long type, long space, long creation, long access);
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial long H5Aopen(long place, string name, long access);
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial int H5Aexists(long place, string name);
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial nint H5Aget_name_by_idx(long place, string owner, int index, int order, ulong n, byte* name, nuint size, long access);
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint H5Aget_name_by_idx(long place, string owner, int index, int order, ulong n, byte* name, nuint size, long access);
     [LibraryImport(Library)] public static partial long H5Aget_type(long attribute);
     [LibraryImport(Library)] public static partial long H5Aget_space(long attribute);
     [LibraryImport(Library, SetLastError = true)] public static partial int H5Awrite(long attribute, long type, void* data);

@@ -236,7 +236,9 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
     private long Check(long result) => result >= 0 ? result : throw Failure();
 
     private EddyHpcException Failure() => isWritable
-        ? new EddyHpcException($"cannot write {Path}: {(Marshal.GetLastPInvokeError() == 0 ? "HDF5 failed" : Marshal.GetLastPInvokeErrorMessage())}. Check the disk's free space and permissions.")
+        ? new EddyHpcException(
+            $"cannot write {Path}: {(Marshal.GetLastPInvokeError() == 0 ? "HDF5 failed" : Marshal.GetLastPInvokeErrorMessage())}. "
+            + "Check the disk's free space and permissions.")
         : new InputException($"cannot read {Path}: it is not an HDF5 file, or is damaged, or is being written. Check the path, or make the file again.");
 
     private sealed class Handle(long id) : IDisposable

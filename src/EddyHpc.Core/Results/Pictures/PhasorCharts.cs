@@ -15,7 +15,12 @@ internal sealed class PhasorCharts(ResultsFile results)
         from sensor in results.File.Children("/sensors")
         let analysis = results.Contains($"/{Background}/frequency/hz") ? "frequency" : "transient"
         let section = AlongPoints(
-            $"Signatures at {sensor}", $"B with each flaw minus B without it{(analysis == "transient" ? ", from the transient's spectra" : "")}.", new Axis("ΔB", "T"), $"/sensors/{sensor}", analysis, $"signature/{sensor}")
+            $"Signatures at {sensor}",
+            $"B with each flaw minus B without it{(analysis == "transient" ? ", from the transient's spectra" : "")}.",
+            new Axis("ΔB", "T"),
+            $"/sensors/{sensor}",
+            analysis,
+            $"signature/{sensor}")
         where section is not null
         select section;
 
@@ -49,10 +54,15 @@ internal sealed class PhasorCharts(ResultsFile results)
         }
         var frequency = new Axis("frequency", "Hz", IsLog: hz.Min() > 0 && hz.Max() >= 50 * hz.Min());
         Chart OfTerminals(string heading, Axis axis, Func<int, Complex, double> value) => new(heading, frequency, axis,
-            [[.. Enumerable.Range(0, Math.Min(terminals, MostTerminals)).Select(i => Curve.Of(names[i], order.Select(f => (hz[f], value(f, z[(f * terminals + i) * terminals + i]))), i))]]);
-        Curve[] losses = [.. Having("frequency/hz").Select(entry => Curve.Of(entry.Name, results.Read($"/{entry.Name}/frequency/loss") is var loss ? order.Select(f => (hz[f], loss[f])) : [], entry.Index))];
+            [[.. Enumerable.Range(0, Math.Min(terminals, MostTerminals))
+                .Select(i => Curve.Of(names[i], order.Select(f => (hz[f], value(f, z[(f * terminals + i) * terminals + i]))), i))]]);
+        Curve[] losses = [.. Having("frequency/hz")
+            .Select(entry => Curve.Of(entry.Name, results.Read($"/{entry.Name}/frequency/loss") is var loss ? order.Select(f => (hz[f], loss[f])) : [], entry.Index))];
         Chart[] impedance = terminals == 0 ? [] :
-            [OfTerminals("Resistance", new Axis("Re Z", "Ω"), (_, value) => value.Real), OfTerminals("Inductance", new Axis("Im Z / ω", "H"), (f, value) => value.Imaginary / (Math.Tau * hz[f]))];
+        [
+            OfTerminals("Resistance", new Axis("Re Z", "Ω"), (_, value) => value.Real),
+            OfTerminals("Inductance", new Axis("Im Z / ω", "H"), (f, value) => value.Imaginary / (Math.Tau * hz[f])),
+        ];
         return [new ReportSection(title, note, [], [.. impedance, new Chart("Mean loss", frequency, new Axis("loss", "W"), [losses])])];
     }
 
@@ -74,7 +84,10 @@ internal sealed class PhasorCharts(ResultsFile results)
     private static IEnumerable<int> Thinned(Complex[] values, int most) => values.Length <= most
         ? Enumerable.Range(0, values.Length)
         : Enumerable.Range(0, values.Length).Chunk(4 * values.Length / most + 1)
-            .SelectMany(stretch => new[] { stretch.MinBy(i => values[i].Real), stretch.MaxBy(i => values[i].Real), stretch.MinBy(i => values[i].Imaginary), stretch.MaxBy(i => values[i].Imaginary) }.Distinct().Order());
+            .SelectMany(stretch => new[]
+            {
+                stretch.MinBy(i => values[i].Real), stretch.MaxBy(i => values[i].Real), stretch.MinBy(i => values[i].Imaginary), stretch.MaxBy(i => values[i].Imaginary),
+            }.Distinct().Order());
 
     private (int Index, string Name)[] Having(string path) => [.. results.Configurations.Index().Where(entry => results.Contains($"/{entry.Item}/{path}"))];
 
@@ -92,7 +105,8 @@ internal sealed class PhasorCharts(ResultsFile results)
         Vec3[] points = [.. results.Read(pointsPath).Chunk(3).Select(p => new Vec3(p[0], p[1], p[2]))];
         string? component = results.File.Attribute(pointsPath, "component") as string;
         int each = component == "all" ? 3 : 1, row = results.Shape(pointsPath)[^2];
-        int[] tones = [.. Enumerable.Range(0, Math.Min(hz.Length, MostTones)).Select(i => (int)Math.Round(i * (hz.Length - 1.0) / Math.Max(1, Math.Min(hz.Length, MostTones) - 1)))];
+        int[] tones = [.. Enumerable.Range(0, Math.Min(hz.Length, MostTones))
+            .Select(i => (int)Math.Round(i * (hz.Length - 1.0) / Math.Max(1, Math.Min(hz.Length, MostTones) - 1)))];
         (Axis position, double[] abscissa) = Abscissa(points[..row], component is "radial" or "azimuthal");
         int most = Math.Clamp(PointsInSection / (tones.Length * each * configurations.Length), 40, MostPoints);
 

@@ -65,7 +65,8 @@ internal static partial class ReportPage
         SafeFiles.WriteText(path, page =>
         {
             page.WriteLine("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">");
-            page.WriteLine($"<link rel=\"icon\" href=\"data:,\">\n<title>{WebUtility.HtmlEncode(title)} · EddyHpc</title>\n<style>\n{Text("report.css")}</style>\n</head>\n<body>");
+            page.WriteLine($"<link rel=\"icon\" href=\"data:,\">\n<title>{WebUtility.HtmlEncode(title)} · EddyHpc</title>");
+            page.WriteLine($"<style>\n{Text("report.css")}</style>\n</head>\n<body>");
             page.Write("<script type=\"application/json\" id=\"data\">");
             // The default encoder escapes every character that could end a script element.
             page.Write(JsonSerializer.Serialize(

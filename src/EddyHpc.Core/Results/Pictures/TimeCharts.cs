@@ -17,9 +17,11 @@ internal sealed class TimeCharts(ResultsFile results)
         double step = results.Read($"{group}/time", 1..2)[0];
         string[] names = results.Lines("inputs");
         Curve[] Curves(string path, (int Column, string Name)[] columns, int colour = 0) => columns.Length == 0 ? [] :
-            [.. Series.Thinned(results, path, [.. columns.Select(entry => entry.Column)], Stretches).Select((kept, i) => Curve.Of(columns[i].Name, kept.Select(sample => (sample.Step * step, sample.Value)), colour + i))];
+            [.. Series.Thinned(results, path, [.. columns.Select(entry => entry.Column)], Stretches)
+                .Select((kept, i) => Curve.Of(columns[i].Name, kept.Select(sample => (sample.Step * step, sample.Value)), colour + i))];
         Curve[] Each(string name) =>
-            [.. results.Configurations.Index().Where(entry => results.Contains($"/{entry.Item}/transient/{name}")).SelectMany(entry => Curves($"/{entry.Item}/transient/{name}", [(0, entry.Item)], entry.Index))];
+            [.. results.Configurations.Index().Where(entry => results.Contains($"/{entry.Item}/transient/{name}"))
+                .SelectMany(entry => Curves($"/{entry.Item}/transient/{name}", [(0, entry.Item)], entry.Index))];
         (int Column, string Name)[] inputs = [.. names.Take(MostCurves).Index()];
         int terminals = results.Shape($"{group}/voltage")[1];
         var drive = terminals == names.Length ? new Axis("current", "A") : terminals == 0 ? new Axis("field", "T") : new Axis("current or field", "A or T");
@@ -30,7 +32,8 @@ internal sealed class TimeCharts(ResultsFile results)
         [
             new("The drive", Time, drive, [Curves($"{group}/drive", inputs)]),
             new($"Its first {FirstSteps} steps", Time, drive, [samples > 4 * Stretches ? firstSteps : []]),
-            .. results.File.Children($"{group}/B").Select(sensor => new Chart($"Field at {sensor}", Time, new Axis("B", "T"), [Curves($"{group}/B/{sensor}", SensorColumns(sensor))])),
+            .. results.File.Children($"{group}/B")
+            .Select(sensor => new Chart($"Field at {sensor}", Time, new Axis("B", "T"), [Curves($"{group}/B/{sensor}", SensorColumns(sensor))])),
             .. results.File.Children($"{group}/current").Select(section => new Chart($"Current through {section}", Time, new Axis("current", "A"), [Each($"current/{section}")])),
             new("Voltage", Time, new Axis("voltage", "V"), [Curves($"{group}/voltage", [.. inputs.Take(terminals)])]),
             new("Loss", Time, new Axis("loss", "W"), [Each("loss")]),
@@ -49,7 +52,9 @@ internal sealed class TimeCharts(ResultsFile results)
                where tau.Any(double.IsFinite)
                select Curve.Of(entry.Item, tau.Select((value, n) => (n + 1.0, value)).Where((_, n) => n < MostModes / 2 || n % (2 * tau.Length / MostModes + 1) == 0), entry.Index),
         ];
-        return curves.Length == 0 ? [] : [new ReportSection("Time constants", "", [], [new Chart("The slowest modes", new Axis("mode", ""), new Axis("τ", "s", IsLog: curves[0].X.Length > 20 * sizeof(double)), [curves])])];
+        bool hasManyModes = curves is [{ X.Length: > 20 * sizeof(double) }, ..];
+        var chart = new Chart("The slowest modes", new Axis("mode", ""), new Axis("τ", "s", IsLog: hasManyModes), [curves]);
+        return curves.Length == 0 ? [] : [new ReportSection("Time constants", "", [], [chart])];
     }
 
     /// <summary>The three components at a sensor's middle point, or its one component at the ends and the middle.</summary>

@@ -66,7 +66,8 @@ internal sealed class VtkWriter
 
         long offset = 0;
         string Tags(params DataArray[] arrays) => string.Concat(arrays.Select(array =>
-            $"<DataArray type=\"{array.Type}\" Name=\"{array.Name}\" NumberOfComponents=\"{array.Components}\" format=\"appended\" offset=\"{(offset += 8 + array.Bytes.Length) - 8 - array.Bytes.Length}\"/>\n"));
+            $"<DataArray type=\"{array.Type}\" Name=\"{array.Name}\" NumberOfComponents=\"{array.Components}\" "
+            + $"format=\"appended\" offset=\"{(offset += 8 + array.Bytes.Length) - 8 - array.Bytes.Length}\"/>\n"));
         string head = "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<UnstructuredGrid>\n"
             + $"<Piece NumberOfPoints=\"{points.Bytes.Length / 24}\" NumberOfCells=\"{cells.Length}\">\n<Points>\n{Tags(points)}</Points>\n<Cells>\n{Tags(topology)}</Cells>\n"
             + $"<CellData Scalars=\"loss_density\" Vectors=\"{data[0].Name}\">\n{Tags(data)}</CellData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
