@@ -39,6 +39,17 @@ public class RankTests : Sandbox
     }
 
     [Test]
+    public void RanksMayHaveDifferentProcessors()
+    {
+        string[] changes = ["mesh.plate.refinement=0.8", "solver.method=krylov", "solver.tolerance=1e-6", "transient="];
+        Examples.Write("busbar", PathOf("busbar"));
+        string[] rank = [.. Shell.Program, "run", "busbar/case.toml", "--set", .. changes];
+        string[] narrow = [":", "-n", "1", "env", "DOTNET_EnableAVX2=0", .. rank], wide = [":", "-n", "1", .. rank];
+        Assert.That(Shell.Run(Folder, ["mpiexec", "--oversubscribe", .. wide[1..], .. narrow, .. wide, .. narrow, .. wide]).Succeeded(), Does.Not.Contain("sampled entries of"));
+        Compare.AssertSame(Open("results"), Solve(With(EddyCase.Example("busbar"), changes)), 1e-6);
+    }
+
+    [Test]
     public void AFactorSplitsBetweenPartsThatDoNotTouch()
     {
         const string TwoBars = SampleCases.Part + "field = [{ name = 'f', uniform = [0, 0, 1] }]\nfrequency.hz = [1e3]\nsolver.method = 'krylov'";

@@ -18,7 +18,7 @@ internal sealed class DenseInductance : IDisposable
         var assembly = new DenseAssembly(space, currents);
         indicesOf = indices.ToDictionary(entry => entry.Key, entry => Array.ConvertAll(entry.Value, current => assembly.Places[current]));
         all = new DistributedMatrix(currents.Rows, currents.Rows);
-        store.Fill(all.Storage, () => assembly.AddTo(all, log));
+        store.Fill("dense", all.Storage, () => assembly.AddTo(all, log));
     }
 
     /// <summary>The size of the matrix that these bases need.</summary>

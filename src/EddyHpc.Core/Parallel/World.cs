@@ -12,7 +12,7 @@ namespace EddyHpc.Parallel;
 /// </summary>
 internal static unsafe partial class World
 {
-    private const int NumbersInMessage = 1 << 27;
+    private const int BytesInMessage = 1 << 30;
 
     private static readonly string[] LauncherVariables = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK", "SLURM_STEP_NUM_TASKS"];
     private static readonly Lazy<Session> Started = new(() => new Session());
@@ -81,17 +81,22 @@ internal static unsafe partial class World
     }
 
     /// <summary>Copies one rank's memory into another's of the same length. The other ranks pass it by.</summary>
-    public static void Send(Span<byte> bytes, int from, int to)
+    public static void Send<T>(Span<T> values, int from, int to)
+        where T : unmanaged
     {
-        fixed (byte* start = bytes)
+        fixed (T* start = values)
         {
-            if (from != to && Rank == from)
+            for (long sent = 0, bytes = (long)values.Length * sizeof(T); sent < bytes && from != to; sent += BytesInMessage)
             {
-                _ = Unsafe.MPI_Send((nint)start, bytes.Length, Unsafe.MPI_BYTE, to, 0, Unsafe.MPI_COMM_WORLD);
-            }
-            else if (from != to && Rank == to)
-            {
-                _ = Unsafe.MPI_Recv((nint)start, bytes.Length, Unsafe.MPI_BYTE, from, 0, Unsafe.MPI_COMM_WORLD, out _);
+                (nint piece, int count) = ((nint)start + (nint)sent, (int)Math.Min(BytesInMessage, bytes - sent));
+                if (Rank == from)
+                {
+                    _ = Unsafe.MPI_Send(piece, count, Unsafe.MPI_BYTE, to, 0, Unsafe.MPI_COMM_WORLD);
+                }
+                else if (Rank == to)
+                {
+                    _ = Unsafe.MPI_Recv(piece, count, Unsafe.MPI_BYTE, from, 0, Unsafe.MPI_COMM_WORLD, out _);
+                }
             }
         }
     }
@@ -101,10 +106,7 @@ internal static unsafe partial class World
     {
         int[] shape = Broadcast(Rank == owner ? new[] { matrix!.Rows, matrix.Columns } : null, owner);
         Matrix held = Rank == owner ? matrix! : new Matrix(IsRoot ? shape[0] : 0, shape[1]);
-        for (int first = 0, rows = Math.Max(1, NumbersInMessage / Math.Max(shape[1], 1)); first < held.Rows; first += rows)
-        {
-            Send(MemoryMarshal.AsBytes(held.Slice(first..Math.Min(first + rows, held.Rows), ..).Entries), owner, 0);
-        }
+        Send(held.Entries, owner, 0);
         return IsRoot ? held : new Matrix(0, shape[1]);
     }
 
@@ -118,7 +120,7 @@ internal static unsafe partial class World
             TItem[] received = GC.AllocateUninitializedArray<TItem>(length);
             foreach (int sender in (int[])[Math.Min(Rank, partner), Math.Max(Rank, partner)])
             {
-                Send(MemoryMarshal.AsBytes((sender == Rank ? own : received).AsSpan()), sender, Rank + partner - sender);
+                Send<TItem>(sender == Rank ? own : received, sender, Rank + partner - sender);
             }
             return received;
         }

@@ -20,13 +20,13 @@ internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
 {
     public const string Prefix = "checkpoint-";
 
+    private const string Integrals = "integrals-";
+
     // The integrals are kept only if writing them, at this rate, adds little to computing them.
     private const double BytesInSecond = 5e8, AffordableShare = 0.1, AffordableSeconds = 0.5;
     private const int BytesInMessage = 1 << 22;
 
     private static readonly string[] DrawingOrder = ["frequency", "time", "mode"];
-
-    private string IntegralsFile => PathOf($"integrals-{World.Size}-ranks.bin");
 
     public void Save(RunState state) => World.OnRoot(() => SafeFiles.WriteHdf5(PathOf("state.h5"), file =>
     {
@@ -77,15 +77,17 @@ internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
         return new Snapshot(DrawingOrder[(int)label[0]], (int)label[1], label[2], file.ReadMatrix("/fluxes"));
     });
 
-    public void Fill<T>(NativeBuffer<T> buffer, Action work)
+    public void Fill<T>(string name, NativeBuffer<T> buffer, Action work)
         where T : unmanaged
     {
+        // Their order depends on the ranks and on the build.
+        string path = PathOf($"{Integrals}{name}-{World.Size}-ranks-{typeof(Checkpoint).Module.ModuleVersionId:N}.bin");
         long[] lengths = World.Concatenate([buffer.Length]);
         long bytes = lengths.Sum() * Marshal.SizeOf<T>();
-        if (World.Any(World.IsRoot && File.Exists(IntegralsFile) && new FileInfo(IntegralsFile).Length == bytes))
+        if (World.Any(World.IsRoot && File.Exists(path) && new FileInfo(path).Length == bytes))
         {
             log.Notice("the integrals of L come from the interrupted run.");
-            Transfer(buffer, lengths, IntegralsFile, FileMode.Open);
+            Transfer(buffer, lengths, path, FileMode.Open);
             return;
         }
         double start = log.Seconds;
@@ -94,13 +96,13 @@ internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
             && World.Any(World.IsRoot && new DriveInfo(Path.GetFullPath(folder!)).AvailableFreeSpace > 4 * bytes))
         {
             using RunLog.Phase phase = log.Begin("write");
-            Transfer(buffer, lengths, $"{IntegralsFile}.draft", FileMode.Create);
-            World.OnRoot(() => SafeFiles.Guard(IntegralsFile, () => File.Move($"{IntegralsFile}.draft", IntegralsFile, overwrite: true)));
+            Transfer(buffer, lengths, $"{path}.draft", FileMode.Create);
+            World.OnRoot(() => SafeFiles.Guard(path, () => File.Move($"{path}.draft", path, overwrite: true)));
         }
     }
 
     /// <summary>Frees the disk of the integrals, once nothing more will need them.</summary>
-    public void DropIntegrals() => World.OnRoot(() => SafeFiles.Guard(IntegralsFile, () => File.Delete(IntegralsFile)));
+    public void DropIntegrals() => World.OnRoot(() => SafeFiles.Guard(folder!, () => Array.ForEach(Directory.GetFiles(folder!, $"{Prefix}{Integrals}*"), File.Delete)));
 
     /// <summary>Moves each rank's buffer to or from one file on rank 0, in pieces.</summary>
     private static void Transfer<T>(NativeBuffer<T> buffer, long[] lengths, string path, FileMode mode)
@@ -122,13 +124,13 @@ internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
                     if (mode == FileMode.Open)
                     {
                         WithFile(() => file!.ReadExactly(message, 0, count * itemBytes));
-                        World.Send(message, 0, rank);
+                        World.Send<byte>(message, 0, rank);
                         message.AsSpan(0, own.Length).CopyTo(own);
                     }
                     else
                     {
                         own.CopyTo(message);
-                        World.Send(message, rank, 0);
+                        World.Send<byte>(message, rank, 0);
                         WithFile(() => file!.Write(message, 0, count * itemBytes));
                     }
                 }

@@ -17,7 +17,8 @@ internal sealed class Workload
     private const double Runtime = 115e6;
 
     private readonly Problem problem;
-    private readonly double unknowns, allLoops, faces, densities, cells, nearEntries, skeletonPoints, skeletonEntries, farEntries, factorEntries;
+    private readonly double unknowns, allLoops, faces, densities, cells, nearEntries, skeletonPoints, farEntries, factorEntries;
+    private readonly (double Span, double Entries)[] skeletonLevels;
 
     public Workload(Problem problem, CurrentSpace space, LoopBasis[] bases, BlockPartition partition)
     {
@@ -31,7 +32,12 @@ internal sealed class Workload
             + partition.Mixed.Sum(block => space.DensityCountOf(block.Rows.Node) * Rank(block.Columns.Node));
         farEntries = partition.Far.Sum(block => Rank(block.Rows.Node) * Rank(block.Columns.Node));
         skeletonPoints = used.Sum(Rank);
-        skeletonEntries = used.Sum(node => Rank(node) * (node.IsLeaf ? space.DensityCountOf(node) : node.Children.Sum(Rank)));
+        skeletonLevels =
+        [
+            .. used.GroupBy(node => node.Height).Select(level => (
+                level.Average(node => node.IsLeaf ? 0 : space.DensityCountOf(node) / densities),
+                level.Sum(node => Rank(node) * (node.IsLeaf ? space.DensityCountOf(node) : node.Children.Sum(Rank))))),
+        ];
         factorEntries = FactorEntries(space);
     }
 
@@ -76,9 +82,11 @@ internal sealed class Workload
             // A split factor costs each of its ranks a half, and the dense matrices on the separator.
             double factors = owned - (KrylovCircuit.SplitCount(problem.Configurations.Length, ranks) > 0 ? 0.3 : 0);
             double vectors = Configurations * Math.Max(Columns, problem.Studies.ModeCount == 0 ? 0 : problem.Studies.ModeCount + 2);
+            // A skeleton that spans the border between two ranks' leaves is kept by all.
+            double skeletonEntries = skeletonLevels.Sum(level => level.Entries * Math.Min(1, 1.0 / ranks + level.Span * (ranks - 1)));
             // With those that it borrows, a rank holds about 1/√ranks of the rows of charges.
             double products = 16 * (densities + skeletonPoints) / Math.Sqrt(ranks) * Integrals.Lanes.Padded(3 * (int)Math.Min(vectors, 16)) + 8 * 8 * faces * vectors;
-            return common + cells * 2000 + entry * (nearEntries + skeletonEntries) / ranks + products + factors * 9 * factorEntries
+            return common + cells * 2000 + entry * (nearEntries / ranks + skeletonEntries) + products + factors * 9 * factorEntries
                 + owned * (500 * unknowns + 8 * unknowns * (KrylovVectors + 16) + 40 * KrylovVectors * KrylovVectors);
         }
         var grid = ProcessGrid.For(ranks);

@@ -43,7 +43,7 @@ internal sealed class CompressedInductance : IDisposable
         FieldError = Math.Max(tolerance, 5 * TightestTolerance) / 8;
         Block[][] stored = [.. Stretches(partition.Near).Zip(Stretches(partition.Mixed), Block[] (near, mixed) => [.. near, .. mixed])];
         blocks = new BlockStore(Array.ConvertAll(stored[World.Rank], skeletons.ShapeOf), tolerance);
-        store.Fill(blocks.Buffer, () => SharedWork.Run(new BlockAssembly(space, skeletons, stored, blocks, Math.Max(aim, TightestTolerance), log)));
+        store.Fill(skeletons.Fingerprint(), blocks.Buffer, () => SharedWork.Run(new BlockAssembly(space, skeletons, stored, blocks, Math.Max(aim, TightestTolerance), log)));
         Bytes = World.Sum(blocks.Buffer.Length + skeletons.Bytes);
         product = new CompressedProduct(space, shares, skeletons, [.. stored[World.Rank], .. Stretches(partition.Far)[World.Rank]], blocks);
     }

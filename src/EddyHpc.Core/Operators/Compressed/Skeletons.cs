@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using System.Security.Cryptography;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Parallel;
@@ -28,9 +29,22 @@ internal sealed class Skeletons : IDisposable
         BoxTree.Node[] used = InUse(space.Tree, partition);
         OwnLevels = Levels(used.Where(shares.IsMine));
         Common = [.. used.Where(node => shares.OwnerOf(node) == TreeShares.AllRanks)];
-        Build(OwnLevels, tolerance);
+        using var tools = new ThreadLocal<Tools>(() => new Tools(new CrossApproximation(tolerance), PointIntegrator.Create(tolerance)));
+        foreach (BoxTree.Node[] batch in OwnLevels.SelectMany(level => level.Chunk(NodesInBatch)))
+        {
+            Keep(batch, Build(batch, tools), tolerance);
+        }
         SharePoints([.. used.Where(shares.IsMine)]);
-        Build(Levels(Common), tolerance);
+
+        // Different processors round differently and so pick different points. One rank builds each common node for all.
+        foreach (BoxTree.Node[] level in Levels(Common))
+        {
+            BoxTree.Node[] mine = level[World.Share(level.Length)];
+            double[] entries = World.Concatenate([.. Build(mine, tools).SelectMany(transfer => transfer.Packed())]);
+            SharePoints(mine);
+            int next = 0;
+            Keep(level, [.. level.Select(TransferShape).Select(shape => new Matrix(shape.Rows, shape.Columns, entries[next..(next += shape.Rows * shape.Columns)]))], tolerance);
+        }
     }
 
     /// <summary>This rank's nodes that have a skeleton, by their height.</summary>
@@ -43,6 +57,17 @@ internal sealed class Skeletons : IDisposable
     public PointCloud[] Points { get; }
 
     public long Bytes => stores.Sum(store => store.Buffer.Length);
+
+    /// <summary>A hash of all points, on which the mixed blocks depend.</summary>
+    public string Fingerprint()
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        foreach (PointCloud points in Points.OfType<PointCloud>())
+        {
+            hash.AppendData(MemoryMarshal.AsBytes<Vec3>([.. points.All]));
+        }
+        return Convert.ToHexStringLower(hash.GetCurrentHash())[..16];
+    }
 
     /// <summary>The nodes in a far or mixed block, and all below them.</summary>
     public static BoxTree.Node[] InUse(BoxTree tree, BlockPartition partition)
@@ -108,40 +133,43 @@ internal sealed class Skeletons : IDisposable
         }
     }
 
-    private void Build(BoxTree.Node[][] levels, double tolerance)
+    private (int Rows, int Columns) TransferShape(BoxTree.Node node) => (SourcesOf(node).Sum(SizeOf), Points[node.Index].Count);
+
+    private void Keep(BoxTree.Node[] nodes, Matrix[] matrices, double tolerance)
     {
-        using var tools = new ThreadLocal<(CrossApproximation, PointIntegrator)>(() => (new CrossApproximation(tolerance), PointIntegrator.Create(tolerance)));
-        foreach (BoxTree.Node[] batch in levels.SelectMany(level => level.Chunk(NodesInBatch)))
+        var store = new BlockStore(Array.ConvertAll(nodes, TransferShape), tolerance);
+        stores.Add(store);
+        for (int i = 0; i < nodes.Length; i++)
         {
-            var built = new Matrix[batch.Length];
-            Threads.For(batch.Length, i => built[i] = Build(batch[i], tools.Value.Item1, tools.Value.Item2));
-            var store = new BlockStore([.. built.Select(transfer => (transfer.Rows, transfer.Columns))], tolerance);
-            stores.Add(store);
-            for (int i = 0; i < batch.Length; i++)
-            {
-                store.Put(i, built[i]);
-                transfers[batch[i].Index] = (store, i);
-            }
+            store.Put(i, matrices[i]);
+            transfers[nodes[i].Index] = (store, i);
         }
     }
 
+    private Matrix[] Build(BoxTree.Node[] nodes, ThreadLocal<Tools> tools)
+    {
+        var built = new Matrix[nodes.Length];
+        Threads.For(nodes.Length, i => built[i] = Build(nodes[i], tools.Value!));
+        return built;
+    }
+
     /// <summary>Picks the points of a node whose children have theirs, and returns its transfer matrix.</summary>
-    private Matrix Build(BoxTree.Node node, CrossApproximation approximation, PointIntegrator integrator)
+    private Matrix Build(BoxTree.Node node, Tools tools)
     {
         double guard = BlockPartition.Guard(node);
         List<Vec3> candidates = [];
         List<(int First, double[] Weights)> densities = [];
         foreach (CellGeometry cell in node.IsLeaf ? space.CellsOf(node) : [])
         {
-            PointCloud rule = integrator.GaussPoints(cell, guard, int.MaxValue)!;
+            PointCloud rule = tools.Integrator.GaussPoints(cell, guard, int.MaxValue)!;
             densities.AddRange(Enumerable.Range(0, cell.Densities).Select(k => (candidates.Count, rule.Weights(k).ToArray())));
             candidates.AddRange(rule.All);
         }
         candidates.AddRange(node.Children.SelectMany(child => Points[child.Index].All));
 
-        (int[] skeleton, Matrix factors) = approximation.Run(new PointCloud([.. candidates]), node.Bounds, guard);
+        (int[] skeleton, Matrix factors) = tools.Approximation.Run(new PointCloud([.. candidates]), node.Bounds, guard);
         Points[node.Index] = new PointCloud(Array.ConvertAll(skeleton, index => candidates[index]));
-        Matrix transfer = new(SourcesOf(node).Sum(SizeOf), skeleton.Length), atSkeleton = new(skeleton.Length, skeleton.Length);
+        Matrix transfer = new(TransferShape(node).Rows, skeleton.Length), atSkeleton = new(skeleton.Length, skeleton.Length);
         for (int k = 0; k < skeleton.Length; k++)
         {
             Span<double> factor = factors[k];
@@ -157,4 +185,6 @@ internal sealed class Skeletons : IDisposable
         Blas.DivideByLower(transfer, atSkeleton);
         return transfer;
     }
+
+    private sealed record Tools(CrossApproximation Approximation, PointIntegrator Integrator);
 }

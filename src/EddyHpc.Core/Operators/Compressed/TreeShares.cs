@@ -3,7 +3,7 @@ using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators.Compressed;
 
-/// <summary>Gives each rank a run of leaves, and the nodes above them alone. The few nodes that span several runs belong to all.</summary>
+/// <summary>Gives each rank a run of leaves, and the nodes above them alone. The nodes that span several runs belong to all.</summary>
 internal sealed class TreeShares
 {
     public const int AllRanks = -1;
