@@ -6,7 +6,7 @@ namespace EddyHpc.Benchmarks;
 /// <summary>The Krylov method at the paper's size.</summary>
 internal static class LargeRuns
 {
-    private const int Repeats = 2, ShortRepeats = 5;
+    private const int Repeats = 3, ShortRepeats = 9;
 
     private const string Block = """
         mesh = { file = "block.msh", unit = "mm" }
@@ -19,31 +19,37 @@ internal static class LargeRuns
     public static void FullTube(Workbench bench)
     {
         Heading("tube-full");
-        (Measured alone, Measured full) = OneRankAndTwo(bench, "tube-full");
+        bench.Program(1, "example", "tube-full");
+        bench.Program(1, "mesh", "tube-full/case.toml", "--out", "tube-full/tube.msh");
+        Measured[] fastest = FastestOfEach(
+            Repeats, () => bench.Run("tube-full", 1), () => bench.Run("tube-full", 2, "mesh.file=tube.msh mesh.unit=m"), () => bench.Run("tube-full", 2));
+        (Measured alone, Measured fromFile, Measured full) = (fastest[0], fastest[1], fastest[2]);
         long reportBytes = new FileInfo(Path.Combine(bench.Folder, "results", "report.html")).Length;
         double cholesky = Math.Pow(full.Unknowns, 3) / 3 / MachineRates.Measure(bench, 1).Dgemm;
-        Console.WriteLine($"{full.Unknowns:N0} unknowns in {full.Wall:F1} s: {full.Profile}\nmemory: {full.Prediction}");
+        Console.WriteLine($"{full.Unknowns:N0} unknowns in {full.Wall:F1} s: {full.Profile}\nmemory: {full.Prediction}; on 1 rank, {alone.Prediction}");
         Judge($"one dense Cholesky factorisation ({cholesky:F0} s) over the run", cholesky / full.Wall, least: 6);
         Judge("memory over both ranks, in GB", full.Memory["all_ranks"] / 1e9, most: 10);
         Judge("the report, in MB", reportBytes / 1e6, most: 15);
         Judge("the report and the pictures, as a share of the run", (full.Seconds["report"] + full.Seconds["pictures"]) / full.Wall, most: 0.05);
-        Judge($"1 rank ({alone.Wall:F1} s; {alone.Prediction}) over 2", alone.Wall / full.Wall, least: 1.6);
-
-        const string FromFile = "mesh.file=tube.msh mesh.unit=m";
-        bench.Program(1, "mesh", "tube-full/case.toml", "--out", "tube-full/tube.msh");
-        Measured fromFile = Fastest(Repeats, () => bench.Run("tube-full", 2, FromFile));
+        Judge("1 rank over 2", alone.Wall / full.Wall, least: 1.6);
         Judge("from a mesh file over from the generator", fromFile.Wall / full.Wall, most: 1.1);
+    }
 
+    public static void SavedModel(Workbench bench)
+    {
+        Heading("A new waveform from the model of tube-full");
         bench.Run("tube-full", 2, "--save-model full.h5");
-        Measured reused = Fastest(ShortRepeats, () => bench.Run("tube-full", 2, "frequency= waveform.drive.hz=[20,700,3100,8000] --model full.h5"));
         string zeros = Path.Combine(bench.Folder, "zeros");
-        double start = Enumerable.Range(0, ShortRepeats).Min(_ => Time(() => bench.Program(2, "example")));
-        double write = Enumerable.Range(0, ShortRepeats).Min(_ =>
+        (Measured Run, double Start, double Write) Round()
         {
+            Measured run = bench.Run("tube-full", 2, "frequency= waveform.drive.hz=[20,700,3100,8000] --model full.h5");
             File.Delete(zeros);
-            return Time(() => WriteZeros(zeros, reused.Bytes));
-        });
-        Console.WriteLine($"a new waveform from the model in {reused.Wall:F2} s: {reused.Profile}");
+            return (run, Time(() => bench.Program(2, "example")), Time(() => WriteZeros(zeros, run.Bytes)));
+        }
+        (Measured Run, double Start, double Write)[] rounds = [.. Enumerable.Range(0, ShortRepeats).Select(_ => Round())];
+        Console.WriteLine($"the ratio in each round: {string.Join(", ", rounds.Select(round => $"{round.Run.Wall / (round.Start + round.Write):F2}"))}");
+        (Measured reused, double start, double write) = (rounds.MinBy(round => round.Run.Wall).Run, rounds.Min(round => round.Start), rounds.Min(round => round.Write));
+        Console.WriteLine($"{reused.Wall:F2} s: {reused.Profile}");
         Judge($"that over starting ({start:F2} s) and writing {Wording.Bytes(reused.Bytes)} ({write:F2} s)", reused.Wall / (start + write), most: 3);
     }
 
@@ -66,12 +72,12 @@ internal static class LargeRuns
         Judge("the larger block, 1 rank over 2", bench.Run("block", 1).Wall / large.Wall, least: 1.6);
     }
 
-    /// <summary>The fastest run on each, taken in turn so that a slow spell of the machine falls on both.</summary>
-    private static (Measured One, Measured Two) OneRankAndTwo(Workbench bench, string name)
+    /// <summary>Other work on the machine only ever slows a run, so the fastest counts. Runs take turns, so that a slow spell falls on all.</summary>
+    private static Measured[] FastestOfEach(int repeats, params Func<Measured>[] runs)
     {
-        (Measured One, Measured Two)[] pairs = [.. Enumerable.Range(0, Repeats).Select(_ => (bench.Run(name, 1), bench.Run(name, 2)))];
-        Console.WriteLine($"seconds on 1 rank and on 2: {string.Join("; ", pairs.Select(pair => $"{pair.One.Wall:F1} and {pair.Two.Wall:F1}"))}");
-        return (pairs.MinBy(pair => pair.One.Wall).One, pairs.MinBy(pair => pair.Two.Wall).Two);
+        Measured[][] rounds = [.. Enumerable.Range(0, repeats).Select(_ => Array.ConvertAll(runs, run => run()))];
+        Console.WriteLine($"seconds in each round: {string.Join("; ", rounds.Select(round => string.Join(", ", round.Select(run => $"{run.Wall:F1}"))))}");
+        return [.. runs.Select((_, i) => rounds.Select(round => round[i]).MinBy(run => run.Wall)!)];
     }
 
     private static void Growth(string name, Measured small, Measured large)

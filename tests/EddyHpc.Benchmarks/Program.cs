@@ -10,6 +10,7 @@ Dictionary<string, Action<Workbench>> parts = new()
 {
     ["paper"] = PaperTable.Run,
     ["full"] = LargeRuns.FullTube,
+    ["model"] = LargeRuns.SavedModel,
     ["scaling"] = LargeRuns.Scaling,
     ["examples"] = ExampleRuns.Times,
     ["krylov"] = ExampleRuns.KrylovOnSmallExamples,

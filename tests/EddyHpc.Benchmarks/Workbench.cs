@@ -24,9 +24,6 @@ internal sealed class Workbench : IDisposable
     public static void Judge(string what, double ratio, double? least = null, double? most = null) =>
         Console.WriteLine($"{what,-64}{ratio,9:G3}   {(least is null ? $"at most {most}" : $"at least {least}")}: {(ratio < least || ratio > most ? "MISSED" : "met")}");
 
-    /// <summary>Other work on the machine only ever slows a run, so the fastest of a few counts.</summary>
-    public static Measured Fastest(int repeats, Func<Measured> run) => Enumerable.Range(0, repeats).Select(_ => run()).MinBy(measured => measured.Wall)!;
-
     public string Program(int ranks, params string[] arguments) => Launch(ranks, Environment.GetEnvironmentVariable("EDDYHPC_PROGRAM") ?? "build/EddyHpc.dll", arguments);
 
     public string Launch(int ranks, string assembly, params string[] arguments) =>

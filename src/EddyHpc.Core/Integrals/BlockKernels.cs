@@ -4,8 +4,8 @@ using EddyHpc.Parallel;
 namespace EddyHpc.Integrals;
 
 /// <summary>
-/// The kernels of the compressed L's products. Its blocks are small and multiply few columns,
-/// where BLAS would spend most of its time on packing.
+/// The kernels of the compressed L's products and of a small model's outputs. These matrices are narrow,
+/// so that BLAS would spend most of its time on packing.
 /// </summary>
 internal abstract class BlockKernels
 {
@@ -18,6 +18,9 @@ internal abstract class BlockKernels
 
     /// <summary>Y += A X, or Aᵀ X. The columns of X and Y are a multiple of <see cref="Lanes.Widest"/>.</summary>
     public abstract void AddProduct(Matrix a, bool transpose, Matrix x, Matrix y);
+
+    /// <summary>Y = A X, for any number of columns.</summary>
+    public abstract void SetProduct(Matrix a, Matrix x, Matrix y);
 
     /// <summary>Writes 1/|point − points[j]| for each padded j.</summary>
     public abstract void InverseDistances(Vec3 point, PointCloud points, Span<double> row);
@@ -47,19 +50,44 @@ internal sealed unsafe class BlockKernels<T> : BlockKernels
         {
             for (int column = 0; column < x.Columns; column += 3 * T.Count)
             {
-                var strip = new Strip(pa, rowStep, innerStep, inner, px + column, x.Stride, py + column, y.Stride);
+                var strip = new Strip(pa, rowStep, innerStep, inner, px + column, x.Stride, py + column, y.Stride, adds: true);
                 int vectors = (x.Columns - column) / T.Count;
                 if (vectors >= 3)
                 {
-                    AddStrip<Three>(strip, rows);
+                    MultiplyStrip<Three>(strip, rows);
                 }
                 else if (vectors == 2)
                 {
-                    AddStrip<Two>(strip, rows);
+                    MultiplyStrip<Two>(strip, rows);
                 }
                 else
                 {
-                    AddStrip<One>(strip, rows);
+                    MultiplyStrip<One>(strip, rows);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void SetProduct(Matrix a, Matrix x, Matrix y)
+    {
+        const int RowsInCache = 32;
+        int width = 3 * T.Count;
+        if (x.Columns < width || a.IsEmpty || (a.Rows, a.Columns, x.Columns) != (y.Rows, x.Rows, y.Columns))
+        {
+            Blas.Multiply(a, false, x, false, y);
+            return;
+        }
+        fixed (double* pa = a, px = x, py = y)
+        {
+            for (int row = 0; row < a.Rows; row += RowsInCache)
+            {
+                for (int next = 0; next < x.Columns; next += width)
+                {
+                    // The last strip overlaps the one before it.
+                    int column = Math.Min(next, x.Columns - width);
+                    var strip = new Strip(pa + row * a.Stride, a.Stride, 1, a.Columns, px + column, x.Stride, py + row * y.Stride + column, y.Stride, adds: false);
+                    MultiplyStrip<Three>(strip, Math.Min(RowsInCache, a.Rows - row));
                 }
             }
         }
@@ -109,7 +137,7 @@ internal sealed unsafe class BlockKernels<T> : BlockKernels
 
     /// <summary>Four rows of up to three vectors stay in registers. The last rows are repeated to fill a tile, and not stored.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddStrip<TVectors>(in Strip strip, int rows)
+    private static void MultiplyStrip<TVectors>(in Strip strip, int rows)
         where TVectors : struct, ICount
     {
         nint innerStep = strip.InnerStep, xStride = strip.XStride;
@@ -127,10 +155,10 @@ internal sealed unsafe class BlockKernels<T> : BlockKernels
                 y3 = Plus<TVectors>(y3, T.Of(a[fourth]), v);
             }
             double* y = strip.Y + i * strip.YStride;
-            AddTo<TVectors>(y, y0, true);
-            AddTo<TVectors>(y + strip.YStride, y1, i + 1 < rows);
-            AddTo<TVectors>(y + 2 * strip.YStride, y2, i + 2 < rows);
-            AddTo<TVectors>(y + 3 * strip.YStride, y3, i + 3 < rows);
+            Store<TVectors>(y, y0, strip.Adds, true);
+            Store<TVectors>(y + strip.YStride, y1, strip.Adds, i + 1 < rows);
+            Store<TVectors>(y + 2 * strip.YStride, y2, strip.Adds, i + 2 < rows);
+            Store<TVectors>(y + 3 * strip.YStride, y3, strip.Adds, i + 3 < rows);
         }
     }
 
@@ -140,28 +168,29 @@ internal sealed unsafe class BlockKernels<T> : BlockKernels
         new(T.MulAdd(factor, v.X, sum.X), TVectors.Value > 1 ? T.MulAdd(factor, v.Y, sum.Y) : default, TVectors.Value > 2 ? T.MulAdd(factor, v.Z, sum.Z) : default);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddTo<TVectors>(double* y, Wide3<T> sum, bool exists)
+    private static void Store<TVectors>(double* y, Wide3<T> sum, bool adds, bool exists)
         where TVectors : struct, ICount
     {
         if (exists)
         {
-            T.Store(T.Load(y) + sum.X, y);
+            T.Store(adds ? T.Load(y) + sum.X : sum.X, y);
             if (TVectors.Value > 1)
             {
-                T.Store(T.Load(y + T.Count) + sum.Y, y + T.Count);
+                T.Store(adds ? T.Load(y + T.Count) + sum.Y : sum.Y, y + T.Count);
             }
             if (TVectors.Value > 2)
             {
-                T.Store(T.Load(y + 2 * T.Count) + sum.Z, y + 2 * T.Count);
+                T.Store(adds ? T.Load(y + 2 * T.Count) + sum.Z : sum.Z, y + 2 * T.Count);
             }
         }
     }
 
-    private readonly struct Strip(double* a, nint rowStep, nint innerStep, int inner, double* x, nint xStride, double* y, nint yStride)
+    private readonly struct Strip(double* a, nint rowStep, nint innerStep, int inner, double* x, nint xStride, double* y, nint yStride, bool adds)
     {
         public readonly double* A = a, X = x, Y = y;
         public readonly nint RowStep = rowStep, InnerStep = innerStep, XStride = xStride, YStride = yStride;
         public readonly int Inner = inner;
+        public readonly bool Adds = adds;
     }
 
     private readonly struct One : ICount

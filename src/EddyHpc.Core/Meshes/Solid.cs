@@ -76,15 +76,16 @@ internal sealed class Solid
             cube[corner] = Mesh.Nodes[nodes[kind.CubeCorners[corner]]];
         }
         var box = Box.Around(cube);
-        double least = 0, most = 0, largestSide = 0, size = box.Size.Length;
+        double least = 0, most = 0, largestSquared = 0, size = box.Size.Length;
         for (int corner = 0; corner < 8; corner++)
         {
-            Mat3 edges = CellKind.CubeEdges(cube, corner);
-            (least, most) = (Math.Min(least, edges.Determinant), Math.Max(most, edges.Determinant));
-            largestSide = Math.Max(largestSide, new Vec3(edges.A.Cross(edges.B).Length, edges.B.Cross(edges.C).Length, edges.C.Cross(edges.A).Length).Largest);
+            (Vec3 a, Vec3 b, Vec3 c) = CellKind.CubeEdges(cube, corner);
+            double determinant = a.Dot(b.Cross(c));
+            (least, most) = (double.MinNative(least, determinant), double.MaxNative(most, determinant));
+            largestSquared = double.MaxNative(largestSquared, new Vec3(a.Cross(b).LengthSquared, b.Cross(c).LengthSquared, c.Cross(a).LengthSquared).Largest);
         }
-        double volume = Math.Max(most, -least);
-        if (volume <= Flatness * size * largestSide || largestSide <= Flatness * size * size || size < 1 / Mesh.MaxExtent || HasCoincidentCorners(cell, size))
+        double volume = Math.Max(most, -least), largestSide = Math.Sqrt(largestSquared);
+        if (volume <= Flatness * size * largestSide || largestSide <= Flatness * size * size || size < 1 / Mesh.MaxExtent || HasCoincidentCorners(nodes, size))
         {
             throw new InputException(Mesh.Source, $"{Describe(cell)}, is flat or has corners that coincide. Mesh the part again, or remove that cell.");
         }
@@ -99,14 +100,14 @@ internal sealed class Solid
         return box;
     }
 
-    private bool HasCoincidentCorners(int cell, double size)
+    private bool HasCoincidentCorners(int[] nodes, double size)
     {
-        int[] nodes = Cells[cell].Nodes;
+        Vec3[] points = Mesh.Nodes;
         for (int i = 1; i < nodes.Length; i++)
         {
             for (int j = 0; j < i; j++)
             {
-                if ((Mesh.Nodes[nodes[i]] - Mesh.Nodes[nodes[j]]).Length <= Flatness * size)
+                if ((points[nodes[i]] - points[nodes[j]]).LengthSquared <= Flatness * Flatness * size * size)
                 {
                     return true;
                 }

@@ -1,16 +1,21 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using EddyHpc.Cases;
+using EddyHpc.Integrals;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Solvers;
 
-/// <summary>The paper's TD2. Each rank steps its own modes, and turns a block of steps into outputs with DGEMM.</summary>
+/// <summary>The paper's TD2. Each rank steps its own modes, and turns a block of steps into outputs by a matrix product.</summary>
 internal sealed class ModalStepper : Stepper
 {
     // A group's block of states stays in the cache between its two products.
     private const int ModesInGroup = 256, LargestBlock = 512, NumbersInBlock = 1 << 22;
 
+    // Up to here our own kernel is faster than DGEMM.
+    private const int FewModes = 128;
+
+    private readonly BlockKernels kernels = BlockKernels.Create();
     private readonly ModalSolution solution;
     private readonly Group[] groups;
     private readonly bool isSplit;
@@ -117,7 +122,14 @@ internal sealed class ModalStepper : Stepper
         {
             block.Slice(.., modes.Columns..).Set(inputs);
         }
-        Blas.Multiply(block.Slice(..count, ..), false, group.Readings, false, part.Probes.Slice(..count, ..), beta: earlierShare);
+        if (groups.Length == 1 && modes.Columns <= FewModes)
+        {
+            kernels.SetProduct(block.Slice(..count, ..), group.Readings, part.Probes.Slice(..count, ..));
+        }
+        else
+        {
+            Blas.Multiply(block.Slice(..count, ..), false, group.Readings, false, part.Probes.Slice(..count, ..), beta: earlierShare);
+        }
         Blas.Multiply(modes.Slice(..count, ..), false, group.Others, false, others.Slice(.., ..^1), beta: earlierShare);
         for (int k = 0; k < count; k++)
         {
