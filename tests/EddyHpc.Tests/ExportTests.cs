@@ -7,6 +7,17 @@ namespace EddyHpc.Tests;
 /// <summary>Each kind of file, read by the tool that its users would use.</summary>
 public class ExportTests : Sandbox
 {
+    [Test]
+    public void AThinnedSeriesKeepsEachStretchsLeastAndGreatest([Values(1, 7, 400)] int stretches)
+    {
+        ResultsFile results = Solve(SampleCases.Everything, "flaw=", "frequency=", "modes=", "sensor.line.count=200");
+        const string Field = "/background/transient/B/row";
+        (int Step, double Value)[] column = [.. results.Read(Field).Chunk(600).Select((row, step) => (step, row[302]))];
+        var expected = column.Chunk((column.Length + stretches - 1) / stretches)
+            .SelectMany(stretch => new[] { stretch.MinBy(sample => sample.Value), stretch.MaxBy(sample => sample.Value) }.Distinct().Order());
+        Assert.That(EddyHpc.Results.Series.Thinned(results, Field, [302], stretches)[0], Is.EqualTo(expected));
+    }
+
     private const string Scripts = "tests/EddyHpc.Tests/Scripts/";
     private const string Hostile = "=1<img src=x onerror=console.error(1)>\"&";
 

@@ -16,6 +16,7 @@ internal sealed class CaseReader
     private readonly SensorReader sensors;
     private readonly MaterialReader materials;
     private readonly Section[] crossSections;
+    private readonly bool usesModel;
 
     /// <param name="document">The case.</param>
     /// <param name="files">The files beside it.</param>
@@ -23,7 +24,7 @@ internal sealed class CaseReader
     /// <param name="usesModel">A run from a saved model draws currents only if asked, since that would take most of its time.</param>
     public CaseReader(TomlValue document, InputFiles files, RunLog log, bool usesModel)
     {
-        this.document = document;
+        (this.document, this.usesModel) = (document, usesModel);
         var root = new Section(
             document, "", "mesh", "conductor", "flaw", "port", "coil", "field", "waveform", "sensor", "section", "modes", "frequency", "transient", "solver", "output");
         context = new CaseContext(root, files, log);
@@ -56,7 +57,8 @@ internal sealed class CaseReader
         var surfaces = new SurfaceReader(solid, context.Log);
         Port[] ports = [.. sources.PortTables.Select(surfaces.ReadPort)];
         Electrode[] electrodes = surfaces.Electrodes;
-        surfaces.RequirePaths(ports, sources.PortTables, configurations);
+        // A model is accepted only for its own conductors and electrodes, whose paths were checked then.
+        surfaces.RequirePaths(ports, sources.PortTables, usesModel ? [] : configurations);
         Source[] inputs = [.. ports.Select((port, i) => sources.WithLead(i, electrodes[port.To].Center, electrodes[port.From].Center)), .. sources.Coils, .. sources.Fields];
         sensors.RequireClearOf(inputs);
         return new Problem

@@ -1,3 +1,5 @@
+using EddyHpc.Parallel;
+
 namespace EddyHpc.Results;
 
 /// <summary>Reads time series of any length in pieces.</summary>
@@ -19,17 +21,52 @@ internal static class Series
         {
             int count = Math.Min(rowsAtOnce, shape[0] - first);
             results.File.ReadInto(path, first, count, ref values);
-            foreach ((int column, (int Step, double Value)[] kept) in columns.Zip(extremes))
+            for (int i = 0; i < columns.Length; i++)
             {
-                for (int step = first; step < first + count; step++)
+                Widen(extremes[i], length, first, new Matrix(count, 1, values, columns[i], width));
+            }
+        }
+        return [.. extremes.Select(InOrder)];
+    }
+
+    private static (int Step, double Value)[] InOrder((int Step, double Value)[] extremes)
+    {
+        List<(int, double)> ordered = [];
+        for (int low = 0; low < extremes.Length; low += 2)
+        {
+            int earlier = extremes[low].Step < extremes[low + 1].Step ? low : low + 1;
+            ordered.Add(extremes[earlier]);
+            if (extremes[low].Step != extremes[low + 1].Step)
+            {
+                ordered.Add(extremes[earlier ^ 1]);
+            }
+        }
+        return [.. ordered];
+    }
+
+    /// <summary>Takes a column of samples, from a given step on, into the least and greatest of each stretch.</summary>
+    private static void Widen((int Step, double Value)[] extremes, int length, int first, Matrix samples)
+    {
+        for (int step = first, end = first + samples.Rows; step < end;)
+        {
+            int stretch = step / length, stop = (int)Math.Min((stretch + 1L) * length, end);
+            ref (int Step, double Value) low = ref extremes[2 * stretch], high = ref extremes[2 * stretch + 1];
+            if (step % length == 0)
+            {
+                low = high = (step, samples[step - first, 0]);
+            }
+            for (; step < stop; step++)
+            {
+                double value = samples[step - first, 0];
+                if (value < low.Value)
                 {
-                    double value = values[(step - first) * width + column];
-                    int low = step / length * 2;
-                    kept[low] = step % length == 0 || value < kept[low].Value ? (step, value) : kept[low];
-                    kept[low + 1] = step % length == 0 || value > kept[low + 1].Value ? (step, value) : kept[low + 1];
+                    low = (step, value);
+                }
+                else if (value > high.Value)
+                {
+                    high = (step, value);
                 }
             }
         }
-        return [.. extremes.Select(kept => kept.Distinct().OrderBy(sample => sample.Step).ToArray())];
     }
 }

@@ -59,7 +59,8 @@ internal static partial class ReportPage
         title = string.Join('/', title.Split('/').TakeLast(2));
         // Single precision, about the part's own centre, is enough to draw with.
         Vec3 center = scene.Length == 0 ? default : Box.Around(scene[0].Points).Center;
-        byte[] Points(SceneItem item) => Curve.Packed<Vector3>([.. item.Points.Select(point => point - center).Select(p => new Vector3((float)p.X, (float)p.Y, (float)p.Z))]);
+        static Vector3 Single(Vec3 p) => new((float)p.X, (float)p.Y, (float)p.Z);
+        byte[] Points(SceneItem item) => Curve.Packed(Array.ConvertAll(item.Points, point => Single(point - center)));
         static string Text(string resource) => Encoding.UTF8.GetString(Resources.Read($"report/{resource}"));
 
         SafeFiles.WriteText(path, page =>

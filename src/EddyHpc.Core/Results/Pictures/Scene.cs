@@ -19,7 +19,7 @@ internal static class Scene
     {
         Solid solid = problem.Solid;
         Configuration whole = problem.Configurations[0];
-        SceneItem Faces(string kind, string name, IEnumerable<int> faces) => new(kind, name, 4, [.. faces.SelectMany(face => Quadrangle(solid.Points(solid.Faces[face].Nodes)))]);
+        SceneItem Faces(string kind, string name, IEnumerable<int> faces) => new(kind, name, 4, Quadrangles(solid, [.. faces]));
         IEnumerable<int> Changed(Configuration flaw) => Surface(solid, cell => cell >= 0 && flaw.Resistivity[cell] != whole.Resistivity[cell]).Concat(flaw.ClosedFaces.Order());
         SceneItem[] items =
         [
@@ -77,6 +77,16 @@ internal static class Scene
             }
         }
         return surface;
+    }
+
+    private static Vec3[] Quadrangles(Solid solid, int[] faces)
+    {
+        var points = new Vec3[4 * faces.Length];
+        for (int i = 0; i < faces.Length; i++)
+        {
+            Quadrangle(solid.Points(solid.Faces[faces[i]].Nodes)).CopyTo(points, 4 * i);
+        }
+        return points;
     }
 
     private static Vec3[] Quadrangle(Vec3[] corners) => corners.Length == 4 ? corners : [.. corners, corners[2]];
