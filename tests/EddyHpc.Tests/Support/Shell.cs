@@ -43,7 +43,7 @@ internal sealed class Shell : IDisposable
         (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
     }
 
-    public static string[] Program => ["dotnet", Path.Combine(AppContext.BaseDirectory, "EddyHpc.dll")];
+    public static string[] Program => ["dotnet", Environment.GetEnvironmentVariable("EDDYHPC_PROGRAM") ?? Path.Combine(AppContext.BaseDirectory, "EddyHpc.dll")];
 
     public int Id => process.Id;
 
