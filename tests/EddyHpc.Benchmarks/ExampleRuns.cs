@@ -24,7 +24,7 @@ internal static class ExampleRuns
 
     public static void KrylovOnSmallExamples(Workbench bench) => KrylovAgainstModal(bench, Small);
 
-    /// <summary>Finding every mode of these takes most of an hour, and 20 GB.</summary>
+    /// <summary>Finding every mode of these takes half an hour, and 20 GB.</summary>
     public static void KrylovOnLargeExamples(Workbench bench) => KrylovAgainstModal(bench, [("team15", ""), ("sphere", "")]);
 
     private static void KrylovAgainstModal(Workbench bench, (string Name, string Words)[] cases)

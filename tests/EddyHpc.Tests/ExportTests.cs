@@ -7,17 +7,6 @@ namespace EddyHpc.Tests;
 /// <summary>Each kind of file, read by the tool that its users would use.</summary>
 public class ExportTests : Sandbox
 {
-    [Test]
-    public void AThinnedSeriesKeepsEachStretchsLeastAndGreatest([Values(1, 7, 400)] int stretches)
-    {
-        ResultsFile results = Solve(SampleCases.Everything, "flaw=", "frequency=", "modes=", "sensor.line.count=200");
-        const string Field = "/background/transient/B/row";
-        (int Step, double Value)[] column = [.. results.Read(Field).Chunk(600).Select((row, step) => (step, row[302]))];
-        var expected = column.Chunk((column.Length + stretches - 1) / stretches)
-            .SelectMany(stretch => new[] { stretch.MinBy(sample => sample.Value), stretch.MaxBy(sample => sample.Value) }.Distinct().Order());
-        Assert.That(EddyHpc.Results.Series.Thinned(results, Field, [302], stretches)[0], Is.EqualTo(expected));
-    }
-
     private const string Scripts = "tests/EddyHpc.Tests/Scripts/";
     private const string Hostile = "=1<img src=x onerror=console.error(1)>\"&";
 
@@ -140,6 +129,17 @@ public class ExportTests : Sandbox
         double[] whole = [.. results.Read("/background/transient/voltage").Where((_, i) => i % 2 == 1)];
         double[] thinned = [.. Series.Thinned(results, "/background/transient/voltage", [1], 50)[0].Select(sample => sample.Value)];
         Assert.That((thinned.Length, thinned.Min(), thinned.Max()), Is.EqualTo((100, whole.Min(), whole.Max())));
+    }
+
+    [Test]
+    public void AThinnedSeriesKeepsEachStretchsLeastAndGreatest([Values(1, 7, 400)] int stretches)
+    {
+        ResultsFile results = Solve(SampleCases.Everything, "flaw=", "frequency=", "modes=", "sensor.line.count=200");
+        const string Field = "/background/transient/B/row";
+        (int Step, double Value)[] column = [.. results.Read(Field).Chunk(600).Select((row, step) => (step, row[302]))];
+        var expected = column.Chunk((column.Length + stretches - 1) / stretches)
+            .SelectMany(stretch => new[] { stretch.MinBy(sample => sample.Value), stretch.MaxBy(sample => sample.Value) }.Distinct().Order());
+        Assert.That(Series.Thinned(results, Field, [302], stretches)[0], Is.EqualTo(expected));
     }
 
     [Test]

@@ -21,7 +21,7 @@ internal sealed class CaseReader
     /// <param name="document">The case.</param>
     /// <param name="files">The files beside it.</param>
     /// <param name="log">Where notes go.</param>
-    /// <param name="usesModel">A run from a saved model draws currents only if asked, since that would take most of its time.</param>
+    /// <param name="usesModel">A run from a saved model draws currents only if asked, and does not look for its ports' paths again.</param>
     public CaseReader(TomlValue document, InputFiles files, RunLog log, bool usesModel)
     {
         (this.document, this.usesModel) = (document, usesModel);

@@ -7,7 +7,7 @@ internal readonly record struct Vec3(double X, double Y, double Z)
     public static Vec3 UnitY => new(0, 1, 0);
     public static Vec3 UnitZ => new(0, 0, 1);
 
-    public double Length => Math.Sqrt(Dot(this));
+    public double Length => Math.Sqrt(LengthSquared);
     public double LengthSquared => Dot(this);
     public Vec3 Unit => this / Length;
     public double Largest => double.MaxNative(X, double.MaxNative(Y, Z));

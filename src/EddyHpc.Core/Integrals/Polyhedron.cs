@@ -68,7 +68,7 @@ internal sealed class Polyhedron
             Normal = normal,
             Offset = normal.Dot(Vec3.Mean(points)),
             SideCount = corners.Length,
-            DiagonalSquared = diagonal.Dot(diagonal),
+            DiagonalSquared = diagonal.LengthSquared,
             FirstDoubleArea = (points[1] - points[0]).Cross(diagonal).Dot(normal),
             SecondDoubleArea = diagonal.Cross(points[^1] - points[0]).Dot(normal),
         };
@@ -76,7 +76,7 @@ internal sealed class Polyhedron
         {
             int next = (i + 1) % corners.Length;
             Vec3 along = points[next] - points[i], outward = along.Cross(normal).Unit;
-            facet.Sides[i] = new Side(outward, outward.Dot(points[i]), along.Dot(along), corners[i], EdgeBetween(corners[i], corners[next]));
+            facet.Sides[i] = new Side(outward, outward.Dot(points[i]), along.LengthSquared, corners[i], EdgeBetween(corners[i], corners[next]));
         }
         facets.Add(facet);
     }

@@ -15,7 +15,7 @@ internal readonly record struct Wire(Vec3 From, Vec3 To, double Current, double 
     public double DistanceTo(Vec3 point)
     {
         Vec3 along = To - From;
-        return (From + Math.Clamp((point - From).Dot(along) / along.Dot(along), 0, 1) * along - point).Length;
+        return (From + Math.Clamp((point - From).Dot(along) / along.LengthSquared, 0, 1) * along - point).Length;
     }
 
     /// <summary>Biot and Savart's B, in a form that stays finite on the wire's own line beyond its ends.</summary>

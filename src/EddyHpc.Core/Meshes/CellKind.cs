@@ -32,8 +32,6 @@ internal sealed class CellKind
     /// <summary>The cell as a collapsed cube: its corner at (i, j, k) is entry i + 2j + 4k.</summary>
     public int[] CubeCorners { get; }
 
-    public int CornerCount => Mirror.Length;
-
     /// <summary>The edges from a cube corner along the three axes; their determinant is the map's Jacobian there.</summary>
     public static Mat3 CubeEdges(ReadOnlySpan<Vec3> cube, int corner) =>
         new(cube[corner | 1] - cube[corner & ~1], cube[corner | 2] - cube[corner & ~2], cube[corner | 4] - cube[corner & ~4]);

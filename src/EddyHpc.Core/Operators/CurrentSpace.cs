@@ -24,9 +24,10 @@ internal sealed class CurrentSpace
             Tree.Order.AsSpan(leaf.Start..leaf.End).Sort((a, b) => (geometry[a].Kind.GmshType, a).CompareTo((geometry[b].Kind.GmshType, b)));
         }
         Cells = Array.ConvertAll(Tree.Order, cell => geometry[cell]);
-        FirstDensity = new int[Cells.Length + 1];
+        (Places, FirstDensity) = (new int[Cells.Length], new int[Cells.Length + 1]);
         for (int i = 0; i < Cells.Length; i++)
         {
+            Places[Tree.Order[i]] = i;
             FirstDensity[i + 1] = FirstDensity[i] + Cells[i].Densities;
         }
         Moments = BuildMoments();
@@ -39,6 +40,9 @@ internal sealed class CurrentSpace
 
     public BoxTree.Node[] Leaves { get; }
     public CellGeometry[] Cells { get; }
+
+    /// <summary>Where each of the solid's cells stands here.</summary>
+    public int[] Places { get; }
 
     /// <summary>Where each cell's densities start among all of them, and then their count.</summary>
     public int[] FirstDensity { get; }
@@ -59,12 +63,13 @@ internal sealed class CurrentSpace
     public void Trim() => Array.ForEach(Cells, cell => cell.Trim());
 
     /// <summary>The rows of <see cref="Moments"/> for a range of cells.</summary>
-    public IEnumerable<int> MomentRows(int start, int end) => Enumerable.Range(3 * FirstDensity[start], 3 * (FirstDensity[end] - FirstDensity[start]));
+    public Range MomentRows(Range cells) => (3 * FirstDensity[cells.Start.Value])..(3 * FirstDensity[cells.End.Value]);
 
     /// <summary>Adds the moments of columns of fluxes to a matrix with a row for each density of some cells: all x components, then y, then z.</summary>
     public void ToMoments(Range cells, Matrix fluxes, Matrix moments)
     {
-        int first = 3 * FirstDensity[cells.Start.Value], rows = 3 * FirstDensity[cells.End.Value] - first, count = fluxes.Columns;
+        (int first, int rows) = MomentRows(cells).GetOffsetAndLength(Moments.Rows);
+        int count = fluxes.Columns;
         for (int row = 0; row < rows; row++)
         {
             Moments.AddRowTimes(first + row, fluxes, moments[row / 3].Slice(row % 3 * count, count));
@@ -74,7 +79,8 @@ internal sealed class CurrentSpace
     /// <summary>The transpose of <see cref="ToMoments"/>, times a factor.</summary>
     public void AddFromMoments(Range cells, Matrix potentials, double factor, Matrix linkage)
     {
-        int first = 3 * FirstDensity[cells.Start.Value], rows = 3 * FirstDensity[cells.End.Value] - first, count = linkage.Columns;
+        (int first, int rows) = MomentRows(cells).GetOffsetAndLength(Moments.Rows);
+        int count = linkage.Columns;
         for (int row = 0; row < rows; row++)
         {
             Moments.ScatterRow(first + row, potentials[row / 3].Slice(row % 3 * count, count), linkage, factor);
@@ -100,11 +106,6 @@ internal sealed class CurrentSpace
     /// <summary>∫ ρ wᵢ·wⱼ dV between the unit fluxes through faces i and j.</summary>
     public SparseMatrix FaceResistance(double[] resistivity)
     {
-        int[] places = new int[Cells.Length];
-        for (int i = 0; i < places.Length; i++)
-        {
-            places[Tree.Order[i]] = i;
-        }
         var resistance = new SparseBuilder(FaceCount, 11 * FaceCount);
         for (int face = 0; face < FaceCount; face++)
         {
@@ -112,7 +113,7 @@ internal sealed class CurrentSpace
             {
                 if (cell >= 0 && double.IsFinite(resistivity[cell]))
                 {
-                    AddCellResistance(resistance, face, places[cell], resistivity[cell]);
+                    AddCellResistance(resistance, face, Places[cell], resistivity[cell]);
                 }
             }
             resistance.EndRow();

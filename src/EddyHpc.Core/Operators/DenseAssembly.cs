@@ -84,7 +84,7 @@ internal sealed class DenseAssembly
         return shares;
     }
 
-    private int[] CurrentsIn(BoxTree.Node leaf) => moments.ColumnsIn((3 * space.FirstDensity[leaf.Start])..(3 * space.FirstDensity[leaf.End]));
+    private int[] CurrentsIn(BoxTree.Node leaf) => moments.ColumnsIn(space.MomentRows(leaf.Start..leaf.End));
 
     private int CurrentsUpTo(BoxTree.Node leaf) => firstRows.AsSpan().LastIndexOfAnyInRange(0, 3 * space.FirstDensity[leaf.End] - 1) + 1;
 
@@ -96,7 +96,7 @@ internal sealed class DenseAssembly
         Threads.For(Array.IndexOf(space.Leaves, leaf) + 1, () => PairIntegrator.Create(), (other, integrator) =>
             integrator.HalfBlock(space.CellsOf(space.Leaves[other]), packs, integrals.Slice(space.DensitiesOf(space.Leaves[other]), ..)));
 
-        SparseMatrix[] own = Components(moments.SelectRows(space.MomentRows(leaf.Start, leaf.End)).WithoutEmptyColumns().Compact);
+        SparseMatrix[] own = Components(moments.SelectRows(space.MomentRows(leaf.Start..leaf.End)).WithoutEmptyColumns().Compact);
         var columns = new Matrix(own[0].Rows, CurrentsUpTo(leaf));
         Threads.For(
             (columns.Columns + CurrentsInChunk - 1) / CurrentsInChunk,

@@ -27,7 +27,7 @@ internal sealed class ProbeOperator
     public ProbeOperator(CurrentSpace space, Problem problem)
     {
         (this.space, this.problem, cells) = (space, problem, World.Share(space.Cells.Length));
-        (faces, moments) = space.Moments.SelectRows(space.MomentRows(cells.Start.Value, cells.End.Value)).WithoutEmptyColumns();
+        (faces, moments) = space.Moments.SelectRows(space.MomentRows(cells)).WithoutEmptyColumns();
         batches = [.. problem.Sensors.SelectMany(sensor => sensor.Readings).Chunk(ReadingsInBatch)];
         kept = new Matrix?[batches.Length];
     }

@@ -142,6 +142,12 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
         return new SparseMatrix(Rows, newStarts, newIndices, newValues);
     }
 
+    public SparseMatrix SelectRows(Range rows)
+    {
+        (int first, int count) = rows.GetOffsetAndLength(Rows);
+        return SelectRows(Enumerable.Range(first, count));
+    }
+
     public SparseMatrix SelectRows(IEnumerable<int> rows)
     {
         var selected = new SparseBuilder(Columns);

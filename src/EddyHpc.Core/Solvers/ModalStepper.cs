@@ -12,7 +12,7 @@ internal sealed class ModalStepper : Stepper
     // A group's block of states stays in the cache between its two products.
     private const int ModesInGroup = 256, LargestBlock = 512, NumbersInBlock = 1 << 22;
 
-    // Up to here our own kernel is faster than DGEMM.
+    // With so few, a group's product is narrow, and takes the kernel for narrow matrices.
     private const int FewModes = 128;
 
     private readonly BlockKernels kernels = BlockKernels.Create();

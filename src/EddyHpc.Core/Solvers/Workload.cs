@@ -117,15 +117,10 @@ internal sealed class Workload
     /// </summary>
     private static double FactorEntries(CurrentSpace space)
     {
-        int[] place = new int[space.Cells.Length];
-        for (int i = 0; i < place.Length; i++)
-        {
-            place[space.Tree.Order[i]] = i;
-        }
         double[] cut = new double[space.Tree.Nodes.Count], border = new double[cut.Length];
         foreach (Face face in space.Solid.Faces.Where(face => !face.IsBoundary))
         {
-            int low = Math.Min(place[face.Back], place[face.Front]), high = Math.Max(place[face.Back], place[face.Front]);
+            int low = Math.Min(space.Places[face.Back], space.Places[face.Front]), high = Math.Max(space.Places[face.Back], space.Places[face.Front]);
             BoxTree.Node Toward(BoxTree.Node node, int cell) => node.Children[cell < node.Children[0].End ? 0 : 1];
             BoxTree.Node common = space.Tree.Root;
             while (!common.IsLeaf && Toward(common, low) == Toward(common, high))
