@@ -69,7 +69,7 @@ internal sealed class MeshCommand : CaseCommand
 
     protected override void Execute(EddyCase eddyCase)
     {
-        Simulation.WriteMesh(eddyCase, Out);
+        Simulation.WriteMesh(eddyCase, Out, Job.Output);
         Job.Output.WriteLine($"Wrote {Out}. Read it with unit = \"m\".");
     }
 }

@@ -13,7 +13,7 @@ internal static class Program
     /// <summary>The built-in inspection. All steps are taken, but few are written, so that the folder stays small.</summary>
     private static int InspectTube()
     {
-        Simulation.Run(EddyCase.Example("tube").With("mesh.tube.refinement", "1.6").With("transient.keep", "3000"), new RunOptions { Log = Job.Output });
+        Simulation.Run(EddyCase.Example("tube").With("mesh.accuracy", "0.01").With("transient.keep", "3000"), new RunOptions { Log = Job.Output });
         return 0;
     }
 

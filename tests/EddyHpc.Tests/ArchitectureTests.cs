@@ -4,7 +4,8 @@ namespace EddyHpc.Tests;
 
 public class ArchitectureTests
 {
-    private static readonly string[] Folders = ["Common", "Parallel", "Meshes", "Integrals", "Sources", "Cases", "Basis", "Operators", "Solvers", "Analyses", "Results", "Runs"];
+    private static readonly string[] Folders =
+        ["Common", "Parallel", "Meshes", "Meshing", "Integrals", "Sources", "Cases", "Basis", "Operators", "Solvers", "Analyses", "Accuracy", "Results", "Runs"];
 
     [Test]
     public void NoFolderUsesOneBelowIt()

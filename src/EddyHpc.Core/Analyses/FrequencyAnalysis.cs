@@ -12,7 +12,8 @@ internal static class FrequencyAnalysis
         (Problem problem, Solution solution, double[] hz) = (context.Problem, context.Solution, context.Problem.Studies.Hz);
         string group = $"/{context.Configuration}/frequency";
         var layout = new OutputLayout(problem, group, hz.Length, isComplex: true);
-        Output[] impedance = [new Output(layout.Series("Z", "ohm", problem.Terminals, problem.Terminals), ..)], scans = [.. Scans(problem, layout)];
+        Output[] Square(string name) => [new Output(layout.Series(name, "ohm", problem.Terminals, problem.Terminals), ..)];
+        Output[] scans = [.. Scans(problem, layout)], probes = layout.Probes();
         for (int f = 0; f < hz.Length; f++)
         {
             var response = new FrequencyResponse(problem, solution.System, Math.Tau * hz[f], solution.Respond);
@@ -21,8 +22,9 @@ internal static class FrequencyAnalysis
             Matrix? fluxes = problem.Output.FieldFrequencies.Contains(f) && World.IsRoot ? solution.Fluxes(response.State, response.Inputs) : null;
             context.Save(store =>
             {
-                WriteRow(store, f, layout.Probes(), response.Probes);
-                WriteRow(store, f, impedance, response.Impedance);
+                WriteRow(store, f, probes, response.Probes);
+                WriteRow(store, f, Square("Z"), response.Impedance);
+                WriteRow(store, f, Square("dZ"), response.ImpedanceChange);
                 WriteRow(store, f, layout.Voltages(), response.Voltages);
                 WriteRow(store, f, scans, response.Scans);
                 WriteRow(store, f, layout.Losses(), losses);

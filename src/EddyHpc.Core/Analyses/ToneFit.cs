@@ -33,7 +33,7 @@ internal sealed class ToneFit
     public static ToneFit? For(Problem problem, Transient transient, Func<double> settlingTime, RunLog log)
     {
         Waveform[] varying = [.. problem.Inputs.Where(input => input.Amplitude != 0 && !input.Waveform.IsConstant).Select(input => input.Waveform).Distinct()];
-        if (problem.Sensors.Length == 0 || !varying.Any(waveform => waveform.IsMultisine))
+        if (problem.Sensors.Length == 0 || transient.Times is not null || !varying.Any(waveform => waveform.IsMultisine))
         {
             return null;
         }

@@ -31,7 +31,7 @@ internal static class TransientAnalysis
             int sample = stepper.Sample;
             if (problem.Output.FieldSteps.Contains(sample))
             {
-                var snapshot = new Snapshot("time", sample, sample * transient.Step, stepper.Fluxes());
+                var snapshot = new Snapshot("time", sample, transient.TimeOf(sample), stepper.Fluxes());
                 context.Save(_ => context.Draw(snapshot));
             }
             int stop = problem.Output.FieldSteps.FirstOrDefault(drawn => drawn > sample, transient.Steps + 1);
@@ -95,7 +95,7 @@ internal static class TransientAnalysis
                     store.Write(output.Dataset, (part.IsContiguous ? part : packed.Take(count, part.Columns).Set(part)).Entries, block.First);
                 }
             }
-            Rows([new Output(layout.Series("time", "s"), ..)], Matrix.Of(count, 1, (k, _) => (block.First + k) * transient.Step));
+            Rows([new Output(layout.Series("time", "s"), ..)], Matrix.Of(count, 1, (k, _) => transient.TimeOf(block.First + k)));
             Rows([new Output(layout.Series("drive", "A, or T for a field", problem.Inputs.Length), ..)], block.Inputs);
             Rows(layout.Probes(), block.Probes);
             Rows(layout.Voltages(), block.Voltages);

@@ -9,6 +9,7 @@ internal sealed class CaseReader
 {
     private readonly TomlValue document;
     private readonly CaseContext context;
+    private readonly MeshReader meshes;
     private readonly SolverSettings solver;
     private readonly Studies studies;
     private readonly OutputSettings output;
@@ -36,20 +37,29 @@ internal sealed class CaseReader
         materials = new MaterialReader(root);
         crossSections = root.Tables("section", "name", "region", "normal");
         CaseContext.RequireDistinctNames(crossSections);
+        meshes = new MeshReader(context);
     }
 
     public InputFiles Files => context.Files;
 
-    /// <summary>The skin depth that the plate generator used, once it has run.</summary>
-    private double? PlateSkinDepth => context.Root.Table("mesh", null)?.Table("plate", null)?.Number("skin_depth", Limits.Length);
+    public MeshPlan Plan => meshes.Plan;
 
+    /// <summary>A hash of what the case says of the part's shape. Refinement does not change it. Collective.</summary>
+    public string ShapeFingerprint() => meshes.ShapeFingerprint();
+
+    /// <summary>The mesh that the case fixes.</summary>
     /// <param name="skinDepth">Replaces the case's own skin depth as the plate generator's default.</param>
     public Mesh ReadMesh(double? skinDepth = null)
     {
         double hz = studies.HighestHz([.. sources.Ports, .. sources.Coils, .. sources.Fields]);
-        return MeshReader.Read(context, new PlateHints(
+        return meshes.Fixed(new PlateHints(
             skinDepth ?? Physics.SkinDepth(materials.LeastResistivity, hz), sources.WindingZones(), sources.Ports.Length + sources.Fields.Length > 0));
     }
+
+    /// <summary>The mesh that refinement starts from: the user's own, or the fewest cells that have the part's shape.</summary>
+    public Mesh ReadOutline() => meshes.Outline(regions =>
+        context.Root.Tables("conductor", null!).SelectMany(conductor => regions.Regions(conductor, "region", isVolume: true))
+            .Concat(context.Root.Tables("flaw", null!).SelectMany(flaw => regions.Regions(flaw, "region", isVolume: null))));
 
     public Problem Bind(Mesh mesh)
     {
@@ -77,7 +87,7 @@ internal sealed class CaseReader
             Studies = studies,
             Solver = solver,
             Output = output,
-            PlateSkinDepth = PlateSkinDepth,
+            PlateSkinDepth = meshes.PlateSkinDepth,
             Text = document.ToDocument(),
             Fingerprint = context.Files.Fingerprint(document.ToDocument()),
         };

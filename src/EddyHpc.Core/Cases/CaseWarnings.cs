@@ -6,11 +6,12 @@ namespace EddyHpc.Cases;
 /// <summary>Points out what is allowed in a case, but is likely to give an answer that its user did not mean.</summary>
 internal static class CaseWarnings
 {
-    public static void Report(Problem problem, RunLog log, bool checksContacts = true)
+    public static void Report(Problem problem, RunLog log, bool checksContacts = true, bool checksSkin = true)
     {
         string?[] warnings =
         [
-            checksContacts ? Unjoined(problem.Solid) : null, CoarseSkin(problem), ShiftedTones(problem), Unstable(problem), Idle(problem), UnusedScan(problem),
+            checksContacts ? Unjoined(problem.Solid) : null, checksSkin ? CoarseSkin(problem) : null,
+            ShiftedTones(problem), Unstable(problem), Idle(problem), UnusedScan(problem),
             BuriedCoil(problem), HugeCoil(problem), Insulator(problem), TouchingElectrodes(problem),
         ];
         foreach (string warning in warnings.OfType<string>())
@@ -48,7 +49,7 @@ internal static class CaseWarnings
             if (judged.Depth > judged.SkinDepth)
             {
                 return $"the cells are too coarse for the skin depth, {judged.SkinDepth:g3} m at {hz:g6} Hz: most surface cells are {judged.Depth:g3} m deep or more, "
-                    + $"like {solid.Describe(judged.Cell)}. Refine the mesh at the surface to half the skin depth.";
+                    + $"like {solid.Describe(judged.Cell)}. Set mesh.accuracy, or refine the mesh at the surface to half the skin depth.";
             }
         }
         return null;

@@ -1,135 +1,155 @@
+using System.Security.Cryptography;
+using System.Text;
 using EddyHpc.Cases.Text;
 using EddyHpc.Meshes;
-using EddyHpc.Meshes.Generators;
 using EddyHpc.Meshes.Gmsh;
+using EddyHpc.Meshing;
+using EddyHpc.Meshing.Shapes;
 
 namespace EddyHpc.Cases;
 
-/// <summary>What the rest of a case tells the plate generator.</summary>
-internal sealed record PlateHints(double SkinDepth, WindingZone[] Windings, bool IsDrivenEverywhere);
+/// <summary>What a case wants done about the error of its mesh.</summary>
+/// <param name="Accuracy">The relative error to refine to; null if the case fixes its mesh.</param>
+/// <param name="Estimates">Whether that error is estimated.</param>
+/// <param name="HasOwnCells">Whether the cells come from a mesh file.</param>
+internal sealed record MeshPlan(double? Accuracy, bool Estimates, bool HasOwnCells);
 
-/// <summary>Reads the table [mesh], and loads or generates the mesh.</summary>
-internal static class MeshReader
+/// <summary>Reads the table [mesh], and loads, generates or meshes the part. Collective.</summary>
+internal sealed class MeshReader
 {
-    private static readonly Dictionary<string, double> Units = new() { ["m"] = 1, ["cm"] = 1e-2, ["mm"] = 1e-3, ["um"] = 1e-6, ["in"] = 0.0254 };
-    private static readonly Limits Refinements = Limits.Between(0.05, 1000), Angles = Limits.Between(-720, 720);
+    private const double DefaultAccuracy = 0.01, Millimetre = 1e-3;
 
-    public static Mesh Read(CaseContext context, PlateHints hints)
+    private static readonly Dictionary<string, double> Units =
+        new() { ["m"] = 1, ["cm"] = 1e-2, ["mm"] = 1e-3, ["um"] = 1e-6, ["in"] = 0.0254, ["mil"] = 2.54e-5 };
+
+    private static readonly string[] FixingKeys = ["refinement", "layers", "skin_depth"];
+
+    private readonly CaseContext context;
+    private readonly Section table;
+    private readonly Section? generator;
+    private readonly string kind;
+    private byte[]? content;
+
+    public MeshReader(CaseContext context)
     {
-        Section mesh = context.Root.Table("mesh", "file", "unit", "tube", "plate")
+        this.context = context;
+        table = context.Root.Table("mesh", "file", "unit", "tube", "plate", "accuracy", "estimate")
             ?? throw new InputException(context.Root.Place, "the case has no mesh. Add [mesh] with a file and its unit, or [mesh.tube], or [mesh.plate].");
-        string kind = mesh.OneOf("file", "tube", "plate");
-        if (kind == "file")
+        kind = table.OneOf("file", "tube", "plate");
+        generator = kind switch
         {
-            double unit = mesh.Has("unit")
-                ? Units[mesh.Choice("unit", null, [.. Units.Keys])]
-                : throw mesh.Error("file", $"a mesh file does not say what unit its coordinates have. Add unit to [mesh]: one of {Wording.List(Units.Keys)}.");
-            string file = mesh.Text("file");
-            return GmshReader.Read(context.Files.PathOf(file), context.Files.Read(file, InputFiles.LargestMesh, mesh["file"].Place), unit, context.Log);
-        }
-        if (mesh.Has("unit") && mesh.Text("unit") != "m")
+            "tube" => table.Table(kind, "outer_diameter", "wall", "length", "refinement", "layers", "leg", "slot"),
+            "plate" => table.Table(kind, "from", "to", "skin_depth", "refinement", "layers", "slot", "hole", "cut"),
+            _ => null,
+        };
+        if (generator is not null && table.Has("unit") && table.Text("unit") != "m")
         {
-            throw mesh.Error("unit", $"[mesh.{kind}] takes metres; unit is only for a mesh file. Remove it.");
+            throw table.Error("unit", $"[mesh.{kind}] takes metres; unit is only for a mesh file. Remove it.");
         }
-        return kind == "tube"
-            ? ReadTube(mesh.Table("tube", "outer_diameter", "wall", "length", "refinement", "layers", "leg", "slot")!).Generate(mesh[kind].Place)
-            : ReadPlate(mesh.Table("plate", "from", "to", "skin_depth", "refinement", "layers", "slot", "hole", "cut")!, hints).Generate(mesh[kind].Place);
+        bool hasOwnCells = generator is null && !ShapeFile.IsShape(table.Text("file"));
+        bool isFixed = !table.Has("accuracy") && (hasOwnCells || FixingKeys.Any(key => generator?.Has(key) == true));
+        Plan = new MeshPlan(
+            isFixed ? null : table.Number("accuracy", Limits.Between(1e-4, 0.5), DefaultAccuracy),
+            !table.Has("estimate") || table.Flag("estimate", true),
+            hasOwnCells);
+        if (!isFixed && !Plan.Estimates)
+        {
+            throw table.Error(
+                "estimate", "refining to an accuracy needs the estimate. Remove this key, or fix the mesh: leave out accuracy, "
+                + "and give a .msh file or a generator's refinement.");
+        }
     }
 
-    private static int? Layers(Section table) => table.Has("layers") ? table.Integer("layers", 1, 1000) : null;
+    public MeshPlan Plan { get; }
 
-    private static string RegionName(Section table, params string[] taken) => table.Name() is var name && !name.Contains('"', StringComparison.Ordinal) && !taken.Contains(name)
-        ? name
-        : throw table.Wrong("name", $"a name without double quotes, other than {Wording.List(taken)}");
+    /// <summary>The skin depth that the plate generator graded a fixed mesh to, once it has.</summary>
+    public double? PlateSkinDepth { get; private set; }
 
-    private static Tube ReadTube(Section table)
+    private string Path => context.Files.PathOf(table.Text("file"));
+
+    private byte[] Content => content ??= context.Files.Read(table.Text("file"), InputFiles.LargestMesh, table["file"].Place);
+
+    public string ShapeFingerprint()
     {
-        string[] taken = [Tube.Volume, "bottom", "top"];
-        double radius = table.Number("outer_diameter", Limits.Length) / 2;
-        double wall = table.Number("wall", Limits.Between(1e-5 * radius, 0.99 * radius)), length = table.Number("length", Limits.Between(1e-4 * radius, 1e5 * radius));
-        TubeLeg Leg(Section leg) => new(
-            RegionName(leg, taken),
-            leg.Choice("end", null, "bottom", "top") == "top",
-            double.DegreesToRadians(leg.Number("angle", Angles)),
-            double.DegreesToRadians(leg.Number("width", Limits.Between(0.01, 360))),
-            leg.Number("length", Limits.Between(1e-5 * length, 1e3 * length)));
-        TubeSlot Slot(Section slot)
-        {
-            double width = slot.Number("width", Limits.Between(1e-6 * length, length).OrZero());
-            var arcs = Limits.Between(1e-5 * radius, Math.Tau * radius);
-            return new TubeSlot(
-                RegionName(slot, taken),
-                slot.Choice("side", "outer", "outer", "inner") == "outer",
-                double.DegreesToRadians(slot.Number("angle", Angles, 0)),
-                slot.Number("z", Limits.Between(width / 2, length - width / 2)),
-                width,
-                slot.Number("arc", width == 0 ? arcs : arcs.OrZero()),
-                slot.Number("depth", Limits.Between(1e-4 * wall, wall)));
-        }
-        return new Tube(
-            radius,
-            wall,
-            length,
-            [.. table.Tables("leg", "name", "end", "angle", "width", "length").Select(Leg)],
-            [.. table.Tables("slot", "name", "side", "angle", "z", "width", "arc", "depth").Select(Slot)],
-            table.Number("refinement", Refinements, 1),
-            Layers(table));
+        string text = generator is null
+            ? $"{(table.Has("unit") ? table.Text("unit") : "")} {Convert.ToHexString(SHA256.HashData(Content))}"
+            : string.Join(' ', generator.Keys.Except(FixingKeys).Order(StringComparer.Ordinal).Select(key => $"{key}={WithoutDefaults(generator[key])}"));
+        return Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
     }
 
-    private static Plate ReadPlate(Section table, PlateHints hints)
+    public Mesh Fixed(PlateHints hints)
     {
-        var bounds = Box.Around([table.Point("from"), table.Point("to")]);
-        double slack = 1e-6 * bounds.Size.Largest;
-        if (Enumerable.Range(0, 3).Any(axis => bounds.Size[axis] <= Math.Max(slack, 1e-9)))
+        if (generator is not null)
         {
-            throw table.Wrong("to", "a corner that differs from the corner from in x, y and z");
+            return Generated(hints);
         }
-        NamedBox Feature(Section feature, bool mustBeFlat)
+        Mesh mesh = Plan.HasOwnCells ? OwnCells() : throw table.Error(
+            "file", "this model was saved from a fixed mesh, and the case gives a shape. Name that mesh, or save a new model.");
+        if (mesh.Curvature.Value.IsKnown)
         {
-            var given = Box.Around([feature.Point("from"), feature.Point("to")]);
-            var box = new Box(Vec3.Max(given.Low, bounds.Low), Vec3.Min(given.High, bounds.High));
-            int flat = Enumerable.Range(0, 3).Count(axis => box.Size[axis] == 0), solid = Enumerable.Range(0, 3).Count(axis => box.Size[axis] > slack);
-            return flat + solid == 3 && (flat == 1 || (flat == 0 && !mustBeFlat))
-                ? new NamedBox(RegionName(feature, Plate.Volume, "xmin", "xmax", "ymin", "ymax", "zmin", "zmax"), box)
-                : throw feature.Wrong(
-                    "to", $"a corner that, with from, spans a {(mustBeFlat ? "rectangle across an axis" : "box or a rectangle")} in the plate, "
-                    + $"which reaches from {bounds.Low} to {bounds.High}");
+            context.Log.Notice($"{Path} has higher-order cells. They are taken by their corners, so curved faces become flat; mesh.accuracy follows them.");
         }
-        Section[] holeTables = table.Tables("hole", "center", "size", "diameter");
-        PlateHole[] holes = [.. holeTables.Select(hole => Hole(hole, bounds))];
-        return new Plate(
-            bounds,
-            [.. table.Tables("slot", "name", "from", "to").Select(slot => Feature(slot, mustBeFlat: false))],
-            [.. table.Tables("cut", "name", "from", "to").Select(cut => Feature(cut, mustBeFlat: true))],
-            [.. holes.Select((hole, i) => WithCollar(hole, holes, bounds, holeTables[i]))],
-            hints.Windings,
-            hints.IsDrivenEverywhere,
-            table.Number("skin_depth", Limits.Length, Math.Clamp(hints.SkinDepth, 1e-9, 1e6)),
-            table.Number("refinement", Refinements, 1),
-            Layers(table));
+        return mesh;
     }
 
-    private static PlateHole Hole(Section table, Box plate)
+    /// <param name="conducting">Picks the volumes to mesh from a shape's regions.</param>
+    public Mesh Outline(Func<Mesh, IEnumerable<Region>> conducting)
     {
-        bool isRound = table.OneOf("size", "diameter") == "diameter";
-        var sizes = Limits.Between(1e-5 * plate.Size.Largest, 1e6);
-        double[] center = table.Numbers("center", Limits.Coordinate, 2);
-        double[] size = isRound ? [.. Enumerable.Repeat(table.Number("diameter", sizes), 2)] : table.Numbers("size", sizes, 2);
-        var square = new Box(new Vec3(center[0] - size[0] / 2, center[1] - size[1] / 2, plate.Low.Z), new Vec3(center[0] + size[0] / 2, center[1] + size[1] / 2, plate.High.Z));
-        return square.GapsTo(plate) == default
-            ? new PlateHole(square, isRound)
-            : throw table.Wrong("center", $"a place on the plate, which reaches from {plate.Low} to {plate.High}");
+        if (generator is not null)
+        {
+            return Generated(null);
+        }
+        if (Plan.HasOwnCells)
+        {
+            return OwnCells();
+        }
+        var shape = new ShapeFile(Path, Content);
+        double unit = UnitOf(shape);
+        return MeshTables.FromRoot(Path, () => ShapeMesher.Of(shape, unit, conducting));
     }
 
-    /// <summary>Gives a round hole as much room for bending the grid as the rim and the other holes leave.</summary>
-    private static PlateHole WithCollar(PlateHole hole, PlateHole[] holes, Box plate, Section table)
+    /// <summary>Reading a generator's tables fills in these two defaults.</summary>
+    private static string WithoutDefaults(TomlValue value) => value.List is { } list
+        ? string.Join(',', list.Select(WithoutDefaults))
+        : value.Table is { } entries
+            ? string.Join(',', entries.Select(entry => $"{entry.Key}={entry.Value}").Except(["side=\"outer\"", "angle=0"]).Order(StringComparer.Ordinal))
+            : value.ToString();
+
+    private Mesh Generated(PlateHints? hints)
     {
-        Vec3 toRim = Vec3.Min(hole.Square.Low - plate.Low, plate.High - hole.Square.High);
-        double room = holes.Where(other => !ReferenceEquals(other, hole)).Select(other => hole.Square.GapsTo(other.Square).Largest / 2).Append(Math.Min(toRim.X, toRim.Y)).Min();
-        double collar = Math.Min(1, 2 * room / hole.Square.Size.X);
-        return !hole.IsRound || collar >= 0.1
-            ? hole with { Collar = collar }
-            : throw table.Error(
-                "center", "a round hole needs a margin of a tenth of its diameter, along x or y, to the rim and to other holes. Move it, or mesh the plate with Gmsh.");
+        if (kind == "tube")
+        {
+            return GeneratorReader.ReadTube(generator!, isOutline: hints is null).Generate(table[kind].Place);
+        }
+        Meshes.Generators.Plate plate = GeneratorReader.ReadPlate(generator!, hints);
+        PlateSkinDepth = hints is null ? null : plate.SkinDepth;
+        return plate.Generate(table[kind].Place);
+    }
+
+    private Mesh OwnCells()
+    {
+        double unit = GivenUnit();
+        return GmshReader.Read(Path, Content, unit);
+    }
+
+    private double GivenUnit() => table.Has("unit")
+        ? Units[table.Choice("unit", null, [.. Units.Keys])]
+        : throw table.Error("file", $"a mesh file does not say what unit its coordinates have. Add unit to [mesh]: one of {Wording.List(Units.Keys)}.");
+
+    /// <summary>The case's unit is that of the numbers in the file, which Gmsh has turned into millimetres if the file names a unit.</summary>
+    private double UnitOf(ShapeFile shape)
+    {
+        if (shape.OwnUnit is not { } own)
+        {
+            return GivenUnit();
+        }
+        double factor = table.Has("unit") ? GivenUnit() / own : 1;
+        if (Math.Abs(factor - 1) > 1e-9)
+        {
+            context.Log.Warn(
+                $"{table["unit"].Place}: {Path} says that its unit is {own:g6} m. The case's unit is used, which makes the part {factor:g6} times as large. "
+                + "Remove unit to use the file's own.");
+        }
+        return factor * Millimetre;
     }
 }

@@ -45,8 +45,9 @@ internal sealed record Problem
 
     public bool HasIdealConductors => Configurations.Any(configuration => configuration.Resistivity.Contains(0));
 
+    /// <summary>Whether the transient has a sample at a jump, which only the fastest modes can follow.</summary>
     public bool HasJumps => Studies.Transient is { } transient
-        && Inputs.Any(input => input.Amplitude != 0 && input.Waveform.Knots.Any(knot => knot.Jump != 0 && knot.Time <= transient.Duration));
+        && Inputs.Any(input => input.Amplitude != 0 && input.Waveform.Knots.Any(knot => knot.Jump != 0 && transient.SamplesJump(knot.Time)));
 
     public int SensorValues => Sensors.Sum(sensor => sensor.Values);
 

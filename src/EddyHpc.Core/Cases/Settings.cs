@@ -34,13 +34,42 @@ internal sealed record SolverSettings(Method Method, double Tolerance, bool Uses
 /// <param name="Kept">How many of the first steps are written.</param>
 internal sealed record Transient(double Step, int Steps, double? Theta, int Kept)
 {
-    public double Duration => Step * Steps;
+    /// <summary>A sample at a listed time is judged against itself, down to this fraction of the peak.</summary>
+    public const double ListedRange = 1e-4;
+
+    private const int MostTimes = 10_000;
+
+    /// <summary>The times of the samples, if they are listed. Step is then a tenth of the first that is not 0.</summary>
+    public double[]? Times { get; init; }
+
+    public double Duration => TimeOf(Steps);
+
+    public double TimeOf(int sample) => Times is null ? sample * Step : Times[Math.Min(sample, Steps)];
+
+    public int NearestSample(double time) =>
+        Times is null ? (int)Math.Round(time / Step) : Enumerable.Range(0, Times.Length).MinBy(sample => Math.Abs(Times[sample] - time));
+
+    /// <summary>Whether a sample falls on a jump, or may fall just after one.</summary>
+    public bool SamplesJump(double time) => time <= Duration && (Times is null || Math.Abs(Times[NearestSample(time)] - time) <= 1e-9 * time);
+
+    /// <summary>The shortest time from a sudden change in a source to a sample.</summary>
+    public double ShortestLapse(Source[] inputs) => Times is null
+        ? Step
+        : Times.Select(time => Lapse(inputs, time)).Where(lapse => lapse > 0).DefaultIfEmpty(Step).Min();
+
+    /// <summary>The time since the start, or since the last knot of any source.</summary>
+    public static double Lapse(Source[] inputs, double time) => time - inputs.Select(input => input.Waveform)
+        .Select(waveform => waveform.KnotsUpTo(time) is > 0 and int passed ? Math.Min(waveform.Knots[passed - 1].Time, time) : 0).DefaultIfEmpty().Max();
 
     public static Transient? Read(Section root, Method method)
     {
-        if (root.Table("transient", "step", "steps", "integrator", "theta", "keep") is not { } table)
+        if (root.Table("transient", "step", "steps", "times", "integrator", "theta", "keep") is not { } table)
         {
             return null;
+        }
+        if (table.Has("times"))
+        {
+            return Listed(table, method);
         }
         int steps = table.Integer("steps", 1, 2_000_000_000);
         bool isExact = table.Choice("integrator", method == Method.Direct || table.Has("theta") ? "theta" : "exact", "exact", "theta") == "exact";
@@ -51,6 +80,37 @@ internal sealed record Transient(double Step, int Steps, double? Theta, int Kept
         double? theta = isExact && !table.Has("theta") ? null : table.Number("theta", Limits.Between(0, 1), 0.5);
         int kept = table.Has("keep") ? Math.Min(steps, table.Integer("keep", 0, 2_000_000_000)) : steps;
         return new Transient(table.Number("step", Limits.Positive), steps, isExact ? null : theta, kept);
+    }
+
+    private static Transient Listed(Section table, Method method)
+    {
+        table.AllowForKind("times", ["times", "integrator"]);
+        if (method == Method.Direct || table.Choice("integrator", "exact", "exact", "theta") != "exact")
+        {
+            throw table.Error("times", "times needs the exact integrator, which the modal and krylov methods have. Use one of those, or give step and steps.");
+        }
+        double[] times = NumberSeries.Read(table, "times", Limits.PositiveOrZero);
+        return times.Length <= MostTimes && times[^1] > 0 && times.Zip(times.Skip(1)).All(pair => pair.First < pair.Second)
+            ? new Transient(times.First(time => time > 0) / 10, times.Length - 1, null, times.Length - 1) { Times = times }
+            : throw table.Wrong("times", $"at most {MostTimes:N0} times in ascending order, not all 0");
+    }
+}
+
+/// <summary>Numbers given as a list, or in equal ratios as { from, to, count }.</summary>
+internal static class NumberSeries
+{
+    public static double[] Read(Section table, string key, Limits limits)
+    {
+        if (table[key].Table is null)
+        {
+            return table.Numbers(key, limits);
+        }
+        Section series = table.Table(key, "from", "to", "count")!;
+        var ends = new Limits(value => value > 0 && limits.Holds(value), "a positive number, since the series goes in equal ratios");
+        (double from, double to, int count) = (series.Number("from", ends), series.Number("to", ends), series.Integer("count", 2, 100_000));
+        // Rounding to 14 digits lets the decades of a series be what a user types.
+        double Term(int index) => double.Parse($"{from * Math.Pow(to / from, index / (count - 1.0)):e13}", System.Globalization.CultureInfo.CurrentCulture);
+        return [from, .. Enumerable.Range(1, count - 2).Select(Term), to];
     }
 }
 
@@ -65,7 +125,7 @@ internal sealed record Studies(int ModeCount, double[] Hz, Transient? Transient)
 
     public static Studies Read(Section root, Method method) => new(
         root.Table("modes", "count")?.Integer("count", 1, 10_000_000, 10) ?? 0,
-        root.Table("frequency", "hz")?.Numbers("hz", Limits.Between(1e-12, 1e15).OrZero()) ?? [],
+        root.Table("frequency", "hz") is { } frequency ? NumberSeries.Read(frequency, "hz", Limits.Between(1e-12, 1e15).OrZero()) : [],
         Transient.Read(root, method));
 }
 
@@ -93,10 +153,10 @@ internal sealed record OutputSettings(bool WritesReport, bool WritesFields, int[
         return new OutputSettings(
             output.Flag("report", true),
             output.Flag("fields", drawsByDefault || output.Has("hz") || output.Has("times") || output.Has("modes")),
-            Chosen("hz", value => Array.IndexOf(hz, value), "frequencies that [frequency] lists", hz.Length > 0 ? [Array.IndexOf(hz, hz.Max())] : []),
+            Chosen("hz", value => Array.FindIndex(hz, own => Math.Abs(own - value) <= 1e-5 * value), "frequencies that [frequency] lists", hz.Length > 0 ? [Array.IndexOf(hz, hz.Max())] : []),
             Chosen(
                 "times",
-                value => value >= 0 && value <= transient?.Duration * (1 + 1e-9) ? (int)Math.Round(value / transient!.Step) : -1,
+                value => value >= 0 && value <= transient?.Duration * (1 + 1e-9) ? transient!.NearestSample(value) : -1,
                 "times within the [transient]",
                 hz.Length == 0 && transient is not null ? [transient.Steps / 10, transient.Steps / 2, transient.Steps] : []),
             Chosen(

@@ -12,6 +12,9 @@ internal sealed record Mesh(string Source, Vec3[] Nodes, Cell[] Cells, int[][] F
 
     /// <summary>The largest coordinate, and the reciprocal of the smallest cell size, in metres.</summary>
     public const double MaxExtent = 1e9;
+
+    /// <summary>How the true shape departs from the straight edges, where that is known. Few runs ask for it.</summary>
+    public Lazy<Bulges> Curvature { get; init; } = new(new Bulges());
 }
 
 /// <summary>A volume element, with the number that its file gives it.</summary>

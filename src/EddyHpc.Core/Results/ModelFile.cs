@@ -1,3 +1,4 @@
+using EddyHpc.Accuracy;
 using EddyHpc.Cases;
 using EddyHpc.Operators;
 using EddyHpc.Parallel;
@@ -7,7 +8,11 @@ using EddyHpc.Solvers;
 namespace EddyHpc.Results;
 
 /// <summary>What a saved model says of itself.</summary>
-internal sealed record ModelHeader(Method Method, int Unknowns, double? PlateSkinDepth);
+internal sealed record ModelHeader(Method Method, int Unknowns, double? PlateSkinDepth)
+{
+    /// <summary>Whether its mesh came from refinement, and so is kept in it.</summary>
+    public bool HoldsMesh { get; init; }
+}
 
 /// <summary>Which ranks get a model's current shapes, its largest part. The others learn only their number.</summary>
 internal enum ShapeReaders
@@ -22,9 +27,18 @@ internal static class ModelFile
 {
     public const int FormatVersion = 1;
 
+    public const string MeshGroup = "/identity/mesh";
+
+    private const string EstimateGroup = "/identity/estimate";
     private const string Format = "EddyHpc model", Linkage = "sqrt(H) for a port or coil";
 
-    public static void Save(string path, Problem problem, ModelHeader header, ModalModel[] models) => SafeFiles.WriteHdf5(path, file =>
+    /// <param name="path">The file.</param>
+    /// <param name="problem">The case.</param>
+    /// <param name="header">How it was solved.</param>
+    /// <param name="models">One for each configuration.</param>
+    /// <param name="estimate">What is known of the mesh's error.</param>
+    /// <param name="shape">If the mesh came from refinement, the fingerprint of its shape.</param>
+    public static void Save(string path, Problem problem, ModelHeader header, ModalModel[] models, MeshEstimate? estimate, string? shape) => SafeFiles.WriteHdf5(path, file =>
     {
         file.SetAttribute("/", "format", Format);
         file.SetAttribute("/", "format_version", FormatVersion);
@@ -51,7 +65,30 @@ internal static class ModelFile
         {
             Write(file, $"/{configuration.Name}", model);
         }
+        if (shape is not null)
+        {
+            file.Write(MeshGroup, problem.Solid.Mesh);
+            file.SetAttribute(MeshGroup, "shape", shape);
+        }
+        if (estimate is { KnowsProbes: true })
+        {
+            file.Write($"{EstimateGroup}/factors", [estimate.Factor, estimate.SignatureFactor, estimate.Floor], "1");
+            foreach ((Configuration configuration, ModalModel companion) in problem.Configurations.Zip(estimate.Companions))
+            {
+                Write(file, $"{EstimateGroup}/models/{configuration.Name}", companion);
+            }
+        }
     });
+
+    /// <summary>Null if the model was saved without one. Collective.</summary>
+    public static MeshEstimate? ReadEstimate(Hdf5File? file, Problem problem)
+    {
+        double[] factors = World.Broadcast(World.OnRoot(() => file!.Holds(EstimateGroup) ? file.Read($"{EstimateGroup}/factors") : []));
+        return factors is [double factor, double ofSignatures, double floor]
+            ? new MeshEstimate(
+                Array.ConvertAll(problem.Configurations, own => Read(file, $"{EstimateGroup}/models/{own.Name}", ShapeReaders.None)), factor, ofSignatures, floor)
+            : null;
+    }
 
     public static ModelHeader ReadHeader(Hdf5File file)
     {

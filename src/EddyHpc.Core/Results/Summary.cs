@@ -1,4 +1,5 @@
 using System.Numerics;
+using EddyHpc.Accuracy;
 
 namespace EddyHpc.Results;
 
@@ -6,8 +7,6 @@ namespace EddyHpc.Results;
 internal sealed class Summary(ResultsFile results, RunLog log)
 {
     private const int MostListed = 6;
-
-    public static string Phasor(Complex value) => $"{value.Real:g5} {(value.Imaginary < 0 ? '-' : '+')} {Math.Abs(value.Imaginary):g5}j";
 
     public void PrintResults()
     {
@@ -20,6 +19,10 @@ internal sealed class Summary(ResultsFile results, RunLog log)
             Transient($"/{configuration}/transient");
             Signatures($"/{configuration}/{(results.Contains($"/{configuration}/frequency/hz") ? "frequency" : "transient")}");
         }
+        log.Line();
+        log.Line(results.Attribute("/", "mesh_error") is { } error
+            ? $"Each ± is the estimated error, which the mesh leaves. The largest is {Percent.Of(error)}, in {results.File.Attribute("/", "mesh_error_of") ?? "no output"}."
+            : "The error that the mesh leaves in these values is not known.");
     }
 
     public void PrintCosts(IEnumerable<KeyValuePair<string, PhaseCost>> phases)
@@ -39,7 +42,7 @@ internal sealed class Summary(ResultsFile results, RunLog log)
     {
         if (results.Contains(path))
         {
-            log.Line($"  slowest time constants (s): {string.Join(", ", results.Read(path).Take(MostListed).Select(tau => $"{tau:g5}"))}");
+            log.Line($"  slowest time constants (s): {string.Join(", ", results.Read(path).Take(MostListed).Zip(results.Errors(path), Uncertain.Text))}");
         }
     }
 
@@ -53,16 +56,30 @@ internal sealed class Summary(ResultsFile results, RunLog log)
         int terminals = results.Shape($"{group}/Z")[1];
         foreach (int f in Few(hz.Length))
         {
-            Complex[] z = results.ReadComplex($"{group}/Z", f..(f + 1));
-            IEnumerable<string> own = Enumerable.Range(0, Math.Min(terminals, 2)).Select(i => $", Z of {inputs[i]} {Phasor(z[i * (terminals + 1)])} ohm");
-            log.Line($"  {hz[f],8:g6} Hz: loss {loss[f]:g5} W{string.Concat(own)}");
+            log.Line($"  {hz[f],8:g6} Hz: loss {Uncertain.Text(loss[f], results.Errors($"{group}/loss", f..(f + 1))[0])} W");
+            foreach ((int terminal, string name) in Enumerable.Range(0, Math.Min(terminals, 2)).SelectMany(terminal => new[] { (terminal, "Z"), (terminal, "dZ") }))
+            {
+                (Complex value, Complex error) = Phasors($"{group}/{name}", f)[terminal * (terminals + 1)];
+                if (name == "Z" || value != 0)
+                {
+                    log.Line($"{"",15}{name} of {inputs[terminal]} {Uncertain.Text(value, error)} ohm");
+                }
+            }
+            foreach (string sensor in results.File.Children($"{group}/B").Take(group == $"/{results.Configurations[0]}/frequency" ? 2 : 0))
+            {
+                (Complex value, Complex error) = Phasors($"{group}/B/{sensor}", f).MaxBy(phasor => phasor.Value.Magnitude);
+                log.Line($"{"",15}largest B at {sensor} {Uncertain.Text(value, error)} T");
+            }
         }
         foreach (string coil in results.File.Children($"{group}/scan_signature"))
         {
-            Complex peak = results.ReadComplex($"{group}/scan_signature/{coil}", ^1..).MaxBy(value => value.Magnitude);
-            log.Line($"  scan of {coil} at {hz[^1]:g6} Hz: the flaw changes Z by up to {Phasor(peak)} ohm");
+            (Complex peak, Complex error) = Phasors($"{group}/scan_signature/{coil}", hz.Length - 1).MaxBy(phasor => phasor.Value.Magnitude);
+            log.Line($"  scan of {coil} at {hz[^1]:g6} Hz: the flaw changes Z by up to {Uncertain.Text(peak, error)} ohm");
         }
     }
+
+    private (Complex Value, Complex Error)[] Phasors(string path, int row) =>
+        [.. results.ReadComplex(path, row..(row + 1)).Zip(results.ComplexErrors(path, row..(row + 1)))];
 
     private void Transient(string group)
     {
@@ -73,7 +90,8 @@ internal sealed class Summary(ResultsFile results, RunLog log)
         foreach ((string name, string label) in results.File.Children($"{group}/current").Select(name => ($"current/{name}", $"current through {name}")).Prepend(("loss", "loss")))
         {
             (int step, double peak) = Series.Peak(results, $"{group}/{name}");
-            log.Line($"  transient: the {label} peaks at {peak:g5} {results.File.Describe($"{group}/{name}").Units} at {results.Read($"{group}/time", step..(step + 1))[0]:g5} s");
+            string value = Uncertain.Text(peak, results.SeriesErrors($"{group}/{name}", 0, [step])[0]);
+            log.Line($"  transient: the {label} peaks at {value} {results.File.Describe($"{group}/{name}").Units} at {results.Read($"{group}/time", step..(step + 1))[0]:g5} s");
         }
     }
 
@@ -85,10 +103,10 @@ internal sealed class Summary(ResultsFile results, RunLog log)
             log.Line($"  signature at the sensor {sensor}, where it peaks:");
             foreach (int f in Few(hz.Length))
             {
-                Complex[] values = results.ReadComplex($"{group}/signature/{sensor}", f..(f + 1));
-                int each = 3 * values.Length / points.Length, peak = values.Index().MaxBy(value => value.Item.Magnitude).Index, first = peak / each * 3;
+                (Complex Value, Complex Error)[] values = Phasors($"{group}/signature/{sensor}", f);
+                int each = 3 * values.Length / points.Length, peak = values.Index().MaxBy(value => value.Item.Value.Magnitude).Index, first = peak / each * 3;
                 var point = new Vec3(Math.Round(points[first], 12), Math.Round(points[first + 1], 12), Math.Round(points[first + 2], 12));
-                log.Line($"  {hz[f],8:g6} Hz: {Phasor(1e9 * values[peak])} nT{(each == 3 ? $" along {"xyz"[peak % 3]}" : "")} at {point} m");
+                log.Line($"  {hz[f],8:g6} Hz: {Uncertain.Text(1e9 * values[peak].Value, 1e9 * values[peak].Error)} nT{(each == 3 ? $" along {"xyz"[peak % 3]}" : "")} at {point} m");
             }
         }
     }

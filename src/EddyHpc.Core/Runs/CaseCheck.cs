@@ -1,3 +1,4 @@
+using EddyHpc.Accuracy;
 using EddyHpc.Analyses;
 using EddyHpc.Basis;
 using EddyHpc.Cases;
@@ -21,7 +22,9 @@ internal static class CaseCheck
             throw new InputException("--ranks", $"the number of ranks must be from 1 to {MostRanks:N0}; found {ranks}.");
         }
         CaseReader reader = eddyCase.Open(log);
-        Problem problem = reader.Bind(reader.ReadMesh());
+        Problem problem = reader.Plan.Accuracy is null
+            ? reader.Bind(reader.ReadMesh())
+            : new MeshSearch(reader, reader.Bind(reader.ReadOutline()), Method.Krylov, null, log).FirstHalved();
         reader.Files.RequireNotRead(options.View);
         var prepared = new Preparation(problem);
         (int parts, int holes, int cavities) = Topology.Of(problem.Solid, prepared.Rings, problem.Configurations[0]);
@@ -32,6 +35,10 @@ internal static class CaseCheck
         // Ranks that are only planned for are taken to fill hosts like this one.
         double budget = MemoryBudget.OfRank * (ranks == World.Size ? 1 : (double)Placement.Current.RanksOnHost / Math.Min(ranks, Math.Max(Environment.ProcessorCount, World.Size)));
         var choice = MethodChoice.For(problem, prepared.Workload, ranks, budget, needsModel: false);
+        if (reader.Plan.Accuracy is { } accuracy)
+        {
+            log.Line($"mesh      the first of a run, which refines it until the outputs are within {Percent.Of(accuracy)}, or memory is full");
+        }
         log.Line($"size      {size.X:g5} x {size.Y:g5} x {size.Z:g5} m, from {problem.Solid.Bounds.Low} to {problem.Solid.Bounds.High}");
         log.Line($"cells     {problem.Solid.Cells.Length} ({string.Join(", ", kinds)})");
         log.Line($"parts     {parts}");
@@ -45,7 +52,7 @@ internal static class CaseCheck
             string overflow = prepared.Workload.FitsIndices(method, ranks) ? "" : ", too much for ScaLAPACK's 32-bit sizes";
             log.Line($"  {SolverSettings.NameOf(method),-8}{Wording.Bytes(prepared.Workload.BytesInRank(method, ranks))} a rank{overflow}");
         }
-        CaseWarnings.Report(problem, log);
+        CaseWarnings.Report(problem, log, checksSkin: reader.Plan.Accuracy is null);
         if (problem.Studies.Transient is { } transient)
         {
             // Only its warnings are wanted. The time that the start-up takes is not known before solving.

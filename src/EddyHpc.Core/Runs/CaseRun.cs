@@ -1,3 +1,4 @@
+using EddyHpc.Accuracy;
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
 using EddyHpc.Operators;
@@ -15,11 +16,16 @@ internal sealed class CaseRun
 {
     private readonly RunOptions options;
     private readonly RunLog log;
-    private readonly Problem problem;
-    private readonly Lazy<CurrentSpace> space;
-    private readonly Preparation? prepared;
+    private readonly CaseReader reader;
     private readonly ModelHeader? reused;
+
+    // A case that refines its mesh is on its outline at first.
+    private Problem problem;
+    private Preparation? prepared;
+    private CurrentSpace? space;
     private ModalModel[]? models;
+    private MeshEstimate? estimate;
+    private MeshErrors? errors;
     private double? predictedBytes;
 
     /// <summary>Reads and checks everything. Nothing is written yet.</summary>
@@ -27,53 +33,58 @@ internal sealed class CaseRun
     {
         (this.options, this.log) = (options, log);
         using RunLog.Phase phase = log.Begin("prepare");
-        CaseReader reader = eddyCase.Open(log, options.Model is not null);
+        reader = eddyCase.Open(log, options.Model is not null);
         using ModelReuse? saved = options.Model is null ? null : new ModelReuse(options.Model);
-        problem = reader.Bind(reader.ReadMesh(saved?.Header.PlateSkinDepth));
+        reused = saved?.Header;
+        problem = reader.Bind(saved?.MeshFor(reader) ?? (Refines ? reader.ReadOutline() : reader.ReadMesh()));
         reader.Files.RequireNotRead(options.SaveModel);
         if (problem.Studies.IsEmpty && options.SaveModel is null)
         {
             throw new InputException(problem.Origin, "the case asks for no analysis. Add [modes], [frequency] or [transient].");
         }
         prepared = saved is null ? new Preparation(problem) : null;
-        space = new Lazy<CurrentSpace>(() => prepared?.Space ?? new CurrentSpace(problem.Solid));
-        (reused, models) = (saved?.Header, saved?.For(problem, space, log, keepsShapes: options.SaveModel is not null || problem.Output.Draws));
-        if (models is not null)
+        if (saved is not null)
         {
+            (models, estimate) = saved.For(problem, new Lazy<CurrentSpace>(() => Space), log, keepsShapes: options.SaveModel is not null || problem.Output.Draws);
             // A transient's state means nothing to another model, so a run resumes only with the same one.
             problem = problem with { Fingerprint = $"{problem.Fingerprint} {string.Join(' ', models.Select(model => $"{model.Rates.Length}:{model.Rates.Sum()}"))}" };
         }
     }
 
+    private bool Refines => reused is null && reader.Plan.Accuracy is not null;
+
+    private CurrentSpace Space => space ??= prepared?.Space ?? new CurrentSpace(problem.Solid);
+
     /// <summary>Solves the case, and returns the path of its results.</summary>
     public string Execute()
     {
-        Method method = reused?.Method ?? Choose(null);
-        using var record = new RunRecord(problem, options, log);
+        Method method = reused?.Method ?? (Refines ? MeshSearch.MethodFor(problem, prepared!, options.SaveModel is not null) : Choose(null));
+        using var record = new RunRecord(problem.Fingerprint, options, log);
         if (record.IsAlreadyComplete)
         {
             log.Line($"{record.ResultsPath} is already complete.");
             return record.ResultsPath;
         }
-        method = record.ResumedMethod is { } earlier && earlier != method && reused is null ? Choose(earlier) : method;
-        var header = new ModelHeader(method, reused?.Unknowns ?? prepared!.Bases[0].Count, problem.PlateSkinDepth);
-        if (World.IsRoot)
+        if (Refines)
         {
-            CaseWarnings.Report(problem, log, checksContacts: reused is null);
-            if (Doctor.Mismatch() is { } mismatch)
-            {
-                log.Warn(mismatch);
-            }
+            Refine(record, method);
         }
-        record.Start(header);
+        else
+        {
+            method = record.ResumedMethod is { } earlier && earlier != method && reused is null ? Choose(earlier) : method;
+            Warn(problem);
+        }
+        record.Start(problem, HeaderFor(method));
 
         using (Solver? solver = prepared is null ? null : new Solver(problem, prepared, record.Checkpoint, log))
         {
             models ??= method == Method.Direct ? null : solver!.Models(method);
+            Judge(method);
             if (options.SaveModel is { } path)
             {
                 using RunLog.Phase phase = log.Begin("write");
-                World.OnRoot(() => ModelFile.Save(path, problem, header, models!));
+                string? shape = reader.Plan.Accuracy is null || reused?.HoldsMesh == false ? null : reader.ShapeFingerprint();
+                World.OnRoot(() => ModelFile.Save(path, problem, HeaderFor(method), models!, estimate, shape));
             }
             for (int c = 0; c < problem.Configurations.Length; c++)
             {
@@ -84,8 +95,56 @@ internal sealed class CaseRun
         return record.ResultsPath;
     }
 
-    /// <param name="resumed">The method of the interrupted run, which must go on whatever would be chosen now.</param>
-    private Method Choose(Method? resumed)
+    private ModelHeader HeaderFor(Method method) => new(method, reused?.Unknowns ?? prepared!.Bases[0].Count, problem.PlateSkinDepth);
+
+    private void Warn(Problem about)
+    {
+        if (World.IsRoot)
+        {
+            CaseWarnings.Report(about, log, checksContacts: reused is null, checksSkin: reader.Plan.Accuracy is null);
+            if (Doctor.Mismatch() is { } mismatch)
+            {
+                log.Warn(mismatch);
+            }
+        }
+    }
+
+    /// <summary>Finds the mesh. Its rounds leave the models too, unless another method is to solve on it.</summary>
+    private void Refine(RunRecord record, Method method)
+    {
+        if (record.ResumedMethod is null)
+        {
+            record.Start(problem, HeaderFor(method));
+        }
+        var search = new MeshSearch(reader, problem, method, record.Checkpoint, log);
+        Warn(search.First);
+        (Trial trial, estimate, errors) = search.Run();
+        (problem, prepared) = (trial.Problem, trial.Prepared);
+        Choose(method, "on the refined mesh");
+        models = method == Trial.MethodFor(problem) ? trial.Models : null;
+    }
+
+    /// <summary>Estimates the mesh's error in each output, unless refinement has done so.</summary>
+    private void Judge(Method method)
+    {
+        if (!reader.Plan.Estimates || Refines)
+        {
+            return;
+        }
+        using RunLog.Phase phase = log.Begin("estimate", reused is null ? "estimating the mesh's error on a second mesh" : null);
+        if (reused is null)
+        {
+            (_, estimate, errors) = FixedMeshEstimate.Of(problem, prepared!, models, reader.Bind, method == Method.Modal && options.SaveModel is not null, log);
+        }
+        else if (estimate is not null)
+        {
+            errors = new MeshErrors(problem, models!, estimate);
+        }
+    }
+
+    /// <param name="resumed">A method that must go on, whatever would be chosen now.</param>
+    /// <param name="reason">Why it must.</param>
+    private Method Choose(Method? resumed, string reason = "as the interrupted run took")
     {
         bool needsModel = options.SaveModel is not null;
         Problem asked = resumed is { } method ? problem with { Solver = problem.Solver with { Method = method } } : problem;
@@ -95,7 +154,7 @@ internal sealed class CaseRun
         log.Line(
             $"{problem.Origin}: {Wording.Count(problem.Solid.Cells.Length, "cell")}, {Wording.Count(prepared.Bases[0].Count, "unknown")}, "
             + $"{Wording.Count(problem.Configurations.Length, "configuration")}, on {Wording.Count(World.Size, "rank")} of {Wording.Count(Threads.Count, "thread")}");
-        log.Line($"method {choice.Name} ({(resumed is null ? choice.Reason : "as the interrupted run took")}); about {Wording.Bytes(choice.BytesInRank)} a rank");
+        log.Line($"method {choice.Name} ({(resumed is null ? choice.Reason : reason)}); about {Wording.Bytes(choice.BytesInRank)} a rank");
         return choice.Method;
     }
 
@@ -183,9 +242,13 @@ internal sealed class CaseRun
             }
         }
         Scene.Write(file, problem);
+        if (reader.Plan.Estimates)
+        {
+            ErrorReport.Write(file, problem, reader.Plan, estimate, errors, isFromModel: reused is not null, log);
+        }
         if (record.Checkpoint.Snapshots(0).Any() && (problem.Output.WritesFields || problem.Output.WritesReport))
         {
-            FieldFiles.Write(problem, space.Value, record.Checkpoint.Snapshots, file, Path.Combine(record.Staged, "fields"));
+            FieldFiles.Write(problem, Space, record.Checkpoint.Snapshots, file, Path.Combine(record.Staged, "fields"));
         }
         Tables.Write(new ResultsFile(file), Path.Combine(record.Staged, "tables"));
         Touchstone.Write(new ResultsFile(file), Path.Combine(record.Staged, "circuits"));

@@ -1,7 +1,9 @@
 using System.Runtime.InteropServices;
+using EddyHpc.Accuracy;
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
-using EddyHpc.Operators;
+using EddyHpc.Meshes;
+using EddyHpc.Meshing;
 using EddyHpc.Parallel;
 using EddyHpc.Results;
 using EddyHpc.Results.Hdf5;
@@ -16,7 +18,10 @@ internal sealed record RunState(string Fingerprint, Method Method, int Analyses,
 /// The finished work that a killed run can go on from, in files that appear whole or not at all.
 /// Rank 0 alone has the folder. Methods are collective unless they say otherwise.
 /// </summary>
-internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
+/// <param name="folder">On rank 0.</param>
+/// <param name="log">Where notes go.</param>
+/// <param name="scope">Tells the integrals and models of one mesh from those of another.</param>
+internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") : IModelStore, IAdaptationStore
 {
     public const string Prefix = "checkpoint-";
 
@@ -45,11 +50,25 @@ internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
             fingerprint, (Method)position[0], (int)position[1], position[2] < 0 ? null : new TransientProgress((int)position[2], Shared("/state"), Shared("/sums")));
     });
 
-    /// <summary>Keeps models that were solved together, from the given configuration on.</summary>
+    public IModelStore For(Mesh mesh) => new Checkpoint(folder, log, $"{MeshTables.Fingerprint(mesh)}-");
+
+    public void Save(AdaptationState state) => World.OnRoot(() => SafeFiles.WriteHdf5(PathOf("mesh.h5"), file =>
+    {
+        file.Write("/round", [state.Round], "1");
+        file.Write("/targets", state.Targets.Table, "1");
+        file.Write("/mesh", state.Coarse);
+    }));
+
+    public AdaptationState? LoadAdaptation(string source, double accuracy) => Load("mesh.h5", file =>
+    {
+        Matrix Shared(string path) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix(path)));
+        return new AdaptationState((int)Shared("/round")[0, 0], MeshIO.Read(file, "/mesh", source), new Targets(accuracy) { Table = Shared("/targets") });
+    });
+
     public void Save(int first, ModalModel[] models)
     {
         using RunLog.Phase phase = log.Begin("write");
-        World.OnRoot(() => SafeFiles.WriteHdf5(PathOf($"models-{first}.h5"), file =>
+        World.OnRoot(() => SafeFiles.WriteHdf5(PathOf($"models-{scope}{first}.h5"), file =>
         {
             foreach ((int i, ModalModel model) in models.Index())
             {
@@ -59,7 +78,7 @@ internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
     }
 
     public ModalModel[]? LoadModels(int first, int count) =>
-        Load($"models-{first}.h5", ModalModel[] (file) => [.. Enumerable.Range(0, count).Select(i => ModelFile.Read(file, $"/{i}", ShapeReaders.Root))]);
+        Load($"models-{scope}{first}.h5", ModalModel[] (file) => [.. Enumerable.Range(0, count).Select(i => ModelFile.Read(file, $"/{i}", ShapeReaders.Root))]);
 
     /// <summary>On rank 0 alone: keeps a current until all configurations' can be drawn together.</summary>
     public void Save(int configuration, Snapshot snapshot) =>
@@ -81,7 +100,7 @@ internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
         where T : unmanaged
     {
         // Their order depends on the ranks and on the build.
-        string path = PathOf($"{Integrals}{name}-{World.Size}-ranks-{typeof(Checkpoint).Module.ModuleVersionId:N}.bin");
+        string path = PathOf($"{Integrals}{scope}{name}-{World.Size}-ranks-{typeof(Checkpoint).Module.ModuleVersionId:N}.bin");
         long[] lengths = World.Concatenate([buffer.Length]);
         long bytes = lengths.Sum() * Marshal.SizeOf<T>();
         if (World.Any(World.IsRoot && File.Exists(path) && new FileInfo(path).Length == bytes))
@@ -101,7 +120,6 @@ internal sealed class Checkpoint(string? folder, RunLog log) : IAssemblyStore
         }
     }
 
-    /// <summary>Frees the disk of the integrals, once nothing more will need them.</summary>
     public void DropIntegrals() => World.OnRoot(() => SafeFiles.Guard(folder!, () => Array.ForEach(Directory.GetFiles(folder!, $"{Prefix}{Integrals}*"), File.Delete)));
 
     /// <summary>Moves each rank's buffer to or from one file on rank 0, in pieces.</summary>

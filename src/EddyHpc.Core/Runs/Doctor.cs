@@ -14,6 +14,7 @@ internal static class Doctor
     private const double CubeTau = 4.22741e-3;
     private const string Cube = """
         mesh.plate = { from = [0, 0, 0], to = [0.1, 0.1, 0.1], layers = 4, refinement = 0.67 }
+        mesh.estimate = false
         conductor = [{ region = "plate", resistivity = 1e-7 }]
         modes.count = 1
         output = { report = false, fields = false }

@@ -1,4 +1,6 @@
+using EddyHpc.Accuracy;
 using EddyHpc.Cases;
+using EddyHpc.Meshes;
 using EddyHpc.Operators;
 using EddyHpc.Parallel;
 using EddyHpc.Results;
@@ -20,7 +22,10 @@ internal sealed class ModelReuse : IDisposable
         try
         {
             double[] header = World.Broadcast(World.OnRoot(() => ModelFile.ReadHeader(file!) is var own ? new[] { (int)own.Method, own.Unknowns, own.PlateSkinDepth ?? 0 } : null));
-            Header = new ModelHeader((Method)header[0], (int)header[1], header[2] > 0 ? header[2] : null);
+            Header = new ModelHeader((Method)header[0], (int)header[1], header[2] > 0 ? header[2] : null)
+            {
+                HoldsMesh = World.Any(file?.Holds(ModelFile.MeshGroup) == true),
+            };
         }
         catch (EddyHpcException)
         {
@@ -31,7 +36,20 @@ internal sealed class ModelReuse : IDisposable
 
     public ModelHeader Header { get; }
 
-    public ModalModel[] For(Problem problem, Lazy<CurrentSpace> space, RunLog log, bool keepsShapes)
+    /// <summary>The model's own mesh if refinement made it. Otherwise the one that the case would fix, which must be the model's.</summary>
+    public Mesh MeshFor(CaseReader reader)
+    {
+        if (!Header.HoldsMesh)
+        {
+            return reader.ReadMesh(Header.PlateSkinDepth);
+        }
+        string shape = reader.ShapeFingerprint();
+        return World.Any(World.OnRoot(() => file!.Attribute<string>(ModelFile.MeshGroup, "shape") != shape))
+            ? throw new InputException(path, "this model is not for this case: it differs in the mesh or shape. Solve the case without --model, and save a new model.")
+            : MeshIO.Read(file, ModelFile.MeshGroup, path);
+    }
+
+    public (ModalModel[] Models, MeshEstimate? Estimate) For(Problem problem, Lazy<CurrentSpace> space, RunLog log, bool keepsShapes)
     {
         if (problem.Solver.Method == Method.Direct)
         {
@@ -53,7 +71,10 @@ internal sealed class ModelReuse : IDisposable
         {
             log.Notice("the model keeps the shapes of only those modes that were drawn when it was saved, so the others are not drawn.");
         }
-        return Header.Method == Method.Krylov ? WithinRange(problem, models) : models;
+        MeshEstimate? estimate = ModelFile.ReadEstimate(file, problem) is { } saved
+            ? saved with { Companions = Array.ConvertAll(saved.Companions, companion => ModelUpdate.Scaled(companion, factor)), KnowsProbes = !hasNewOutputs }
+            : null;
+        return (Header.Method == Method.Krylov ? WithinRange(problem, models) : models, estimate);
     }
 
     public void Dispose() => file?.Dispose();

@@ -11,16 +11,17 @@ internal sealed class RunRecord : IDisposable
 {
     private const double SecondsBetweenCheckpoints = 1;
 
-    private readonly Problem problem;
+    private readonly string fingerprint;
     private readonly RunLog log;
     private readonly OutputFolder? folder;
     private RunState? state;
+    private bool mayGoOn;
     private int analysesPassed;
     private double lastSaved;
 
-    public RunRecord(Problem problem, RunOptions options, RunLog log)
+    public RunRecord(string fingerprint, RunOptions options, RunLog log)
     {
-        (this.problem, this.log) = (problem, log);
+        (this.fingerprint, this.log) = (fingerprint, log);
         ResultsPath = Path.Combine(options.OutputDirectory, ResultsWriter.FileName);
         folder = World.OnRoot(() =>
         {
@@ -31,14 +32,15 @@ internal sealed class RunRecord : IDisposable
         try
         {
             state = options.Resume ? Checkpoint.LoadState() : null;
-            if (state is not null && state.Fingerprint != problem.Fingerprint)
+            if (state is not null && state.Fingerprint != fingerprint)
             {
                 throw new InputException(
                     options.OutputDirectory, "the interrupted run here had another case, mesh, table or model. "
                         + "Give the same case, --set values and --model, or start afresh without --resume.");
             }
+            mayGoOn = state is not null;
             IsAlreadyComplete = options.Resume && state is null
-                && World.Any(folder?.CompleteFingerprint == problem.Fingerprint && (options.SaveModel is null || File.Exists(options.SaveModel)));
+                && World.Any(folder?.CompleteFingerprint == fingerprint && (options.SaveModel is null || File.Exists(options.SaveModel)));
         }
         catch (EddyHpcException)
         {
@@ -61,8 +63,11 @@ internal sealed class RunRecord : IDisposable
 
     public TransientProgress? ResumedTransient => state?.Transient;
 
-    /// <summary>Opens the results file: the interrupted run's if it is readable, or else a new one.</summary>
-    public void Start(ModelHeader header)
+    /// <summary>
+    /// Opens the results file: the interrupted run's if it is readable and has the same mesh, or else a new one.
+    /// A run that refines its mesh starts again once it has the final one.
+    /// </summary>
+    public void Start(Problem problem, ModelHeader header)
     {
         bool goesOn = World.Any(World.OnRoot(() =>
         {
@@ -72,11 +77,12 @@ internal sealed class RunRecord : IDisposable
             {
                 folder.Clear();
             }
-            Hdf5File? earlier = state?.Method == header.Method ? Reopen(folder.GrowingResults) : null;
+            Hdf5File? earlier = mayGoOn && state!.Method == header.Method ? Reopen(folder.GrowingResults, problem) : null;
             lock (Hdf5File.Gate)
             {
                 if (earlier is null)
                 {
+                    Results?.Dispose();
                     SafeFiles.WriteHdf5(folder.GrowingResults, file => ResultsWriter.WriteHeader(file, problem, header, World.Size));
                 }
                 Results = earlier ?? Hdf5File.Open(folder.GrowingResults, isWritable: true);
@@ -85,12 +91,13 @@ internal sealed class RunRecord : IDisposable
             Results.SetAttribute("/", "ranks", World.Size);
             return earlier is not null;
         }));
+        mayGoOn = false;
         if (goesOn)
         {
             string steps = state!.Transient is { } progress ? $" and {Wording.Count(progress.Sample, "step")} of the next" : "";
             log.Notice($"going on from the interrupted run, which finished {state.Analyses} of its analyses{steps}.");
         }
-        Save(goesOn ? state! : new RunState(problem.Fingerprint, header.Method, 0, null));
+        Save(goesOn ? state! : new RunState(fingerprint, header.Method, 0, null));
     }
 
     /// <summary>Runs the next analysis, unless the interrupted run finished it.</summary>
@@ -136,13 +143,13 @@ internal sealed class RunRecord : IDisposable
         }
     }
 
-    private Hdf5File? Reopen(string path)
+    private Hdf5File? Reopen(string path, Problem problem)
     {
         try
         {
             using (var earlier = ResultsFile.Open(path))
             {
-                if (earlier.File.Attribute<string>("/", "fingerprint") != problem.Fingerprint)
+                if (earlier.File.Attribute<string>("/", "fingerprint") != fingerprint || earlier.Attribute("/", "cells") != problem.Solid.Cells.Length)
                 {
                     return null;
                 }

@@ -1,3 +1,4 @@
+using EddyHpc.Accuracy;
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
 using EddyHpc.Meshes.Gmsh;
@@ -59,16 +60,22 @@ public static class Simulation
 
     /// <summary>Writes a case's mesh, in metres and with its region names, in Gmsh's format 4.1.</summary>
     /// <exception cref="InputException">The case, or a file that it names, has a mistake.</exception>
-    public static void WriteMesh(EddyCase eddyCase, string path) => Job.OnWorker(() =>
+    public static void WriteMesh(EddyCase eddyCase, string path) => WriteMesh(eddyCase, path, null);
+
+    /// <summary>The same, and tells of the rounds of refinement on <paramref name="progress"/>. A case with an accuracy is solved to find its mesh.</summary>
+    /// <exception cref="InputException">The case, or a file that it names, has a mistake.</exception>
+    public static void WriteMesh(EddyCase eddyCase, string path, TextWriter? progress) => Job.OnWorker(() =>
     {
-        CaseReader reader = eddyCase.Open(RunLog.Silent);
-        Mesh mesh = reader.ReadMesh();
+        RunLog log = NewLog(progress);
+        CaseReader reader = eddyCase.Open(log);
+        Mesh mesh = reader.Plan.Accuracy is null ? reader.ReadMesh() : reader.ReadOutline();
         reader.Files.RequireNotRead(path);
-        World.OnRoot(() =>
+        World.OnRoot(() => SafeFiles.RequireWritable(path));
+        if (reader.Plan.Accuracy is not null)
         {
-            SafeFiles.RequireWritable(path);
-            SafeFiles.WriteText(path, file => GmshWriter.Write(mesh, file));
-        });
+            mesh = new MeshSearch(reader, reader.Bind(mesh), Method.Krylov, null, log).Run().Trial.Problem.Solid.Mesh;
+        }
+        World.OnRoot(() => SafeFiles.WriteText(path, file => GmshWriter.Write(mesh, file)));
     });
 
     /// <summary>Makes report.html beside a results file again, and returns its path.</summary>

@@ -40,7 +40,7 @@ internal sealed class Drive
     private int SignalCount => Waveforms.Sum(waveform => 2 * waveform.Terms.Length + 2);
 
     /// <summary>The signals at consecutive samples, a row for each.</summary>
-    public Matrix Signals(long first, int count, double step)
+    public Matrix Signals(long first, int count, double step, double origin = 0)
     {
         var signals = new Matrix(count, SignalCount);
         int column = 0;
@@ -48,7 +48,7 @@ internal sealed class Drive
         {
             foreach (Waveform.Term term in waveform.Terms)
             {
-                Complex value = term.At(first * step), turn = Complex.Exp(term.Rate * step);
+                Complex value = term.At(origin + first * step), turn = Complex.Exp(term.Rate * step);
                 for (int k = 0; k < count && Math.Abs(value.Real) + Math.Abs(value.Imaginary) > 1e-100; k++, value *= turn)
                 {
                     (signals[k, column], signals[k, column + 1]) = (value.Real, value.Imaginary);
@@ -57,12 +57,15 @@ internal sealed class Drive
             }
             for (int k = 0; k < count; k++)
             {
-                (signals[k, column], signals[k, column + 1]) = waveform.Straight((first + k) * step);
+                (signals[k, column], signals[k, column + 1]) = waveform.Straight(origin + (first + k) * step);
             }
             column += 2;
         }
         return signals;
     }
+
+    /// <summary>The signals at any times, a row for each.</summary>
+    public Matrix Signals(double[] times) => Matrix.Stacked([.. times.Select(time => Signals(0, 1, 0, time))]);
 
     /// <summary>
     /// The matrix from the signals to outputs, of which number n is the sum over waveforms of weights[n, waveform] times

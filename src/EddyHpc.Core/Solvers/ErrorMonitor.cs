@@ -1,7 +1,5 @@
 using EddyHpc.Cases;
-using EddyHpc.Operators;
 using EddyHpc.Parallel;
-using EddyHpc.Sources;
 
 namespace EddyHpc.Solvers;
 
@@ -11,8 +9,6 @@ namespace EddyHpc.Solvers;
 /// </summary>
 internal sealed class ErrorMonitor
 {
-    private const int FirstSteps = 64, SpreadSteps = 128, WatchedKnots = 64, StepsInBlock = 512;
-
     // A signature, or a total field, that all but cancels is held to this fraction of its parts, where rounding starts to show.
     private const double Cancellation = 1e-6;
 
@@ -95,11 +91,13 @@ internal sealed class ErrorMonitor
         [
             .. Probes(response.Probes, response.Inputs.TransposeTimes(model.System.Direct.Readings), response.State),
             new(response.Impedance.Slice(..1, ..)), new(response.Impedance.Slice(1.., ..)), new(scans.Slice(..1, ..)), new(scans, HasSignature: true),
-            new(
-                response.State.TransposeTimes(model.Projection),
-                Magnification: Math.Min(Math.Tau * frequency / model.Rates.FirstOrDefault(double.MaxValue) / MagnifyingOmegaTau, JumpMagnification)),
+            new(response.ImpedanceChange),
+            new(response.State.TransposeTimes(model.Projection), Magnification: Magnified(Math.Tau * frequency, model)),
         ];
     }
+
+    private static double Magnified(double omega, ModalCore model) =>
+        Math.Min(omega / model.Rates.FirstOrDefault(double.MaxValue) / MagnifyingOmegaTau, JumpMagnification);
 
     private static double Ratio(double change, double scale) => change == 0 ? 0 : double.IsNaN(change / scale) ? double.PositiveInfinity : change / scale;
 
@@ -126,49 +124,31 @@ internal sealed class ErrorMonitor
             : new Output(total.Slice(.., group), HasSignature: false, Cancellation * current));
     }
 
+    /// <summary>Even steps are judged together. Listed times are judged one by one, down to a floor below their peak.</summary>
     private IEnumerable<Output> InTime(ModalCore model, Transient transient)
     {
-        // The first steps, those after the sharpest knots, and a spread over the whole run, which the exact integrator takes in strides.
-        var drive = new Drive(problem.Inputs);
-        Waveform.Knot[] knots = [.. drive.Waveforms.SelectMany(waveform => waveform.Knots).Where(knot => knot.Time <= transient.Duration)];
-        IEnumerable<int> afterKnots = knots.OrderByDescending(knot => Math.Abs(knot.Jump) + Math.Abs(knot.Bend) * transient.Step).Take(WatchedKnots)
-            .Select(knot => (int)Math.Ceiling(knot.Time / transient.Step - 1e-9)).SelectMany(step => new[] { step, step + 1 });
-        int[] steps = [.. Enumerable.Range(0, FirstSteps).Concat(afterKnots).Where(step => step <= transient.Steps).Distinct().Order()];
-        int stride = (transient.Steps + SpreadSteps - 1) / SpreadSteps;
-        Matrix samples = Matrix.Stacked(
-            Samples(model, drive, transient.Step, transient.Theta >= 0.5 ? transient.Theta : null, steps),
-            Samples(model, drive, stride * transient.Step, null, [.. Enumerable.Range(0, transient.Steps / stride + 1)]));
-
-        (Matrix states, Matrix signals) = (samples.Slice(.., ..model.Rates.Length), samples.Slice(.., model.Rates.Length..));
-        (Matrix linkage, DirectTerms direct) = (model.System.Linkage, model.System.Direct);
-        Matrix inputs = signals * drive.ToValues, drops = states.Transposed().ScaleRows(n => model.Rates[n]), directReadings = inputs * direct.Readings;
-        Matrix voltages = inputs * direct.Resistance + signals * drive.ToSlopes * (direct.Inductance - linkage.TransposeTimes(linkage)) - drops.TransposeTimes(linkage);
-        Matrix loss = Matrix.Column(drops.ColumnDots(states.Transposed())).Add(Matrix.Column(inputs.Transposed().ColumnDots(direct.Resistance.TimesTranspose(inputs))));
-        return
+        var samples = new TransientSamples(problem, transient, model);
+        (Matrix readings, Matrix direct, Matrix voltages, Matrix loss) = (samples.Readings, samples.DirectReadings, samples.Voltages, samples.Loss);
+        Output[] Of(Range rows) =>
         [
-            .. Probes(states * model.System.Readings + directReadings, directReadings, states),
-            new(voltages.Slice(.., ..problem.Terminals)), new(loss, Magnification: problem.HasJumps ? JumpMagnification : 1),
-            .. problem.Regions.Length > 1 ? [new Output(states * model.Projection)] : Array.Empty<Output>(),
+            .. Probes(readings.Slice(rows, ..), direct.Slice(rows, ..), samples.States.Slice(rows, ..)),
+            .. transient.Times is null
+                ? [new Output(voltages.Slice(rows, ..problem.Terminals))]
+                : Enumerable.Range(0, problem.Terminals).Select(terminal => new Output(voltages.Slice(rows, terminal..(terminal + 1)))),
+            new(loss.Slice(rows, ..), Magnification: problem.HasJumps ? JumpMagnification : 1),
+            .. problem.Regions.Length > 1 ? [new Output(samples.States.Slice(rows, ..) * model.Projection)] : Array.Empty<Output>(),
         ];
-    }
-
-    /// <summary>A row for each of the given steps: the state, and then the signals.</summary>
-    private static Matrix Samples(ModalCore model, Drive drive, double step, double? theta, int[] steps)
-    {
-        var integrator = new ModeIntegrator(model.Rates, model.System.Linkage, drive, step, theta);
-        var states = new Matrix(StepsInBlock + 1, model.Rates.Length);
-        states.Slice(..1, ..).SetTransposed(ModalSolution.InitialState(model.Rates, model.System.Linkage, drive));
-        List<Matrix> samples = [];
-        for (int first = 0; first <= steps[^1]; first += StepsInBlock)
+        Output[] whole = Of(..);
+        if (transient.Times is null)
         {
-            int count = Math.Min(StepsInBlock, steps[^1] + 1 - first);
-            Matrix signals = drive.Signals(first, count + 1, step);
-            integrator.Advance(first, signals, states.Slice(..(count + 1), ..));
-            int[] rows = [.. steps.Select(k => k - first).Where(k => k >= 0 && k < count)];
-            samples.Add(Matrix.SideBySide(states.SelectRows(rows), signals.SelectRows(rows)));
-            states[count].CopyTo(states[0]);
+            return whole;
         }
-        return Matrix.Stacked([.. samples]);
+        Output Floored(Output own, Output all) => own with
+        {
+            Floor = Math.Max(all.Floor, Transient.ListedRange * Peak(all.Values)),
+            Magnification = Math.Max(all.Magnification, Magnified(1 / transient.ShortestLapse(problem.Inputs), model)),
+        };
+        return Enumerable.Range(0, transient.Times.Length).SelectMany(k => Of(k..(k + 1)).Zip(whole, Floored));
     }
 
     /// <summary>Numbers that are judged together, against the largest of them or the floor. Magnification applies to errors in L.</summary>

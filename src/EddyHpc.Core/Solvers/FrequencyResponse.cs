@@ -23,9 +23,12 @@ internal sealed class FrequencyResponse
         // Z = R₀ + jωL₀ + (R_D + jωM)ᵀ x.
         Matrix Product(Matrix coupling, Matrix state) => coupling.TransposeTimes(state.Slice(.., ..inputs));
         Matrix resistance = (system.Direct.Resistance + Product(system.ResistiveCoupling, real)).Add(Product(system.Linkage, imaginary), -omega);
-        Matrix reactance = Product(system.ResistiveCoupling, imaginary).Add(system.Direct.Inductance + Product(system.Linkage, real), omega);
+        Matrix induced = Product(system.ResistiveCoupling, imaginary).Add(Product(system.Linkage, real), omega);
+        Matrix reactance = induced.Copy().Add(system.Direct.Inductance, omega);
         Matrix Flat(Matrix z) => z.Slice(..terminals, ..terminals).Reshaped(1, terminals * terminals);
         Impedance = Matrix.Stacked(Flat(resistance), Flat(reactance));
+        Matrix OfCoils(Matrix z) => Flat(Matrix.Of(terminals, terminals, (i, j) => Math.Min(i, j) < problem.Ports.Length ? 0 : z[i, j]));
+        ImpedanceChange = Matrix.Stacked(OfCoils(resistance), OfCoils(induced));
         Voltages = Matrix.SideBySide(resistance * Inputs.Slice(.., ..1), reactance * Inputs.Slice(.., ..1)).Slice(..terminals, ..).Transposed();
 
         Scans = new Matrix(2, problem.ScanColumns);
@@ -51,6 +54,9 @@ internal sealed class FrequencyResponse
 
     /// <summary>Terminals × terminals, row after row.</summary>
     public Matrix Impedance { get; }
+
+    /// <summary>The same less its value in air, between coils. A port has none without the conductor, so its entries are 0.</summary>
+    public Matrix ImpedanceChange { get; }
 
     /// <summary>At each terminal, with every source at its amplitude.</summary>
     public Matrix Voltages { get; }

@@ -40,7 +40,8 @@ internal sealed class ModalSolution(Problem problem, ModalModel model) : Solutio
         return Matrix.SideBySide([whole, .. Model.Shapes.RegionForms.Select(form => Matrix.Column(coefficients.ColumnDots(form * coefficients)))]);
     }
 
-    public override Stepper StartTransient(Transient transient) => new ModalStepper(this, transient);
+    public override Stepper StartTransient(Transient transient) =>
+        transient.Times is null ? new ModalStepper(this, transient) : new ListedStepper(this, transient);
 
     public override void Dispose()
     {

@@ -15,7 +15,7 @@ internal sealed class ModeIntegrator
     private const double Flush = 1e-100;
 
     private readonly Drive drive;
-    private readonly double step;
+    private readonly double step, origin;
     private readonly bool isExact;
     private readonly double[] rates, decay;
     private readonly Matrix weights, gains;
@@ -25,9 +25,10 @@ internal sealed class ModeIntegrator
     /// <param name="drive">The inputs.</param>
     /// <param name="step">Δt.</param>
     /// <param name="theta">θ, or null to integrate exactly.</param>
-    public ModeIntegrator(double[] rates, Matrix linkage, Drive drive, double step, double? theta)
+    /// <param name="origin">The time of sample 0.</param>
+    public ModeIntegrator(double[] rates, Matrix linkage, Drive drive, double step, double? theta, double origin = 0)
     {
-        (this.rates, this.drive, this.step, isExact) = (rates, drive, step, theta is null);
+        (this.rates, this.drive, this.step, this.origin, isExact) = (rates, drive, step, origin, theta is null);
         weights = -1 * (linkage * drive.Amplitudes);
         if (theta is { } implicitness)
         {
@@ -40,6 +41,15 @@ internal sealed class ModeIntegrator
             decay = Array.ConvertAll(rates, rate => Math.Exp(-rate * step));
             gains = drive.Gains(weights, (s, n) => s * Convolution(s, rates[n], step), n => (0, Ramp(rates[n], step)));
         }
+    }
+
+    /// <summary>The state at one time, as a column, from that at an earlier one.</summary>
+    public static Matrix Exactly(double[] rates, Matrix linkage, Drive drive, Matrix state, double from, double to)
+    {
+        var states = new Matrix(2, rates.Length);
+        states.Slice(..1, ..).SetTransposed(state);
+        new ModeIntegrator(rates, linkage, drive, to - from, null, from).Advance(0, drive.Signals(0, 2, to - from, from), states);
+        return states.Slice(1.., ..).Transposed();
     }
 
     /// <summary>Fills the rows after the first, which holds the state at sample <paramref name="first"/>.</summary>
@@ -95,10 +105,10 @@ internal sealed class ModeIntegrator
     private void AddKnots(int w, long first, Matrix forcing)
     {
         Waveform waveform = drive.Waveforms[w];
-        int next = waveform.KnotsUpTo(first * step), last = waveform.KnotsUpTo((first + forcing.Rows) * step);
+        int next = waveform.KnotsUpTo(origin + first * step), last = waveform.KnotsUpTo(origin + (first + forcing.Rows) * step);
         for (int k = 0; next < last; k++)
         {
-            double end = (first + k + 1) * step;
+            double end = origin + (first + k + 1) * step;
             for (int until = waveform.KnotsUpTo(end); next < until; next++)
             {
                 Waveform.Knot knot = waveform.Knots[next];

@@ -40,12 +40,12 @@ internal abstract class Stepper : IDisposable
     protected Matrix StateVoltages { get; }
 
     /// <summary>The flux through each face at the present sample.</summary>
-    public Matrix Fluxes() => Solution.Fluxes(State, (Drive.Signals(Sample, 1, Step) * Drive.ToValues).Transposed());
+    public Matrix Fluxes() => Solution.Fluxes(State, (Signals(1) * Drive.ToValues).Transposed());
 
     /// <summary>The outputs of the next samples. They are whole on rank 0 alone, and last until the next call.</summary>
     public StepBlock Advance(int count)
     {
-        Matrix signals = Drive.Signals(Sample, count + 1, Step), inputs = signals * Drive.ToValues;
+        Matrix signals = Signals(count + 1), inputs = signals * Drive.ToValues;
         (Matrix probes, Matrix voltages, Matrix losses) = AdvanceState(signals, inputs);
         if (World.IsRoot)
         {
@@ -56,6 +56,9 @@ internal abstract class Stepper : IDisposable
     }
 
     public abstract void Dispose();
+
+    /// <summary>The drive's signals from the present sample on.</summary>
+    protected virtual Matrix Signals(int count) => Drive.Signals(Sample, count, Step);
 
     /// <summary>Takes a step for each row but the last, and gives the probes, the state's part of the voltages, and the losses, before each.</summary>
     protected abstract (Matrix Probes, Matrix Voltages, Matrix Losses) AdvanceState(Matrix signals, Matrix inputs);

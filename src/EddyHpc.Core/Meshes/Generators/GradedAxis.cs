@@ -29,6 +29,30 @@ internal sealed class GradedAxis(double low, double high, double largest, double
     /// <param name="cells">If given, replaces the refinement by the one that makes at least this many cells.</param>
     public double[] Lines(double refinement, int? cells = null)
     {
+        List<double> ends = Ends();
+        List<(double Position, double Cells)>[] stretches = [.. ends.Zip(ends.Skip(1), CellsAlong)];
+        int[] counts = [.. stretches.Select(stretch => cells is null ? (int)Math.Max(1, Math.Round(stretch[^1].Cells * refinement)) : 1)];
+        for (int total = counts.Sum(); total < cells; total++)
+        {
+            counts[Enumerable.Range(0, counts.Length).MaxBy(i => stretches[i][^1].Cells / counts[i])]++;
+        }
+        return [.. stretches.Zip(counts, Divide).SelectMany(lines => lines), high];
+    }
+
+    /// <summary>The breaks alone, with equal cells between those that are further apart than <paramref name="widest"/>.</summary>
+    public double[] Outline(double widest = double.PositiveInfinity)
+    {
+        List<double> ends = Ends();
+        IEnumerable<double> Between(double from, double to)
+        {
+            int count = (int)Math.Max(1, Math.Ceiling((to - from) / widest - 1e-6));
+            return Enumerable.Range(0, count).Select(line => double.Lerp(from, to, (double)line / count));
+        }
+        return [.. ends.Zip(ends.Skip(1), Between).SelectMany(lines => lines), high];
+    }
+
+    private List<double> Ends()
+    {
         double tolerance = 1e-8 * Span;
         List<double> ends = [low];
         foreach (double position in breaks.Order().Where(position => position < high - tolerance))
@@ -39,13 +63,7 @@ internal sealed class GradedAxis(double low, double high, double largest, double
             }
         }
         ends.Add(high);
-        List<(double Position, double Cells)>[] stretches = [.. ends.Zip(ends.Skip(1), CellsAlong)];
-        int[] counts = [.. stretches.Select(stretch => cells is null ? (int)Math.Max(1, Math.Round(stretch[^1].Cells * refinement)) : 1)];
-        for (int total = counts.Sum(); total < cells; total++)
-        {
-            counts[Enumerable.Range(0, counts.Length).MaxBy(i => stretches[i][^1].Cells / counts[i])]++;
-        }
-        return [.. stretches.Zip(counts, Divide).SelectMany(lines => lines), high];
+        return ends;
     }
 
     /// <summary>The lines that start each of <paramref name="count"/> equal shares of a stretch.</summary>

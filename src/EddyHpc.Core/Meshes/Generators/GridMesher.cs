@@ -5,8 +5,12 @@ namespace EddyHpc.Meshes.Generators;
 /// <summary>Turns a tensor grid, less some cells, into a mesh of hexahedra. Regions are given in grid coordinates.</summary>
 internal sealed class GridMesher
 {
+    private static readonly (int From, int To)[] CubeEdges =
+        [.. from corner in Enumerable.Range(0, 8) from bit in new[] { 1, 2, 4 } where (corner & bit) == 0 select (corner, corner | bit)];
+
     private readonly string source;
     private readonly double[][] lines;
+    private readonly Func<Vec3, Vec3> map;
     private readonly List<Vec3> centers = [];
     private readonly List<Vec3> nodes = [];
     private readonly List<Cell> cells = [];
@@ -17,10 +21,10 @@ internal sealed class GridMesher
     /// <param name="lines">The grid lines of each axis.</param>
     /// <param name="keeps">Whether to make the cell with a given centre.</param>
     /// <param name="map">From grid coordinates to space, keeping handedness.</param>
-    /// <param name="periodicAxis">The axis whose last line is its first, if any.</param>
+    /// <param name="periodicAxis">The axis whose last line is its first, if any. It is an angle, and axis 0 is then the radius.</param>
     public GridMesher(string source, double[][] lines, Func<Vec3, bool> keeps, Func<Vec3, Vec3> map, int periodicAxis = -1)
     {
-        (this.source, this.lines) = (source, lines);
+        (this.source, this.lines, this.map) = (source, lines, map);
         int[] counts = [.. lines.Select(axis => axis.Length - 1)];
         double total = (double)counts[0] * counts[1] * counts[2];
         if (total > Mesh.MaxCells)
@@ -33,6 +37,7 @@ internal sealed class GridMesher
         double Middle(int axis, int line) => (lines[axis][line] + lines[axis][line + 1]) / 2;
         int Node(int i, int j, int k)
         {
+            j = periodicAxis >= 0 && lines[0][i] == 0 ? 0 : j;
             ref int number = ref nodeAt[i + (counts[0] + 1) * (j + (counts[1] + 1) * k)];
             if (number == 0)
             {
@@ -79,8 +84,8 @@ internal sealed class GridMesher
             if (centers[cell][axis] > below && centers[cell][axis] < above && holds(centers[cell]))
             {
                 (int[] corners, int side) = (cells[cell].Nodes, centers[cell][axis] < lines[axis][line] ? 1 : 0);
-                int[] facet = [.. new[] { 0, u, u + v, v }.Select(corner => corners[CellKind.Hexahedron.CubeCorners[corner + (side << axis)]])];
-                if (seen.Add(FaceKey.Of(facet)))
+                int[] facet = [.. new[] { 0, u, u + v, v }.Select(corner => corners[CellKind.Hexahedron.CubeCorners[corner + (side << axis)]]).Distinct()];
+                if (facet.Length > 2 && seen.Add(FaceKey.Of(facet)))
                 {
                     members.Add(facets.Count);
                     facets.Add(facet);
@@ -90,7 +95,34 @@ internal sealed class GridMesher
         AddRegion(false, name, [.. members]);
     }
 
-    public Mesh ToMesh() => new(source, [.. nodes], [.. cells], [.. facets], [.. regions]);
+    public Mesh ToMesh() => new(source, [.. nodes], [.. cells.Select(WedgeOnAxis)], [.. facets], [.. regions]) { Curvature = new(Curvature) };
+
+    /// <summary>A cell on the axis of a cylindrical grid has two corners twice.</summary>
+    private static Cell WedgeOnAxis(Cell cell) => cell.Nodes[0] != cell.Nodes[3]
+        ? cell
+        : cell with { Kind = CellKind.Prism, Nodes = [.. cell.Nodes[..3], .. cell.Nodes[4..7]] };
+
+    /// <summary>Where the map takes the middle of each edge.</summary>
+    private Bulges Curvature()
+    {
+        var bulges = new Bulges { IsKnown = true };
+        foreach ((Cell cell, Vec3 center) in cells.Zip(centers))
+        {
+            double Half(int axis) => lines[axis][~Array.BinarySearch(lines[axis], center[axis])] - center[axis];
+            var half = new Vec3(Half(0), Half(1), Half(2));
+            foreach ((int from, int to) in CubeEdges)
+            {
+                double Offset(int axis) => ((from >> axis & 1) + (to >> axis & 1) - 1) * half[axis];
+                (int start, int end) = (cell.Nodes[CellKind.Hexahedron.CubeCorners[from]], cell.Nodes[CellKind.Hexahedron.CubeCorners[to]]);
+                Vec3 middle = map(center + new Vec3(Offset(0), Offset(1), Offset(2)));
+                if (start != end)
+                {
+                    bulges.Set(start, end, middle - 0.5 * (nodes[start] + nodes[end]), (nodes[end] - nodes[start]).Length);
+                }
+            }
+        }
+        return bulges;
+    }
 
     /// <summary>Features of one name make one region.</summary>
     private void AddRegion(bool isVolume, string name, int[] members)

@@ -24,6 +24,9 @@ internal sealed record Plate(
     // Cell sizes as fractions of a winding's scale, and of a slot's.
     private const double CoilCell = 0.4, SlotCell = 0.06;
 
+    /// <summary>Whether to make only the cells that the shape needs, for refinement to start from.</summary>
+    public bool IsOutline { get; init; }
+
     public Mesh Generate(string source)
     {
         var grid = new GridMesher(source, [Lines(0), Lines(1), Lines(2)], p => !Holes.Any(hole => hole.Holds(p)), p => Holes.Aggregate(p, (q, hole) => hole.Round(q)));
@@ -59,6 +62,10 @@ internal sealed record Plate(
             if (hole.IsRound)
             {
                 axis.Refine(hole.Square.Low[direction], hole.Square.High[direction], hole.Square.Size.X / 6);
+                foreach (double radii in IsOutline ? [0, 0.5, -0.5, 1 + hole.Collar, -1 - hole.Collar] : Array.Empty<double>())
+                {
+                    axis.Break(hole.Square.Center[direction] + radii * hole.Square.Size.X / 2);
+                }
             }
         }
         foreach (WindingZone winding in isThickness ? [] : Windings)
@@ -77,7 +84,7 @@ internal sealed record Plate(
             axis.Break(box.Low[direction]);
             axis.Break(box.High[direction]);
         }
-        return axis.Lines(Refinement, isThickness ? Layers : null);
+        return IsOutline ? axis.Outline() : axis.Lines(Refinement, isThickness ? Layers : null);
     }
 
     /// <summary>Resolves the skin on a box's two faces across an axis, the less finely the further they are from every winding.</summary>

@@ -11,6 +11,9 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
     // The cells at a slot's edges as a fraction of its scale, how much longer they may be at its far ends, and the widest in radians.
     private const double SlotCell = 0.25, EndCell = 2, LargestAngle = 0.45;
 
+    /// <summary>Whether to make only the cells that the shape needs, for refinement to start from.</summary>
+    public bool IsOutline { get; init; }
+
     private double InnerRadius => OuterRadius - Wall;
 
     public Mesh Generate(string source)
@@ -67,7 +70,7 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
         {
             axis.Break(Bottom(slot), CellAt(slot));
         }
-        return axis.Lines(Refinement, Layers);
+        return IsOutline ? axis.Outline() : axis.Lines(Refinement, Layers);
     }
 
     private double[] AngularLines()
@@ -84,7 +87,7 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
                 axis.Break(leg.Angle + side * leg.Width / 2, 0.9 * leg.Width);
             }
         }
-        return axis.Lines(Refinement);
+        return IsOutline ? axis.Outline(Bulges.WidestArc) : axis.Lines(Refinement);
     }
 
     private double[] AxialLines()
@@ -102,7 +105,7 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
             axis.Break(slot.Z - slot.Width / 2, size);
             axis.Break(slot.Z + slot.Width / 2, size);
         }
-        return axis.Lines(Refinement);
+        return IsOutline ? axis.Outline() : axis.Lines(Refinement);
     }
 }
 

@@ -9,7 +9,7 @@ internal sealed class GmshContent(string file, GmshScanner scanner, double metre
     private readonly List<int[]> facets = [];
     private readonly Dictionary<int[], int> cellOfNodes = new(new SameNodes());
     private readonly Dictionary<(int Dimension, int Tag), List<int>> physical = [], elementary = [];
-    private bool hasHigherOrder;
+    private readonly Bulges bulges = new();
 
     public Dictionary<(int Dimension, int Tag), string> Names { get; } = [];
 
@@ -32,11 +32,11 @@ internal sealed class GmshContent(string file, GmshScanner scanner, double metre
 
     public void ReadElement(long number, ElementType type, Func<long> readNode, int entity, ReadOnlySpan<int> groups)
     {
-        int[] corners = new int[type.Corners];
+        Span<int> all = stackalloc int[type.Nodes];
         for (int i = 0; i < type.Nodes; i++)
         {
             long tag = readNode();
-            if (i < corners.Length && !nodeOfTag.TryGetValue(tag, out corners[i]))
+            if (!nodeOfTag.TryGetValue(tag, out all[i]))
             {
                 throw scanner.Damaged($"element {number} uses the undefined node {tag}");
             }
@@ -45,8 +45,12 @@ internal sealed class GmshContent(string file, GmshScanner scanner, double metre
         {
             return;
         }
+        int[] corners = [.. all[..type.Corners]];
         int index = type.Kind is null ? AddFacet(corners) : AddCell(new Cell(type.Kind, corners, number));
-        hasHigherOrder |= type.Kind is not null && type.Nodes > type.Corners;
+        if (type.Order > 1)
+        {
+            AddBulges(type, all);
+        }
         Join(elementary, type.Dimension, entity, index);
         foreach (int group in groups)
         {
@@ -57,18 +61,14 @@ internal sealed class GmshContent(string file, GmshScanner scanner, double metre
         }
     }
 
-    public Mesh ToMesh(RunLog log)
+    public Mesh ToMesh(bool needsCells)
     {
-        if (cells.Count == 0)
+        if (needsCells && cells.Count == 0)
         {
             throw new InputException(
                 file,
                 $"the mesh has no volume cells{(facets.Count > 0 ? $", only {facets.Count:N0} triangles or quadrangles" : "")}. "
                 + "EddyHpc needs a solid: mesh in 3D with gmsh -3, and put the volumes in a Physical Volume.");
-        }
-        if (hasHigherOrder)
-        {
-            log.Notice($"{file} has higher-order cells. They are taken by their corners, so curved faces become flat.");
         }
         // Cells are put in the order of their numbers, which does not depend on how the file groups them.
         int[] order = [.. Enumerable.Range(0, cells.Count).OrderBy(cell => cells[cell].Number)], place = new int[cells.Count];
@@ -77,7 +77,30 @@ internal sealed class GmshContent(string file, GmshScanner scanner, double metre
             place[order[i]] = i;
         }
         IEnumerable<Region> volumes = Regions(3).Select(region => region with { Members = [.. region.Members.Select(cell => place[cell]).Order()] });
-        return new Mesh(file, [.. nodes], [.. order.Select(cell => cells[cell])], [.. facets], [.. volumes, .. Regions(2)]);
+        return new Mesh(file, [.. nodes], [.. order.Select(cell => cells[cell])], [.. facets], [.. volumes, .. Regions(2)])
+        {
+            Curvature = new(bulges),
+        };
+    }
+
+    /// <summary>Fits a parabola, 4t(1 − t) times the bulge, to the nodes inside each edge by least squares.</summary>
+    private void AddBulges(ElementType type, ReadOnlySpan<int> all)
+    {
+        int[] ends = type.EdgeEnds;
+        for (int edge = 0; edge < ends.Length / 2; edge++)
+        {
+            (int from, int to) = (all[ends[2 * edge]], all[ends[2 * edge + 1]]);
+            Vec3 middle = 0.5 * (nodes[from] + nodes[to]), sum = default;
+            double squares = 0;
+            for (int i = 1; i < type.Order; i++)
+            {
+                double weight = 4.0 * i * (type.Order - i) / (type.Order * type.Order);
+                sum += weight * (nodes[all[type.Corners + edge * (type.Order - 1) + i - 1]] - middle);
+                squares += weight * weight;
+            }
+            bulges.Set(from, to, sum / squares, (nodes[to] - nodes[from]).Length);
+        }
+        bulges.IsKnown = true;
     }
 
     /// <summary>The physical groups of a dimension or, where it has none, its elementary entities.</summary>

@@ -20,7 +20,7 @@ internal sealed partial class GmshReader
         content = new GmshContent(file, scanner, metresPerUnit);
     }
 
-    public static Mesh Read(string file, byte[] bytes, double metresPerUnit, RunLog log)
+    public static Mesh Read(string file, byte[] bytes, double metresPerUnit, bool needsCells = true)
     {
         if (TextDecoder.WideEncoding(bytes) is not null)
         {
@@ -32,7 +32,7 @@ internal sealed partial class GmshReader
         }
         var reader = new GmshReader(file, bytes, metresPerUnit);
         reader.ReadSections();
-        return reader.content.ToMesh(log);
+        return reader.content.ToMesh(needsCells);
     }
 
     private static string Conversion(string file)

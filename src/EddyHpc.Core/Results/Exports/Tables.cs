@@ -3,19 +3,36 @@ using System.Numerics;
 
 namespace EddyHpc.Results.Exports;
 
-/// <summary>CSV tables of time constants, impedances, scans and signatures, made from a results file.</summary>
+/// <summary>CSV tables made from a results file. Where a value has an estimated error, it is rounded to the second digit of that.</summary>
 internal static class Tables
 {
     public static void Write(ResultsFile results, string folder)
     {
-        Table(folder, "time_constants", "configuration,mode,tau (s)", TimeConstants(results));
-        Table(folder, "impedances", "configuration,frequency (Hz),voltage at,current in,resistance (ohm),reactance (ohm)", Impedances(results));
-        Table(folder, "scans", "configuration,coil,frequency (Hz),x (m),y (m),z (m),resistance (ohm),reactance (ohm)", Scans(results));
+        const string Impedance = "resistance (ohm),reactance (ohm),resistance error (ohm),reactance error (ohm)";
+        const string Position = "configuration,coil,frequency (Hz),x (m),y (m),z (m)", Pair = "configuration,frequency (Hz),voltage at,current in";
+        Table(folder, "time_constants", "configuration,mode,tau (s),error (s)", TimeConstants(results));
+        Table(folder, "impedances", $"{Pair},{Impedance}", Impedances(results, "Z"));
+        Table(folder, "impedance_changes", $"{Pair},{Impedance}", Impedances(results, "dZ").Where(row => row[4..6] is not [0.0, 0.0]));
+        Table(folder, "scans", $"{Position},{Impedance}", Scans(results, "scan"));
+        Table(folder, "scan_signatures", $"{Position},{Impedance}", Scans(results, "scan_signature"));
         foreach ((string analysis, string name) in new[] { ("frequency", "signatures"), ("transient", "transient_signatures") })
         {
-            Table(folder, name, "flaw,sensor,frequency (Hz),x (m),y (m),z (m),component,real (T),imaginary (T)", Signatures(results, analysis));
+            const string Header = "flaw,sensor,frequency (Hz),x (m),y (m),z (m),component,real (T),imaginary (T),real error (T),imaginary error (T)";
+            Table(folder, name, Header, Signatures(results, analysis));
+        }
+        foreach (string configuration in results.Configurations.Where(configuration => results.Contains($"/{configuration}/transient/time")))
+        {
+            var transient = new TransientTable(results, configuration);
+            Table(folder, transient.Name, string.Join(',', transient.Header.Select(Field)), transient.Rows());
         }
     }
+
+    /// <summary>Both parts of a phasor, and then their errors.</summary>
+    private static object[] Fields(Complex value, Complex error) =>
+    [
+        Uncertain.Rounded(value.Real, error.Real), Uncertain.Rounded(value.Imaginary, error.Imaginary),
+        Uncertain.Field(error.Real), Uncertain.Field(error.Imaginary),
+    ];
 
     private static void Table(string folder, string name, string header, IEnumerable<object[]> rows)
     {
@@ -43,24 +60,25 @@ internal static class Tables
     private static IEnumerable<object[]> TimeConstants(ResultsFile results) =>
         from configuration in results.Configurations
         where results.Contains($"/{configuration}/modes/tau")
+        let errors = results.Errors($"/{configuration}/modes/tau")
         from mode in results.Read($"/{configuration}/modes/tau").Index()
-        select new object[] { configuration, mode.Index + 1, mode.Item };
+        select new object[] { configuration, mode.Index + 1, Uncertain.Rounded(mode.Item, errors[mode.Index]), Uncertain.Field(errors[mode.Index]) };
 
-    private static IEnumerable<object[]> Impedances(ResultsFile results) =>
+    private static IEnumerable<object[]> Impedances(ResultsFile results, string name) =>
         from configuration in results.Configurations
         where results.Contains($"/{configuration}/frequency/Z")
         let names = results.Lines("inputs")
         let count = results.Shape($"/{configuration}/frequency/Z")[1]
-        from entry in Phasors(results, $"/{configuration}/frequency", "Z")
-        select new object[] { configuration, entry.Hz, names[entry.Index / count], names[entry.Index % count], entry.Value.Real, entry.Value.Imaginary };
+        from entry in Phasors(results, $"/{configuration}/frequency", name)
+        select (object[])[configuration, entry.Hz, names[entry.Index / count], names[entry.Index % count], .. entry.Fields];
 
-    private static IEnumerable<object[]> Scans(ResultsFile results) =>
+    private static IEnumerable<object[]> Scans(ResultsFile results, string name) =>
         from configuration in results.Configurations
-        from coil in results.File.Children($"/{configuration}/frequency/scan")
+        from coil in results.File.Children($"/{configuration}/frequency/{name}")
         let points = results.Read($"/scans/{coil}")
-        from entry in Phasors(results, $"/{configuration}/frequency", $"scan/{coil}")
+        from entry in Phasors(results, $"/{configuration}/frequency", $"{name}/{coil}")
         let first = 3 * entry.Index
-        select new object[] { configuration, coil, entry.Hz, points[first], points[first + 1], points[first + 2], entry.Value.Real, entry.Value.Imaginary };
+        select (object[])[configuration, coil, entry.Hz, points[first], points[first + 1], points[first + 2], .. entry.Fields];
 
     private static IEnumerable<object[]> Signatures(ResultsFile results, string analysis) =>
         from flaw in results.Configurations
@@ -69,12 +87,13 @@ internal static class Tables
         let component = results.File.Attribute<string>($"/sensors/{sensor}", "component")
         from entry in Phasors(results, $"/{flaw}/{analysis}", $"signature/{sensor}")
         let first = component == "all" ? entry.Index / 3 * 3 : 3 * entry.Index
-        select new object[]
-        {
+        select (object[])
+        [
             flaw, sensor, entry.Hz, points[first], points[first + 1], points[first + 2],
-            component == "all" ? $"{"xyz"[entry.Index % 3]}" : component, entry.Value.Real, entry.Value.Imaginary,
-        };
+            component == "all" ? $"{"xyz"[entry.Index % 3]}" : component, .. entry.Fields,
+        ];
 
-    private static IEnumerable<(double Hz, int Index, Complex Value)> Phasors(ResultsFile results, string group, string name) =>
-        results.Read($"{group}/hz").SelectMany((hz, f) => results.ReadComplex($"{group}/{name}", f..(f + 1)).Select((value, index) => (hz, index, value)));
+    private static IEnumerable<(double Hz, int Index, object[] Fields)> Phasors(ResultsFile results, string group, string name) =>
+        results.Read($"{group}/hz").SelectMany((hz, f) => results.ReadComplex($"{group}/{name}", f..(f + 1))
+            .Zip(results.ComplexErrors($"{group}/{name}", f..(f + 1)), Fields).Select((fields, index) => (hz, index, fields)));
 }

@@ -22,6 +22,14 @@ internal sealed record Chart(string Title, Axis X, Axis Y, Curve[][] Frames, boo
 /// <param name="IsDashed">Marks an imaginary part.</param>
 internal sealed record Curve(string Name, byte[] X, byte[] Y, int Colour, bool IsDashed)
 {
+    /// <summary>The half-width of each point's error bar along x; empty for none.</summary>
+    public byte[] ErrorX { get; init; } = [];
+
+    public byte[] ErrorY { get; init; } = [];
+
+    public Curve WithErrors(IEnumerable<double> y, IEnumerable<double>? x = null) =>
+        this with { ErrorY = Packed(y.ToArray()), ErrorX = Packed(x?.ToArray() ?? []) };
+
     public static Curve Of(string name, IEnumerable<(double X, double Y)> points, int colour, bool isDashed = false)
     {
         (double X, double Y)[] all = [.. points];

@@ -39,29 +39,46 @@ internal sealed class PhasorCharts(ResultsFile results)
             return [];
         }
         (double[] hz, string[] names, int terminals) = (results.Read($"{group}/hz"), results.Lines("inputs"), results.Shape($"{group}/Z")[1]);
-        Complex[] z = results.ReadComplex($"{group}/Z");
+        (Complex[] z, Complex[] zErrors) = (results.ReadComplex($"{group}/Z"), results.ComplexErrors($"{group}/Z"));
+        (Complex[] change, Complex[] changeErrors) = results.Contains($"{group}/dZ") ? (results.ReadComplex($"{group}/dZ"), results.ComplexErrors($"{group}/dZ")) : ([], []);
+        int Own(int f, int terminal) => (f * terminals + terminal) * terminals + terminal;
+        int[] coils = [.. Enumerable.Range(0, change.Length > 0 ? terminals : 0).Where(i => hz.Where((_, f) => change[Own(f, i)] != 0).Any()).Take(MostTerminals)];
         int[] order = [.. Enumerable.Range(0, hz.Length).OrderBy(f => hz[f])];
         string title = terminals == 0 ? "Loss" : "Impedance and loss", note = terminals == 0 ? "" : "Each port's or coil's own impedance, without flaws and with the others open.";
         if (hz.Length < FewestToPlot)
         {
-            double[] loss = results.Read($"{group}/loss");
+            (double[] loss, double[] lossErrors) = (results.Read($"{group}/loss"), results.Errors($"{group}/loss"));
             IEnumerable<int> shown = Enumerable.Range(0, Math.Min(terminals, MostTerminals));
             return [new ReportSection(title, note, [], [],
             [
-                ["frequency (Hz)", .. shown.Select(i => $"Z of {names[i]} (Ω)"), "mean loss (W)"],
-                .. order.Select(string[] (f) => [$"{hz[f]:g6}", .. shown.Select(i => Summary.Phasor(z[(f * terminals + i) * terminals + i])), $"{loss[f]:g5}"]),
+                ["frequency (Hz)", .. shown.Select(i => $"Z of {names[i]} (Ω)"), .. coils.Select(i => $"dZ of {names[i]} (Ω)"), "mean loss (W)"],
+                .. order.Select(string[] (f) =>
+                [
+                    $"{hz[f]:g6}",
+                    .. shown.Select(i => Uncertain.Text(z[Own(f, i)], zErrors[Own(f, i)])),
+                    .. coils.Select(i => Uncertain.Text(change[Own(f, i)], changeErrors[Own(f, i)])),
+                    Uncertain.Text(loss[f], lossErrors[f]),
+                ]),
             ])];
         }
         var frequency = new Axis("frequency", "Hz", IsLog: hz.Min() > 0 && hz.Max() >= 50 * hz.Min());
         Chart OfTerminals(string heading, Axis axis, Func<int, Complex, double> value) => new(heading, frequency, axis,
             [[.. Enumerable.Range(0, Math.Min(terminals, MostTerminals))
-                .Select(i => Curve.Of(names[i], order.Select(f => (hz[f], value(f, z[(f * terminals + i) * terminals + i]))), i))]]);
+                .Select(i => Curve.Of(names[i], order.Select(f => (hz[f], value(f, z[Own(f, i)]))), i).WithErrors(order.Select(f => value(f, zErrors[Own(f, i)]))))]]);
         Curve[] losses = [.. Having("frequency/hz")
-            .Select(entry => Curve.Of(entry.Name, results.Read($"/{entry.Name}/frequency/loss") is var loss ? order.Select(f => (hz[f], loss[f])) : [], entry.Index))];
+            .Select(entry => Curve.Of(entry.Name, results.Read($"/{entry.Name}/frequency/loss") is var loss ? order.Select(f => (hz[f], loss[f])) : [], entry.Index)
+                .WithErrors(results.Errors($"/{entry.Name}/frequency/loss") is var errors ? order.Select(f => errors[f]) : []))];
+        Curve[] changes = [.. coils.SelectMany(i => new[]
+        {
+            Curve.Of($"{names[i]}, real", order.Select(f => (hz[f], change[Own(f, i)].Real)), i).WithErrors(order.Select(f => changeErrors[Own(f, i)].Real)),
+            Curve.Of($"{names[i]}, imaginary", order.Select(f => (hz[f], change[Own(f, i)].Imaginary)), i, isDashed: true)
+                .WithErrors(order.Select(f => changeErrors[Own(f, i)].Imaginary)),
+        })];
         Chart[] impedance = terminals == 0 ? [] :
         [
             OfTerminals("Resistance", new Axis("Re Z", "Ω"), (_, value) => value.Real),
             OfTerminals("Inductance", new Axis("Im Z / ω", "H"), (f, value) => value.Imaginary / (Math.Tau * hz[f])),
+            .. coils.Length > 0 ? [new Chart("Change from the coil in air", frequency, new Axis("dZ", "Ω"), [changes])] : Array.Empty<Chart>(),
         ];
         return [new ReportSection(title, note, [], [.. impedance, new Chart("Mean loss", frequency, new Axis("loss", "W"), [losses])])];
     }
@@ -115,17 +132,23 @@ internal sealed class PhasorCharts(ResultsFile results)
         foreach (int tone in tones)
         {
             Complex[][] rows = [.. configurations.Select(entry => results.ReadComplex($"/{entry.Name}/{analysis}/{name}", tone..(tone + 1)))];
+            Complex[][] errors = [.. configurations.Select(entry => results.ComplexErrors($"/{entry.Name}/{analysis}/{name}", tone..(tone + 1)))];
             for (int axis = 0; axis < each; axis++)
             {
                 // The rows of a raster are separate lines.
-                (double X, Complex Value)[][] traces = [.. rows.Select(all => all.Where((_, i) => i % each == axis).ToArray()).Select(values => Thinned(values, most)
-                    .GroupBy(i => i / row).SelectMany(line => line.Select(i => (abscissa[i % row], values[i])).Prepend((double.NaN, Complex.NaN))).Skip(1).ToArray())];
+                (double X, Complex Value, Complex Error)[][] traces = [.. rows.Select(all => all.Where((_, i) => i % each == axis).ToArray())
+                    .Select((values, c) => Thinned(values, most).GroupBy(i => i / row)
+                        .SelectMany(line => line.Select(i => (abscissa[i % row], values[i], errors[c][i * each + axis])).Prepend((double.NaN, Complex.NaN, Complex.Zero)))
+                        .Skip(1).ToArray())];
                 peaks[axis] = Math.Max(peaks[axis], traces.SelectMany(trace => trace).Max(point => point.Value.Magnitude));
-                plane.Add([.. configurations.Zip(traces, (entry, trace) => Curve.Of(entry.Name, trace.Select(point => (point.Value.Real, point.Value.Imaginary)), entry.Index))]);
+                plane.Add([.. configurations.Zip(traces, (entry, trace) => Curve.Of(entry.Name, trace.Select(point => (point.Value.Real, point.Value.Imaginary)), entry.Index)
+                    .WithErrors(trace.Select(point => point.Error.Imaginary), trace.Select(point => point.Error.Real)))]);
                 parts.Add([.. configurations.Zip(traces).SelectMany(pair => new[]
                 {
-                    Curve.Of($"{pair.First.Name}, real", pair.Second.Select(point => (point.X, point.Value.Real)), pair.First.Index),
-                    Curve.Of($"{pair.First.Name}, imaginary", pair.Second.Select(point => (point.X, point.Value.Imaginary)), pair.First.Index, isDashed: true),
+                    Curve.Of($"{pair.First.Name}, real", pair.Second.Select(point => (point.X, point.Value.Real)), pair.First.Index)
+                        .WithErrors(pair.Second.Select(point => point.Error.Real)),
+                    Curve.Of($"{pair.First.Name}, imaginary", pair.Second.Select(point => (point.X, point.Value.Imaginary)), pair.First.Index, isDashed: true)
+                        .WithErrors(pair.Second.Select(point => point.Error.Imaginary)),
                 })]);
             }
         }

@@ -3,6 +3,7 @@ using System.Numerics;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using EddyHpc.Accuracy;
 using EddyHpc.Cases;
 
 namespace EddyHpc.Results.Pictures;
@@ -28,21 +29,34 @@ internal static partial class ReportPage
         {
             facts.Add(["modes", $"{modes:N0}"]);
         }
-        facts.Add(["estimated solver error", results.Attribute("/", "estimated_error") is > 0 and var error ? $"{error:g2}" : "none"]);
+        facts.Insert(0, ["estimated error of the results", results.Attribute("/", "mesh_error") is { } mesh ? $"up to {Percent.Of(mesh)}, from the mesh" : "not estimated"]);
+        facts.Add(["the solver's part of it", results.Attribute("/", "estimated_error") is > 0 and var error ? $"{error:g2}" : "none"]);
 
         Write(
             path,
             results.File.Attribute<string>("/", "origin"),
             new Content(facts, warnings, results.File.Attribute<string>("/", "case"), Costs(results)),
             Scene.Read(results.File),
-            [.. results.Configurations.Where(name => results.Contains($"/view/current/{name}")).Select(name => new Colouring(
-                name, results.File.Attribute<string>($"/view/current/{name}", "of"), Curve.Packed<double>(results.Read($"/view/current/{name}"))))],
+            [.. Colourings(results)],
             [.. phasors.Signatures(), .. phasors.Scans(), .. phasors.Fields(), .. phasors.Impedance(), .. times.Transient(), .. times.TimeConstants()]);
     }
 
     /// <summary>The 3D view alone, of a case that has not been solved.</summary>
     public static void WriteView(Problem problem, IReadOnlyList<string> warnings, string path) =>
         Write(path, problem.Origin, new Content([["cells", $"{problem.Solid.Cells.Length:N0}"]], warnings, problem.Text, []), Scene.Of(problem), [], []);
+
+    private static IEnumerable<Colouring> Colourings(ResultsFile results)
+    {
+        foreach (string name in results.Configurations.Where(name => results.Contains($"/view/current/{name}")))
+        {
+            string path = $"/view/current/{name}";
+            yield return new Colouring(name, "|J|", "A/m²", results.File.Attribute<string>(path, "of"), Curve.Packed<double>(results.Read(path)));
+        }
+        if (results.Contains("/view/error"))
+        {
+            yield return new Colouring("where the error arises", "error", "", "over its mean", Curve.Packed<double>(results.Read("/view/error")));
+        }
+    }
 
     private static List<string[]> Costs(ResultsFile results) =>
     [
@@ -92,5 +106,5 @@ internal static partial class ReportPage
 
     private sealed record Content(List<string[]> Facts, IReadOnlyList<string> Warnings, string CaseText, List<string[]> Costs);
 
-    private sealed record Colouring(string Name, string Of, byte[] Values);
+    private sealed record Colouring(string Name, string Quantity, string Unit, string Of, byte[] Values);
 }

@@ -57,6 +57,32 @@ internal static class Scene
         });
     }
 
+    /// <summary>Each cell's share of the mesh's error is laid on the nearest face of the part, and given for a unit of area, over its mean.</summary>
+    public static void WriteError(Hdf5File file, Problem problem, Func<int, double> shareOf)
+    {
+        (Solid solid, Configuration whole) = (problem.Solid, problem.Configurations[0]);
+        List<int> faces = Surface(solid, whole.Conducts);
+        double[] areas = [.. faces.Select(face => Polygon.Area(solid.Points(solid.Faces[face].Nodes)).Length)];
+        int[] behind = [.. faces.Select(face => whole.Conducts(solid.Faces[face].Back) ? solid.Faces[face].Back : solid.Faces[face].Front)];
+        int[] outermost = Array.ConvertAll(solid.Cells, _ => -1);
+        double[] shares = new double[outermost.Length], cellAreas = new double[outermost.Length];
+        foreach ((int cell, double area) in behind.Zip(areas))
+        {
+            (outermost[cell], cellAreas[cell]) = (cell, cellAreas[cell] + area);
+        }
+        for (var queue = new Queue<int>(behind.Distinct()); queue.TryDequeue(out int cell);)
+        {
+            shares[outermost[cell]] += shareOf(cell);
+            foreach (int next in solid.CellFaces[cell].Select(face => solid.Faces[face].Back + solid.Faces[face].Front - cell).Where(next => next >= 0 && outermost[next] < 0))
+            {
+                outermost[next] = outermost[cell];
+                queue.Enqueue(next);
+            }
+        }
+        double mean = Math.Max(shares.Sum(), double.Epsilon) / areas.Sum();
+        file.Write("/view/error", [.. behind.Select(cell => shares[cell] / cellAreas[cell] / mean)], "1");
+    }
+
     public static SceneItem[] Read(Hdf5File file) =>
     [
         .. from kind in Kinds

@@ -28,7 +28,15 @@ function drawChart(element, chart, frame) {
     zerolinecolor: "#b8c0cc",
     automargin: true,
   });
+  // A long curve gets a bar at only some of its points, so that it stays visible.
+  const bars = (packed, scale) => {
+    const errors = scaled(unpack(packed, Float64Array), scale), stride = errors.length <= 45 ? 1 : Math.ceil(errors.length / 25);
+    const array = errors.map((error, k) => (k % stride === Math.floor(errors.length / 2) % stride && error > 0 ? error : null));
+    return { type: "data", array, visible: array.some((error) => error > 0), thickness: 1, width: 2 };
+  };
   const traces = curves.map((curve, i) => ({
+    error_x: bars(curve.errorX, xScale),
+    error_y: bars(curve.errorY, yScale),
     name: plainText(curve.name),
     x: scaled(xs[i], xScale),
     y: scaled(ys[i], yScale),

@@ -1,4 +1,4 @@
-// The part in 3D, coloured by current density, with its flaws, electrodes, sources and sensors.
+// The part in 3D, coloured by current density or by error, with its flaws, electrodes, sources and sensors.
 "use strict";
 
 const KINDS = {
@@ -89,14 +89,14 @@ function drawItem(raster, camera, item, colourOf, showsEdges) {
   }
 }
 
-function drawColourBar(context, { low, high }, of) {
-  const [left, top, height] = [VIEW_WIDTH - 190, 150, 700], scale = prefixFor(high / 10, "A/m²");
+function drawColourBar(context, { low, high }, { quantity, unit, of }) {
+  const [left, top, height] = [VIEW_WIDTH - 190, 150, 700], scale = prefixFor(high / 10, unit);
   for (let y = 0; y < height; y++) {
     context.fillStyle = `rgb(${rampColour(1 - y / height).join()})`;
     context.fillRect(left, top + y, 36, 1);
   }
   context.fillStyle = "#1c2430";
-  context.fillText(`|J| (${scale.unit})`, left - 30, top - 70);
+  context.fillText(unit ? `${quantity} (${scale.unit})` : quantity, left - 30, top - 70);
   context.fillText(of, left - 30, top - 34);
   for (let tick = 0; tick <= 4; tick++) {
     context.fillText(`${Number((high * (low / high) ** (tick / 4) * scale.factor).toPrecision(2))}`, left + 48, top + (tick * height) / 4 + 9);
@@ -155,7 +155,7 @@ function addView(section, scene, colourings) {
     visible.forEach((item) => drawItem(raster, camera, item, item.kind === "part" && scale?.colourOf, edges.checked));
     context.putImageData(raster.image, 0, 0);
     Object.assign(context, { font: "26px system-ui, DejaVu Sans, sans-serif", fillStyle: "#1c2430", strokeStyle: "#1c2430", lineWidth: 3 });
-    if (scale) drawColourBar(context, scale, colourings[shown.selectedIndex].of);
+    if (scale) drawColourBar(context, scale, colourings[shown.selectedIndex]);
     drawGuides(context, camera, visible);
   }
 

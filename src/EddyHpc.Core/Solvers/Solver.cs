@@ -1,11 +1,10 @@
 using EddyHpc.Cases;
 using EddyHpc.Operators;
-using EddyHpc.Solvers;
 
-namespace EddyHpc.Runs;
+namespace EddyHpc.Solvers;
 
 /// <summary>Assembles the operators when they are first needed, and solves configurations with them. All members are collective.</summary>
-internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint checkpoint, RunLog log) : IDisposable
+internal sealed class Solver(Problem problem, Preparation prepared, IModelStore store, RunLog log) : IDisposable
 {
     private Discretization? shared;
     private DenseInductance? dense;
@@ -15,19 +14,19 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
     {
         ModalModel[] Kept(int first, int count, Func<ModalModel[]> solve)
         {
-            if (checkpoint.LoadModels(first, count) is { } earlier)
+            if (store.LoadModels(first, count) is { } earlier)
             {
                 return earlier;
             }
             ModalModel[] models = solve();
-            checkpoint.Save(first, models);
+            store.Save(first, models);
             return models;
         }
 
         int all = problem.Configurations.Length;
         ModalModel[] models = method == Method.Krylov ? Kept(0, all, Krylov) : [.. Enumerable.Range(0, all).SelectMany(c => Kept(c, 1, () => [Modal(DenseCircuit(c))]))];
         Dispose();
-        checkpoint.DropIntegrals();
+        store.DropIntegrals();
         return models;
     }
 
@@ -54,14 +53,14 @@ internal sealed class Solver(Problem problem, Preparation prepared, Checkpoint c
     private Circuit Circuit(int configuration) => new(Shared(), problem.Configurations[configuration], prepared.Bases[configuration]);
 
     private ModalModel[] Krylov() =>
-        new KrylovRun(Shared(), [.. Enumerable.Range(0, problem.Configurations.Length).Select(Circuit)], prepared.Partition, checkpoint, log).Models();
+        new KrylovRun(Shared(), [.. Enumerable.Range(0, problem.Configurations.Length).Select(Circuit)], prepared.Partition, store, log).Models();
 
     private DenseCircuit DenseCircuit(int configuration)
     {
         if (dense is null)
         {
             using RunLog.Phase assembly = log.Begin("assemble", "assembling L");
-            dense = new DenseInductance(prepared.Space, prepared.Bases, log, checkpoint);
+            dense = new DenseInductance(prepared.Space, prepared.Bases, log, store);
         }
         using RunLog.Phase phase = log.Begin("couple");
         var circuit = new DenseCircuit(Shared(), Circuit(configuration), dense);

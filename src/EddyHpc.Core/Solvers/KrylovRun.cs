@@ -1,11 +1,10 @@
 using EddyHpc.Operators;
 using EddyHpc.Operators.Compressed;
-using EddyHpc.Solvers;
 
-namespace EddyHpc.Runs;
+namespace EddyHpc.Solvers;
 
 /// <summary>Compresses L as tightly as the outputs turn out to need, solves with it, and says how near the tolerance that came. Collective.</summary>
-internal sealed class KrylovRun(Discretization shared, Circuit[] circuits, BlockPartition partition, Checkpoint checkpoint, RunLog log)
+internal sealed class KrylovRun(Discretization shared, Circuit[] circuits, BlockPartition partition, IModelStore store, RunLog log)
 {
     private double Tolerance => shared.Problem.Solver.Tolerance;
 
@@ -17,7 +16,7 @@ internal sealed class KrylovRun(Discretization shared, Circuit[] circuits, Block
         if (attempt.CompressionError > Tolerance && compression > MethodChoice.TightestForKrylov)
         {
             log.Notice($"an output magnifies errors in L {attempt.Magnification:N0} times, so L is compressed more tightly.");
-            checkpoint.DropIntegrals();
+            store.DropIntegrals();
             attempt = Solve(Math.Max(Tolerance / attempt.Magnification, MethodChoice.TightestForKrylov));
         }
         Report(attempt);
@@ -29,7 +28,7 @@ internal sealed class KrylovRun(Discretization shared, Circuit[] circuits, Block
         CompressedInductance inductance;
         using (log.Begin("assemble", "assembling the compressed L"))
         {
-            inductance = new CompressedInductance(shared.Space, partition, compression, log, checkpoint);
+            inductance = new CompressedInductance(shared.Space, partition, compression, log, store);
             log.Line($"            {Wording.Bytes(inductance.Bytes)}; sampled entries are within {inductance.SampledError:g2}");
         }
         using RunLog.Phase phase = log.Begin("factor", "finding the modes that the sources drive");
@@ -42,7 +41,7 @@ internal sealed class KrylovRun(Discretization shared, Circuit[] circuits, Block
         string counts = string.Join(", ", attempt.Models.Select(model => model.Rates.Length));
         if (attempt.TruncationError <= Tolerance)
         {
-            log.Line($"            {counts} modes; estimated error of truncation {attempt.TruncationError:g2}");
+            log.Line($"            {counts} modes; those left out add {attempt.TruncationError:g2} to the error of the mesh");
         }
         else
         {

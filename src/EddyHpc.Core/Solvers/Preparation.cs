@@ -3,9 +3,8 @@ using EddyHpc.Cases;
 using EddyHpc.Operators;
 using EddyHpc.Operators.Compressed;
 using EddyHpc.Parallel;
-using EddyHpc.Solvers;
 
-namespace EddyHpc.Runs;
+namespace EddyHpc.Solvers;
 
 /// <summary>The quick work that comes before the choice of a method: cells, loops, blocks, and what each method would cost.</summary>
 internal sealed class Preparation

@@ -1,0 +1,191 @@
+using System.Numerics;
+using EddyHpc.Cases;
+using EddyHpc.Parallel;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>The kinds of output whose errors arise in different places.</summary>
+internal enum GoalKind
+{
+    /// <summary>Impedances, losses and whatever else follows the driven current as a whole.</summary>
+    Drive,
+    Signature,
+    Sensor,
+    Mode,
+}
+
+/// <summary>The relative error of one kind of output at one frequency, as its share in each slot of each cell.</summary>
+internal sealed record Goal(GoalKind Kind, double Hz, double[] Shares)
+{
+    public double Total { get; } = Shares.Sum();
+}
+
+/// <summary>
+/// Weighs a trial's roughness for each kind of output. The error of an output is the product of the errors in the current
+/// that drives it and in the one that its receiver would drive. This runs on rank 0, which has the currents.
+/// </summary>
+internal sealed class Goals
+{
+    public const int MostModes = 6;
+
+    private readonly Trial trial;
+    private readonly Problem problem;
+    private readonly Roughness[] roughness;
+
+    public Goals(Trial trial)
+    {
+        (this.trial, problem) = (trial, trial.Problem);
+        roughness = Array.ConvertAll(problem.Configurations, configuration => new Roughness(trial.Space, configuration, trial.Bulges));
+    }
+
+    /// <summary>The goals of the sources together, of a few positions of each scan, and of the modes that the trial has kept.</summary>
+    /// <param name="hz">The frequencies.</param>
+    /// <param name="positions">The most positions of a scan to look at.</param>
+    public IEnumerable<Goal> OfCase(double[] hz, int positions) =>
+        hz.SelectMany(own => Drives(positions).SelectMany(drive => Driven(own, drive))).Concat(Modes());
+
+    /// <summary>The goals of each of the first terminals by itself, where there are other sources.</summary>
+    public IEnumerable<Goal> OfTerminals(double[] hz, int most) =>
+        from own in problem.Inputs.Count(input => input.Amplitude != 0) == 1 && problem.Terminals == 1 && problem.Inputs[0].Amplitude != 0 ? [] : hz
+        from terminal in Enumerable.Range(0, problem.Terminals).Where(terminal => terminal < most || terminal == problem.Terminals - 1)
+        from goal in Driven(own, Unit(terminal), withFlaws: false)
+        select goal;
+
+    /// <summary>The goal of a sensor, from an input that puts a magnetic dipole of unit moment at each of some of its points.</summary>
+    public IEnumerable<Goal> OfSensor(double[] hz, int sensor, int input, int dipoles)
+    {
+        foreach (double own in hz)
+        {
+            Matrix driven = roughness[0].Jumps(Moments(0, own, Together())), heard = roughness[0].Jumps(Moments(0, own, Unit(input)));
+            ModalModel model = trial.Models[0];
+            var response = new FrequencyResponse(problem, model.System, Omega(own), (omega, _, linkage) => ModalSolution.Respond(omega, model.Rates, linkage));
+            Matrix field = response.Probes.Slice(.., problem.ProbesOf(sensor));
+            double peak = Math.Sqrt(field.ColumnDots(field).Max());
+            // A reading that symmetry silences has no error of its own to chase.
+            double silent = Silence.Field(problem, response) * 1e-3;
+            double scale = 1 / (Omega(own) * dipoles * Math.Max(peak, silent));
+            if (peak > silent)
+            {
+                yield return new Goal(GoalKind.Sensor, own, roughness[0].InSlots(face => scale * Product(driven, heard, face, 0).Magnitude));
+            }
+        }
+    }
+
+    /// <summary>The dot product, without conjugation, of two phasors' jumps at a face. Real parts fill the first half of the columns.</summary>
+    private static Complex Product(Matrix first, Matrix second, int face, int column)
+    {
+        Complex sum = 0;
+        for (int row = 3 * face, half = first.Columns / 2; row < 3 * face + 3; row++)
+        {
+            sum += new Complex(first[row, column], first[row, half + column]) * new Complex(second[row, column], second[row, half + column]);
+        }
+        return sum;
+    }
+
+    private static double Squared(Matrix jumps, int face) => System.Numerics.Tensors.TensorPrimitives.SumOfSquares<double>(jumps.Slice((3 * face)..(3 * face + 3), ..).Entries);
+
+    /// <summary>At DC a coil drives nothing, but the limit of low frequencies has the right shape.</summary>
+    private double Omega(double hz) => Math.Max(Math.Tau * hz, 1e-4 * trial.Models[0].Rates.FirstOrDefault(rate => rate > 0, 1));
+
+    private Excitation Together() => new(Matrix.Of(problem.Inputs.Length, 1, (i, _) => problem.Inputs[i].Amplitude), []);
+
+    private Excitation Unit(int input) => new(Matrix.Of(problem.Inputs.Length, 1, (i, _) => i == input ? 1 : 0), []);
+
+    private IEnumerable<Excitation> Drives(int positions)
+    {
+        yield return Together();
+        int first = 0;
+        foreach (Scan scan in problem.Scans)
+        {
+            int count = scan.Coils.Length * scan.Shifts.Length;
+            int[] columns = [.. Spread.Of(count, positions).Select(column => first + column)];
+            yield return new Excitation(new Matrix(problem.Inputs.Length, columns.Length), columns);
+            first += count;
+        }
+    }
+
+    /// <summary>The moments of a configuration's currents: the real part of each, and then the imaginary part of each.</summary>
+    private Matrix Moments(int configuration, double hz, Excitation drive)
+    {
+        ModalModel model = trial.Models[configuration];
+        Matrix linkage = drive.Positions.Length == 0 ? model.System.Linkage * drive.Inputs : model.System.ScanLinkage.Transposed().SelectRows(drive.Positions).Transposed();
+        Matrix states = ModalSolution.Respond(Omega(hz), model.Rates, linkage);
+        return trial.Space.Moments * new ModalSolution(problem, model).Fluxes(states, Matrix.SideBySide(drive.Inputs, 0 * drive.Inputs));
+    }
+
+    private IEnumerable<Goal> Driven(double hz, Excitation drive, bool withFlaws = true)
+    {
+        bool isStill = hz == 0 && !problem.HasIdealConductors && drive.Inputs.Slice(..problem.Ports.Length, ..).Norm() == 0;
+        Matrix whole = Moments(0, hz, drive), wholeJumps = roughness[0].Jumps(whole);
+        foreach (Goal goal in isStill ? [] : Relative(GoalKind.Drive, hz, 0, whole, face => Squared(wholeJumps, face)))
+        {
+            yield return goal;
+        }
+        for (int flaw = 1; flaw < roughness.Length && withFlaws && !isStill; flaw++)
+        {
+            Matrix own = Moments(flaw, hz, drive), jumps = roughness[flaw].Jumps(own), change = own - whole;
+            double Changed(int face) => Enumerable.Range(0, drive.Inputs.Columns)
+                .Sum(column => (Product(jumps, jumps, face, column) - Product(wholeJumps, wholeJumps, face, column)).Magnitude) * (Squared(jumps, face) > 0 ? 1 : 0);
+            // The change is weighed in the flaw too, with the better of its two conductivities.
+            double loss = roughness[0].Losses(change).Zip(roughness[flaw].Losses(change), (a, b) => a > 0 && b > 0 ? Math.Min(a, b) : a + b).Sum();
+            Matrix changeJumps = jumps - wholeJumps;
+            double Own(int face) => Squared(jumps, face) > 0 ? Squared(changeJumps, face) : 0;
+            if (loss > 1e-9 * roughness[0].Losses(whole).Sum())
+            {
+                yield return new Goal(GoalKind.Signature, hz, roughness[flaw].InSlots(face => (drive.Positions.Length > 0 ? Changed(face) : Own(face)) / loss));
+            }
+        }
+    }
+
+    private IEnumerable<Goal> Modes() =>
+        from configuration in Enumerable.Range(0, roughness.Length)
+        let slow = trial.Models[configuration].SlowModes
+        from column in Enumerable.Range(0, slow.Drawn.Length).Where(column => double.IsFinite(slow.TimeConstants[slow.Drawn[column]]))
+        let moments = trial.Space.Moments * slow.Fluxes.Slice(.., column..(column + 1))
+        let jumps = roughness[configuration].Jumps(moments)
+        from goal in Relative(GoalKind.Mode, 0, configuration, moments, face => Squared(jumps, face))
+        select goal;
+
+    /// <summary>A current's own error over its loss. Ideal conductors have a goal apart.</summary>
+    private IEnumerable<Goal> Relative(GoalKind kind, double hz, int configuration, Matrix moments, Func<int, double> squaredJump)
+    {
+        Roughness own = roughness[configuration];
+        double[] losses = own.Losses(moments), slots = own.InSlots(squaredJump);
+        own.SteepenAtSurfaces(slots, losses);
+        own.AddUnseen(slots, losses, hz);
+        double loss = losses.Where((_, cell) => !own.IsIdeal[cell]).Sum();
+        if (loss > 0)
+        {
+            yield return new Goal(kind, hz, [.. slots.Select((share, slot) => own.IsIdeal[slot / Roughness.Slots] ? 0 : share / loss)]);
+        }
+        if (losses.Where((_, cell) => own.IsIdeal[cell]).Sum() > 0)
+        {
+            yield return new Goal(kind, hz, IdealShares(own, losses, slots));
+        }
+    }
+
+    /// <summary>
+    /// An ideal conductor carries a sheet K, whose field stores about μ0 K² Λ for each unit of area, where Λ is the body's volume over its area.
+    /// A cell of depth d wrongly adds μ0 K² d/3, and an error of K that repeats over a length h stores μ0 K² h/16.
+    /// </summary>
+    private double[] IdealShares(Roughness own, double[] losses, double[] slots)
+    {
+        double[] shares = new double[slots.Length];
+        double stored = 0, scale = Sizes.VolumeOverArea(problem.Solid, cell => own.IsIdeal[cell]);
+        foreach ((int index, Meshes.Cell cell) in problem.Solid.Cells.Index().Where(entry => own.IsIdeal[entry.Index]))
+        {
+            double[] lengths = Sizes.OfSlots(problem.Solid.Mesh, cell);
+            double depth = lengths.Where(length => length > 0).Min();
+            stored += losses[index] * depth * scale;
+            for (int slot = 0; slot < Roughness.Slots; slot++)
+            {
+                shares[Roughness.Slots * index + slot] = depth * (lengths[slot] == depth ? losses[index] * depth / 3 : slots[Roughness.Slots * index + slot] * lengths[slot] / 16);
+            }
+        }
+        return Array.ConvertAll(shares, share => share / stored);
+    }
+
+    /// <summary>Currents to look at, one for each column of inputs: of those inputs, or else of some columns of the scans.</summary>
+    private sealed record Excitation(Matrix Inputs, int[] Positions);
+}

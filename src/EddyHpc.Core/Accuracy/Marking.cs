@@ -1,0 +1,70 @@
+using EddyHpc.Meshes;
+using EddyHpc.Meshing;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>Chooses the classes of edges whose cutting removes the most error for the fewest new cells.</summary>
+internal sealed class Marking
+{
+    // A cut leaves a quarter of the error along a grid line. It takes several to halve a triangle or a tetrahedron.
+    private const double GridGain = 0.75, TriangleGain = 0.45;
+
+    // A class is not cut while the halves of another would repay a second cut better, nor is more than this share removed at once.
+    private const double WorstValue = 1.0 / 8, LargestStep = 0.7;
+
+    // The integrals lose to rounding in cells that are thinner than this share of their width, or of their length.
+    private const double ThinnestOfWidth = 1e-4, ThinnestOfLength = 2e-6;
+
+    private readonly int[] classOfSlot;
+    private readonly double[] gainOfSlot, cost;
+    private readonly HashSet<int> tooThin = [];
+
+    public Marking(EdgeClasses classes)
+    {
+        Mesh mesh = classes.Mesh;
+        (classOfSlot, gainOfSlot, cost) = (new int[Roughness.Slots * mesh.Cells.Length], new double[Roughness.Slots * mesh.Cells.Length], new double[classes.Count]);
+        foreach ((int index, Cell cell) in mesh.Cells.Index())
+        {
+            var element = Element.Of(cell);
+            double[] lengths = Sizes.OfSlots(mesh, cell), sorted = [.. lengths.OrderDescending()];
+            int longest = classes.LongestInTriangles(cell);
+            for (int group = 0; group < element.Groups.Length; group++)
+            {
+                int own = classes.Of(cell, group), slot = Roughness.SlotOf(element, group);
+                cost[own]++;
+                if (!element.IsInTriangles(group) || group == longest)
+                {
+                    (classOfSlot[Roughness.Slots * index + slot], gainOfSlot[Roughness.Slots * index + slot]) = (own, group == longest ? TriangleGain : GridGain);
+                }
+                if (lengths[slot] < Math.Max(ThinnestOfLength * sorted[0], ThinnestOfWidth * sorted[element == Element.Hexahedron ? 1 : 0]))
+                {
+                    tooThin.Add(own);
+                }
+            }
+        }
+    }
+
+    /// <summary>The classes to cut so that each goal comes nearer to its target; none if all are there, or nothing can be cut.</summary>
+    public int[] Choose(IEnumerable<(Goal Goal, double Target)> goals)
+    {
+        HashSet<int> marked = [];
+        foreach ((Goal goal, double target) in goals.Where(entry => entry.Goal.Total > entry.Target))
+        {
+            double[] gains = new double[cost.Length];
+            for (int slot = 0; slot < classOfSlot.Length; slot++)
+            {
+                gains[classOfSlot[slot]] += gainOfSlot[slot] * goal.Shares[slot];
+            }
+            double needed = Math.Min(goal.Total - 0.93 * target, LargestStep * goal.Total) - marked.Sum(own => gains[own]);
+            // Classes of nearly one value are taken together, so that neither rounding nor the rank count breaks a symmetry.
+            IGrouping<double, int>[] ranks = [.. Enumerable.Range(0, cost.Length).Where(own => gains[own] > 0 && !tooThin.Contains(own))
+                .GroupBy(own => Math.Floor(3 * Math.Log2(gains[own] / cost[own] / goal.Total) + 0.37)).OrderByDescending(rank => rank.Key)];
+            double cuttable = ranks.SelectMany(rank => rank).Sum(own => gains[own]);
+            foreach (IGrouping<double, int> rank in ranks.TakeWhile(rank => needed > 0 && cuttable > 0.1 * goal.Total && rank.Key >= ranks[0].Key + 3 * Math.Log2(WorstValue)))
+            {
+                needed -= rank.Where(marked.Add).Sum(own => gains[own]);
+            }
+        }
+        return [.. marked.Order()];
+    }
+}

@@ -1,0 +1,78 @@
+using EddyHpc.Cases;
+using EddyHpc.Parallel;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>
+/// What a run knows of its mesh's error: the same case on a second mesh. For any drive, the error of an output is a
+/// multiple of the difference between the two. It is small, and is saved with the model.
+/// </summary>
+/// <param name="Companions">Each configuration's model on the second mesh, without its currents.</param>
+/// <param name="Factor">That multiple.</param>
+/// <param name="SignatureFactor">The same for signatures, whose errors arise at the flaws' edges and fall more slowly.</param>
+/// <param name="Floor">A relative error that both meshes share, such as that of facets which neither follows.</param>
+internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, double SignatureFactor, double Floor)
+{
+    // The stated error is meant to cover the true one nine times in ten.
+    private const double Safety = 1.35;
+
+    // The ratio of two meshes' errors is trusted within these bounds. Halving all edges gives 4 for smooth currents, and 2 at a crack.
+    private const double LeastRatio = 1.8, MostRatio = 4;
+
+    private const int WatchedPositions = 5;
+
+    /// <summary>Whether the second mesh was read with the case's own sensors, sections and regions.</summary>
+    public bool KnowsProbes { get; init; } = true;
+
+    /// <summary>On rank 0, where the currents are at hand: the error's share in each slot of each cell.</summary>
+    public double[]? Shares { get; init; }
+
+    /// <summary>
+    /// Richardson's estimate: if one mesh has r times the error of the other, the smaller error is their difference over r − 1.
+    /// The roughness of the two solutions gives r. Collective.
+    /// </summary>
+    public static MeshEstimate Of(Trial own, Trial companion, bool companionIsFiner, double floor)
+    {
+        double[] hz = WatchedFrequencies.Of(own.Problem, most: 3);
+        Goal[]? goals = World.OnRoot(() => new Goals(own).OfCase(hz, WatchedPositions).ToArray());
+        double[] factors = World.Broadcast(World.OnRoot(() =>
+        {
+            Goal[] others = [.. new Goals(companion).OfCase(hz, WatchedPositions)];
+            double Factor(bool ofSignatures)
+            {
+                // Modes count only where there is nothing else, since a run keeps few of their currents.
+                bool Counts(Goal goal) => ofSignatures ? goal.Kind == GoalKind.Signature : goal.Kind == (hz.Length == 0 ? GoalKind.Mode : GoalKind.Drive);
+                double Mean(Goal[] all) => all.Where(Counts).Select(goal => goal.Total).DefaultIfEmpty(double.NaN).Average();
+                double ratio = companionIsFiner ? Mean(goals!) / Mean(others) : Mean(others) / Mean(goals!);
+                ratio = double.IsFinite(ratio) ? Math.Clamp(ratio, LeastRatio, MostRatio) : (LeastRatio + MostRatio) / 2;
+                return Safety * (companionIsFiner ? ratio : 1) / (ratio - 1);
+            }
+            return new[] { Factor(ofSignatures: false), Factor(ofSignatures: true) };
+        }));
+        return new MeshEstimate([.. companion.Models.Select(WithoutCurrents)], factors[0], factors[1], floor)
+        {
+            Shares = goals is [_, ..] ? goals.Select(goal => goal.Shares).Aggregate((sum, next) => [.. sum.Zip(next, Math.Max)]) : null,
+        };
+    }
+
+    /// <summary>The case and a model with nothing that <see cref="KnowsProbes"/> rules out.</summary>
+    public static (Problem Problem, ModalModel[] Models) WithoutProbes(Problem problem, ModalModel[] models) => (
+        problem with { Sensors = [], CrossSections = [], Regions = [] },
+        Array.ConvertAll(models, model => model with
+        {
+            System = model.System with
+            {
+                Readings = model.System.Readings.Slice(.., ..0),
+                Direct = model.System.Direct with { Readings = model.System.Direct.Readings.Slice(.., ..0) },
+            },
+            Shapes = model.Shapes with { RegionForms = [] },
+        }));
+
+    private static ModalModel WithoutCurrents(ModalModel model) => model with
+    {
+        Shapes = model.Shapes with { Fluxes = new Matrix(0, model.Shapes.Fluxes.Columns) },
+        SlowModes = SlowModes.None with { TimeConstants = model.SlowModes.TimeConstants },
+        Truncation = null,
+    };
+}

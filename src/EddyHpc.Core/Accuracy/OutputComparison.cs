@@ -1,0 +1,206 @@
+using EddyHpc.Analyses;
+using EddyHpc.Cases;
+using EddyHpc.Parallel;
+using EddyHpc.Solvers;
+using EddyHpc.Sources;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>One dataset on two meshes: the error of each of its numbers, and how that compares with what a user reads it against.</summary>
+internal sealed class OutputComparison
+{
+    // One part of a phasor may agree by chance, so it is given at least this share of the whole's error. So is a sample of its neighbours'.
+    private const double Sharing = 0.5;
+
+    // A value below this multiple of the meshes' difference, or this share of its natural size, may be zero by symmetry.
+    private const double Significance = 1.5, Noise = 1e-4;
+
+    // A signature that is zero is judged against this share of its field.
+    private const double FaintSignature = 1e-3;
+
+    // The integrals are no better than this.
+    private const double LeastError = 1e-5;
+
+    private readonly Problem problem;
+    private readonly ModalModel background;
+    private readonly SampledOutputs outputs;
+    private readonly Dataset dataset;
+    private readonly string configuration, analysis, quantity, name;
+    private readonly double[] values, differences;
+    private readonly int parts, width;
+
+    public OutputComparison(Problem problem, ModalModel background, MeshEstimate estimate, SampledOutputs own, SampledOutputs other, Dataset dataset)
+    {
+        (this.problem, this.background, outputs, this.dataset, Shape) = (problem, background, own, dataset, dataset.Shape);
+        string[] path = dataset.Path.Split('/');
+        (configuration, analysis, quantity, name) = (path[1], path[2], path[3], path.ElementAtOrDefault(4) ?? "");
+        (values, double[] theirs) = (own.Read(dataset.Path), other.Read(dataset.Path));
+        (parts, width) = (dataset.IsComplex ? 2 : 1, values.Length / Math.Max(dataset.Shape[0], 1));
+        // A coarse mesh may lack a mode altogether. Ideal modes are infinite on both.
+        differences = [.. values.Select((value, i) => i >= theirs.Length ? value : value == theirs[i] ? 0 : Math.Abs(value - theirs[i]))];
+
+        double factor = Kind == GoalKind.Signature ? estimate.SignatureFactor : estimate.Factor;
+        double solver = Math.Max(LeastError, background.Truncation?.Error ?? 0);
+        double[] eddy = EddyPart();
+        Errors = [.. values.Select((value, i) => !double.IsFinite(value) ? 0 : Math.Max(
+            factor * Math.Min(Math.Max(differences[i], Sharing * SharedDifference(i)), double.MaxValue),
+            Math.Max(estimate.Floor * Math.Abs(eddy[i]), solver * Math.Abs(eddy[i]))))];
+        Findings = [.. analysis switch
+        {
+            "modes" => Enumerable.Range(0, values.Length).Where(i => double.IsFinite(values[i]))
+                .Select(i => new Finding($"the time constant of mode {i + 1}{InFlaw}", GoalKind.Mode, 0, Errors[i] / values[i])),
+            "frequency" => problem.Studies.Hz.SelectMany(AtFrequency),
+            _ => InTime(),
+        }];
+        if (analysis == "transient" && problem.Studies.Transient!.Times is null)
+        {
+            int[] judged = [.. Enumerable.Range(0, Shape[0]).Where(IsJudged)];
+            (Shape, Errors) = ([1, .. Shape[1..]], [.. Enumerable.Range(0, width).Select(i => judged.Select(row => Errors[row * width + i]).DefaultIfEmpty().Max())]);
+        }
+    }
+
+    public int[] Shape { get; }
+    public double[] Errors { get; }
+    public Finding[] Findings { get; }
+
+    private GoalKind Kind => quantity is "signature" or "scan_signature" ? GoalKind.Signature : quantity == "B" ? GoalKind.Sensor : GoalKind.Drive;
+
+    private string InFlaw => configuration == Configuration.Background ? "" : $" with the flaw {Wording.Quote(configuration)}";
+
+    private string Words => quantity switch
+    {
+        "B" => $"B at the sensor {Wording.Quote(name)}{InFlaw}",
+        "signature" => $"the signature of {Wording.Quote(configuration)} at the sensor {Wording.Quote(name)}",
+        "scan_signature" => $"the signature of {Wording.Quote(configuration)} in the scan of {Wording.Quote(name)}",
+        "scan" => $"the scan of {Wording.Quote(name)}{InFlaw}",
+        "current" => $"the current through {Wording.Quote(name)}{InFlaw}",
+        "region_loss" => $"the loss in {Wording.Quote(Uri.UnescapeDataString(name))}{InFlaw}",
+        _ => $"the {quantity}{InFlaw}",
+    };
+
+    private static double Ratio(double error, double scale) => error == 0 ? 0 : Math.Min(error / scale, 1e3);
+
+    private double Size(double[] numbers, int index) => parts == 1 ? Math.Abs(numbers[index]) : double.Hypot(numbers[index & ~1], numbers[index | 1]);
+
+    private double Peak(double[] numbers, IEnumerable<int> indices) => indices.Select(index => Size(numbers, index)).DefaultIfEmpty().Max();
+
+    private IEnumerable<int> Row(int row) => Enumerable.Range(row * width, width);
+
+    /// <summary>The part of each value that the mesh decides. A coil's reactance in air, and a source's own field, are exact.</summary>
+    private double[] EddyPart()
+    {
+        if (quantity == "Z")
+        {
+            double[] change = outputs.Read($"/{configuration}/frequency/dZ");
+            bool IsOfCoils(int index) => index % width / 2 is var entry && Math.Min(entry / problem.Terminals, entry % problem.Terminals) >= problem.Ports.Length;
+            return [.. values.Select((value, i) => IsOfCoils(i) ? change[i] : value)];
+        }
+        if (analysis == "frequency" && quantity == "B")
+        {
+            double[] direct = DirectReadings();
+            return [.. values.Select((value, i) => i % 2 == 0 ? Math.Min(Math.Abs(value), Math.Abs(value - direct[i % width / 2])) : value)];
+        }
+        return quantity is "scan" or "voltage" or "current" or "B" ? new double[values.Length] : values;
+    }
+
+    /// <summary>What this sensor would read of the sources at their amplitudes, without eddy currents.</summary>
+    private double[] DirectReadings()
+    {
+        Matrix amplitudes = Matrix.Of(1, problem.Inputs.Length, (_, i) => problem.Inputs[i].Amplitude);
+        return (amplitudes * background.System.Direct.Readings.Slice(.., problem.ProbesOf(Array.FindIndex(problem.Sensors, sensor => sensor.Name == name)))).Packed();
+    }
+
+    /// <summary>The difference of a whole phasor, or that at the listed times on either side. The parts of an impedance may differ by decades.</summary>
+    private double SharedDifference(int index)
+    {
+        if (analysis == "transient")
+        {
+            bool isListed = problem.Studies.Transient!.Times is not null;
+            IEnumerable<int> beside = isListed ? new[] { index - width, index + width }.Where(other => other >= 0 && other < values.Length && IsJudged(other / width)) : [];
+            return beside.Select(other => differences[other] * Math.Min(1, Ratio(Math.Abs(values[index]), Math.Abs(values[other])))).DefaultIfEmpty().Max();
+        }
+        return Size(differences, index) * (quantity is "Z" or "voltage" or "scan" ? Math.Min(1, Ratio(Math.Abs(values[index]), Size(values, index))) : 1);
+    }
+
+    private IEnumerable<Finding> AtFrequency(double hz, int row)
+    {
+        Finding Found(string words, double error, double scale) => new($"{words} at {hz:g6} Hz", Kind, hz, Ratio(error, scale));
+        int Entry(int i, int j) => row * width + 2 * (i * problem.Terminals + j);
+        IEnumerable<int> terminals = Enumerable.Range(0, problem.Terminals);
+        string Of(int terminal) => $"of {Wording.Quote(problem.Inputs[terminal].Name)}{InFlaw}";
+        return quantity switch
+        {
+            "voltage" => [],
+            "Z" =>
+                from i in terminals
+                from part in Enumerable.Range(0, 2)
+                let index = Entry(i, i) + part
+                select Found($"the {(part == 0 ? "resistance" : "reactance")} {Of(i)}", Errors[index], Math.Max(Math.Abs(values[index]), 1e-11 * Size(values, index))),
+            "dZ" =>
+                from i in terminals
+                from j in terminals.Take(i + 1)
+                let natural = Math.Sqrt(Size(values, Entry(i, i)) * Size(values, Entry(j, j)))
+                select Found($"dZ {Of(i)}", Size(Errors, Entry(i, j)), i == j ? natural : Scale([Entry(i, j)], natural)),
+            _ => [Found(Words, Peak(Errors, Row(row)), Scale([.. Row(row)], Natural(row, Silence.StateNorm(problem, background, hz))))],
+        };
+    }
+
+    /// <summary>The size that a reading would have but for symmetry; 0 if it cannot be silent, as behind a shield.</summary>
+    private double Natural(int row, double stateNorm)
+    {
+        double field = Silence.Field(problem, stateNorm);
+        double PeakOf(string path) => outputs.Read(path) is var whole && whole.Length / Shape[0] is var count
+            ? whole.Skip(analysis == "transient" ? 0 : row * count).Take(analysis == "transient" ? whole.Length : count).Max(Math.Abs)
+            : 0;
+        return quantity switch
+        {
+            "B" => DirectReadings().Max(Math.Abs) > 10 * Noise * field && problem.Ports.Length == 0 ? 0 : field,
+            "current" => Silence.Current(problem, stateNorm),
+            "region_loss" => Noise * PeakOf($"/{configuration}/{analysis}/loss"),
+            "signature" => FaintSignature * Math.Max(field, PeakOf($"/{Configuration.Background}/frequency/B/{name}")),
+            "scan_signature" => FaintSignature * PeakOf($"/{Configuration.Background}/frequency/dZ"),
+            "voltage" => PeakOf(dataset.Path) * FaintSignature,
+            _ => 0,
+        };
+    }
+
+    /// <summary>The peak of some values, unless they cannot be told from zero.</summary>
+    private double Scale(int[] indices, double natural)
+    {
+        double peak = Peak(values, indices);
+        return peak <= Significance * Peak(differences, indices) || peak < Noise * natural ? Math.Max(peak, natural) : peak;
+    }
+
+    /// <summary>No mesh holds the sheet of current at a jump, nor the voltage that it takes to bend the current.</summary>
+    private bool IsJudged(int row)
+    {
+        double time = outputs.Times[row];
+        bool IsSudden(Waveform waveform) => waveform.KnotsUpTo(time) is > 0 and int passed && waveform.Knots[passed - 1] is var knot
+            && time - knot.Time <= 1e-9 * time && (knot.Jump != 0 || (quantity == "voltage" && Math.Abs(knot.Bend) > 0.2 * Math.Max(Math.Abs(knot.Slope), Math.Abs(knot.Slope - knot.Bend))));
+        return !(time == 0 && quantity == "voltage") && !problem.Inputs.Any(input => input.Amplitude != 0 && IsSudden(input.Waveform));
+    }
+
+    private IEnumerable<Finding> InTime()
+    {
+        int[] rows = [.. Enumerable.Range(0, Shape[0]).Where(IsJudged)];
+        bool isListed = problem.Studies.Transient!.Times is not null;
+        // Each terminal's voltage is a signal of its own.
+        int[][] signals = quantity == "voltage" ? [.. Enumerable.Range(0, width).Select(column => new[] { column })] : [[.. Enumerable.Range(0, width)]];
+        foreach (int[] columns in signals.Where(_ => rows.Length > 0))
+        {
+            int[] At(int row) => Array.ConvertAll(columns, column => Math.Clamp(row, 0, Shape[0] - 1) * width + column);
+            int[] all = [.. rows.SelectMany(At)];
+            double peak = Scale(all, Natural(0, outputs.PeakState));
+            // A sample where the signal passes through zero is judged against those beside it.
+            bool Crosses(int row) => At(row - 1).Zip(At(row + 1)).Any(pair => values[pair.First] * values[pair.Second] < 0);
+            double Own(int row) => Crosses(row) ? Peak(values, [.. At(row - 1), .. At(row + 1)]) : Peak(values, At(row));
+            double Relative(int row) => Ratio(Peak(Errors, At(row)), isListed && peak == Peak(values, all) ? Math.Max(Own(row), Transient.ListedRange * peak) : peak);
+            string words = quantity == "voltage" ? $"the voltage of {Wording.Quote(problem.Inputs[columns[0]].Name)}{InFlaw}" : Words;
+            foreach (int row in isListed ? rows : [rows.MaxBy(Relative)])
+            {
+                double lapse = Math.Max(Transient.Lapse(problem.Inputs, outputs.Times[row]), problem.Studies.Transient.ShortestLapse(problem.Inputs));
+                yield return new Finding($"{words} at {outputs.Times[row]:g4} s", Kind, isListed ? WatchedFrequencies.AfterLapse(lapse) : double.NaN, Relative(row));
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using EddyHpc.Cases;
+using EddyHpc.Integrals;
+using EddyHpc.Meshes;
+using EddyHpc.Meshing;
+using EddyHpc.Parallel;
+using EddyHpc.Sources;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>
+/// A quick, rough solution that only shows where a mesh needs refining. It has a few frequencies in place of all analyses,
+/// a few positions of each scan, and dipoles at the sensors that are near, to show what those would hear.
+/// </summary>
+internal sealed class Pilot
+{
+    private const double Tolerance = 5e-3;
+    private const int MostTerminals = 3, MostSensors = 3, MostDipoles = 6, MostReadPoints = 32, MostPositions = 12, MostRasterPositions = 30;
+
+    /// <summary>Collective.</summary>
+    /// <param name="curved">The mesh.</param>
+    /// <param name="bind">Puts the case on a mesh.</param>
+    /// <param name="method">The method whose memory is of interest.</param>
+    public Pilot(Mesh curved, Func<Mesh, Problem> bind, Method method)
+    {
+        Problem problem = bind(NodeMoves.KeepingVolume(curved));
+        double[] hz = WatchedFrequencies.Of(problem);
+        var random = new Random(curved.Cells.Length);
+        (Sensor Sensor, Source Dipoles, int Count)[] heard = [.. NearSensors(problem, random)];
+        Problem rough = problem with
+        {
+            Inputs = [.. problem.Inputs, .. heard.Select(sensor => sensor.Dipoles)],
+            Sensors = [.. heard.Select(sensor => sensor.Sensor)],
+            CrossSections = [],
+            Scans = Array.ConvertAll(problem.Scans, scan => Thinned(scan, random.Next())),
+            Studies = new Studies(problem.Studies.IsEmpty ? 1 : problem.Studies.ModeCount, hz, null),
+        };
+        Trial trial = Trial.Roughly(rough, Tolerance) with { Bulges = curved.Curvature.Value };
+        BytesInRank = trial.Prepared.Workload.BytesInRank(method, World.Size);
+        if (World.IsRoot)
+        {
+            var goals = new Goals(trial);
+            Goals =
+            [
+                .. goals.OfCase(hz, int.MaxValue),
+                .. goals.OfTerminals(hz, MostTerminals),
+                .. heard.SelectMany((sensor, i) => goals.OfSensor(hz, i, problem.Inputs.Length + i, sensor.Count)),
+            ];
+        }
+    }
+
+    /// <summary>What that method would take for this pilot.</summary>
+    public double BytesInRank { get; }
+
+    /// <summary>On rank 0.</summary>
+    public Goal[] Goals { get; } = [];
+
+    private static Scan Thinned(Scan scan, int seed)
+    {
+        int most = scan.Shifts.Length > 4 * MostPositions ? MostRasterPositions : MostPositions;
+        Vec3[] shifts = Array.ConvertAll(Spread.Drawn(scan.Shifts.Length, Math.Max(2, most / scan.Coils.Length), seed), position => scan.Shifts[position]);
+        return scan with { Shifts = shifts, Shape = [shifts.Length] };
+    }
+
+    /// <summary>Far sensors hear the current as a whole, as the loss does, and need no goal of their own.</summary>
+    private static IEnumerable<(Sensor Sensor, Source Dipoles, int Count)> NearSensors(Problem problem, Random random)
+    {
+        Solid solid = problem.Solid;
+        double reach = solid.Bounds.Size.Length / 3, smallest = Sizes.VolumeOverArea(solid, _ => true) / 2;
+        Sensor[] near = [.. problem.Sensors.Where(sensor => sensor.Points.Any(point => solid.Bounds.Grown(reach).Contains(point)))];
+        CellGeometry[] skin = near.Length == 0 ? [] : [.. solid.Faces.Where(face => face.IsBoundary).Select(face => face.Back).Distinct()
+            .Select(cell => new CellGeometry(solid.Cells[cell].Kind, solid.Corners(cell)))];
+        foreach (Sensor sensor in Spread.Drawn(near.Length, MostSensors, random.Next()).Select(index => near[index]))
+        {
+            Sensor Only(int[] points) => sensor with { Points = Array.ConvertAll(points, point => sensor.Points[point]) };
+            (Vec3 Point, Vec3 Direction)[] readings = [.. Only(Spread.Drawn(sensor.Points.Length, MostDipoles, random.Next())).Readings];
+            int each = sensor.Component is null ? 3 : 1;
+            Wire[] Dipole((Vec3 Point, Vec3 Direction)[] own)
+            {
+                Vec3 direction = own.Aggregate(default(Vec3), (sum, reading) => sum + (2 * random.Next(2) - 1) * reading.Direction).Unit;
+                return Loop(own[0].Point, direction, Math.Max(smallest, skin.Min(cell => cell.DistanceTo(own[0].Point)) / 3));
+            }
+            var dipoles = new Source(sensor.Name, 0, Waveform.Constant) { Wires = [.. readings.Chunk(each).SelectMany(Dipole)] };
+            yield return (Only(Spread.Of(sensor.Points.Length, MostReadPoints)), dipoles, readings.Length / each);
+        }
+    }
+
+    /// <summary>A triangle of wire with a magnetic moment of 1.</summary>
+    private static Wire[] Loop(Vec3 center, Vec3 axis, double radius)
+    {
+        Vec3 x = axis.Perpendicular(), y = axis.Cross(x);
+        Vec3[] corners = [.. Enumerable.Range(0, 4).Select(i => double.SinCosPi(2.0 * i / 3)).Select(turn => center + radius * (turn.CosPi * x + turn.SinPi * y))];
+        return Source.WiresThrough(corners, 4 / (3 * Math.Sqrt(3) * radius * radius), radius / 100);
+    }
+}

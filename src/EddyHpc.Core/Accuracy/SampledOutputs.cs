@@ -1,0 +1,74 @@
+using EddyHpc.Analyses;
+using EddyHpc.Cases;
+using EddyHpc.Parallel;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>The datasets that some models would write, in memory, with only samples of a transient. Making them is collective; rank 0 has them.</summary>
+internal sealed class SampledOutputs : IResultStore
+{
+    private readonly OrderedDictionary<string, (Dataset Dataset, double[] Values)> datasets = [];
+
+    public SampledOutputs(Problem problem, ModalModel[] models)
+    {
+        problem = problem with { Output = new OutputSettings(false, false, [], [], []) };
+        foreach ((Configuration configuration, ModalModel model) in problem.Configurations.Zip(models))
+        {
+            using var solution = new ModalSolution(problem, model);
+            var context = new AnalysisContext(solution, configuration.Name, this, _ => { }, RunLog.Silent);
+            if (problem.Studies.ModeCount > 0)
+            {
+                ModeAnalysis.Run(context);
+            }
+            if (problem.Studies.Hz.Length > 0)
+            {
+                FrequencyAnalysis.Run(context);
+            }
+            if (problem.Studies.Transient is { } transient && World.IsRoot)
+            {
+                AddTransient($"/{configuration.Name}/transient", solution, new TransientSamples(problem, transient, model.Core));
+            }
+        }
+    }
+
+    /// <summary>The times of the transient's rows.</summary>
+    public double[] Times { get; private set; } = [];
+
+    /// <summary>The largest size of the background's state at those times.</summary>
+    public double PeakState { get; private set; }
+
+    public IEnumerable<Dataset> All => datasets.Values.Select(entry => entry.Dataset);
+
+    public void Write(Dataset dataset, ReadOnlySpan<double> values, int firstRow = 0)
+    {
+        int width = dataset.Shape[1..].Aggregate(dataset.IsComplex ? 2 : 1, (length, size) => length * size);
+        if (!Holds(dataset.Path))
+        {
+            datasets[dataset.Path] = (dataset, new double[dataset.Shape[0] * width]);
+        }
+        values.CopyTo(Read(dataset.Path).AsSpan(firstRow * width));
+    }
+
+    public bool Holds(string path) => datasets.ContainsKey(path);
+
+    public double[] Read(string path) => datasets[path].Values;
+
+    private void AddTransient(string group, ModalSolution solution, TransientSamples samples)
+    {
+        Times = samples.Times;
+        Matrix states = samples.States.Transposed();
+        PeakState = Math.Max(PeakState, Math.Sqrt(states.ColumnDots(states).Max()));
+        var layout = new OutputLayout(solution.Problem, group, Times.Length, isComplex: false);
+        (Output[], Matrix)[] parts =
+        [
+            (layout.Probes(), samples.Readings),
+            (layout.Voltages(), samples.Voltages.Slice(.., ..solution.Problem.Terminals)),
+            (layout.Losses(), solution.Losses(states, samples.Inputs.Transposed())),
+        ];
+        foreach ((Output[] outputs, Matrix values) in parts)
+        {
+            Array.ForEach(outputs, output => Write(output.Dataset, values.Slice(.., output.Columns).Packed()));
+        }
+    }
+}

@@ -1,0 +1,23 @@
+using EddyHpc.Cases;
+using EddyHpc.Parallel;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>The sizes that a probe's reading would have if no symmetry silenced it. A silent reading is judged against them.</summary>
+internal static class Silence
+{
+    /// <summary>The current of the ports, and that which the modes' energy implies in a loop the size of the part.</summary>
+    public static double Current(Problem problem, double stateNorm) =>
+        problem.Inputs.Take(problem.Ports.Length).Sum(port => Math.Abs(port.Amplitude)) + stateNorm / Math.Sqrt(Physics.Mu0 * problem.Solid.Bounds.Size.Length);
+
+    public static double Field(Problem problem, double stateNorm) => Physics.Mu0 * Current(problem, stateNorm) / problem.Solid.Bounds.Size.Length;
+
+    public static double Field(Problem problem, FrequencyResponse response) => Field(problem, response.State.Norm());
+
+    public static double StateNorm(Problem problem, ModalModel model, double hz)
+    {
+        Matrix amplitudes = Matrix.Of(problem.Inputs.Length, 1, (i, _) => problem.Inputs[i].Amplitude);
+        return ModalSolution.Respond(Math.Tau * hz, model.Rates, model.System.Linkage * amplitudes).Norm();
+    }
+}

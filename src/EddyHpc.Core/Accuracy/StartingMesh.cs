@@ -1,0 +1,203 @@
+using EddyHpc.Cases;
+using EddyHpc.Integrals;
+using EddyHpc.Meshes;
+using EddyHpc.Meshing;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>
+/// Cuts a part's outline until its cells can see the skin, the sources, the flaws and the sensors. A mesh that cannot
+/// would tell nothing about where to refine. The sizes here are those of the coarser of the two meshes that are compared.
+/// </summary>
+internal sealed class StartingMesh
+{
+    private const int MostPasses = 40, MostSensorPoints = 200;
+
+    // In skin depths: a lining of the surface, and the deepest cell under it.
+    private const double Lining = 3, SkinCell = 1.5;
+
+    private readonly Problem problem;
+    private readonly Mesh mesh;
+    private readonly double accuracy, hz;
+    private readonly EdgeClasses classes;
+    private readonly HashSet<int> marked = [];
+    private readonly Zone[] windings;
+
+    private StartingMesh(Problem problem, double accuracy)
+    {
+        (this.problem, this.accuracy, mesh, hz) = (problem, accuracy, problem.Solid.Mesh, HighestHz(problem));
+        classes = new EdgeClasses(mesh);
+        windings = [.. problem.Inputs.Index().Skip(problem.Ports.Length).Where(input => input.Item.Outline.Length > 0).Select(input => WindingZone(input.Index))];
+    }
+
+    /// <param name="outline">Curved cells that all conduct in some configuration.</param>
+    /// <param name="bind">Puts the case on a mesh.</param>
+    /// <param name="accuracy">The error to aim for.</param>
+    /// <param name="mostCells">Where to stop, for want of memory.</param>
+    public static Mesh Of(Mesh outline, Func<Mesh, Problem> bind, double accuracy, double mostCells)
+    {
+        Mesh mesh = Lined(outline, bind, accuracy);
+        for (int pass = 0; pass < MostPasses; pass++)
+        {
+            var sizing = new StartingMesh(bind(mesh), accuracy);
+            sizing.MarkSurfaces();
+            sizing.MarkZones();
+            sizing.MarkCurves();
+            if (sizing.marked.Count == 0 || Bisection.Of(sizing.classes, sizing.marked) is var finer && finer.Cells.Length > mostCells)
+            {
+                break;
+            }
+            mesh = finer;
+        }
+        return mesh;
+    }
+
+    private static double HighestHz(Problem problem) => WatchedFrequencies.Of(problem).DefaultIfEmpty().Max();
+
+    /// <summary>Tetrahedra, and the sides of prisms, cannot be cut thin, so they get a lining that can. An ideal conductor needs little more than that.</summary>
+    private static Mesh Lined(Mesh mesh, Func<Mesh, Problem> bind, double accuracy)
+    {
+        Problem problem = bind(mesh);
+        foreach (double resistivity in problem.Configurations[0].Resistivity.Where(double.IsFinite).Distinct().Order())
+        {
+            Solid solid = problem.Solid;
+            bool[] isOwn = Array.ConvertAll(problem.Configurations[0].Resistivity, value => value == resistivity);
+            double scale = Sizes.VolumeOverArea(solid, cell => isOwn[cell]), skin = Physics.SkinDepth(resistivity, HighestHz(problem));
+            Mesh? lined = resistivity == 0 ? SurfaceLayer.Added(solid, isOwn, _ => true, 6 * accuracy * scale)
+                : skin < 4 * scale ? LinedTetrahedra(solid, isOwn, Lining * skin)
+                : null;
+            problem = lined is null ? problem : bind(lined);
+        }
+        double thinnest = Physics.SkinDepth(problem.Configurations[0].Resistivity.Where(value => value > 0).DefaultIfEmpty(1).Min(), HighestHz(problem));
+        return LinedPrisms(problem.Solid, thinnest) ?? problem.Solid.Mesh;
+    }
+
+    /// <summary>For each cell, whether its body has a cell of some kind.</summary>
+    private static bool[] InBodyWith(Solid solid, Func<CellKind, bool> isOfKind)
+    {
+        var bodies = new DisjointSets(solid.Cells.Length);
+        foreach (Face face in solid.Faces.Where(face => !face.IsBoundary))
+        {
+            bodies.Join(face.Back, face.Front);
+        }
+        HashSet<int> having = [.. Enumerable.Range(0, solid.Cells.Length).Where(cell => isOfKind(solid.Cells[cell].Kind)).Select(bodies.Find)];
+        return [.. solid.Cells.Select((_, cell) => having.Contains(bodies.Find(cell)))];
+    }
+
+    private static Mesh? LinedTetrahedra(Solid solid, bool[] isOwn, double thickness)
+    {
+        bool[] isInBody = [.. InBodyWith(solid, kind => kind == CellKind.Tetrahedron).Select((has, cell) => has && isOwn[cell])];
+        return isInBody.Contains(true) ? SurfaceLayer.Added(solid, isInBody, _ => true, thickness) : null;
+    }
+
+    private static Mesh? LinedPrisms(Solid solid, double skin)
+    {
+        bool[] isInBody = Array.ConvertAll(InBodyWith(solid, kind => kind != CellKind.Prism), hasOthers => !hasOthers);
+        bool IsSide(int face) => solid.Faces[face].Nodes.Length == 4;
+        bool isNeeded = solid.Faces.Index().Any(face => face.Item.IsBoundary && isInBody[face.Item.Back] && IsSide(face.Index)
+            && Sizes.OfSlots(solid.Mesh, solid.Cells[face.Item.Back])[1] > 2 * skin);
+        return isNeeded ? SurfaceLayer.Added(solid, isInBody, IsSide, Lining * skin) : null;
+    }
+
+    private Zone WindingZone(int input)
+    {
+        var own = Box.Around(problem.Inputs[input].Outline);
+        var shifts = Box.Around(problem.Scans.FirstOrDefault(scan => scan.Coils.Contains(input))?.Shifts ?? [default]);
+        return new Zone(new Box(own.Low + shifts.Low, own.High + shifts.High), own.Size);
+    }
+
+    /// <summary>Two cells through everything, and thin ones under each wide surface that a source reaches.</summary>
+    private void MarkSurfaces()
+    {
+        Solid solid = problem.Solid;
+        HashSet<int> electrodes = [.. problem.Electrodes.SelectMany(electrode => electrode.Faces)];
+        bool isDrivenEverywhere = problem.Ports.Length > 0 || problem.Inputs.Length > problem.Terminals || windings.Length == 0;
+        double nearest = windings.Select(zone => zone.Bounds.GapsTo(solid.Bounds).Length).DefaultIfEmpty().Min();
+        foreach (Configuration configuration in problem.Configurations)
+        {
+            bool IsSurface(int face) => solid.Faces[face] is var (_, back, front)
+                && (front < 0 || configuration.Resistivity[back] != configuration.Resistivity[front] || configuration.ClosedFaces.Contains(face));
+            foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => configuration.Conducts(entry.Index)))
+            {
+                var element = Element.Of(cell);
+                int[] faces = solid.CellFaces[index];
+                foreach (int side in Enumerable.Range(0, faces.Length).Where(side => element.GroupAcross(side) >= 0 && IsSurface(faces[side])))
+                {
+                    double[] lengths = Sizes.OfSlots(mesh, cell);
+                    int group = element.GroupAcross(side);
+                    double depth = lengths[Roughness.SlotOf(element, group)], resistivity = configuration.Resistivity[index];
+                    var bounds = Box.Around(solid.Points(solid.Faces[faces[side]].Nodes));
+                    double remoteness = isDrivenEverywhere ? 0 : Math.Max(0, windings.Min(zone => zone.Bounds.GapsTo(bounds).Length) - nearest);
+                    bool hasSkin = resistivity > 0 && configuration == problem.Configurations[0] && depth < lengths.Max() && !electrodes.Contains(faces[side]);
+                    if (IsSurface(faces[element.Opposite(side)]) || (hasSkin && depth > SkinCell * Physics.SkinDepth(resistivity, hz) + 2 * remoteness))
+                    {
+                        marked.Add(classes.Of(cell, group));
+                    }
+                }
+            }
+        }
+    }
+
+    /// <summary>Near a winding or a flaw, no edge is much longer than that is in the edge's direction.</summary>
+    private void MarkZones()
+    {
+        Solid solid = problem.Solid;
+        double[] background = problem.Configurations[0].Resistivity;
+        IEnumerable<Zone> flaws =
+            from flaw in problem.Configurations.Skip(1)
+            let faces = solid.Faces.Where((face, index) => flaw.ClosedFaces.Contains(index) || flaw.Resistivity[face.Back] != background[face.Back]
+                || (!face.IsBoundary && flaw.Resistivity[face.Front] != background[face.Front]))
+            let points = faces.SelectMany(face => solid.Points(face.Nodes)).ToArray()
+            where points.Length > 0
+            select new Zone(Box.Around(points), Box.Around(points).Size);
+        Zone[] zones = [.. windings, .. flaws];
+        foreach ((int index, Cell cell) in solid.Cells.Index().Where(_ => zones.Length > 0))
+        {
+            var bounds = Box.Around(solid.Corners(index));
+            foreach ((int group, (int From, int To)[] edges) in Element.Of(cell).Groups.Index())
+            {
+                Vec3 edge = mesh.Nodes[cell.Nodes[edges[0].To]] - mesh.Nodes[cell.Nodes[edges[0].From]];
+                if (zones.Any(zone => edge.Length > zone.SizeAlong(edge.Unit) + 2 * zone.Bounds.GapsTo(bounds).Length))
+                {
+                    marked.Add(classes.Of(cell, group));
+                }
+            }
+        }
+    }
+
+    /// <summary>
+    /// A facet of width h that spans an angle θ leaves an error of θ²/24, and makes the field ripple by 0.3 θ exp(−2πd/h) at a distance d.
+    /// </summary>
+    private void MarkCurves()
+    {
+        Bulges bulges = mesh.Curvature.Value;
+        Solid solid = problem.Solid;
+        Vec3[] sensors = [.. problem.Sensors.SelectMany(sensor => sensor.Points)];
+        sensors = Array.ConvertAll(Spread.Of(sensors.Length, MostSensorPoints), point => sensors[point]);
+        double widest = Math.Min(1.35 * Bulges.WidestArc, Math.Sqrt(24 * 2 * accuracy));
+        foreach (Face face in solid.Faces.Where(face => face.IsBoundary && bulges.Count > 0))
+        {
+            CellGeometry? geometry = null;
+            foreach ((int from, int to) in Outline.SidesOf(face.Nodes).Where(edge => bulges[edge.Low, edge.High] != default))
+            {
+                Vec3 chord = mesh.Nodes[to] - mesh.Nodes[from];
+                double sag = Math.Abs(bulges[from, to].Dot(Polygon.Area(solid.Points(face.Nodes)).Unit)), angle = 8 * sag / chord.Length;
+                geometry ??= new CellGeometry(solid.Cells[face.Back].Kind, solid.Corners(face.Back));
+                double distance = sensors.Select(geometry.DistanceTo).DefaultIfEmpty(double.PositiveInfinity).Min();
+                if (angle > widest || 0.3 * angle * Math.Exp(-Math.Tau * Math.Max(distance - sag, 0) / chord.Length) > 2.5 * accuracy)
+                {
+                    marked.Add(classes.Of(from, to));
+                }
+            }
+        }
+    }
+
+    /// <summary>The space that something covers or sweeps, and its own size.</summary>
+    private sealed record Zone(Box Bounds, Vec3 Size)
+    {
+        /// <summary>A flat thing still acts over a share of its width.</summary>
+        public double SizeAlong(Vec3 direction) => Math.Max(
+            Math.Abs(direction.X) * Size.X + Math.Abs(direction.Y) * Size.Y + Math.Abs(direction.Z) * Size.Z,
+            0.3 * new[] { Size.X, Size.Y, Size.Z }.Order().ElementAt(1)) * 1.01;
+    }
+}

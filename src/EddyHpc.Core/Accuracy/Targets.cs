@@ -1,0 +1,58 @@
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>The roughness that a coarse mesh may have for each kind of output and frequency. Only rank 0's are corrected.</summary>
+internal sealed class Targets(double accuracy)
+{
+    // The finer mesh has a quarter of the coarse one's error, or about a third at a flaw's edges, and the stated error is larger by its margin.
+    private static readonly Dictionary<GoalKind, double> InAccuracies =
+        new() { [GoalKind.Drive] = 3.2, [GoalKind.Signature] = 2.2, [GoalKind.Sensor] = 6, [GoalKind.Mode] = 2.7 };
+
+    // A correction aims this far below the accuracy, since another round would cost more than the extra cells.
+    private const double Margin = 0.8, LargestCorrection = 4;
+
+    private readonly Dictionary<(GoalKind Kind, double Hz), double> corrected = [];
+
+    /// <summary>The corrections, a row for each: kind, frequency and target.</summary>
+    public Matrix Table
+    {
+        get => corrected.ToArray() is var rows ? Matrix.Of(rows.Length, 3, (i, j) => j == 0 ? (int)rows[i].Key.Kind : j == 1 ? rows[i].Key.Hz : rows[i].Value) : null!;
+        init => corrected = Enumerable.Range(0, value.Rows).ToDictionary(i => ((GoalKind)value[i, 0], value[i, 1]), i => value[i, 2]);
+    }
+
+    public double For(Goal goal) => corrected.GetValueOrDefault((goal.Kind, goal.Hz), InAccuracies[goal.Kind] * accuracy);
+
+    /// <summary>Tightens the goals behind each output that missed, in proportion to its miss.</summary>
+    /// <param name="goals">Those of the coarse mesh that was just judged.</param>
+    /// <param name="findings">The errors of its half.</param>
+    /// <param name="everyKind">Whether to distrust an output's own goals, since they have failed before, and tighten all at its frequency.</param>
+    public void Correct(Goal[] goals, IEnumerable<Finding> findings, bool everyKind)
+    {
+        Dictionary<(GoalKind Kind, double Hz), double> totals = goals.GroupBy(goal => (goal.Kind, goal.Hz)).ToDictionary(same => same.Key, same => same.Max(goal => goal.Total));
+        foreach (Finding finding in findings.Where(finding => finding.Relative > Margin * accuracy && totals.Count > 0))
+        {
+            (GoalKind Kind, double Hz)[] keys = [.. totals.Keys];
+            bool hasOwn = keys.Any(key => key.Kind == finding.Kind);
+            keys = [.. keys.Where(key => key.Kind == finding.Kind || !hasOwn || (everyKind && key.Kind == GoalKind.Drive))];
+            double nearest = double.IsNaN(finding.Hz) ? double.NaN : WatchedFrequencies.Nearest([.. keys.Select(key => key.Hz)], finding.Hz);
+            double largest = keys.Max(key => totals[key]);
+            foreach ((GoalKind Kind, double Hz) key in keys.Where(key => key.Hz == nearest || double.IsNaN(nearest)))
+            {
+                double target = (double.IsNaN(nearest) ? largest : totals[key]) / Math.Min(finding.Relative / (Margin * accuracy), LargestCorrection);
+                corrected[key] = Math.Min(target, corrected.GetValueOrDefault(key, double.MaxValue));
+            }
+        }
+    }
+}
+
+/// <summary>Relative errors, as people read them.</summary>
+internal static class Percent
+{
+    public static string Of(double fraction) => fraction switch
+    {
+        >= 0.0995 => $"{100 * fraction:F0}%",
+        >= 1e-5 => $"{100 * fraction:g2}%",
+        _ => "under 0.001%",
+    };
+}

@@ -1,0 +1,48 @@
+using EddyHpc.Cases;
+using EddyHpc.Meshes;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>A case solved on one mesh, as a modal model of each configuration.</summary>
+/// <param name="Problem">The case on that mesh.</param>
+/// <param name="Prepared">Its cells and loops.</param>
+/// <param name="Models">Their currents are on rank 0.</param>
+internal sealed record Trial(Problem Problem, Preparation Prepared, ModalModel[] Models)
+{
+    /// <summary>The curved surface that the mesh's flat faces stand for, as far as it is known.</summary>
+    public Bulges Bulges { get; init; } = new();
+
+    public CurrentSpace Space => Prepared.Space;
+
+    public int Unknowns => Prepared.Bases[0].Count;
+
+    /// <summary>The quickest method that gives a model of a large mesh.</summary>
+    public static Method MethodFor(Problem problem) => problem.HasIdealConductors ? Method.Modal : Method.Krylov;
+
+    /// <summary>Collective.</summary>
+    public static Trial Solve(Problem problem, Preparation prepared, Method method, IModelStore store, RunLog log)
+    {
+        using var solver = new Solver(problem, prepared, store, log);
+        return new Trial(problem, prepared, solver.Models(method));
+    }
+
+    /// <summary>Solves in silence, and only as closely as a comparison needs. Collective.</summary>
+    /// <exception cref="CapacityException">It does not fit.</exception>
+    public static Trial Roughly(Problem problem, double tolerance, Method? method = null, Preparation? prepared = null)
+    {
+        method ??= MethodFor(problem);
+        int[] modes = [.. Enumerable.Range(0, problem.Studies.ModeCount).Where(mode => mode < Goals.MostModes - 1 || mode == problem.Studies.ModeCount - 1)];
+        problem = problem with
+        {
+            Solver = problem.Solver with { Method = method.Value, Tolerance = Math.Max(tolerance, problem.Solver.Tolerance) },
+            Output = new OutputSettings(false, false, [], [], modes),
+        };
+        prepared ??= new Preparation(problem);
+        MethodChoice.For(problem, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel: true)
+            .RequireFit(problem, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel: true);
+        return Solve(problem, prepared, method.Value, IModelStore.None, RunLog.Silent);
+    }
+}

@@ -1,0 +1,50 @@
+using EddyHpc.Cases;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>The few frequencies whose currents stand for all that a case asks for, transients too.</summary>
+internal static class WatchedFrequencies
+{
+    private const double Ratio = 5;
+
+    /// <summary>In ascending order, with the lowest and the highest, and no more than a few in between.</summary>
+    public static double[] Of(Problem problem, int most = 5)
+    {
+        double[] all = [.. problem.Studies.Hz.Concat(OfTransient(problem)).Distinct().OrderDescending()];
+        double[] positive = [.. all.Where(hz => hz > 0)];
+        double ratio = positive.Length == 0 ? Ratio : Math.Max(Ratio, Math.Pow(positive[0] / positive[^1], 1.0 / (most - 1)) * 0.99);
+        List<double> watched = [];
+        foreach (double hz in all)
+        {
+            if (watched.Count == 0 || hz * ratio <= watched[^1] || hz == all[^1])
+            {
+                watched.Add(hz);
+            }
+        }
+        return [.. watched.Order()];
+    }
+
+    /// <summary>The frequency whose skin depth the current has reached, a given time after a sudden change.</summary>
+    public static double AfterLapse(double seconds) => 1 / (Math.Tau * seconds);
+
+    public static double Nearest(double[] watched, double hz) => watched.MinBy(own => Math.Abs(Math.Log((own + 1e-30) / (hz + 1e-30))));
+
+    private static IEnumerable<double> OfTransient(Problem problem)
+    {
+        if (problem.Studies.Transient is not { } transient)
+        {
+            return [];
+        }
+        Sources.Waveform[] waveforms = [.. problem.Inputs.Where(input => input.Amplitude != 0).Select(input => input.Waveform)];
+        IEnumerable<double> terms = waveforms.SelectMany(waveform => waveform.Terms).Select(term => term.Rate.Magnitude / Math.Tau);
+        if (waveforms.All(waveform => waveform.IsMultisine || waveform.IsConstant))
+        {
+            return terms.DefaultIfEmpty();
+        }
+        // Listed times are each judged against themselves, and a jump shows at once. Otherwise the edges set the pace.
+        bool isSudden = transient.Times is not null || problem.HasJumps;
+        double highest = isSudden ? AfterLapse(transient.ShortestLapse(problem.Inputs)) : waveforms.Max(waveform => waveform.HighestHz(transient.Step / 10));
+        double lowest = Math.Min(AfterLapse(transient.Duration), highest);
+        return terms.Concat(Enumerable.Range(0, 21).Select(step => lowest * Math.Pow(highest / lowest, step / 20.0))).Where(double.IsFinite);
+    }
+}

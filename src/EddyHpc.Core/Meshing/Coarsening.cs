@@ -1,0 +1,252 @@
+using EddyHpc.Meshes;
+
+namespace EddyHpc.Meshing;
+
+/// <summary>
+/// Makes a mesh about twice as coarse in every direction, by merging nodes along whole classes of edges.
+/// Corners stay, creases and surfaces keep their own nodes, and no cell is crushed.
+/// </summary>
+internal sealed class Coarsening
+{
+    private const double CreaseDegrees = 40, LeastKept = 0.3;
+
+    private readonly Mesh mesh;
+    private readonly Cell?[] cells;
+    private readonly List<int>[] cellsAt;
+    private readonly HashSet<int>?[] alongSurface, alongCrease;
+    private readonly bool[] isCorner;
+    private readonly int[] mergedInto;
+
+    private Coarsening(Mesh mesh)
+    {
+        this.mesh = mesh;
+        cells = [.. mesh.Cells.Select(cell => (Cell?)(cell with { Nodes = [.. cell.Nodes] }))];
+        cellsAt = Array.ConvertAll(mesh.Nodes, _ => new List<int>(8));
+        foreach ((int index, Cell cell) in mesh.Cells.Index())
+        {
+            Array.ForEach(cell.Nodes, node => cellsAt[node].Add(index));
+        }
+        var outline = new Outline(MeshParts.Whole(mesh), CreaseDegrees);
+        (alongSurface, alongCrease) = (Neighbours(outline.FacesAt.Keys), Neighbours(outline.Creases));
+        isCorner = [.. alongCrease.Select((ends, node) => ends is not null && !RunsStraight(node, [.. ends]))];
+        mergedInto = [.. Enumerable.Range(0, mesh.Nodes.Length)];
+    }
+
+    /// <param name="mesh">A mesh whose facets are all faces of its cells.</param>
+    public static Mesh Of(Mesh mesh)
+    {
+        var coarsening = new Coarsening(mesh);
+        coarsening.ThinTriangles();
+        coarsening.ThinLayers();
+        return coarsening.ToMesh();
+    }
+
+    private HashSet<int>?[] Neighbours(IEnumerable<Edge> edges)
+    {
+        var neighbours = new HashSet<int>?[mesh.Nodes.Length];
+        foreach (Edge edge in edges)
+        {
+            (neighbours[edge.Low] ??= []).Add(edge.High);
+            (neighbours[edge.High] ??= []).Add(edge.Low);
+        }
+        return neighbours;
+    }
+
+    private bool RunsStraight(int node, int[] ends) => ends is [int before, int after]
+        && (mesh.Nodes[node] - mesh.Nodes[before]).Unit.Dot((mesh.Nodes[after] - mesh.Nodes[node]).Unit)
+            > Math.Cos(double.DegreesToRadians(CreaseDegrees));
+
+    private bool MayMove(int node, int target) => !isCorner[node] && (alongCrease[node] ?? alongSurface[node])?.Contains(target) != false;
+
+    /// <summary>The other ends of a node's edges, either those in triangles or the rest.</summary>
+    private List<int> Ends(int node, bool inTriangles)
+    {
+        List<int> ends = [];
+        foreach (int index in cellsAt[node])
+        {
+            Cell cell = cells[index]!.Value;
+            var element = Element.Of(cell);
+            for (int group = 0; group < element.Groups.Length; group++)
+            {
+                foreach ((int from, int to) in element.IsInTriangles(group) == inTriangles ? element.Groups[group] : [])
+                {
+                    int other = cell.Nodes[from] == node ? cell.Nodes[to] : cell.Nodes[to] == node ? cell.Nodes[from] : -1;
+                    if (other >= 0 && !ends.Contains(other))
+                    {
+                        ends.Add(other);
+                    }
+                }
+            }
+        }
+        return ends;
+    }
+
+    /// <summary>Keeps nodes of which no two are neighbours, those on the shape first, and merges each of the rest into one of them.</summary>
+    private void ThinTriangles()
+    {
+        List<int>[] neighbours = [.. mergedInto.Select(node => Ends(node, inTriangles: true))];
+        int[] order = [.. mergedInto.Where(node => neighbours[node].Count > 0)
+            .OrderBy(node => isCorner[node] ? 0 : alongCrease[node] is not null ? 1 : alongSurface[node] is not null ? 2 : 3)];
+        bool[] isKept = new bool[mergedInto.Length], isDropped = new bool[mergedInto.Length];
+        foreach (int node in order.Where(node => !isKept[node] && !isDropped[node]))
+        {
+            bool drops = neighbours[node].Any(other => isKept[other] && MayMove(node, other));
+            MarkColumn(node, drops ? isDropped : isKept, other => neighbours[other].Count > 0);
+        }
+        for (int pass = 0; pass < 3; pass++)
+        {
+            foreach (int node in order.Where(node => isDropped[node] && mergedInto[node] == node))
+            {
+                IEnumerable<int> targets = Ends(node, inTriangles: true).Where(target => isKept[target] || pass > 0);
+                _ = targets.OrderBy(target => Math.Round(1e5 * Math.Log((mesh.Nodes[target] - mesh.Nodes[node]).Length)))
+                    .Any(target => MayMove(node, target) && TryMerge(ClassFrom(node, target)));
+            }
+        }
+    }
+
+    private void MarkColumn(int start, bool[] marks, Func<int, bool> belongs)
+    {
+        var queue = new Queue<int>([start]);
+        marks[start] = true;
+        while (queue.TryDequeue(out int node))
+        {
+            foreach (Cell prism in cellsAt[node].Select(index => cells[index]!.Value).Where(cell => cell.Kind == CellKind.Prism))
+            {
+                int above = prism.Nodes[(Array.IndexOf(prism.Nodes, node) + 3) % 6];
+                if (!marks[above] && belongs(above))
+                {
+                    marks[above] = true;
+                    queue.Enqueue(above);
+                }
+            }
+        }
+    }
+
+    /// <summary>Joins the slabs of a grid, and the layers of prisms, in pairs.</summary>
+    private void ThinLayers()
+    {
+        HashSet<Edge> doubled = [];
+        HashSet<(int, int)> tried = [];
+        for (int node = 0; node < mergedInto.Length; node++)
+        {
+            foreach (int target in Ends(node, inTriangles: false).Order())
+            {
+                if (mergedInto[node] != node || mergedInto[target] != target || !MayMove(node, target)
+                    || doubled.Contains(Edge.Of(node, target)) || tried.Contains((node, target)))
+                {
+                    continue;
+                }
+                Dictionary<int, int>? moves = ClassFrom(node, target);
+                (int Node, int Target, int Beyond)[] stretched = [.. (moves ?? []).SelectMany(move =>
+                    Ends(move.Key, inTriangles: false).Where(end => end != move.Value && !moves!.ContainsKey(end)).Select(end => (move.Key, move.Value, end)))];
+                tried.UnionWith((moves ?? []).Select(move => (move.Key, move.Value)));
+                if (stretched.Length > 0 && !stretched.Any(edge => doubled.Contains(Edge.Of(edge.Node, edge.Beyond))) && TryMerge(moves))
+                {
+                    doubled.UnionWith(stretched.Select(edge => Edge.Of(edge.Target, edge.Beyond)));
+                }
+            }
+        }
+    }
+
+    /// <summary>Each node that must move if one does, with its target; null if the class crosses itself or a diagonal.</summary>
+    private Dictionary<int, int>? ClassFrom(int start, int end)
+    {
+        Dictionary<int, int> moves = new() { [start] = end };
+        var queue = new Queue<int>([start]);
+        while (queue.TryDequeue(out int node))
+        {
+            foreach (int index in cellsAt[node])
+            {
+                Cell cell = cells[index]!.Value;
+                (int own, int other) = (Array.IndexOf(cell.Nodes, node), Array.IndexOf(cell.Nodes, moves[node]));
+                if (other < 0)
+                {
+                    continue;
+                }
+                (int From, int To)[]? group = Array.Find(Element.Of(cell).Groups, edges => edges.Contains((own, other)) || edges.Contains((other, own)));
+                if (group is null || cell.Kind == CellKind.Pyramid)
+                {
+                    return null;
+                }
+                bool isForward = group.Contains((own, other));
+                foreach ((int from, int to) in group)
+                {
+                    (int mover, int target) = isForward ? (cell.Nodes[from], cell.Nodes[to]) : (cell.Nodes[to], cell.Nodes[from]);
+                    if (moves.TryAdd(mover, target))
+                    {
+                        queue.Enqueue(mover);
+                    }
+                    else if (moves[mover] != target)
+                    {
+                        return null;
+                    }
+                }
+            }
+        }
+        return moves.Values.Any(moves.ContainsKey) ? null : moves;
+    }
+
+    private bool TryMerge(Dictionary<int, int>? moves)
+    {
+        if (moves is null || !moves.All(move => MayMove(move.Key, move.Value)))
+        {
+            return false;
+        }
+        List<(int Index, Cell? After)> changes = [];
+        foreach (int index in moves.Keys.SelectMany(node => cellsAt[node]).Distinct())
+        {
+            Cell before = cells[index]!.Value;
+            Cell after = before with { Nodes = Array.ConvertAll(before.Nodes, node => moves.GetValueOrDefault(node, node)) };
+            bool vanishes = Array.Exists(before.Nodes, node => moves.TryGetValue(node, out int target) && before.Nodes.Contains(target));
+            if (!vanishes && !(NodeMoves.KeptVolume(before, mesh.Nodes, after, mesh.Nodes) >= LeastKept))
+            {
+                return false;
+            }
+            changes.Add((index, vanishes ? null : after));
+        }
+        foreach ((int index, Cell? after) in changes)
+        {
+            Array.ForEach(cells[index]!.Value.Nodes, node => cellsAt[node].Remove(index));
+            Array.ForEach(after?.Nodes ?? [], node => cellsAt[node].Add(index));
+            cells[index] = after;
+        }
+        foreach ((int node, int target) in moves)
+        {
+            mergedInto[node] = target;
+            Rejoin(alongSurface, node, target);
+            Rejoin(alongCrease, node, target);
+        }
+        return true;
+    }
+
+    private static void Rejoin(HashSet<int>?[] neighbours, int node, int target)
+    {
+        foreach (int other in neighbours[node] ?? [])
+        {
+            neighbours[other]!.Remove(node);
+            if (other != target)
+            {
+                neighbours[other]!.Add(target);
+                neighbours[target]!.Add(other);
+            }
+        }
+    }
+
+    private Mesh ToMesh()
+    {
+        int Last(int node) => mergedInto[node] == node ? node : Last(mergedInto[node]);
+        int[][] facets = Array.ConvertAll(mesh.Facets, facet => Array.ConvertAll(facet, Last));
+        int[] keptCells = [.. Enumerable.Range(0, cells.Length).Where(cell => cells[cell] is not null)];
+        int[] keptFacets = [.. Enumerable.Range(0, facets.Length).Where(facet => facets[facet].Distinct().Count() == facets[facet].Length)];
+        Region Kept(Region region) => region with
+        {
+            Members = [.. region.Members.Select(member => Array.BinarySearch(region.IsVolume ? keptCells : keptFacets, member)).Where(place => place >= 0)],
+        };
+        return MeshParts.WithoutUnusedNodes(new Mesh(
+            mesh.Source,
+            mesh.Nodes,
+            Array.ConvertAll(keptCells, cell => cells[cell]!.Value),
+            Array.ConvertAll(keptFacets, facet => facets[facet]),
+            [.. mesh.Regions.Select(Kept).Where(region => region.Members.Length > 0)]));
+    }
+}

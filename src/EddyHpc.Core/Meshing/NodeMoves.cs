@@ -1,0 +1,116 @@
+using EddyHpc.Meshes;
+
+namespace EddyHpc.Meshing;
+
+/// <summary>Moves the nodes of a sound mesh without tangling it.</summary>
+internal static class NodeMoves
+{
+    // No corner of a cell may shrink below this fraction of its volume, and a move that is cut this far is given up.
+    private const double LeastKept = 0.15, LeastMove = 0.01, Retreat = 0.6;
+
+    /// <summary>The wanted places, drawn back towards the sound ones wherever a cell would be crushed.</summary>
+    public static Vec3[] Safe(Cell[] cells, Vec3[] sound, Vec3[] wanted)
+    {
+        Vec3[] nodes = [.. wanted];
+        double[] shares = Array.ConvertAll(sound, _ => 1.0);
+        HashSet<int> suspect = [.. Enumerable.Range(0, nodes.Length).Where(node => nodes[node] != sound[node])];
+        while (suspect.Count > 0)
+        {
+            IEnumerable<Cell> crushed = cells.Where(cell => cell.Nodes.Any(suspect.Contains) && KeptVolume(cell, sound, cell, nodes) < LeastKept);
+            suspect = [.. crushed.SelectMany(cell => cell.Nodes).Where(node => shares[node] > 0)];
+            foreach (int node in suspect)
+            {
+                shares[node] = shares[node] > LeastMove ? Retreat * shares[node] : 0;
+                nodes[node] = sound[node] + shares[node] * (wanted[node] - sound[node]);
+            }
+        }
+        return nodes;
+    }
+
+    /// <summary>The least ratio, over the corners, of a cell's Jacobian after a change to that before it.</summary>
+    public static double KeptVolume(Cell before, Vec3[] nodesBefore, Cell after, Vec3[] nodesAfter)
+    {
+        Span<double> old = stackalloc double[8], now = stackalloc double[8];
+        Jacobians(before, nodesBefore, old);
+        Jacobians(after, nodesAfter, now);
+        double largest = 0, least = double.PositiveInfinity;
+        foreach (double jacobian in old)
+        {
+            largest = Math.Max(largest, Math.Abs(jacobian));
+        }
+        for (int corner = 0; corner < 8; corner++)
+        {
+            least = Math.Abs(old[corner]) > 1e-7 * largest ? Math.Min(least, now[corner] / old[corner]) : least;
+        }
+        return least;
+    }
+
+    /// <summary>
+    /// The mesh with flat faces that best stands for a curved one. Each node moves by the mean bulge of the cells round it,
+    /// so that the facets cut off as much as they add. That removes their error in volume, and with it most of the rest.
+    /// </summary>
+    public static Mesh KeepingVolume(Mesh mesh)
+    {
+        Bulges bulges = mesh.Curvature.Value;
+        if (bulges.Count == 0)
+        {
+            return mesh;
+        }
+        var sums = new Vec3[mesh.Nodes.Length];
+        double[] weights = new double[sums.Length];
+        Solid solid = MeshParts.Whole(mesh);
+        void Add(int node, Vec3 shift, double weight) => (sums[node], weights[node]) = (sums[node] + weight * shift, weights[node] + weight);
+        foreach (Cell cell in solid.Cells.Where(cell => cell.Kind == CellKind.Hexahedron || cell.Kind == CellKind.Prism))
+        {
+            double volume = MeanJacobian(cell, mesh.Nodes);
+            for (int corner = 0; corner < cell.Nodes.Length; corner++)
+            {
+                Add(cell.Nodes[corner], MeanBulgeAt(cell, corner, bulges), volume);
+            }
+        }
+        bool[] isLayered = Array.ConvertAll(weights, weight => weight > 0);
+        foreach (Face face in solid.Faces.Where(face => face.IsBoundary))
+        {
+            double area = Polygon.Area(solid.Points(face.Nodes)).Length;
+            foreach (int node in face.Nodes.Where(node => !isLayered[node]))
+            {
+                Add(node, bulges.MeanOver(face.Nodes), area);
+            }
+        }
+        Vec3[] wanted = [.. mesh.Nodes.Select((node, i) => weights[i] > 0 ? node + sums[i] / weights[i] : node)];
+        return mesh with { Nodes = Safe(mesh.Cells, mesh.Nodes, wanted), Curvature = new(new Bulges { IsKnown = true }) };
+    }
+
+    /// <summary>A parabola's mean is two thirds of its bulge, and a triangle's a third of each side's.</summary>
+    private static Vec3 MeanBulgeAt(Cell cell, int corner, Bulges bulges)
+    {
+        var element = Element.Of(cell);
+        Vec3 mean = element == Element.Prism ? bulges.MeanOver(cell.Nodes.AsSpan(corner / 3 * 3, 3)) : default;
+        for (int group = 0; group < element.Groups.Length && !element.IsInTriangles(group); group++)
+        {
+            (int from, int to) = element.Groups[group].First(edge => edge.From == corner || edge.To == corner);
+            mean += 2.0 / 3 * bulges[cell.Nodes[from], cell.Nodes[to]];
+        }
+        return mean;
+    }
+
+    private static double MeanJacobian(Cell cell, Vec3[] nodes)
+    {
+        Span<double> jacobians = stackalloc double[8];
+        Jacobians(cell, nodes, jacobians);
+        return System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(jacobians) / 8;
+    }
+
+    private static void Jacobians(Cell cell, Vec3[] nodes, Span<double> jacobians)
+    {
+        Span<Vec3> cube = stackalloc Vec3[8];
+        for (int corner = 0; corner < 8; corner++)
+        {
+            cube[corner] = nodes[cell.Nodes[cell.Kind.CubeCorners[corner]]];
+        }
+        for (int corner = 0; corner < 8; corner++)
+        {
+            jacobians[corner] = CellKind.CubeEdges(cube, corner).Determinant;
+        }
+    }
+}

@@ -1,0 +1,80 @@
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace EddyHpc.Meshing.Shapes;
+
+/// <summary>A .geo, STEP, BREP or IGES file.</summary>
+/// <param name="Path">As messages give it.</param>
+/// <param name="Content">Its bytes.</param>
+internal sealed partial record ShapeFile(string Path, byte[] Content)
+{
+    private static readonly Dictionary<string, string> Formats = new(StringComparer.OrdinalIgnoreCase)
+    {
+        [".geo"] = "geo", [".step"] = "step", [".stp"] = "step", [".brep"] = "brep", [".brp"] = "brep", [".iges"] = "iges", [".igs"] = "iges",
+    };
+
+    private static readonly Dictionary<string, double> MetresInUnit = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ["$"] = 1, ["M"] = 1, ["METRE"] = 1, ["KILO"] = 1e3, ["KM"] = 1e3, ["DECI"] = 0.1, ["CENTI"] = 1e-2, ["CM"] = 1e-2,
+        ["MILLI"] = 1e-3, ["MM"] = 1e-3, ["MILLIMETRE"] = 1e-3, ["MICRO"] = 1e-6, ["UM"] = 1e-6,
+        ["INCH"] = 0.0254, ["IN"] = 0.0254, ["FOOT"] = 0.3048, ["FT"] = 0.3048, ["MIL"] = 2.54e-5,
+    };
+
+    public string Format => Formats[System.IO.Path.GetExtension(Path)];
+
+    /// <summary>The unit that a STEP or IGES file gives its numbers, in metres. Gmsh converts those to millimetres.</summary>
+    public double? OwnUnit
+    {
+        get
+        {
+            string text = Format is "step" or "iges" ? Encoding.Latin1.GetString(Content) : "";
+            string header = string.Concat(text.Split('\n').Where(line => line.Length > 72 && line[72] == 'G').Select(line => line[..72].Trim()));
+            IEnumerable<Match> matches = Format == "step" ? StepConvertedUnit().Matches(text).Concat(StepUnit().Matches(text)) : IgesUnit().Matches(header);
+            return matches.Select(match => match.Groups[1].Value).FirstOrDefault(MetresInUnit.ContainsKey) is { } name ? MetresInUnit[name] : null;
+        }
+    }
+
+    /// <summary>Whether its solids are OpenCASCADE's, which can be cut where they touch. Gmsh's own can only merge equal faces.</summary>
+    public bool IsOpenCascade => Format != "geo" || UsesOpenCascade().IsMatch(Script);
+
+    private string Script => Comment().Replace(TextDecoder.Decode(Content, out _), match => new string('\n', match.Value.Count('\n')));
+
+    public static bool IsShape(string path) => Formats.ContainsKey(System.IO.Path.GetExtension(path));
+
+    /// <summary>The path for Gmsh to read. A script stays where it is if it can, since it may name files beside it.</summary>
+    public string PlaceIn(string folder)
+    {
+        if (Format == "geo" && SystemCommand().Match(Script) is { Success: true } command)
+        {
+            throw new InputException(
+                $"{Path}:{Script.AsSpan(0, command.Index).Count('\n') + 1}", "the script runs a system command, which a shape may not do. Remove that line.");
+        }
+        string own = System.IO.Path.GetFullPath(Path), copy = System.IO.Path.Combine(folder, $"shape.{Format}");
+        byte[] plain = Format == "geo" ? Encoding.UTF8.GetBytes(TextDecoder.Decode(Content, out _)) : Content;
+        bool needsDecoding = TextDecoder.WideEncoding(Content) is not null || Content.AsSpan().StartsWith(Encoding.UTF8.Preamble);
+        if (Format == "geo" && !needsDecoding && !own.Contains('"', StringComparison.Ordinal) && File.Exists(own) && File.ReadAllBytes(own).AsSpan().SequenceEqual(Content))
+        {
+            return own;
+        }
+        File.WriteAllBytes(copy, plain);
+        return copy;
+    }
+
+    [GeneratedRegex(@"SI_UNIT\s*\(\s*\.?(\w+|\$)\.?\s*,\s*\.METRE\.")]
+    private static partial Regex StepUnit();
+
+    [GeneratedRegex(@"CONVERSION_BASED_UNIT\s*\(\s*'(\w+)'")]
+    private static partial Regex StepConvertedUnit();
+
+    [GeneratedRegex(@",\s*\d+\s*,\s*\dH(INCH|IN|MM|FT|MIL|KM|UM|CM|M)\s*,")]
+    private static partial Regex IgesUnit();
+
+    [GeneratedRegex(@"OpenCASCADE|(?i:\.(ste?p|bre?p|ige?s)"")")]
+    private static partial Regex UsesOpenCascade();
+
+    [GeneratedRegex(@"\b((NonBlocking)?SystemCall|System|OnelabRun)\b\s*(""|\(|[A-Za-z])")]
+    private static partial Regex SystemCommand();
+
+    [GeneratedRegex(@"(?<=^[^""\n]*(""[^""\n]*""[^""\n]*)*)(//[^\n]*|/\*[\s\S]*?\*/)", RegexOptions.Multiline)]
+    private static partial Regex Comment();
+}

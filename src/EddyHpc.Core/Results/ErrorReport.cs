@@ -1,0 +1,67 @@
+using EddyHpc.Accuracy;
+using EddyHpc.Cases;
+using EddyHpc.Meshes;
+using EddyHpc.Results.Hdf5;
+using EddyHpc.Results.Pictures;
+
+namespace EddyHpc.Results;
+
+/// <summary>Puts the mesh's error into the results, and warns if it is large. It runs on rank 0.</summary>
+internal static class ErrorReport
+{
+    public const string Group = "/error";
+
+    private const double Alarming = 0.05;
+
+    public static void Write(Hdf5File file, Problem problem, MeshPlan plan, MeshEstimate? estimate, MeshErrors? errors, bool isFromModel, RunLog log)
+    {
+        if (isFromModel && estimate is not { KnowsProbes: true })
+        {
+            log.Notice(estimate is null
+                ? "the model was saved without an estimate of its mesh's error, so that is not known. Save it again to have one."
+                : "the model knows its mesh's error only at the sensors, sections and regions that it was saved with, so these have none.");
+        }
+        if (errors is null)
+        {
+            return;
+        }
+        foreach ((Analyses.Dataset dataset, double[] values) in errors.Datasets.Where(entry => file.Holds(entry.Dataset.Path)))
+        {
+            file.Write(dataset with { Path = Group + dataset.Path }, values);
+        }
+        file.SetAttribute("/", "mesh_error", errors.Worst);
+        if (estimate!.Shares is { } shares)
+        {
+            Scene.WriteError(file, problem, cell => shares.AsSpan(Roughness.Slots * cell, Roughness.Slots).ToArray().Sum());
+        }
+        if (errors.Findings.MaxBy(finding => finding.Relative) is not { } worst)
+        {
+            return;
+        }
+        file.SetAttribute("/", "mesh_error_of", worst.Output);
+        if (worst.Relative > (isFromModel ? Math.Min(Alarming, plan.Accuracy ?? Alarming) : Alarming))
+        {
+            string remedy = isFromModel ? "Solve this case without --model, and with mesh.accuracy = 0.01, to refine it."
+                : plan.Accuracy is null ? "Set mesh.accuracy = 0.01 to have it refined."
+                : "A smaller mesh.accuracy refines it, if memory allows.";
+            log.Warn($"the mesh leaves an estimated error of {Percent.Of(worst.Relative)} in {worst.Output}.{Place(problem, estimate, worst)} {remedy}");
+        }
+    }
+
+    private static string Place(Problem problem, MeshEstimate estimate, Finding worst)
+    {
+        if (estimate.Floor > worst.Relative / 2)
+        {
+            return " It is too coarse on the curved surfaces, whose flat faces change the part's volume.";
+        }
+        if (estimate.Shares is not { } shares)
+        {
+            return "";
+        }
+        (int cell, int slot) = Math.DivRem(Array.IndexOf(shares, shares.Max()), Roughness.Slots);
+        Solid solid = problem.Solid;
+        double size = Sizes.OfSlots(solid.Mesh, solid.Cells[cell])[slot], depth = Physics.SkinDepth(problem.Configurations[0].Resistivity[cell], worst.Hz);
+        return $" It is too coarse most of all near {Vec3.Mean(solid.Corners(cell))} m, where a cell is {size:g2} m across"
+            + (depth > 0 && depth < 3 * size ? $" and the skin depth is {depth:g2} m." : ".");
+    }
+}
