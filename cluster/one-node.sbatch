@@ -3,6 +3,7 @@
 #SBATCH --job-name=eddyhpc
 #SBATCH --nodes=1
 #SBATCH --ntasks=49
+#SBATCH --ntasks-per-core=1
 #SBATCH --mem=0
 #SBATCH --time=24:00:00
 set -euo pipefail

@@ -3,6 +3,7 @@
 #SBATCH --job-name=eddyhpc
 #SBATCH --nodes=1
 #SBATCH --ntasks=49
+#SBATCH --ntasks-per-core=1
 #SBATCH --mem=0
 #SBATCH --time=04:00:00
 #SBATCH --signal=B:USR1@120

@@ -3,6 +3,7 @@
 #SBATCH --job-name=eddyhpc
 #SBATCH --nodes=4
 #SBATCH --ntasks-per-node=16
+#SBATCH --ntasks-per-core=1
 #SBATCH --mem=0
 #SBATCH --time=24:00:00
 set -euo pipefail

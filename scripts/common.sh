@@ -24,12 +24,19 @@ fail() {
     exit 1
 }
 
-# Physical cores that this process may use.
+# The physical cores that this process may use. The hardware threads of a core count once.
 core_count() {
-    local usable physical
-    usable=$(env -u OMP_NUM_THREADS nproc)
-    physical=$(lscpu --parse=socket,core 2>/dev/null | grep -v '^#' | sort -u | wc -l)
-    echo $((physical > 0 && physical < usable ? physical : usable))
+    local range cpu list siblings=()
+    for range in $(sed -n 's/^Cpus_allowed_list:\s*//p' /proc/self/status | tr , ' '); do
+        for ((cpu = ${range%-*}; cpu <= ${range#*-}; cpu++)); do
+            read -r list 2>/dev/null <"/sys/devices/system/cpu/cpu$cpu/topology/thread_siblings_list" && siblings+=("$list")
+        done
+    done
+    if ((${#siblings[@]} > 0)); then
+        printf '%s\n' "${siblings[@]}" | sort -u | wc -l
+    else
+        env -u OMP_NUM_THREADS nproc
+    fi
 }
 
 # Sets ranks from a leading "-n RANKS", or else to one a core, and options_read to the number of words used.
@@ -58,13 +65,19 @@ build_project() {
     log=$(dotnet build "$@" --configuration Release --verbosity quiet --disable-build-servers) || fail "$log"
 }
 
+# Lets Open MPI 4 and 5 start more ranks than there are cores. MPICH does so anyway, and knows no option for it.
+allow_oversubscription() {
+    export OMPI_MCA_rmaps_base_oversubscribe=1
+    export PRTE_MCA_rmaps_default_mapping_policy=${PRTE_MCA_rmaps_default_mapping_policy:-:oversubscribe}
+}
+
 # launch RANKS COMMAND...: replaces this shell by mpiexec, with defaults for a job on this host.
 launch() {
-    local ranks=$1 options=(--quiet --bind-to none)
+    local ranks=$1
     shift
     if ((ranks > $(core_count))); then
-        options+=(--oversubscribe)
+        allow_oversubscription
     fi
     use_shared_memory
-    exec "${MPIEXEC:-mpiexec}" "${options[@]}" -n "$ranks" "$@"
+    exec "${MPIEXEC:-mpiexec}" --bind-to none -n "$ranks" "$@" 2> >(exec "$root/scripts/launcher-messages" >&2)
 }

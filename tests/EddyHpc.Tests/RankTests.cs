@@ -45,7 +45,7 @@ public class RankTests : Sandbox
         Examples.Write("busbar", PathOf("busbar"));
         string[] rank = [.. Shell.Program, "run", "busbar/case.toml", "--set", .. changes];
         string[] narrow = [":", "-n", "1", "env", "DOTNET_EnableAVX2=0", .. rank], wide = [":", "-n", "1", .. rank];
-        Assert.That(Shell.Run(Folder, ["mpiexec", "--oversubscribe", .. wide[1..], .. narrow, .. wide, .. narrow, .. wide]).Succeeded(), Does.Not.Contain("sampled entries of"));
+        Assert.That(Shell.Run(Folder, [.. Shell.Launcher, .. wide[1..], .. narrow, .. wide, .. narrow, .. wide]).Succeeded(), Does.Not.Contain("sampled entries of"));
         Compare.AssertSame(Open("results"), Solve(With(EddyCase.Example("busbar"), changes)), 1e-6);
     }
 
@@ -100,7 +100,7 @@ public class RankTests : Sandbox
     {
         string[] rank = [.. Shell.Program, "run", "case.toml", "--save-model", "model.h5"];
         Shell.Run(
-            Folder, ["mpiexec", "--oversubscribe", "-n", "1", .. rank, ":", "-n", "2", "--wdir", Directory.CreateDirectory(PathOf("elsewhere")).FullName, .. rank]).Succeeded();
+            Folder, [.. Shell.Launcher, "-n", "1", .. rank, ":", "-n", "2", "-wdir", Directory.CreateDirectory(PathOf("elsewhere")).FullName, .. rank]).Succeeded();
         Assert.That(Open("results").IsComplete);
         Assert.That(Directory.GetFileSystemEntries(PathOf("elsewhere")), Is.Empty);
     }

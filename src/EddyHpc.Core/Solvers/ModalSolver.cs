@@ -11,8 +11,6 @@ internal static class ModalSolver
 {
     private const double FrequenciesInDecade = 8, NegligibleShape = 1e-12;
 
-    private static readonly (string, Eigenpairs.Route)[] Routes = [("PDSYGVX", Scalapack.EigenByBisection), ("PDSYEVD", Scalapack.EigenByDivideAndConquer)];
-
     public static ModalModel Solve(DenseCircuit dense, RunLog log)
     {
         Problem problem = dense.Shared.Problem;
@@ -59,7 +57,13 @@ internal static class ModalSolver
             return (l, b);
         }
         Matrix TimesB(Matrix x) => shift == 0 ? dense.Resistance * x : (dense.Resistance * x).Add(dense.InductanceTimes(x), shift);
-        return new Eigenpairs(NewPencil, dense.InductanceTimes, TimesB, Routes[(dense.Shared.Problem.Solver.UsesDivideAndConquer ? 1 : 0)..], log);
+        SolverSettings settings = dense.Shared.Problem.Solver;
+        int unknowns = dense.Resistance.Rows;
+        if (!settings.UsesDivideAndConquer && !EigensolverChoice.BisectionFits(unknowns, World.Size))
+        {
+            log.Notice($"{unknowns:N0} unknowns on {Wording.Count(World.Size, "rank")} are too many for PDSYGVX, so PDSYEVD finds the modes.");
+        }
+        return new Eigenpairs(NewPencil, dense.InductanceTimes, TimesB, EigensolverChoice.Routes(settings, unknowns, World.Size), log);
     }
 
     /// <summary>

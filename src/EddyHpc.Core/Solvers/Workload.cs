@@ -91,7 +91,7 @@ internal sealed class Workload
         }
         var grid = ProcessGrid.For(ranks);
         double tiles = grid.LargestTiles((long)unknowns), copies = method == Method.Direct ? (problem.Studies.Hz.Length > 0 ? 3 : 2) : 0;
-        double eigen = Eigensolves(method) ? (problem.Solver.UsesDivideAndConquer ? 5 : 4.5) : 0;
+        double eigen = Eigensolves(method) ? (EigensolverChoice.StartsWithBisection(problem.Solver, (long)unknowns, ranks) ? 4.5 : 5) : 0;
         return common + cells * 2000 + 8 * (grid.LargestTiles((long)allLoops) + Math.Max(copies, eigen) * tiles)
             + 8 * unknowns * (problem.Probes * (method == Method.Modal ? 3 + Configurations : 3) + 4000);
     }

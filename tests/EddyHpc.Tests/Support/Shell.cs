@@ -49,7 +49,12 @@ internal sealed class Shell : IDisposable
 
     public bool HasExited => process.HasExited;
 
-    public static string[] OnRanks(int ranks) => ["mpiexec", "--quiet", "--oversubscribe", "--bind-to", "none", "-n", ranks.ToString(CultureInfo.InvariantCulture), .. Program];
+    /// <summary>Starts the program as scripts/run does, with whichever MPI is installed.</summary>
+    public static string[] OnRanks(int ranks) =>
+        [.. WithScripts("launch \"$@\""), ranks.ToString(CultureInfo.InvariantCulture), .. Program];
+
+    /// <summary>Starts a bare mpiexec that may have more ranks than cores.</summary>
+    public static string[] Launcher => WithScripts("allow_oversubscription; exec mpiexec \"$@\"");
 
     public static Outcome Run(string folder, string[] command, params (string, string)[] variables)
     {
@@ -75,4 +80,7 @@ internal sealed class Shell : IDisposable
         process.Kill(entireProcessTree: true);
         process.Dispose();
     }
+
+    private static string[] WithScripts(string commands) =>
+        ["bash", "-c", $"source \"$0\"; {commands}", Path.Combine(Sandbox.Repository, "scripts/common.sh")];
 }
