@@ -23,8 +23,12 @@ enum {
     MS_ERR_OTHER = 15
 };
 
-/* Marks a handle that holds the Fortran index of a type made at run time. */
+/* Marks a handle that holds the place of a type made at run time. MPI.NET makes one for each C# type, and frees none. */
 #define DERIVED 0x70000000
+#define MOST_DERIVED 256
+
+static MPI_Datatype derived_types[MOST_DERIVED];
+static int derived_count;
 
 static _Noreturn void unknown(const char *kind, int handle)
 {
@@ -43,7 +47,7 @@ static MPI_Comm communicator(int handle)
 
 static MPI_Datatype datatype(int handle)
 {
-    if ((handle & DERIVED) == DERIVED) return PMPI_Type_f2c(handle & ~DERIVED);
+    if ((handle & DERIVED) == DERIVED) return derived_types[handle & ~DERIVED];
     switch (handle) {
     case MS_UNSIGNED_CHAR:
     case MS_BYTE: return MPI_BYTE;
@@ -90,13 +94,19 @@ EXPORT_AS(MPI_Init_thread, (int *argc, char ***argv, int required, int *provided
 
 EXPORT_AS(MPI_Initialized, (int *flag)) { return PMPI_Initialized(flag); }
 EXPORT_AS(MPI_Finalized, (int *flag)) { return PMPI_Finalized(flag); }
-EXPORT_AS(MPI_Finalize, (void)) { return PMPI_Finalize(); }
 EXPORT_AS(MPI_Abort, (int comm, int code)) { return PMPI_Abort(communicator(comm), code); }
 EXPORT_AS(MPI_Comm_rank, (int comm, int *rank)) { return PMPI_Comm_rank(communicator(comm), rank); }
 EXPORT_AS(MPI_Comm_size, (int comm, int *size)) { return PMPI_Comm_size(communicator(comm), size); }
 EXPORT_AS(MPI_Comm_test_inter, (int comm, int *flag)) { return PMPI_Comm_test_inter(communicator(comm), flag); }
 EXPORT_AS(MPI_Barrier, (int comm)) { return PMPI_Barrier(communicator(comm)); }
 EXPORT_AS(MPI_Error_string, (int code, char *text, int *length)) { return PMPI_Error_string(code, text, length); }
+
+/* MPICH reports types that are left as leaks. */
+EXPORT_AS(MPI_Finalize, (void))
+{
+    while (derived_count > 0) PMPI_Type_free(&derived_types[--derived_count]);
+    return PMPI_Finalize();
+}
 
 /* The classes are numbered differently in each MPI; the error string carries the cause. */
 EXPORT_AS(MPI_Error_class, (int code, int *error_class))
@@ -128,17 +138,12 @@ EXPORT_AS(MPI_Type_extent, (int type, MPI_Aint *extent))
 
 EXPORT_AS(MPI_Type_contiguous, (int count, int type, int *handle))
 {
-    MPI_Datatype derived;
-    const int code = PMPI_Type_contiguous(count, datatype(type), &derived);
-    *handle = DERIVED | PMPI_Type_c2f(derived);
-    return code;
+    if (derived_count == MOST_DERIVED) unknown("room for the datatype", derived_count);
+    *handle = DERIVED | derived_count;
+    return PMPI_Type_contiguous(count, datatype(type), &derived_types[derived_count++]);
 }
 
-EXPORT_AS(MPI_Type_commit, (int *handle))
-{
-    MPI_Datatype derived = datatype(*handle);
-    return PMPI_Type_commit(&derived);
-}
+EXPORT_AS(MPI_Type_commit, (int *handle)) { return PMPI_Type_commit(&derived_types[*handle & ~DERIVED]); }
 
 EXPORT_AS(MPI_Send, (void *buffer, int count, int type, int destination, int tag, int comm))
 {

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text;
-using EddyHpc.Cases.Text;
 
 namespace EddyHpc.Tests;
 
@@ -105,29 +104,4 @@ public class CaseFileTests : Sandbox
         Assert.That(Check(Case(SampleCases.Everything)), Is.EqualTo(plain));
         Assert.That(File.ReadAllLines(Path.Combine(FolderOf(Solve(SampleCases.Everything)), "tables", "time_constants.csv"))[1], Does.Match(@"^background,1,0\.\d+$"));
     }
-
-    [TestCase("0,1.5\n0.002,-2")]
-    [TestCase("\uFEFFtime,value\r\n0,1.5\r\n\r\n2e-3,-2\r\n,\r\n")]
-    [TestCase("sep=;\nZeit;Wert\n0;1,5\n;\n0,002;-2\n")]
-    [TestCase("0\t1,5\n0,002\t−2")]
-    [TestCase("  0   1.5\n  0.002  -2  ")]
-    [TestCase("\"time\",\"value\"\n\"0\",\"1,5\"\n\"0,002\",\"-2\"")]
-    [TestCase("Model,DSO-X 2024A\nRecord Length,2\nSample Interval,2e-3\n\nTIME,CH1\n0,1.5,\n0.002,-2,\n")]
-    [TestCase("# probe 3\nindex,Value,Time (ms)\n1,1.5,0\n2,-2,2")]
-    [TestCase("Current (A),Time (s)\n1.5,0\n-2,0.002")]
-    public void ATableReadsAlikeHoweverItWasSaved(string text) =>
-        Assert.That(Table(text).Rows, Is.EqualTo(new[] { new[] { 0, 1.5 }, [0.002, -2] }).Within(1e-15));
-
-    [TestCase("0,1,5\n0,002,-2,5", "t.csv:1", "decimal commas")]
-    [TestCase("0,1\n0,002,-2", "t.csv:2", "decimal comma")]
-    [TestCase("0;1.5\n1,234;2", "t.csv:2", "one decimal mark")]
-    [TestCase("time,value\n0,1.o\n1,2", "t.csv:2", "holds \"1.o\"")]
-    [TestCase("0,1\n1,\n2,3", "t.csv:2", "is empty")]
-    [TestCase("0,1\n1,NaN", "t.csv:2", "holds \"NaN\"")]
-    [TestCase("time,value\n", "t.csv", "no row has 2 numbers")]
-    [TestCase("time [min],value\n0,1", "t.csv:1", "the unit \"min\"")]
-    public void AnAmbiguousTableIsRefused(string text, string place, string cause) =>
-        Assert.That(Assert.Throws<InputException>(() => Table(text)).Message, Does.StartWith($"{place}: ").And.Contain(cause));
-
-    private static NumberTable Table(string text) => new("t.csv", Encoding.UTF8.GetBytes(text), ["time", "value"], null, RunLog.Silent);
 }

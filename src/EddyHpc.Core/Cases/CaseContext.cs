@@ -1,3 +1,4 @@
+using EddyHpc.Cases.Csv;
 using EddyHpc.Cases.Text;
 
 namespace EddyHpc.Cases;
@@ -18,14 +19,11 @@ internal sealed record CaseContext(Section Root, InputFiles Files, RunLog Log)
         }
     }
 
-    /// <summary>Reads the CSV file that a table names with the keys file and columns.</summary>
+    /// <summary>Reads the CSV file that a table names with the keys file, columns and units.</summary>
     public NumberTable ReadTable(Section table, params string[] columns)
     {
         string file = table.Text("file");
-        int[]? chosen = table.Has("columns")
-            ? [.. table.Numbers("columns", new Limits(value => value is >= 1 and <= 10_000 && double.IsInteger(value), "column numbers, counted from 1"), columns.Length)
-                .Select(value => (int)value)]
-            : null;
-        return new NumberTable(Files.PathOf(file), Files.Read(file, InputFiles.LargestTable, table["file"].Place), columns, chosen, Log);
+        var request = TableRequest.Read(table, columns);
+        return new NumberTable(Files.PathOf(file), Files.Read(file, InputFiles.LargestTable, table["file"].Place), request, Log);
     }
 }

@@ -1,3 +1,4 @@
+using EddyHpc.Cases.Csv;
 using EddyHpc.Cases.Text;
 using EddyHpc.Sources;
 
@@ -12,7 +13,7 @@ internal sealed class SensorReader
 
     public SensorReader(CaseContext context)
     {
-        tables = context.Root.Tables("sensor", "name", "points", "line", "arc", "file", "columns", "field", "component");
+        tables = context.Root.Tables("sensor", "name", "points", "line", "arc", "file", "columns", "units", "field", "component");
         CaseContext.RequireDistinctNames(tables);
         Sensors = [.. tables.Select(table => Read(context, table))];
     }
@@ -76,13 +77,14 @@ internal sealed class SensorReader
 
     private static Vec3[] FromFile(NumberTable table)
     {
-        int beyond = Array.FindIndex(table.Rows, row => !row.All(Limits.Coordinate.Holds));
-        if (beyond >= 0 || table.Rows.Length > MostPoints)
+        Vec3[] points = [.. table.Columns[0].Zip(table.Columns[1], table.Columns[2]).Select(row => new Vec3(row.First, row.Second, row.Third))];
+        int beyond = Array.FindIndex(points, point => !new[] { point.X, point.Y, point.Z }.All(Limits.Coordinate.Holds));
+        if (beyond >= 0 || points.Length > MostPoints)
         {
             throw new InputException(
                 table.PlaceOf(beyond >= 0 ? beyond : MostPoints),
                 $"a sensor has at most {MostPoints:N0} points, each within 1e6 m of the origin. Correct or remove the row.");
         }
-        return [.. table.Rows.Select(row => new Vec3(row[0], row[1], row[2]))];
+        return points;
     }
 }

@@ -1,3 +1,4 @@
+using EddyHpc.Cases.Csv;
 using EddyHpc.Cases.Text;
 using EddyHpc.Sources;
 
@@ -15,7 +16,7 @@ internal static class WaveformReader
         ["step_off"] = [],
         ["step_on"] = [],
         ["pulse"] = ["delay", "rise", "width", "fall", "period", "count"],
-        ["table"] = ["file", "columns"],
+        ["table"] = ["file", "columns", "units", "shift", "scale"],
     };
 
     public static Dictionary<string, Waveform> ReadAll(CaseContext context, Transient? transient)
@@ -35,7 +36,7 @@ internal static class WaveformReader
             "step_off" => Waveform.Step(1, 0),
             "step_on" => Waveform.Step(0, 1),
             "pulse" => Pulses(table, transient?.Duration ?? 0),
-            _ => Table(context.ReadTable(table, "time", "value")),
+            _ => Table(context, table),
         };
     }
 
@@ -73,18 +74,35 @@ internal static class WaveformReader
             : throw table.Wrong("period", $"long enough for at most {MostPulses:N0} pulses in the transient");
     }
 
-    private static Waveform Table(NumberTable table)
+    private static Waveform Table(CaseContext context, Section table)
     {
-        double[][] rows = table.Rows;
-        for (int i = 1; i < rows.Length; i++)
+        double shift = table.Has("shift") ? table.Number("shift", Limits.Any) : 0;
+        double scale = table.Has("scale") ? table.Number("scale", Limits.Any) : 1;
+        NumberTable file = context.ReadTable(table, "time", "value");
+        double[] times = file.Columns[0], values = file.Columns[1];
+        var points = new (double Time, double Value)[file.Count];
+        for (int i = 0; i < points.Length; i++)
         {
-            double gap = rows[i][0] - rows[i - 1][0];
-            if (gap is < 0 or (> 0 and < 1e-30))
+            if (i > 0 && times[i] - times[i - 1] is < 0 or (> 0 and < 1e-30))
             {
                 throw new InputException(
-                    table.PlaceOf(i), $"the time {rows[i][0]} does not follow {rows[i - 1][0]} in the row before. Sort the rows by time, which is the first column.");
+                    file.PlaceOf(i), $"the time {times[i]} does not follow {times[i - 1]} in the row before. "
+                    + "Sort the rows by time. If the file holds several runs or segments, keep one.");
             }
+            // A row that the shift was meant to bring to 0 must not miss it by rounding.
+            double time = times[i] + shift;
+            points[i] = (Math.Abs(time) <= 1e-13 * Math.Abs(shift) ? 0 : time, scale * values[i]);
         }
-        return Waveform.Table([.. rows.Select(row => (row[0], row[1]))]);
+        var waveform = Waveform.Table(points);
+
+        int early = points.Count(point => point.Time < 0);
+        bool losesSomething = points.Take(early).Any(point => Math.Abs(point.Value - waveform.ValueBefore) > 1e-12 * Math.Abs(point.Value));
+        if (losesSomething)
+        {
+            context.Log.Warn(
+                $"{file.PlaceOf(0)}: the table changes in its {Wording.Count(early, "row")} before t = 0, which a transient leaves out: it starts from "
+                + $"the steady state of the value {waveform.ValueBefore:g6}. To start at the first row, set shift = {-times[0]:g15} in the waveform.");
+        }
+        return waveform;
     }
 }
