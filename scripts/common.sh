@@ -79,5 +79,8 @@ launch() {
         allow_oversubscription
     fi
     use_shared_memory
-    exec "${MPIEXEC:-mpiexec}" --bind-to none -n "$ranks" "$@" 2> >(exec "$root/scripts/launcher-messages" >&2)
+    # The filter is detached, so that mpiexec has no children but its ranks.
+    exec 2> >("$root/scripts/launcher-messages" <&0 >&2 &)
+    wait $!
+    exec "${MPIEXEC:-mpiexec}" --bind-to none -n "$ranks" "$@"
 }

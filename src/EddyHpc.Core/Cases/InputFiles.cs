@@ -14,18 +14,21 @@ internal sealed class InputFiles(string directory, Func<string, byte[]?>? builtI
     /// <summary>A hash of a text and of every file read so far.</summary>
     public string Fingerprint(string text) => Convert.ToHexString(SHA256.HashData([.. digest, .. System.Text.Encoding.UTF8.GetBytes(text)]));
 
+    /// <summary>The paths of the files read so far.</summary>
+    public IReadOnlyList<string> Paths => read;
+
     /// <summary>Refuses an output that would replace one of the files read. Collective.</summary>
     public void RequireNotRead(string? output) => World.OnRoot(() =>
     {
-        static string Resolved(string path) => File.Exists(path) && File.ResolveLinkTarget(path, returnFinalTarget: true) is { } target ? target.FullName : Path.GetFullPath(path);
-        if (!string.IsNullOrEmpty(output) && read.Select(Resolved).Contains(Resolved(output)))
+        if (!string.IsNullOrEmpty(output) && read.Select(FilePaths.Resolved).Contains(FilePaths.Resolved(output)))
         {
             throw new InputException(output, "the case reads this file, so it cannot also be written. Choose another name.");
         }
     });
 
-    /// <summary>A file's path as messages give it.</summary>
-    public string PathOf(string name) => Path.Combine(directory, name);
+    /// <summary>A file's path as messages give it. A case from Windows may divide its folders with backslashes.</summary>
+    public string PathOf(string name) =>
+        name.Contains('\\') && !File.Exists(Path.Combine(directory, name)) ? Path.Combine(directory, name.Replace('\\', '/')) : Path.Combine(directory, name);
 
     /// <param name="name">The path relative to the case.</param>
     /// <param name="limit">The most bytes to accept.</param>
@@ -58,7 +61,10 @@ internal sealed class InputFiles(string directory, Func<string, byte[]?>? builtI
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
-            throw Refusal($"there is no such file. Check the path{(prefix == "" ? "" : ", which is relative to the case file")}.");
+            string hint = path.Any(char.IsControl) ? " In double quotes a backslash starts an escape; write forward slashes."
+                : FilePaths.Nearest(path) is { } near ? $" Did you mean {Wording.Printable(near)}?"
+                : "";
+            throw Refusal($"there is no such file.{hint} Check the path{(prefix == "" ? "" : ", which is relative to the case file")}.");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -24,7 +24,7 @@ internal static class RegionLookup
     private static Region[] Find(Mesh mesh, TomlValue name, bool? isVolume)
     {
         string wanted = $"{name.Content}", kind = isVolume is null ? "region" : isVolume.Value ? "volume" : "surface";
-        bool Matches(Region region) => name.Content is long number ? region.Number == Math.Abs((double)number) : region.Label == wanted;
+        bool Matches(Region region) => name.Content is long number ? region.Number == Math.Abs((double)number) : Wording.Composed(region.Label) == Wording.Composed(wanted);
         Region[] eligible = [.. mesh.Regions.Where(region => region.IsVolume == (isVolume ?? region.IsVolume))], found = [.. eligible.Where(Matches)];
         if (found.Length > 0)
         {

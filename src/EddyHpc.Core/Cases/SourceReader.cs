@@ -37,6 +37,12 @@ internal sealed class SourceReader
         {
             throw coilTables[twice.Key - Ports.Length].Error("name", $"the coil {Wording.Quote(Coils[twice.Key - Ports.Length].Name)} moves in two scans. Give it one.");
         }
+        if (Fields.Length > 0 && PortTables.FirstOrDefault(port => !port.Has("lead")) is { } open)
+        {
+            log.Warn(
+                $"{open.Place}: the port {Wording.Quote(open.Name())} has no lead, so the voltage that a uniform field induces in it is that of no closed loop. "
+                + "Give it the path of its wires as lead, or lead = [] for a straight one.");
+        }
     }
 
     public Section[] PortTables { get; }
@@ -122,8 +128,10 @@ internal sealed class SourceReader
         {
             log.Notice($"{table.Place}: a polyline lies where its points are; center and axis do not move or turn it.");
         }
-        Vec3[] points = table.Points("points", 3, MostWirePoints);
-        return Driven(table) with { Wires = Wires(table, "points", "wire_radius", [.. points, points[0]], turns) };
+        Vec3[] points = table.Points("points", 2, MostWirePoints);
+        Wire[] wires = Wires(table, "points", "wire_radius", [.. points, points[0]], turns);
+        PolylineChecks.RequireArea(table, wires, log);
+        return Driven(table) with { Wires = wires };
     }
 
     private Scan ReadScan(int coil)

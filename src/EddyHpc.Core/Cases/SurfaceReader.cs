@@ -16,9 +16,13 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
         return port.From != port.To ? port : throw table.Wrong("to", "another surface than from");
     }
 
-    /// <summary>Refuses a port whose electrodes no conductor joins, in any configuration.</summary>
+    /// <summary>Refuses parts that do not fit together, and a port whose electrodes no conductor joins, in any configuration. Collective.</summary>
     public void RequirePaths(Port[] ports, Section[] tables, Configuration[] configurations)
     {
+        if (configurations.Length > 0)
+        {
+            PartChecks.RequireFit(solid, configurations);
+        }
         foreach (Configuration configuration in ports.Length > 0 ? configurations : [])
         {
             var graph = new ConductionGraph(solid, configuration, Electrodes);
@@ -30,7 +34,7 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
                     tables[cut].Place,
                     $"the port {Wording.Quote(ports[cut].Name)} has no conducting path from {At(ports[cut].From)} to {At(ports[cut].To)}"
                     + (configuration == configurations[0]
-                        ? ". List every volume between them as a conductor, and make touching parts share their nodes."
+                        ? $". {Reconnection()}"
                         : $" once the flaw {Wording.Quote(configuration.Name)} has cut it. Make the flaw smaller."));
             }
         }
@@ -38,17 +42,51 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
 
     public CrossSection ReadCrossSection(Section table)
     {
-        Vec3? normal = table.Has("normal") ? table.Direction("normal") : null;
-        (int Face, int Sign) Signed((int Face, int[] Facet) match)
+        (string name, (int Face, int[] Facet)[] matches, _) = Faces(table, "region", "surface");
+        int[][] facets = [.. matches.Select(match => match.Facet)];
+        Vec3 Area(int[] nodes) => Polygon.Area(solid.Points(nodes));
+        int[] signs = new int[facets.Length];
+        List<Vec3> sides = [];
+        foreach ((int Facet, int Sign)[] piece in SurfaceSides.Pieces(facets))
         {
-            Vec3 own = Polygon.Area(solid.Points(solid.Faces[match.Face].Nodes)).Unit;
-            double cosine = own.Dot(normal ?? Polygon.Area(solid.Points(match.Facet)).Unit);
-            return Math.Abs(cosine) > 1e-6
-                ? (match.Face, Math.Sign(cosine))
-                : throw table.Error("normal", $"normal lies in the surface at {Center(match.Facet)} m, so it picks no side. Give a direction across the surface.");
+            Vec3 area = piece.Aggregate(default(Vec3), (sum, entry) => sum + entry.Sign * Area(facets[entry.Facet]));
+            double share = table.Has("normal") ? area.Dot(table.Direction("normal")) / piece.Sum(entry => Area(facets[entry.Facet]).Length) : 1;
+            if (Math.Abs(share) <= 1e-6)
+            {
+                throw table.Error(
+                    "normal", $"normal lies in the surface at {Center(facets[piece[0].Facet])} m, or the surface is closed, so it picks no side. "
+                    + "Give a direction across the surface, or remove normal to take the mesh's own side.");
+            }
+            if (!table.Has("normal") && piece.Where(entry => entry.Sign < 0).ToArray() is [var turned, ..])
+            {
+                throw table.Error(
+                    "region", $"the faces of the surface {Wording.Quote(name)} at {Center(facets[piece[0].Facet])} m and at {Center(facets[turned.Facet])} m "
+                    + $"point to opposite sides, so their currents would cancel. Choose the positive side, as with {NormalKey(area)}.");
+            }
+            foreach ((int facet, int sign) in piece)
+            {
+                signs[facet] = sign * Math.Sign(share) * Math.Sign(Area(facets[facet]).Dot(Area(solid.Faces[matches[facet].Face].Nodes)));
+            }
+            sides.Add(area.Unit);
         }
-        return new CrossSection(table.Name(), [.. Faces(table, "region", "surface").Matches.Select(Signed)]);
+        if (!table.Has("normal") && sides.Exists(side => side.Dot(sides[0]) < -0.9))
+        {
+            log.Warn(
+                $"{table["region"].Place}: separate pieces of the surface {Wording.Quote(name)} point opposite ways, so currents in one direction cancel. "
+                + $"If they are to add up, give {NormalKey(sides[0])}.");
+        }
+        return new CrossSection(table.Name(), [.. matches.Select((match, i) => (match.Face, signs[i]))]);
     }
+
+    private static string NormalKey(Vec3 side)
+    {
+        Vec3 unit = side == default ? Vec3.UnitZ : side.Unit;
+        return $"normal = [{Math.Round(unit.X, 2) + 0.0}, {Math.Round(unit.Y, 2) + 0.0}, {Math.Round(unit.Z, 2) + 0.0}]";
+    }
+
+    private string Reconnection() => solid.Contacts.Touch is { } touch
+        ? $"Parts touch at {touch.Point} m without sharing nodes. Join them when meshing, as with Gmsh's BooleanFragments{{ Volume{{:}}; Delete; }}{{}}."
+        : "List every volume between them as a conductor, and close any gap between the parts.";
 
     private int Electrode(Section table, string key)
     {

@@ -24,5 +24,8 @@ internal readonly record struct Box(Vec3 Low, Vec3 High)
     /// <summary>The gap along each axis; zero where the boxes overlap.</summary>
     public Vec3 GapsTo(Box other) => Vec3.Max(default, Vec3.Max(other.Low - High, Low - other.High));
 
+    public bool Meets(in Box other) =>
+        Low.X <= other.High.X && other.Low.X <= High.X && Low.Y <= other.High.Y && other.Low.Y <= High.Y && Low.Z <= other.High.Z && other.Low.Z <= High.Z;
+
     public bool Contains(Vec3 point) => GapsTo(new Box(point, point)) == default;
 }

@@ -11,7 +11,7 @@ internal sealed class RunLog(TextWriter output, bool drawsBar = false)
     private const double BarInterval = 0.2, LineInterval = 10, BriefPhase = 0.01;
 
     private readonly Stopwatch clock = Stopwatch.StartNew();
-    private readonly List<string> warnings = [];
+    private readonly List<string> warnings = [], notes = [];
     private readonly OrderedDictionary<string, PhaseCost> phases = [];
     private readonly Stack<Phase> running = [];
     private bool barIsShown;
@@ -19,6 +19,7 @@ internal sealed class RunLog(TextWriter output, bool drawsBar = false)
     public static RunLog Silent => new(TextWriter.Null);
 
     public IReadOnlyList<string> Warnings => warnings;
+    public IReadOnlyList<string> Notes => notes;
     public IReadOnlyDictionary<string, PhaseCost> Phases => phases;
     public double Seconds => clock.Elapsed.TotalSeconds;
 
@@ -31,7 +32,14 @@ internal sealed class RunLog(TextWriter output, bool drawsBar = false)
         output.Flush();
     }
 
-    public void Notice(string text) => Line($"note: {text}");
+    public void Notice(string text)
+    {
+        if (!notes.Contains(text))
+        {
+            notes.Add(text);
+            Line($"note: {text}");
+        }
+    }
 
     public void Warn(string text)
     {

@@ -28,6 +28,19 @@ internal static class Wording
     /// <summary>Keeps control characters in a file from acting on the terminal.</summary>
     public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
 
+    /// <summary>With each accented letter as one character. macOS writes it as two, which look the same.</summary>
+    public static string Composed(string text)
+    {
+        try
+        {
+            return System.Text.Ascii.IsValid(text) ? text : text.Normalize();
+        }
+        catch (ArgumentException)
+        {
+            return text;
+        }
+    }
+
     public static string Count(long count, string noun) =>
         string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
@@ -35,7 +48,9 @@ internal static class Wording
     {
         >= 1e12 => string.Create(CultureInfo.InvariantCulture, $"{bytes / 1e12:F2} TB"),
         >= 1e9 => string.Create(CultureInfo.InvariantCulture, $"{bytes / 1e9:F2} GB"),
-        _ => string.Create(CultureInfo.InvariantCulture, $"{bytes / 1e6:F0} MB"),
+        >= 1e7 => string.Create(CultureInfo.InvariantCulture, $"{bytes / 1e6:F0} MB"),
+        >= 1e6 => string.Create(CultureInfo.InvariantCulture, $"{bytes / 1e6:F1} MB"),
+        _ => string.Create(CultureInfo.InvariantCulture, $"{bytes / 1e3:F0} kB"),
     };
 
     public static string Duration(double seconds) => seconds switch

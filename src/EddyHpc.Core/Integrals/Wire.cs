@@ -57,14 +57,16 @@ internal readonly record struct Wire(Vec3 From, Vec3 To, double Current, double 
     /// </summary>
     public double Linkage(Wire other, bool isSameWire)
     {
-        double cosine = Flow.Dot(other.Flow), spread = isSameWire ? Radius * Math.Exp(-0.25) : 0;
-        double floor = Math.Max(spread, 1e-3 * Math.Min(Radius, other.Radius));
+        double cosine = Flow.Dot(other.Flow), floor = Spread(other, isSameWire);
         Wire self = this;
         // Along a parallel wire the potential changes quickly only near the ends; along any other, near the closest point too.
         double sine = (To - From).Unit.Cross((other.To - other.From).Unit).Length;
         double Scale(Vec3 p) => floor + Math.Min(Math.Min((p - self.From).Length, (p - self.To).Length), self.DistanceTo(p) / Math.Max(sine, 1e-12));
         return cosine == 0 ? 0 : Physics.Mu0Over4Pi * cosine * Rule(other.From, other.To, Scale).Sum(node => node.Weight * self.Potential(node.Point, floor));
     }
+
+    /// <summary>That g; between two wires, a trace that keeps the integral finite where they cross.</summary>
+    public double Spread(Wire other, bool isSameWire) => isSameWire ? Radius * Math.Exp(-0.25) : 1e-3 * Math.Min(Radius, other.Radius);
 
     /// <summary>Gauss panels along a line, halved until each is shorter than the scale on which the integrand changes.</summary>
     private static IEnumerable<(Vec3 Point, double Weight)> Rule(Vec3 from, Vec3 to, Func<Vec3, double> scaleAt)

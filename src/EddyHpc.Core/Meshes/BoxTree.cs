@@ -22,21 +22,24 @@ internal sealed class BoxTree
     public IReadOnlyList<Node> Nodes => nodes;
 
     /// <summary>Adds to a list the boxes that hold a point.</summary>
-    public void Find(Vec3 point, List<int> found) => Find(Root, point, found);
+    public void Find(Vec3 point, List<int> found) => Find(Root, new Box(point, point), found);
 
-    private void Find(Node node, Vec3 point, List<int> found)
+    /// <summary>Adds to a list the boxes that meet a box.</summary>
+    public void Find(Box box, List<int> found) => Find(Root, box, found);
+
+    private void Find(Node node, in Box box, List<int> found)
     {
-        if (!node.Bounds.Contains(point))
+        if (!node.Bounds.Meets(box))
         {
             return;
         }
         foreach (Node child in node.Children)
         {
-            Find(child, point, found);
+            Find(child, box, found);
         }
         for (int i = node.Start; node.IsLeaf && i < node.End; i++)
         {
-            if (boxes[Order[i]].Contains(point))
+            if (boxes[Order[i]].Meets(box))
             {
                 found.Add(Order[i]);
             }

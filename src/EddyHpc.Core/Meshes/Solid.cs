@@ -41,6 +41,9 @@ internal sealed class Solid
     /// <summary>Each cell's faces, in the order of its kind.</summary>
     public int[][] CellFaces { get; }
 
+    /// <summary>Where its parts meet other than in shared faces. The first use searches for that.</summary>
+    public Contacts.Findings Contacts => field ??= Meshes.Contacts.In(this);
+
     public Vec3[] Corners(int cell) => Points(Cells[cell].Nodes);
 
     public Vec3[] Points(int[] nodes)

@@ -18,10 +18,11 @@ internal static class SourceOperator
         CellPack[][] packs = [.. leaves.Select(leaf => CellPack.Of(space.CellsOf(leaf)))];
         var linkage = new Matrix(space.FaceCount, problem.Inputs.Length + problem.ScanColumns);
         var potential = new Matrix(space.DensityCount, 3);
+        Vec3 origin = FieldOrigin(problem);
         foreach ((int column, Source source) in problem.Inputs.Concat(moved).Index())
         {
             Threads.For(leaves.Length, () => new SourceIntegrals(), (i, integrals) =>
-                potential.Slice(space.DensitiesOf(leaves[i]), ..).Set(integrals.VectorPotential(source, packs[i], space.Solid.Bounds.Center)));
+                potential.Slice(space.DensitiesOf(leaves[i]), ..).Set(integrals.VectorPotential(source, packs[i], origin)));
             linkage.Slice(.., column..(column + 1)).Set(space.Moments.TransposeTimes(potential.Reshaped(space.Moments.Rows, 1)));
             log.Progress((column + 1.0) / linkage.Columns);
         }
@@ -34,11 +35,12 @@ internal static class SourceOperator
         Source[] inputs = problem.Inputs;
         var integrals = new SourceIntegrals();
         var inductance = new Matrix(inputs.Length, inputs.Length);
+        Vec3 origin = FieldOrigin(problem);
         for (int i = 0, pair = 0; i < problem.Terminals; i++)
         {
             for (int j = i; j < inputs.Length; j++)
             {
-                inductance[i, j] = inductance[j, i] = pair++ % World.Size == World.Rank ? integrals.Linkage(inputs[i], inputs[j], problem.Solid.Bounds.Center) : 0;
+                inductance[i, j] = inductance[j, i] = pair++ % World.Size == World.Rank ? integrals.Linkage(inputs[i], inputs[j], origin) : 0;
             }
         }
         return World.Sum(inductance);
@@ -49,16 +51,44 @@ internal static class SourceOperator
     {
         var integrals = new SourceIntegrals();
         var readings = new Matrix(problem.Inputs.Length, problem.Probes);
-        foreach ((int index, Sensor sensor) in problem.Sensors.Index().Where(entry => entry.Item.IncludesSources))
+        Sensor[] sensors = problem.Sensors;
+        Vec3[] points = [.. sensors.Where(sensor => sensor.IncludesSources).SelectMany(sensor => sensor.Points)];
+        for (int input = World.Rank; input < problem.Inputs.Length && points.Length > 0; input += World.Size)
         {
-            Vec3[] directions = [.. sensor.Readings.Select(reading => reading.Direction)];
-            int each = directions.Length / sensor.Points.Length;
-            for (int input = World.Rank; input < problem.Inputs.Length; input += World.Size)
+            Vec3[] field = integrals.Field(problem.Inputs[input], points);
+            int firstProbe = 0, firstPoint = 0;
+            foreach (Sensor sensor in sensors)
             {
-                Vec3[] field = integrals.Field(problem.Inputs[input], sensor.Points);
-                readings.Slice(input..(input + 1), problem.ProbesOf(index)).Set(Matrix.Of(1, directions.Length, (_, i) => field[i / each].Dot(directions[i])));
+                int each = sensor.Values / sensor.Points.Length;
+                foreach ((int i, (_, Vec3 direction)) in sensor.Readings.Take(sensor.IncludesSources ? sensor.Values : 0).Index())
+                {
+                    readings[input, firstProbe + i] = field[firstPoint + i / each].Dot(direction);
+                }
+                firstProbe += sensor.Values;
+                firstPoint += sensor.IncludesSources ? sensor.Points.Length : 0;
             }
         }
         return World.Sum(readings);
+    }
+
+    /// <summary>
+    /// Where a uniform field's vector potential vanishes. Only currents that end on electrodes feel that choice,
+    /// so it is the middle of the parts that have any, and no other part can move it.
+    /// </summary>
+    private static Vec3 FieldOrigin(Problem problem)
+    {
+        Meshes.Solid solid = problem.Solid;
+        if (problem.Electrodes.Length == 0 || problem.Inputs.Length == problem.Terminals)
+        {
+            return solid.Bounds.Center;
+        }
+        var parts = new DisjointSets(solid.Cells.Length);
+        foreach (Meshes.Face face in solid.Faces.Where(face => !face.IsBoundary))
+        {
+            parts.Join(face.Back, face.Front);
+        }
+        HashSet<int> fed = [.. problem.Electrodes.SelectMany(electrode => electrode.Faces).Select(face => parts.Find(solid.Faces[face].Back))];
+        return Enumerable.Range(0, solid.Cells.Length).Where(cell => fed.Contains(parts.Find(cell)))
+            .Select(cell => Box.Around(solid.Corners(cell))).Aggregate((all, box) => all.Union(box)).Center;
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using EddyHpc.Results.Hdf5;
 
@@ -65,15 +66,21 @@ internal static class SafeFiles
         file.Flush();
     });
 
-    /// <summary>A name from a case as part of a file's name. Different names stay different.</summary>
-    public static string FileName(string name)
+    /// <summary>A name from a case as part of a file's name, with its letters in any script. Different names stay different.</summary>
+    public static string FileName(string name) =>
+        Reduced(name, c => char.IsLetterOrDigit(c) || char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark);
+
+    /// <summary>The same in ASCII alone.</summary>
+    public static string AsciiName(string name) => Reduced(name, char.IsAsciiLetterOrDigit);
+
+    private static string Reduced(string name, Func<char, bool> keeps)
     {
         const int Longest = 60;
-        string plain = string.Concat(name.Take(Longest).Select(c => char.IsAsciiLetterOrDigit(c) || c == '_' ? c : '-'));
+        string plain = string.Concat(name.Take(Longest).Select(c => keeps(c) || c == '_' ? c : '-'));
         return plain == name && name[0] != '-'
             ? name
             : $"{plain.Trim('-')}-{Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(Encoding.UTF8.GetBytes(name)))[..6]}".TrimStart('-');
     }
 
-    private static string Draft(string path) => $"{path}.draft";
+    private static string Draft(string path) => $"{path}.eddyhpc-draft";
 }

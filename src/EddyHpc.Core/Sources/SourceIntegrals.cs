@@ -73,9 +73,9 @@ internal sealed class SourceIntegrals
     public double Linkage(Source circuit, Source source, Vec3 origin)
     {
         double linkage = WindingLinkage(circuit.Winding, source, origin) + WindingLinkage(source.Winding, circuit with { Winding = [] }, origin);
+        linkage += WireTree.Linkage(circuit.Wires, source.Wires);
         foreach (Wire wire in circuit.Wires)
         {
-            linkage += source.Wires.Sum(other => other.Linkage(wire, isSameWire: ReferenceEquals(circuit.Wires, source.Wires)));
             linkage += 0.5 * wire.Length * wire.Flow.Dot(source.Uniform.Cross(0.5 * (wire.From + wire.To) - origin));
         }
         return linkage;

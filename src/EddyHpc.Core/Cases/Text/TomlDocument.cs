@@ -117,6 +117,10 @@ internal static partial class TomlDocument
         InputException Invalid(int line, string reason)
         {
             string written = text.Split('\n').ElementAtOrDefault(line)?.Trim() ?? "";
+            if (reason.Contains("MaxDepth", StringComparison.Ordinal))
+            {
+                return new InputException(placeOfLine(line + 1), $"{Wording.Quote(written)} has brackets nested too deeply. No key needs more than a list of lists; remove the others.");
+            }
             string hint = DecimalComma().IsMatch(written) ? " Write numbers with a decimal point."
                 : written.Any(c => c is '“' or '”' or '‘' or '’') ? " Use straight quotes."
                 : written.Contains('\\', StringComparison.Ordinal) ? " Write paths with forward slashes."

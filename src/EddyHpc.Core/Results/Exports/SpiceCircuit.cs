@@ -12,6 +12,8 @@ internal static class SpiceCircuit
 {
     private const double UnitInductance = 1e-6;
 
+    private static readonly string[] ReservedWords = ["gnd"];
+
     public static void Write(Problem problem, string configuration, ModalModel model, string folder)
     {
         int terminals = problem.Terminals;
@@ -24,7 +26,7 @@ internal static class SpiceCircuit
             {
                 file.WriteLine($"* Pins p{i} and n{i} are {Comment(problem.Inputs[i - 1].Name)}");
             }
-            file.WriteLine($".subckt {name.Replace('-', '_')} {string.Join(' ', Enumerable.Range(1, terminals).Select(i => $"p{i} n{i}"))}");
+            file.WriteLine($".subckt {SubcircuitName(configuration)} {string.Join(' ', Enumerable.Range(1, terminals).Select(i => $"p{i} n{i}"))}");
             foreach (int i in Enumerable.Range(1, terminals))
             {
                 file.WriteLine($"V{i} t{i}_{sections.Length} n{i} 0");
@@ -37,8 +39,15 @@ internal static class SpiceCircuit
         });
     }
 
-    /// <summary>A name as text for a comment, in ASCII.</summary>
-    public static string Comment(string name) => $"\"{string.Concat(name.Select(c => c is >= ' ' and <= '~' ? c : '?'))}\"";
+    /// <summary>A name as text for a comment.</summary>
+    public static string Comment(string name) => $"\"{Wording.Printable(name)}\"";
+
+    /// <summary>Simulators want ASCII, and ngspice turns the word gnd into node 0 wherever it stands.</summary>
+    private static string SubcircuitName(string configuration)
+    {
+        string name = SafeFiles.AsciiName(configuration).Replace('-', '_');
+        return ReservedWords.Contains(name.ToLowerInvariant()) ? $"{name}_flaw" : name;
+    }
 
     private static void Write(TextWriter file, int k, Section section)
     {

@@ -9,7 +9,7 @@ internal static unsafe partial class H5
     public const long Default = 0;
     public const uint ReadOnly = 0, ReadWrite = 1, Truncate = 2;
     public const int StringClass = 3, CompoundClass = 6, EnumClass = 8;
-    public const int ScalarSpace = 0, Utf8 = 1;
+    public const int DatasetKind = 5, ScalarSpace = 0, Utf8 = 1;
 
     private const string Library = NativeLibraries.Hdf5;
 
@@ -22,6 +22,10 @@ internal static unsafe partial class H5
         long Global(string name) => *(long*)NativeLibrary.GetExport(library, name);
         (Double, Long, Byte, Text) = (Global("H5T_NATIVE_DOUBLE_g"), Global("H5T_NATIVE_LLONG_g"), Global("H5T_NATIVE_SCHAR_g"), Global("H5T_C_S1_g"));
         LinkProperties = Global("H5P_CLS_LINK_CREATE_ID_g");
+        AccessProperties = Global("H5P_CLS_FILE_ACCESS_ID_g");
+        CanSetLocking = NativeLibrary.TryGetExport(library, "H5Pset_file_locking", out _);
+        // Release 1.12 renamed it, and changed only an argument that is not used here.
+        Iterate = NativeLibrary.TryGetExport(library, "H5Literate2", out nint renamed) ? renamed : NativeLibrary.GetExport(library, "H5Literate");
     }
 
     public static long Double { get; }
@@ -29,6 +33,16 @@ internal static unsafe partial class H5
     public static long Byte { get; }
     public static long Text { get; }
     public static long LinkProperties { get; }
+    public static long AccessProperties { get; }
+
+    /// <summary>True from release 1.10.7 on.</summary>
+    public static bool CanSetLocking { get; }
+
+    private static nint Iterate { get; }
+
+    /// <summary>Calls a function with each name in a group, in alphabetical order.</summary>
+    public static int H5Literate(long group, delegate* unmanaged<long, nint, nint, nint, int> visit, nint state) =>
+        ((delegate* unmanaged<long, int, int, nint, delegate* unmanaged<long, nint, nint, nint, int>, nint, int>)Iterate)(group, 0, 0, 0, visit, state);
 
     [LibraryImport(Library)] public static partial int H5dont_atexit();
     [LibraryImport(Library)] public static partial int H5open();
@@ -36,21 +50,21 @@ internal static unsafe partial class H5
     [LibraryImport(Library)] public static partial int H5free_memory(nint memory);
     [LibraryImport(Library)] public static partial int H5Eset_auto2(long stack, nint handler, nint data);
     [LibraryImport(Library)] public static partial int H5Idec_ref(long id);
+    [LibraryImport(Library)] public static partial int H5Iget_type(long id);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8, SetLastError = true)]
     public static partial long H5Fcreate(string path, uint flags, long creation, long access);
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial long H5Fopen(string path, uint flags, long access);
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8, SetLastError = true)] public static partial long H5Fopen(string path, uint flags, long access);
     [LibraryImport(Library, SetLastError = true)] public static partial int H5Fflush(long file, int scope);
 
     [LibraryImport(Library)] public static partial long H5Pcreate(long kind);
+    [LibraryImport(Library)] public static partial int H5Pset_file_locking(long properties, uint uses, uint ignoresAbsence);
     [LibraryImport(Library)] public static partial int H5Pset_create_intermediate_group(long properties, uint creates);
     [LibraryImport(Library)] public static partial int H5Pset_char_encoding(long properties, int encoding);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial long H5Gcreate2(long place, string name, long link, long creation, long access);
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial long H5Oopen(long place, string name, long access);
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial int H5Lexists(long place, string name, long access);
-    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint H5Lget_name_by_idx(long place, string group, int index, int order, ulong n, byte* name, nuint size, long access);
 
     [LibraryImport(Library)] public static partial long H5Screate(int kind);
     [LibraryImport(Library)] public static partial long H5Screate_simple(int rank, long[] sizes, long[]? largest);

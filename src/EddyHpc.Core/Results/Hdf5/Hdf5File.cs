@@ -8,17 +8,23 @@ namespace EddyHpc.Results.Hdf5;
 /// <summary>An open HDF5 file of arrays of doubles, with attributes. The library is not thread-safe, so one lock guards all files.</summary>
 internal sealed unsafe class Hdf5File : IResultStore, IDisposable
 {
-    private const int LongestName = 4096;
+    private const int LongestName = 4096, Deepest = 32, NumbersInPiece = 1 << 17;
 
     private readonly bool isWritable;
     private readonly Dictionary<string, Handle> inUse = [];
     private long file;
 
-    private Hdf5File(string path, bool isWritable, Func<long> open)
+    private Hdf5File(string path, bool isWritable, Func<long, long> open)
     {
         (Path, this.isWritable) = (path, isWritable);
         using Lock.Scope scope = Enter();
-        file = Check(open());
+        file = open(H5.Default);
+        if (file < 0)
+        {
+            // If no one holds the file, it may be that its file system has no locks.
+            FileLocks.RequireFree(path, isWritable);
+            file = Check(open(FileLocks.AccessWithoutLocks()));
+        }
     }
 
     /// <summary>Held during every call. A signal handler takes it to wait until the files are in a whole state.</summary>
@@ -26,16 +32,19 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
 
     public string Path { get; }
 
+    /// <summary>What has been written since the file was opened.</summary>
+    public WriteLedger Ledger { get; set; } = new();
+
     public static string LibraryVersion()
     {
         using Lock.Scope scope = Enter();
         return H5.H5get_libversion(out uint major, out uint minor, out uint release) < 0 ? "unknown" : $"{major}.{minor}.{release}";
     }
 
-    public static Hdf5File Create(string path) => new(path, true, () => H5.H5Fcreate(path, H5.Truncate, H5.Default, H5.Default));
+    public static Hdf5File Create(string path) => new(path, true, access => H5.H5Fcreate(path, H5.Truncate, H5.Default, access));
 
     public static Hdf5File Open(string path, bool isWritable = false) => File.Exists(path)
-        ? new(path, isWritable, () => H5.H5Fopen(path, isWritable ? H5.ReadWrite : H5.ReadOnly, H5.Default))
+        ? new(path, isWritable, access => H5.H5Fopen(path, isWritable ? H5.ReadWrite : H5.ReadOnly, access))
         : throw new InputException($"cannot read {path}: there is no such file. Check the path.");
 
     public bool Holds(string path)
@@ -46,7 +55,50 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
     }
 
     /// <summary>The names in a group, in alphabetical order; none if there is no such group.</summary>
-    public string[] Children(string group) => Holds(group) ? Names((n, name) => H5.H5Lget_name_by_idx(file, group, 0, 0, n, (byte*)name, LongestName, H5.Default)) : [];
+    public string[] Children(string group)
+    {
+        using Lock.Scope scope = Enter();
+        if (!Holds(group) || IsDataset(group))
+        {
+            return [];
+        }
+        List<string> names = [];
+        using Handle opened = OpenObject(group);
+        using var state = new GCHandle<List<string>>(names);
+        Check(H5.H5Literate(opened, &AddName, GCHandle<List<string>>.ToIntPtr(state)));
+        return [.. names];
+    }
+
+    public bool IsDataset(string path)
+    {
+        using Lock.Scope scope = Enter();
+        using Handle opened = OpenObject(path);
+        return H5.H5Iget_type(opened) == H5.DatasetKind;
+    }
+
+    /// <summary>A path, and every group and dataset below it.</summary>
+    public IEnumerable<string> Walk(string path = "/") => path.Count(c => c == '/') < Deepest
+        ? Children(path).SelectMany(child => Walk($"{path.TrimEnd('/')}/{child}")).Prepend(path)
+        : throw Failure();
+
+    /// <summary>A dataset's first rows, in pieces that last until the next is asked for.</summary>
+    public IEnumerable<ReadOnlyMemory<double>> Pieces(string path, int? rows = null)
+    {
+        Dataset dataset = Describe(path);
+        long width = RowLength(dataset), count = width == 0 ? 0 : rows ?? dataset.Shape[0];
+        // A damaged shape must not ask for more memory than the file could fill.
+        if (8.0 * width * count > new FileInfo(Path).Length)
+        {
+            throw Failure();
+        }
+        double[] values = [];
+        for (long first = 0, step = Math.Max(1, NumbersInPiece / Math.Max(width, 1)); first < count; first += step)
+        {
+            int taken = (int)Math.Min(step, count - first);
+            ReadInto(path, (int)first, taken, ref values);
+            yield return values.AsMemory(0, (int)(taken * width));
+        }
+    }
 
     /// <summary>Every dataset at or below a path. Each has units, by which it is known.</summary>
     public IEnumerable<string> Datasets(string path) => Attribute(path, "units") is not null ? [path] : Children(path).SelectMany(child => Datasets($"{path}/{child}"));
@@ -79,6 +131,7 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
             {
                 Transfer(dataset, firstRow, values.Length / RowLength(dataset), data, writes: true);
             }
+            Ledger.Add(dataset.Path, firstRow, (int)(values.Length / RowLength(dataset)), values);
         }
     }
 
@@ -140,11 +193,12 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
     public object? Attribute(string path, string name)
     {
         using Lock.Scope scope = Enter();
-        if (!AttributeNames(path).Contains(name))
+        using Handle owner = new(Holds(path) ? H5.H5Oopen(file, path, H5.Default) : -1);
+        if (H5.H5Aexists(owner, name) <= 0)
         {
             return null;
         }
-        using Handle owner = OpenObject(path), attribute = Own(H5.H5Aopen(owner, name, H5.Default));
+        using Handle attribute = Own(H5.H5Aopen(owner, name, H5.Default));
         using Handle type = Own(H5.H5Aget_type(attribute)), space = Own(H5.H5Aget_space(attribute));
         int kind = H5.H5Tget_class(type);
         long bits = 0;
@@ -198,6 +252,13 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
         return scope;
     }
 
+    [UnmanagedCallersOnly]
+    private static int AddName(long group, nint name, nint link, nint names)
+    {
+        GCHandle<List<string>>.FromIntPtr(names).Target.Add(Marshal.PtrToStringUTF8(name)!);
+        return 0;
+    }
+
     private static string[] Names(Func<ulong, nint, nint> get)
     {
         using Lock.Scope scope = Enter();
@@ -239,7 +300,7 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
         ? new EddyHpcException(
             $"cannot write {Path}: {(Marshal.GetLastPInvokeError() == 0 ? "HDF5 failed" : Marshal.GetLastPInvokeErrorMessage())}. "
             + "Check the disk's free space and permissions.")
-        : new InputException($"cannot read {Path}: it is not an HDF5 file, or is damaged, or is being written. Check the path, or make the file again.");
+        : new InputException($"cannot read {Path}: it is not an HDF5 file, or is damaged. Check the path, or make the file again.");
 
     private sealed class Handle(long id) : IDisposable
     {

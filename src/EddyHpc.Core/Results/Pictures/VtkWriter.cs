@@ -8,6 +8,9 @@ namespace EddyHpc.Results.Pictures;
 /// <summary>Writes one configuration's conducting cells with their fields as ParaView's .vtu, and series of them as .pvd.</summary>
 internal sealed class VtkWriter
 {
+    // VTK 9.7 reverses the order of a wedge's points, so a wedge is inside out in one release or the other. A hexahedron is not.
+    private static readonly int[] PrismAsHexahedron = [0, 1, 2, 2, 3, 4, 5, 5];
+
     private readonly int[] cells;
     private readonly DataArray points;
     private readonly DataArray[] topology;
@@ -21,10 +24,8 @@ internal sealed class VtkWriter
         foreach ((int i, int index) in cells.Index())
         {
             Cell cell = solid.Cells[index];
-            for (int corner = 0; corner < cell.Nodes.Length; corner++)
+            foreach (int node in cell.Kind == CellKind.Prism ? Array.ConvertAll(PrismAsHexahedron, corner => cell.Nodes[corner]) : cell.Nodes)
             {
-                // VTK's wedge has the opposite handedness to Gmsh's prism.
-                int node = cell.Nodes[cell.Kind == CellKind.Prism ? cell.Kind.Mirror[corner] : corner];
                 if (number[node] == 0)
                 {
                     nodes.Add(solid.Mesh.Nodes[node]);
@@ -35,7 +36,7 @@ internal sealed class VtkWriter
             ends[i] = corners.Count;
         }
         points = DataArray.Of<Vec3>("Points", "Float64", 3, [.. nodes]);
-        byte[] types = [.. cells.Select(cell => (byte)(solid.Cells[cell].Nodes.Length switch { 4 => 10, 8 => 12, 6 => 13, _ => 14 }))];
+        byte[] types = [.. cells.Select(cell => (byte)(solid.Cells[cell].Nodes.Length switch { 4 => 10, 5 => 14, _ => 12 }))];
         topology = [DataArray.Of<int>("connectivity", "Int32", 1, [.. corners]), DataArray.Of("offsets", "Int32", 1, ends), DataArray.Of("types", "UInt8", 1, types)];
     }
 
