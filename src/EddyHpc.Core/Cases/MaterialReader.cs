@@ -6,15 +6,19 @@ namespace EddyHpc.Cases;
 /// <summary>Reads the conductors and flaws, and makes the solid and its configurations from them.</summary>
 internal sealed class MaterialReader
 {
-    private static readonly string[] ReservedNames = [Configuration.Background, "sensors", "scans", "timing", "memory", "view", "identity"];
+    private static readonly string[] ReservedNames = [Configuration.Background, "sensors", "scans", "timing", "memory", "view", "identity", "error"];
 
     private readonly Section[] conductors, flaws;
+
+    // A generator's parts always fit, and so do those of a mesh that is refined from one that did.
+    private bool partsFit;
 
     public MaterialReader(Section root)
     {
         conductors = root.Tables("conductor", "region", "resistivity", "conductivity");
         flaws = root.Tables("flaw", "name", "region", "kind", "resistivity", "conductivity");
         CaseContext.RequireDistinctNames(flaws);
+        partsFit = root.Has("mesh") && root["mesh"].Table?.ContainsKey("file") == false;
         if (flaws.FirstOrDefault(flaw => ReservedNames.Contains(flaw.Name())) is { } reserved)
         {
             throw reserved.Wrong("name", $"none of {Wording.List(ReservedNames)}, which the results file uses");
@@ -29,6 +33,7 @@ internal sealed class MaterialReader
     /// <summary>The least resistivity of a conductor that is not ideal.</summary>
     public double LeastResistivity { get; }
 
+    /// <summary>Collective.</summary>
     public (Solid Solid, Configuration[] Configurations, CellSet[] Regions) Bind(Mesh mesh)
     {
         double[] background = [.. mesh.Cells.Select(_ => double.PositiveInfinity)];
@@ -57,9 +62,15 @@ internal sealed class MaterialReader
         }
         var solid = new Solid(mesh, kept);
         var whole = new Configuration(Configuration.Background, [.. kept.Select(cell => background[cell])], new HashSet<int>());
+        Configuration[] configurations = [whole, .. flaws.Select((flaw, i) => WithFlaw(solid, whole, flaw, flawRegions[i]))];
+        if (!partsFit)
+        {
+            PartChecks.RequireFit(solid, configurations);
+            partsFit = true;
+        }
         return (
             solid,
-            [whole, .. flaws.Select((flaw, i) => WithFlaw(solid, whole, flaw, flawRegions[i]))],
+            configurations,
             [.. listed.GroupBy(region => region.Label).Select(same => new CellSet(same.Key, [.. same.SelectMany(solid.CellsOf).Distinct()]))]);
     }
 

@@ -16,13 +16,9 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
         return port.From != port.To ? port : throw table.Wrong("to", "another surface than from");
     }
 
-    /// <summary>Refuses parts that do not fit together, and a port whose electrodes no conductor joins, in any configuration. Collective.</summary>
+    /// <summary>Refuses a port whose electrodes no conductor joins, in any configuration.</summary>
     public void RequirePaths(Port[] ports, Section[] tables, Configuration[] configurations)
     {
-        if (configurations.Length > 0)
-        {
-            PartChecks.RequireFit(solid, configurations);
-        }
         foreach (Configuration configuration in ports.Length > 0 ? configurations : [])
         {
             var graph = new ConductionGraph(solid, configuration, Electrodes);
