@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using EddyHpc.Cases.Text;
 using EddyHpc.Meshes;
-using EddyHpc.Meshes.Gmsh;
+using EddyHpc.Meshes.Formats;
 using EddyHpc.Meshing;
 using EddyHpc.Meshing.Shapes;
 
@@ -129,7 +129,12 @@ internal sealed class MeshReader
     private Mesh OwnCells()
     {
         double unit = GivenUnit();
-        return GmshReader.Read(Path, Content, unit);
+        Mesh mesh = MeshFile.Read(Path, Content, unit, context.Log);
+        if (mesh.LostGroups.Length > 0)
+        {
+            context.Log.Warn($"a region's number means an elementary entity here, not a physical group. {mesh.LostGroupsAdvice()}");
+        }
+        return mesh;
     }
 
     private double GivenUnit() => table.Has("unit")

@@ -21,6 +21,10 @@ internal static class RegionLookup
 
     public static string Label(this Region[] regions) => string.Join("+", regions.Select(region => region.Label));
 
+    public static string LostGroupsAdvice(this Mesh mesh) =>
+        $"{mesh.Source} names the groups {Wording.List(mesh.LostGroups)}, but puts no element in any, as Gmsh does in format 2.2 with Mesh.SaveAll = 1, "
+        + "-save_all or \"Save all elements\". Save the mesh without that option, or with -format msh41.";
+
     private static Region[] Find(Mesh mesh, TomlValue name, bool? isVolume)
     {
         string wanted = $"{name.Content}", kind = isVolume is null ? "region" : isVolume.Value ? "volume" : "surface";
@@ -29,6 +33,10 @@ internal static class RegionLookup
         if (found.Length > 0)
         {
             return found;
+        }
+        if (mesh.LostGroups.Length > 0)
+        {
+            throw new InputException(name.Place, $"the mesh has no {kind} {Wording.Quote(wanted)}. {mesh.LostGroupsAdvice()}");
         }
         string Listed(bool volumes) => mesh.Regions.Where(region => region.IsVolume == volumes)
             .Select(region => region.Name is null ? region.Label : $"{region.Name} ({region.Number})").ToArray() is [_, ..] labels

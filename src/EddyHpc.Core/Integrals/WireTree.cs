@@ -1,18 +1,22 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using EddyHpc.Meshes;
+using EddyHpc.Parallel;
 
 namespace EddyHpc.Integrals;
 
 /// <summary>
-/// Neumann's integral between long wires in a time near their number of pieces. Far from a cluster of pieces, 1/r is interpolated
+/// The integrals of long wires in a time near their number of pieces. Far from a cluster of pieces, 1/r is interpolated
 /// on a Chebyshev grid in its box, which turns the cluster into a few hundred point currents. The sum is good to about 1e-7.
 /// </summary>
 internal sealed class WireTree
 {
-    // Up to so many pairs are simply summed.
-    private const double FewPairs = 250 * 250;
+    // Up to so many pieces are simply summed.
+    private const int FewPieces = 250;
     private const int PiecesInLeaf = 4, GaussOrder = 3, HighestOrder = 7;
+
+    private static readonly ConditionalWeakTable<Wire[], WireTree> Known = [];
 
     private readonly Wire[] wires;
     private readonly BoxTree tree;
@@ -31,18 +35,42 @@ internal sealed class WireTree
     public static double Linkage(Wire[] circuit, Wire[] source)
     {
         bool isSameWire = ReferenceEquals(circuit, source);
-        if ((double)circuit.Length * source.Length <= FewPairs)
+        if ((double)circuit.Length * source.Length <= FewPieces * FewPieces)
         {
             return Summed(circuit, source, isSameWire);
         }
-        var first = new WireTree(circuit);
-        WireTree second = isSameWire ? first : new WireTree(source);
+        (WireTree first, WireTree second) = (Of(circuit), Of(source));
         return first.Linkage(first.tree.Root, second, second.tree.Root);
     }
 
     /// <summary>The same, pair by pair.</summary>
     public static double Summed(IEnumerable<Wire> circuit, IEnumerable<Wire> source, bool isSameWire) =>
         circuit.Sum(wire => source.Sum(other => other.Linkage(wire, isSameWire)));
+
+    /// <summary>Adds the mean over a cell of sₖ(x) Σ ∫ I dl / |x − x′| to each of its densities' entries.</summary>
+    public static void AddPotentials(Wire[] wires, CellGeometry cell, PointIntegrator integrator, Span<Vec3> means)
+    {
+        if (wires.Length > FewPieces)
+        {
+            WireTree known = Of(wires);
+            known.AddPotentials(known.tree.Root, cell, integrator, means);
+            return;
+        }
+        foreach (Wire wire in wires)
+        {
+            AddPotentials(wire, cell, integrator, means);
+        }
+    }
+
+    private static WireTree Of(Wire[] wires) => Known.GetValue(wires, own => new WireTree(own));
+
+    private static void AddPotentials(Wire wire, CellGeometry cell, PointIntegrator integrator, Span<Vec3> means)
+    {
+        foreach ((int k, double mean) in wire.Potentials(cell, integrator).Index())
+        {
+            means[k] += mean * wire.Flow;
+        }
+    }
 
     private static double[] ChebyshevPoints(double low, double high, int count) =>
         [.. Enumerable.Range(0, count).Select(i => (low + high) / 2 + (high - low) / 2 * double.CosPi((i + 0.5) / count))];
@@ -86,6 +114,24 @@ internal sealed class WireTree
     }
 
     private IEnumerable<Wire> PiecesOf(BoxTree.Node node) => tree.Order[node.Start..node.End].Select(piece => wires[piece]);
+
+    private void AddPotentials(BoxTree.Node node, CellGeometry cell, PointIntegrator integrator, Span<Vec3> means)
+    {
+        double gap = node.Bounds.GapsTo(Box.Around(cell.Corners)).Length;
+        if (gap >= Math.Max(node.Bounds.Size.Length, 3 * longest[node.Index]))
+        {
+            CurrentsOf(node).AddPotentials(cell, integrator, means);
+            return;
+        }
+        foreach (BoxTree.Node child in node.Children)
+        {
+            AddPotentials(child, cell, integrator, means);
+        }
+        foreach (Wire wire in node.IsLeaf ? PiecesOf(node) : [])
+        {
+            AddPotentials(wire, cell, integrator, means);
+        }
+    }
 
     private double Linkage(BoxTree.Node own, WireTree other, BoxTree.Node far)
     {
@@ -136,14 +182,27 @@ internal sealed class WireTree
     {
         private readonly (Vec3 Place, Vec3 Moment)[] points;
         private readonly double[][] places, moments;
+        private readonly PointCloud cloud;
 
         public PointCurrents((Vec3 Place, Vec3 Moment)[] points)
         {
             this.points = points;
+            cloud = new PointCloud([.. points.Select(point => point.Place)]);
             int padding = (Vector<double>.Count - points.Length % Vector<double>.Count) % Vector<double>.Count;
             (Vec3 Place, Vec3 Moment)[] padded = [.. points, .. Enumerable.Repeat((points[0].Place, default(Vec3)), padding)];
             places = [.. Enumerable.Range(0, 3).Select(axis => Array.ConvertAll(padded, point => point.Place[axis]))];
             moments = [.. Enumerable.Range(0, 3).Select(axis => Array.ConvertAll(padded, point => point.Moment[axis]))];
+        }
+
+        public void AddPotentials(CellGeometry cell, PointIntegrator integrator, Span<Vec3> means)
+        {
+            var potentials = new Matrix(means.Length, cloud.Stride);
+            integrator.Potentials(cell, cloud, potentials);
+            double Sum(int density, int axis) => TensorPrimitives.Dot<double>(potentials[density][..points.Length], moments[axis].AsSpan(0, points.Length));
+            for (int k = 0; k < means.Length; k++)
+            {
+                means[k] += new Vec3(Sum(k, 0), Sum(k, 1), Sum(k, 2));
+            }
         }
 
         /// <summary>Σ m · m′ / √(r² + spread²).</summary>

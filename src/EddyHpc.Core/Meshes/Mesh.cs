@@ -15,6 +15,9 @@ internal sealed record Mesh(string Source, Vec3[] Nodes, Cell[] Cells, int[][] F
 
     /// <summary>How the true shape departs from the straight edges, where that is known. Few runs ask for it.</summary>
     public Lazy<Bulges> Curvature { get; init; } = new(new Bulges());
+
+    /// <summary>The names of a file's physical groups if no element is in any, as Gmsh's SaveAll leaves them in format 2.2.</summary>
+    public string[] LostGroups { get; init; } = [];
 }
 
 /// <summary>A volume element, with the number that its file gives it.</summary>

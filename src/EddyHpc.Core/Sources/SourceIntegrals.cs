@@ -52,13 +52,11 @@ internal sealed class SourceIntegrals
         int first = 0;
         foreach (CellGeometry cell in cells)
         {
-            foreach (Wire wire in source.Wires)
+            Vec3[] means = new Vec3[source.Wires.Length > 0 ? cell.Densities : 0];
+            WireTree.AddPotentials(source.Wires, cell, points, means);
+            for (int k = 0; k < means.Length; k++)
             {
-                double[] means = wire.Potentials(cell, points);
-                for (int k = 0; k < means.Length; k++)
-                {
-                    Add(first + k, Physics.Mu0Over4Pi * means[k] * wire.Flow);
-                }
+                Add(first + k, Physics.Mu0Over4Pi * means[k]);
             }
             for (int k = 0; k < cell.Densities && source.Uniform != default; k++)
             {

@@ -44,7 +44,7 @@ internal sealed partial class FluentReader(MeshText text, MeshBuilder mesh)
     {
         if (index > FirstBinary)
         {
-            throw text.Error($"this mesh of Fluent's is binary. Write it as ASCII. Or, if meshio wrote it, {MeshFile.ByMeshio(text.File, "--input-format ansys ")}");
+            throw text.Error($"this mesh of Fluent's is binary. Write it as ASCII. If meshio wrote it, {MeshFile.ByMeshio(text.File, "--input-format ansys ")}");
         }
         if (index is 39 or 45 && header.Length >= 3)
         {

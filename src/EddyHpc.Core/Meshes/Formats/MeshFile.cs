@@ -9,7 +9,7 @@ internal static partial class MeshFile
 {
     private const int HeadBytes = 1 << 16;
 
-    private static readonly string[] ReadByGmsh = [".msh", ".unv", ".bdf", ".nas", ".mesh", ".vtk", ".med"];
+    private static readonly string[] ReadByGmsh = [".msh", ".unv", ".bdf", ".nas", ".mesh", ".vtk"];
 
     public static Mesh Read(string file, byte[] bytes, double metresPerUnit, RunLog log)
     {
@@ -40,7 +40,8 @@ internal static partial class MeshFile
     public static string ByGmsh(string file) => $"Convert it with: gmsh {Quoted(file)} -save -format msh41 -o {Quoted(Converted(file))}";
 
     public static string ByMeshio(string file, string options = "") =>
-        $"meshio (Debian's meshio-tools) keeps its cells, as the one region 0. Convert it with: meshio convert {options}--output-format gmsh22 {Quoted(file)} {Quoted(Converted(file))}";
+        "Debian's meshio-tools can convert it, though all its cells may come out as the one region 0. "
+        + $"Convert it with: meshio convert {options}--output-format gmsh22 {Quoted(file)} {Quoted(Converted(file))}";
 
     private static string Conversion(string file, string head)
     {

@@ -30,7 +30,7 @@ internal sealed class GmshContent(string file, GmshScanner scanner, double metre
     public ElementType Type(int number) =>
         ElementType.Find(number) ?? throw scanner.Error($"element type {number} is not known here. Mesh with elements of order 5 or less: gmsh -3 -order 1.");
 
-    public void ReadElement(long number, ElementType type, Func<long> readNode, int entity, ReadOnlySpan<int> groups)
+    public void ReadElement(long number, ElementType type, Func<long> readNode, int? entity, ReadOnlySpan<int> groups)
     {
         Span<int> all = stackalloc int[type.Nodes];
         for (int i = 0; i < type.Nodes; i++)
@@ -41,22 +41,26 @@ internal sealed class GmshContent(string file, GmshScanner scanner, double metre
                 throw scanner.Damaged($"element {number} uses the undefined node {tag}");
             }
         }
-        if (type.Dimension < 2)
+        int[] corners = [.. all[..type.Corners]];
+        // A quadrangle with a node repeated is a triangle.
+        corners = type.Kind is null && CellShapes.HasRepeats(corners) ? [.. corners.Distinct()] : corners;
+        if (type.Dimension < 2 || corners.Length < 3 || entity is null)
         {
             return;
         }
-        int[] corners = [.. all[..type.Corners]];
-        int index = type.Kind is null ? AddFacet(corners) : AddCell(new Cell(type.Kind, corners, number));
+        int index = type.Kind is null ? AddFacet(corners) : AddCell(CellShapes.Collapsed(new Cell(type.Kind, corners, number)));
         if (type.Order > 1)
         {
             AddBulges(type, all);
         }
-        Join(elementary, type.Dimension, entity, index);
+        Join(elementary, type.Dimension, entity.Value, index);
         foreach (int group in groups)
         {
             if (group != 0)
             {
-                Join(physical, type.Dimension, group, index);
+                // A negative tag is the same group, with this face turned over.
+                bool isTurned = group < 0 && type.Kind is null;
+                Join(physical, type.Dimension, group, isTurned ? AddFacet([corners[0], .. Enumerable.Reverse(corners[1..])]) : index);
             }
         }
     }
@@ -80,6 +84,7 @@ internal sealed class GmshContent(string file, GmshScanner scanner, double metre
         return new Mesh(file, [.. nodes], [.. order.Select(cell => cells[cell])], [.. facets], [.. volumes, .. Regions(2)])
         {
             Curvature = new(bulges),
+            LostGroups = physical.Count > 0 ? [] : [.. Names.Where(name => name.Key.Dimension >= 2).Select(name => name.Value).Distinct()],
         };
     }
 
@@ -111,7 +116,6 @@ internal sealed class GmshContent(string file, GmshScanner scanner, double metre
             .Select(group => new Region(dimension == 3, group.Key.Tag, isPhysical ? Names.GetValueOrDefault(group.Key) : null, [.. group.Value.Distinct()]));
     }
 
-    /// <summary>A negative tag is the same group, with its orientation reversed.</summary>
     private static void Join(Dictionary<(int, int), List<int>> groups, int dimension, int tag, int member)
     {
         (int, int) key = (dimension, Math.Abs(tag));

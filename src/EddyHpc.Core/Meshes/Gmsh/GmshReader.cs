@@ -4,13 +4,13 @@ using System.Text.RegularExpressions;
 
 namespace EddyHpc.Meshes.Gmsh;
 
-/// <summary>Reads Gmsh's formats 2.2 and 4.1, as ASCII or binary.</summary>
+/// <summary>Reads Gmsh's formats 2.0 to 2.2, and 4.1, as ASCII or binary.</summary>
 internal sealed partial class GmshReader
 {
     private readonly string file;
     private readonly GmshScanner scanner;
     private readonly GmshContent content;
-    private readonly Dictionary<(int Dimension, int Tag), int[]> groupsOfEntity = [];
+    private readonly Dictionary<(int Dimension, int Tag), (int? Whole, int[] Groups)> entities = [];
     private bool isVersion4;
 
     private GmshReader(string file, byte[] bytes, double metresPerUnit)
@@ -26,23 +26,16 @@ internal sealed partial class GmshReader
         {
             bytes = Encoding.UTF8.GetBytes(TextDecoder.Decode(bytes, out _));
         }
-        if (bytes.AsSpan(0, Math.Min(bytes.Length, 1 << 16)).IndexOf("$MeshFormat"u8) < 0)
+        if (bytes.Length == 0)
         {
-            throw new InputException(file, bytes.Length == 0 ? "the file is empty. Save the mesh again." : $"this is not a Gmsh mesh. {Conversion(file)}");
+            throw new InputException(file, "the file is empty. Save the mesh again.");
         }
         var reader = new GmshReader(file, bytes, metresPerUnit);
         reader.ReadSections();
         return reader.content.ToMesh(needsCells);
     }
 
-    private static string Conversion(string file)
-    {
-        bool isGeometry = Path.GetExtension(file).ToUpperInvariant() is ".GEO" or ".STEP" or ".STP" or ".IGES" or ".IGS" or ".BREP";
-        string target = Path.GetFileNameWithoutExtension(file) + (file.EndsWith(".msh", StringComparison.Ordinal) ? "-41.msh" : ".msh");
-        return $"{(isGeometry ? "Mesh" : "Convert")} it with: gmsh {file} {(isGeometry ? "-3" : "-save")} -format msh41 -o {target}";
-    }
-
-    [GeneratedRegex("""^(\d)\s+(-?\d{1,9})\s+"?(.*?)"?$""")]
+    [GeneratedRegex("""^(?:(\d)\s+)?(-?\d{1,9})\s+"?(.*?)"?$""")]
     private static partial Regex PhysicalName();
 
     private void ReadSections()
@@ -77,7 +70,7 @@ internal sealed partial class GmshReader
         {
             ("MeshFormat", _) => ReadFormat,
             ("PhysicalNames", _) => ReadNames,
-            ("Nodes", false) => ReadNodes2,
+            ("Nodes" or "ParametricNodes", false) => ReadNodes2,
             ("Elements", false) => ReadElements2,
             ("Entities" or "PartitionedEntities", true) => ReadEntities,
             ("Nodes", true) => ReadNodes4,
@@ -94,7 +87,7 @@ internal sealed partial class GmshReader
         isVersion4 = version == 4.1;
         if (!(isVersion4 || version is >= 2 and <= 2.2) || (isBinary != 0 && sizeBytes != 8 && !(isVersion4 && sizeBytes == 4)))
         {
-            throw scanner.Error($"this is Gmsh's format {version}; EddyHpc reads 2.2 and 4.1. {Conversion(file)}");
+            throw scanner.Error($"this is Gmsh's format {version}; EddyHpc reads 2.0 to 2.2, and 4.1. {Formats.MeshFile.ByGmsh(file)}");
         }
         if (isBinary != 0)
         {
@@ -114,7 +107,11 @@ internal sealed partial class GmshReader
                 throw scanner.Damaged("a line is not a dimension, a number and a name");
             }
             int Field(int index) => Math.Abs(int.Parse(name.Groups[index].Value, CultureInfo.InvariantCulture));
-            content.Names[(Field(1), Field(2))] = name.Groups[3].Value;
+            // Format 2.0 gives no dimension.
+            foreach (int dimension in name.Groups[1].Success ? [Field(1)] : (int[])[2, 3])
+            {
+                content.Names[(dimension, Field(2))] = name.Groups[3].Value;
+            }
         }
     }
 
@@ -125,6 +122,12 @@ internal sealed partial class GmshReader
         for (int i = 0; i < count; i++)
         {
             content.ReadNode(scanner.Int());
+            if (scanner.Section == "ParametricNodes")
+            {
+                // The entity's dimension and tag, and the node's place on it if that is a curve or a surface.
+                int dimension = Integers(2)[0];
+                SkipReals(dimension is 1 or 2 ? dimension : 0);
+            }
         }
     }
 
@@ -162,16 +165,16 @@ internal sealed partial class GmshReader
         {
             for (int i = 0; i < counts[dimension]; i++)
             {
-                int tag = scanner.Int(), parentDimension = dimension;
+                int tag = scanner.Int(), parent = tag, parentDimension = dimension;
                 if (isPartitioned)
                 {
-                    parentDimension = Integers(2)[0];
+                    (parentDimension, parent) = (scanner.Int(), scanner.Int());
                     TagList();
                 }
                 SkipReals(dimension == 0 ? 3 : 6);
                 int[] groups = TagList();
-                // A surface between two partitions carries the groups of the volume that it cuts.
-                groupsOfEntity[(dimension, tag)] = parentDimension == dimension ? groups : [];
+                // A surface between two partitions is a piece of no surface, and carries the groups of the volume that it cuts.
+                entities[(dimension, tag)] = parentDimension == dimension ? (parent, groups) : (null, []);
                 if (dimension > 0)
                 {
                     TagList();
@@ -200,10 +203,10 @@ internal sealed partial class GmshReader
         for (int blocks = BlockCount("elements", Mesh.MaxCells); blocks > 0; blocks--)
         {
             (int dimension, int entity, ElementType type) = (scanner.Int(), scanner.Int(), content.Type(scanner.Int()));
-            int[] groups = groupsOfEntity.GetValueOrDefault((dimension, entity), []);
+            (int? whole, int[] groups) = entities.GetValueOrDefault((dimension, entity), (entity, []));
             for (int left = scanner.Count(scanner.Size(), "elements", Mesh.MaxCells); left > 0; left--)
             {
-                content.ReadElement(scanner.Size(), type, readNode, entity, groups);
+                content.ReadElement(scanner.Size(), type, readNode, whole, groups);
             }
         }
     }
