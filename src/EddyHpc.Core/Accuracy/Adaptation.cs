@@ -85,7 +85,7 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
             if (!IsMet)
             {
                 using RunLog.Phase phase = log.Begin("adapt");
-                targets.Correct(stages[^1].Pilot.Value.Goals, best.Errors.Findings, everyKind: errors.Count > 1);
+                targets.Correct(stages[^1].Pilot.Value.Goals, best.Errors.Findings, everyKind: errors.Count > 2);
             }
         }
         best ??= Alone(stages.Select(stage => stage.Mesh).LastOrDefault(mesh => Fitting(bind(mesh)) is not null) ?? outline, round: 1);
@@ -109,15 +109,14 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
             {
                 return;
             }
-            Goal[] goals = stages[^1].Pilot.Value.Goals;
-            var classes = new EdgeClasses(Coarse);
+            (Goal[] goals, SlotClasses classes) = (stages[^1].Pilot.Value.Goals, stages[^1].Pilot.Value.Classes);
             int[] marked = World.Broadcast(World.OnRoot(() => new Marking(classes).Choose(goals.Select(goal => (goal, targets.For(goal))))));
             Trace(Coarse, goals, targets);
             if (marked.Length == 0)
             {
                 return;
             }
-            Push(Bisection.Of(classes, marked));
+            Push(Bisection.Of(classes.Edges, marked));
         }
     }
 
@@ -125,7 +124,7 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
     {
         if (Environment.GetEnvironmentVariable("EDDYHPC_TRACE") is not null)
         {
-            log.Line($"[{log.Seconds,7:F1} s]   pilot {coarse.Cells.Length}: " + string.Join(", ", goals.GroupBy(g => g.Kind).Select(k => $"{k.Key} {k.Max(g => g.Total):g2} ({k.Max(g => g.Total / targets.For(g)):F2})")));
+            log.Line($"[{log.Seconds,7:F1} s]   pilot {coarse.Cells.Length} ({(new EdgeClasses(coarse) is var e ? string.Join("x", Enumerable.Range(0,3).Select(d => coarse.Cells.Where(c => c.Nodes.Length == 8).Select(c => e.Of(c, d)).Distinct().Count())) : "")}): " + string.Join(", ", goals.GroupBy(g => g.Kind).Select(k => $"{k.Key} {k.Max(g => g.Total):g2} ({k.Max(g => g.Total / targets.For(g)):F2}) [{string.Join(" ", Enumerable.Range(0,3).Select(d => $"{k.MaxBy(g => g.Total / targets.For(g))!.Shares.Where((_, i) => i % 3 == d).Sum():g2}"))}]")));
         }
     }
 
@@ -148,9 +147,9 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
             {
                 (best, judged) = (null, Coarse);
                 store?.Save(new AdaptationState(round, Coarse, targets));
-                Trial trial = Solved(problem, prepared, round) with { Bulges = fine.Curvature.Value };
+                Trial companion = Companion();
+                Trial trial = Solved(Expecting(problem, companion.Magnification), prepared, round) with { Bulges = fine.Curvature.Value };
                 using RunLog.Phase phase = log.Begin("estimate");
-                Trial companion = Trial.Roughly(bind(NodeMoves.KeepingVolume(Coarse)), CompanionTolerance) with { Bulges = Coarse.Curvature.Value };
                 best = Told(trial, MeshEstimate.Of(trial, companion, companionIsFiner: false, floor: 0), round);
                 return true;
             }
@@ -161,6 +160,16 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
             }
         }
         return false;
+    }
+
+    private static Problem Expecting(Problem problem, double magnification) => problem with { Solver = problem.Solver with { Magnification = magnification } };
+
+    /// <summary>The whole case on the coarse mesh.</summary>
+    private Trial Companion()
+    {
+        using RunLog.Phase phase = log.Begin("estimate");
+        Problem problem = Expecting(bind(NodeMoves.KeepingVolume(Coarse)), stages[^1].Pilot.Value.Magnification);
+        return Trial.Roughly(problem, CompanionTolerance) with { Bulges = Coarse.Curvature.Value };
     }
 
     private (Mesh Fine, Problem Problem, Preparation Prepared)? HalfIfItFits()

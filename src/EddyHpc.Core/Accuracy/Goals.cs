@@ -18,7 +18,7 @@ internal enum GoalKind
 /// <summary>The relative error of one kind of output at one frequency, as its share in each slot of each cell.</summary>
 internal sealed record Goal(GoalKind Kind, double Hz, double[] Shares)
 {
-    public double Total { get; } = Shares.Sum();
+    public double Total => System.Numerics.Tensors.TensorPrimitives.Sum<double>(Shares);
 }
 
 /// <summary>
@@ -45,29 +45,33 @@ internal sealed class Goals
     public IEnumerable<Goal> OfCase(double[] hz, int positions) =>
         hz.SelectMany(own => Drives(positions).SelectMany(drive => Driven(own, drive))).Concat(Modes());
 
-    /// <summary>The goals of each of the first terminals by itself, where there are other sources.</summary>
-    public IEnumerable<Goal> OfTerminals(double[] hz, int most) =>
-        from own in problem.Inputs.Count(input => input.Amplitude != 0) == 1 && problem.Terminals == 1 && problem.Inputs[0].Amplitude != 0 ? [] : hz
-        from terminal in Enumerable.Range(0, problem.Terminals).Where(terminal => terminal < most || terminal == problem.Terminals - 1)
-        from goal in Driven(own, Unit(terminal), withFlaws: false)
-        select goal;
+    /// <summary>The goals of a terminal by itself.</summary>
+    public IEnumerable<Goal> OfTerminal(double[] hz, int terminal) => hz.SelectMany(own => Driven(own, Unit(terminal), withFlaws: false));
 
-    /// <summary>The goal of a sensor, from an input that puts a magnetic dipole of unit moment at each of some of its points.</summary>
-    public IEnumerable<Goal> OfSensor(double[] hz, int sensor, int input, int dipoles)
+    /// <summary>The goals of the voltage that the sources together induce in a terminal.</summary>
+    public IEnumerable<Goal> OfPickUp(double[] hz, int terminal, SlotClasses classes) =>
+        from own in hz
+        from driven in Driven(own, Together(), withFlaws: false).Take(1)
+        from heard in Driven(own, Unit(terminal), withFlaws: false).Take(1)
+        select driven with { Shares = classes.GeometricMean(driven.Shares, heard.Shares) };
+
+    /// <summary>The goals of a sensor, from an input that puts a magnetic dipole of unit moment at each of some of its points.</summary>
+    public IEnumerable<Goal> OfSensor(double[] hz, int sensor, int input, int dipoles, SlotClasses classes)
     {
+        ModalModel model = trial.Models[0];
+        double wall = 2 * Sizes.VolumeOverArea(problem.Solid, _ => true);
         foreach (double own in hz)
         {
-            Matrix driven = roughness[0].Jumps(Moments(0, own, Together())), heard = roughness[0].Jumps(Moments(0, own, Unit(input)));
-            ModalModel model = trial.Models[0];
             var response = new FrequencyResponse(problem, model.System, Omega(own), (omega, _, linkage) => ModalSolution.Respond(omega, model.Rates, linkage));
             Matrix field = response.Probes.Slice(.., problem.ProbesOf(sensor));
             double peak = Math.Sqrt(field.ColumnDots(field).Max());
             // A reading that symmetry silences has no error of its own to chase.
-            double silent = Silence.Field(problem, response) * 1e-3;
-            double scale = 1 / (Omega(own) * dipoles * Math.Max(peak, silent));
-            if (peak > silent)
+            if (peak > Silence.Noise * Silence.Field(problem, response.State.Norm()))
             {
-                yield return new Goal(GoalKind.Sensor, own, roughness[0].InSlots(face => scale * Product(driven, heard, face, 0).Magnitude));
+                double[] Shares(Excitation drive) => roughness[0].Jumps(Moments(0, own, drive)) is var jumps ? roughness[0].InSlots(face => Squared(jumps, face)) : [];
+                double[] shares = classes.GeometricMean(Shares(Together()), Shares(Unit(input)));
+                roughness[0].AddInductance(shares, own, wall);
+                yield return new Goal(GoalKind.Sensor, own, Array.ConvertAll(shares, share => share / (Omega(own) * dipoles * peak)));
             }
         }
     }

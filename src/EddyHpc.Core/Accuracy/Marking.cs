@@ -12,33 +12,30 @@ internal sealed class Marking
     // A class is not cut while the halves of another would repay a second cut better, nor is more than this share removed at once.
     private const double WorstValue = 1.0 / 8, LargestStep = 0.7;
 
+    private const double RanksInOctave = 6;
+
     // The integrals lose to rounding in cells that are thinner than this share of their width, or of their length.
     private const double ThinnestOfWidth = 1e-4, ThinnestOfLength = 2e-6;
 
-    private readonly int[] classOfSlot;
-    private readonly double[] gainOfSlot, cost;
+    private readonly SlotClasses classes;
+    private readonly double[] cost;
     private readonly HashSet<int> tooThin = [];
 
-    public Marking(EdgeClasses classes)
+    public Marking(SlotClasses classes)
     {
-        Mesh mesh = classes.Mesh;
-        (classOfSlot, gainOfSlot, cost) = (new int[Roughness.Slots * mesh.Cells.Length], new double[Roughness.Slots * mesh.Cells.Length], new double[classes.Count]);
-        foreach ((int index, Cell cell) in mesh.Cells.Index())
+        (this.classes, cost) = (classes, new double[classes.Edges.Count]);
+        Mesh mesh = classes.Edges.Mesh;
+        foreach (Cell cell in mesh.Cells)
         {
             var element = Element.Of(cell);
             double[] lengths = Sizes.OfSlots(mesh, cell), sorted = [.. lengths.OrderDescending()];
-            int longest = classes.LongestInTriangles(cell);
+            double thinnest = Math.Max(ThinnestOfLength * sorted[0], ThinnestOfWidth * sorted[element == Element.Hexahedron ? 1 : 0]);
             for (int group = 0; group < element.Groups.Length; group++)
             {
-                int own = classes.Of(cell, group), slot = Roughness.SlotOf(element, group);
-                cost[own]++;
-                if (!element.IsInTriangles(group) || group == longest)
+                cost[classes.Edges.Of(cell, group)]++;
+                if (lengths[Roughness.SlotOf(element, group)] < thinnest)
                 {
-                    (classOfSlot[Roughness.Slots * index + slot], gainOfSlot[Roughness.Slots * index + slot]) = (own, group == longest ? TriangleGain : GridGain);
-                }
-                if (lengths[slot] < Math.Max(ThinnestOfLength * sorted[0], ThinnestOfWidth * sorted[element == Element.Hexahedron ? 1 : 0]))
-                {
-                    tooThin.Add(own);
+                    tooThin.Add(classes.Edges.Of(cell, group));
                 }
             }
         }
@@ -50,21 +47,21 @@ internal sealed class Marking
         HashSet<int> marked = [];
         foreach ((Goal goal, double target) in goals.Where(entry => entry.Goal.Total > entry.Target))
         {
-            double[] gains = new double[cost.Length];
-            for (int slot = 0; slot < classOfSlot.Length; slot++)
-            {
-                gains[classOfSlot[slot]] += gainOfSlot[slot] * goal.Shares[slot];
-            }
-            double needed = Math.Min(goal.Total - 0.93 * target, LargestStep * goal.Total) - marked.Sum(own => gains[own]);
+            double total = goal.Total;
+            double[] gains = classes.Sums(slot => GainOf(slot) * goal.Shares[slot]);
+            double needed = Math.Min(total - 0.93 * target, LargestStep * total) - marked.Sum(own => gains[own]);
             // Classes of nearly one value are taken together, so that neither rounding nor the rank count breaks a symmetry.
             IGrouping<double, int>[] ranks = [.. Enumerable.Range(0, cost.Length).Where(own => gains[own] > 0 && !tooThin.Contains(own))
-                .GroupBy(own => Math.Floor(3 * Math.Log2(gains[own] / cost[own] / goal.Total) + 0.37)).OrderByDescending(rank => rank.Key)];
+                .GroupBy(own => Math.Floor(RanksInOctave * Math.Log2(gains[own] / cost[own] / total) + 0.37)).OrderByDescending(rank => rank.Key)];
             double cuttable = ranks.SelectMany(rank => rank).Sum(own => gains[own]);
-            foreach (IGrouping<double, int> rank in ranks.TakeWhile(rank => needed > 0 && cuttable > 0.1 * goal.Total && rank.Key >= ranks[0].Key + 3 * Math.Log2(WorstValue)))
+            foreach (IGrouping<double, int> rank in ranks.TakeWhile(rank => needed > 0 && cuttable > 0.1 * total && rank.Key >= ranks[0].Key + RanksInOctave * Math.Log2(WorstValue)))
             {
                 needed -= rank.Where(marked.Add).Sum(own => gains[own]);
             }
         }
         return [.. marked.Order()];
     }
+
+    private double GainOf(int slot) =>
+        slot % Roughness.Slots == 1 && classes.Edges.Mesh.Cells[slot / Roughness.Slots].Kind != CellKind.Hexahedron ? TriangleGain : GridGain;
 }

@@ -13,7 +13,7 @@ internal sealed class OutputComparison
     private const double Sharing = 0.5;
 
     // A value below this multiple of the meshes' difference, or this share of its natural size, may be zero by symmetry.
-    private const double Significance = 1.5, Noise = 1e-4;
+    private const double Significance = 1.5, Noise = Silence.Noise;
 
     // A signature that is zero is judged against this share of its field.
     private const double FaintSignature = 1e-3;

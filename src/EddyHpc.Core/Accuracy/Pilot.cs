@@ -13,7 +13,7 @@ namespace EddyHpc.Accuracy;
 /// </summary>
 internal sealed class Pilot
 {
-    private const double Tolerance = 5e-3;
+    private const double Tolerance = 1e-2;
     private const int MostTerminals = 3, MostSensors = 3, MostDipoles = 6, MostReadPoints = 32, MostPositions = 12, MostRasterPositions = 30;
 
     /// <summary>Collective.</summary>
@@ -30,26 +30,36 @@ internal sealed class Pilot
         {
             Inputs = [.. problem.Inputs, .. heard.Select(sensor => sensor.Dipoles)],
             Sensors = [.. heard.Select(sensor => sensor.Sensor)],
+            Solver = problem.Solver with { Magnification = 0 },
             CrossSections = [],
             Scans = Array.ConvertAll(problem.Scans, scan => Thinned(scan, random.Next())),
             Studies = new Studies(problem.Studies.IsEmpty ? 1 : problem.Studies.ModeCount, hz, null),
         };
         Trial trial = Trial.Roughly(rough, Tolerance) with { Bulges = curved.Curvature.Value };
         BytesInRank = trial.Prepared.Workload.BytesInRank(method, World.Size);
+        Magnification = trial.Magnification;
+        Classes = new SlotClasses(new EdgeClasses(curved));
         if (World.IsRoot)
         {
             var goals = new Goals(trial);
+            bool IsOnlySource(int terminal) => problem.Inputs.Index().All(input => input.Item.Amplitude != 0 == (input.Index == terminal));
+            IEnumerable<int> terminals = Spread.Of(problem.Terminals, MostTerminals).Where(terminal => !IsOnlySource(terminal));
             Goals =
             [
                 .. goals.OfCase(hz, int.MaxValue),
-                .. goals.OfTerminals(hz, MostTerminals),
-                .. heard.SelectMany((sensor, i) => goals.OfSensor(hz, i, problem.Inputs.Length + i, sensor.Count)),
+                .. terminals.SelectMany(terminal => problem.Studies.Hz.Length > 0 ? goals.OfTerminal(hz, terminal) : goals.OfPickUp(hz, terminal, Classes)),
+                .. heard.SelectMany((sensor, i) => goals.OfSensor(hz, i, problem.Inputs.Length + i, sensor.Count, Classes)),
             ];
         }
     }
 
     /// <summary>What that method would take for this pilot.</summary>
     public double BytesInRank { get; }
+
+    /// <summary>How many times over its outputs feel an error in L.</summary>
+    public double Magnification { get; }
+
+    public SlotClasses Classes { get; }
 
     /// <summary>On rank 0.</summary>
     public Goal[] Goals { get; } = [];

@@ -106,7 +106,8 @@ internal sealed class Roughness
 
     /// <summary>
     /// Adds the errors that make no jump. A facet that spans an angle θ of a curved surface is θ²/24 too long, even when
-    /// it keeps the volume. A single cell through a wall of thickness t misses 4/45 (t/δ)⁴ of its loss.
+    /// it keeps the volume. A cell of depth t under a surface misses at least 4/45 (t/δ)⁴ of its loss, even if symmetry
+    /// leaves no jump behind it.
     /// </summary>
     public void AddUnseen(double[] slots, double[] losses, double hz)
     {
@@ -122,11 +123,25 @@ internal sealed class Roughness
             }
             for (int side = 0; side < cell.Kind.Faces.Length; side++)
             {
-                if (element.Opposite(side) is var opposite && opposite > side && !isOpen[solid.CellFaces[index][side]] && !isOpen[solid.CellFaces[index][opposite]]
-                    && MeanEdge(cell, element.GroupAcross(side)).Chord.Length is var thickness && thickness <= space.Cells[space.Places[index]].Lengths.Largest / 2)
+                if (element.Opposite(side) >= 0 && !isOpen[solid.CellFaces[index][side]] && Sizes.OfSlots(solid.Mesh, cell) is var lengths
+                    && SlotOf(element, element.GroupAcross(side)) is var slot && lengths[slot] == lengths.Where(length => length > 0).Min())
                 {
-                    slots[Slots * index + SlotOf(element, element.GroupAcross(side))] += losses[index] * Math.Min(1, 4 * Math.Pow(thickness / skin, 4) / 45);
+                    ref double share = ref slots[Slots * index + slot];
+                    share = Math.Max(share, losses[index] * Math.Min(1, 4 * Math.Pow(lengths[slot] / skin, 4) / 45));
                 }
+            }
+        }
+    }
+
+    /// <summary>An error that repeats over a length h, in a sheet of thickness t, has a time constant of μ0 σ h t / 17, and counts 1 + ωτ times.</summary>
+    public void AddInductance(double[] slots, double hz, double wall)
+    {
+        foreach ((int index, Cell cell) in solid.Cells.Index())
+        {
+            double skin = Physics.SkinDepth(resistivity[index], hz);
+            foreach ((int slot, double length) in Sizes.OfSlots(solid.Mesh, cell).Index().Where(_ => double.IsFinite(skin)))
+            {
+                slots[Slots * index + slot] *= 1 + 2 * length * Math.Min(length, Math.Min(skin, wall)) / (17 * skin * skin);
             }
         }
     }

@@ -7,13 +7,14 @@ namespace EddyHpc.Accuracy;
 /// <summary>The sizes that a probe's reading would have if no symmetry silenced it. A silent reading is judged against them.</summary>
 internal static class Silence
 {
+    /// <summary>The share of those sizes that the solver's own error may leave in a silent reading.</summary>
+    public const double Noise = 1e-4;
+
     /// <summary>The current of the ports, and that which the modes' energy implies in a loop the size of the part.</summary>
     public static double Current(Problem problem, double stateNorm) =>
         problem.Inputs.Take(problem.Ports.Length).Sum(port => Math.Abs(port.Amplitude)) + stateNorm / Math.Sqrt(Physics.Mu0 * problem.Solid.Bounds.Size.Length);
 
     public static double Field(Problem problem, double stateNorm) => Physics.Mu0 * Current(problem, stateNorm) / problem.Solid.Bounds.Size.Length;
-
-    public static double Field(Problem problem, FrequencyResponse response) => Field(problem, response.State.Norm());
 
     public static double StateNorm(Problem problem, ModalModel model, double hz)
     {

@@ -64,8 +64,7 @@ internal sealed class StartingMesh
             bool[] isOwn = Array.ConvertAll(problem.Configurations[0].Resistivity, value => value == resistivity);
             double scale = Sizes.VolumeOverArea(solid, cell => isOwn[cell]), skin = Physics.SkinDepth(resistivity, HighestHz(problem));
             Mesh? lined = resistivity == 0 ? SurfaceLayer.Added(solid, isOwn, _ => true, 6 * accuracy * scale)
-                : skin < 4 * scale ? LinedTetrahedra(solid, isOwn, Lining * skin)
-                : null;
+                : LinedTetrahedra(solid, isOwn, scale, skin);
             problem = lined is null ? problem : bind(lined);
         }
         double thinnest = Physics.SkinDepth(problem.Configurations[0].Resistivity.Where(value => value > 0).DefaultIfEmpty(1).Min(), HighestHz(problem));
@@ -84,10 +83,11 @@ internal sealed class StartingMesh
         return [.. solid.Cells.Select((_, cell) => having.Contains(bodies.Find(cell)))];
     }
 
-    private static Mesh? LinedTetrahedra(Solid solid, bool[] isOwn, double thickness)
+    /// <summary>Prisms are the better cells at any frequency, so the lining is as deep as the body allows.</summary>
+    private static Mesh? LinedTetrahedra(Solid solid, bool[] isOwn, double scale, double skin)
     {
         bool[] isInBody = [.. InBodyWith(solid, kind => kind == CellKind.Tetrahedron).Select((has, cell) => has && isOwn[cell])];
-        return isInBody.Contains(true) ? SurfaceLayer.Added(solid, isInBody, _ => true, thickness) : null;
+        return isInBody.Contains(true) && double.IsFinite(skin) ? SurfaceLayer.Added(solid, isInBody, _ => true, 1.2 * scale) : null;
     }
 
     private static Mesh? LinedPrisms(Solid solid, double skin)
@@ -117,6 +117,13 @@ internal sealed class StartingMesh
         {
             bool IsSurface(int face) => solid.Faces[face] is var (_, back, front)
                 && (front < 0 || configuration.Resistivity[back] != configuration.Resistivity[front] || configuration.ClosedFaces.Contains(face));
+            // Two equal cells along a bar would have no jump between them, whatever happens at its ends.
+            bool IsSecondToLast(int cell, int side)
+            {
+                int inner = solid.CellFaces[cell][Element.Of(solid.Cells[cell]).Opposite(side)], next = solid.Faces[inner].Back + solid.Faces[inner].Front - cell;
+                int beyond = Element.Of(solid.Cells[next]).Opposite(Array.IndexOf(solid.CellFaces[next], inner));
+                return beyond >= 0 && solid.Faces[solid.CellFaces[next][beyond]].IsBoundary;
+            }
             foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => configuration.Conducts(entry.Index)))
             {
                 var element = Element.Of(cell);
@@ -129,7 +136,7 @@ internal sealed class StartingMesh
                     var bounds = Box.Around(solid.Points(solid.Faces[faces[side]].Nodes));
                     double remoteness = isDrivenEverywhere ? 0 : Math.Max(0, windings.Min(zone => zone.Bounds.GapsTo(bounds).Length) - nearest);
                     bool hasSkin = resistivity > 0 && configuration == problem.Configurations[0] && depth < lengths.Max() && !electrodes.Contains(faces[side]);
-                    if (IsSurface(faces[element.Opposite(side)]) || (hasSkin && depth > SkinCell * Physics.SkinDepth(resistivity, hz) + 2 * remoteness))
+                    if (IsSurface(faces[element.Opposite(side)]) || (depth == lengths.Max() && IsSecondToLast(index, side)) || (hasSkin && depth > SkinCell * Physics.SkinDepth(resistivity, hz) + 2 * remoteness))
                     {
                         marked.Add(classes.Of(cell, group));
                     }

@@ -5,12 +5,13 @@ namespace EddyHpc.Accuracy;
 /// <summary>The roughness that a coarse mesh may have for each kind of output and frequency. Only rank 0's are corrected.</summary>
 internal sealed class Targets(double accuracy)
 {
-    // The finer mesh has a quarter of the coarse one's error, or about a third at a flaw's edges, and the stated error is larger by its margin.
+    // The first targets, as multiples of the accuracy. About 3 would meet it, but roughness gives the error only within a factor
+    // of three. So the first round is a cheap one, which finds that factor.
     private static readonly Dictionary<GoalKind, double> InAccuracies =
-        new() { [GoalKind.Drive] = 3.2, [GoalKind.Signature] = 2.2, [GoalKind.Sensor] = 6, [GoalKind.Mode] = 2.7 };
+        new() { [GoalKind.Drive] = 10, [GoalKind.Signature] = 10, [GoalKind.Sensor] = 20, [GoalKind.Mode] = 8 };
 
     // A correction aims this far below the accuracy, since another round would cost more than the extra cells.
-    private const double Margin = 0.8, LargestCorrection = 4;
+    private const double Margin = 0.88, LargestCorrection = 8;
 
     private readonly Dictionary<(GoalKind Kind, double Hz), double> corrected = [];
 

@@ -19,6 +19,9 @@ internal sealed record Trial(Problem Problem, Preparation Prepared, ModalModel[]
 
     public int Unknowns => Prepared.Bases[0].Count;
 
+    /// <summary>How many times over the outputs feel an error in L. Collective, so that all ranks agree.</summary>
+    public double Magnification => World.Max(World.OnRoot(() => new ErrorMonitor(Problem).Magnification(Models)));
+
     /// <summary>The quickest method that gives a model of a large mesh.</summary>
     public static Method MethodFor(Problem problem) => problem.HasIdealConductors ? Method.Modal : Method.Krylov;
 

@@ -29,7 +29,8 @@ internal sealed class CaseReader
         var root = new Section(
             document, "", "mesh", "conductor", "flaw", "port", "coil", "field", "waveform", "sensor", "section", "modes", "frequency", "transient", "solver", "output");
         context = new CaseContext(root, files, log);
-        solver = SolverSettings.Read(root);
+        meshes = new MeshReader(context);
+        solver = SolverSettings.Read(root, meshes.Plan.Accuracy);
         studies = Studies.Read(root, solver.Method);
         output = OutputSettings.Read(root, studies, drawsByDefault: !usesModel);
         sources = new SourceReader(context, studies.Transient);
@@ -37,7 +38,6 @@ internal sealed class CaseReader
         materials = new MaterialReader(root);
         crossSections = root.Tables("section", "name", "region", "normal");
         CaseContext.RequireDistinctNames(crossSections);
-        meshes = new MeshReader(context);
     }
 
     public InputFiles Files => context.Files;

@@ -9,6 +9,9 @@ internal sealed record PlateHints(double SkinDepth, WindingZone[] Windings, bool
 /// <summary>Reads the tables [mesh.tube] and [mesh.plate].</summary>
 internal static class GeneratorReader
 {
+    // An arc that misses the circumference by less than this share of it was rounded, and means a full groove.
+    private const double FullCircle = 2e-4;
+
     private static readonly Limits Refinements = Limits.Between(0.05, 1000), Angles = Limits.Between(-720, 720);
 
     private static int? Layers(Section table) => table.Has("layers") ? table.Integer("layers", 1, 1000) : null;
@@ -32,13 +35,14 @@ internal static class GeneratorReader
         {
             double width = slot.Number("width", Limits.Between(1e-6 * length, length).OrZero());
             var arcs = Limits.Between(1e-5 * radius, Math.Tau * radius);
+            double arc = slot.Number("arc", width == 0 ? arcs : arcs.OrZero());
             return new TubeSlot(
                 RegionName(slot, taken),
                 slot.Choice("side", "outer", "outer", "inner") == "outer",
                 double.DegreesToRadians(slot.Number("angle", Angles, 0)),
                 slot.Number("z", Limits.Between(width / 2, length - width / 2)),
                 width,
-                slot.Number("arc", width == 0 ? arcs : arcs.OrZero()),
+                isOutline && arc > (1 - FullCircle) * Math.Tau * radius ? Math.Tau * radius : arc,
                 slot.Number("depth", Limits.Between(1e-4 * wall, wall)));
         }
         return new Tube(

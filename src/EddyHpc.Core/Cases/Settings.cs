@@ -14,14 +14,22 @@ internal enum Method
 /// <summary>The table [solver].</summary>
 internal sealed record SolverSettings(Method Method, double Tolerance, bool UsesDivideAndConquer, int MaxModes)
 {
+    /// <summary>
+    /// How many times over the outputs will feel an error in L, if a coarser mesh has shown that. L is then compressed
+    /// once, to suit it. Otherwise it is found out by solving, and the work may have to be done again. 0 forbids that, for rough work.
+    /// </summary>
+    public double? Magnification { get; init; }
+
     public static string NameOf(Method method) => method.ToString().ToLowerInvariant();
 
-    public static SolverSettings Read(Section root)
+    /// <param name="root">The case.</param>
+    /// <param name="accuracy">That of a refined mesh. The solver then needs to be only ten times better.</param>
+    public static SolverSettings Read(Section root, double? accuracy)
     {
         Section solver = root.TableOrDefaults("solver", "method", "tolerance", "eigensolver", "max_modes");
         return new SolverSettings(
             Enum.Parse<Method>(solver.Choice("method", "auto", [.. Enum.GetValues<Method>().Select(NameOf)]), ignoreCase: true),
-            solver.Number("tolerance", Limits.Between(1e-14, 0.5), 1e-4),
+            solver.Number("tolerance", Limits.Between(1e-14, 0.5), accuracy is { } mesh ? Math.Min(mesh / 10, 1e-3) : 1e-4),
             solver.Choice("eigensolver", "pdsygvx", "pdsygvx", "pdsyevd") == "pdsyevd",
             solver.Integer("max_modes", 1, 20_000, 2000));
     }

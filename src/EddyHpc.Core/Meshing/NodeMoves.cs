@@ -65,7 +65,7 @@ internal static class NodeMoves
             double volume = MeanJacobian(cell, mesh.Nodes);
             for (int corner = 0; corner < cell.Nodes.Length; corner++)
             {
-                Add(cell.Nodes[corner], MeanBulgeAt(cell, corner, bulges), volume);
+                Add(cell.Nodes[corner], MeanBulgeAt(mesh, cell, corner), volume);
             }
         }
         bool[] isLayered = Array.ConvertAll(weights, weight => weight > 0);
@@ -81,15 +81,20 @@ internal static class NodeMoves
         return mesh with { Nodes = Safe(mesh.Cells, mesh.Nodes, wanted), Curvature = new(new Bulges { IsKnown = true }) };
     }
 
-    /// <summary>A parabola's mean is two thirds of its bulge, and a triangle's a third of each side's.</summary>
-    private static Vec3 MeanBulgeAt(Cell cell, int corner, Bulges bulges)
+    /// <summary>A parabola's mean is two thirds of its bulge, and a triangle's a third of each side's. The move is across the curve at that corner.</summary>
+    private static Vec3 MeanBulgeAt(Mesh mesh, Cell cell, int corner)
     {
+        Bulges bulges = mesh.Curvature.Value;
         var element = Element.Of(cell);
         Vec3 mean = element == Element.Prism ? bulges.MeanOver(cell.Nodes.AsSpan(corner / 3 * 3, 3)) : default;
         for (int group = 0; group < element.Groups.Length && !element.IsInTriangles(group); group++)
         {
             (int from, int to) = element.Groups[group].First(edge => edge.From == corner || edge.To == corner);
-            mean += 2.0 / 3 * bulges[cell.Nodes[from], cell.Nodes[to]];
+            (int own, int other) = (cell.Nodes[corner], cell.Nodes[from + to - corner]);
+            Vec3 bulge = bulges[own, other], chord = mesh.Nodes[other] - mesh.Nodes[own], tangent = (chord + 4 * bulge).Unit;
+            // A bulge along the chord only spaces the nodes unevenly.
+            bulge = bulge.Across(chord.Unit);
+            mean += bulge == default ? default : 2.0 / 3 * bulge.Length * bulge.Across(tangent).Unit;
         }
         return mean;
     }

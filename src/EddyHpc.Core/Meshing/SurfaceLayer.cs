@@ -8,8 +8,9 @@ namespace EddyHpc.Meshing;
 /// </summary>
 internal sealed class SurfaceLayer
 {
-    // The layer takes at most this share of the depth of the cells behind it. Most nodes have room for the same thickness.
-    private const double Room = 0.35, EvenShare = 0.2;
+    // A cell keeps at least this share of its volume, and at most this share of the nodes has a thinner layer than the rest.
+    private const double LeastKept = 0.12, UnevenShare = 0.1, Retreat = 0.8;
+    private const int MostRetreats = 80, Sweeps = 30;
 
     // The least cosine between a node's path and the inward normal of each of its faces.
     private const double Steepness = 0.15;
@@ -20,6 +21,7 @@ internal sealed class SurfaceLayer
     private readonly List<(int Cell, int[] Nodes)> lined = [];
     private readonly Dictionary<int, List<(Vec3 Normal, bool IsLined)>> normalsAt = [];
     private readonly List<int> slidingFacets = [];
+    private readonly HashSet<int> held = [];
 
     private SurfaceLayer(Solid solid, bool[] isInBody, Func<int, bool> isLined)
     {
@@ -39,6 +41,7 @@ internal sealed class SurfaceLayer
                 slidingFacets.AddRange(facetsOn[index]);
             }
         }
+        held.UnionWith(sliding.SelectMany(nodes => nodes));
         lined.ForEach(face => AddNormals(face.Nodes, isLined: true));
         sliding.ForEach(nodes => AddNormals(nodes, isLined: false));
     }
@@ -115,8 +118,13 @@ internal sealed class SurfaceLayer
 
         var bulges = new Bulges { IsKnown = mesh.Curvature.Value.IsKnown };
         MeshParts.CopyBulges(mesh, bulges, node => node);
-        MeshParts.CopyBulges(mesh, bulges, node => inner.GetValueOrDefault(node, node));
-        return new Mesh(mesh.Source, [.. mesh.Nodes, .. steps.Keys.Select(node => places[node])], cells, [.. facets], Array.ConvertAll(mesh.Regions, Extended))
+        foreach ((Edge edge, Vec3 bulge) in mesh.Curvature.Value.All.Where(entry => inner.ContainsKey(entry.Key.Low) || inner.ContainsKey(entry.Key.High)))
+        {
+            double shrinking = (places[edge.High] - places[edge.Low]).Length / (mesh.Nodes[edge.High] - mesh.Nodes[edge.Low]).Length;
+            bulges.Set(Inner([edge.Low])[0], Inner([edge.High])[0], shrinking * bulge, 0);
+        }
+        Vec3[] nodes = [.. mesh.Nodes.Select((node, i) => steps.ContainsKey(i) ? node : places[i])];
+        return new Mesh(mesh.Source, [.. nodes, .. steps.Keys.Select(node => places[node])], cells, [.. facets], Array.ConvertAll(mesh.Regions, Extended))
         {
             Curvature = new(bulges),
         };
@@ -145,36 +153,55 @@ internal sealed class SurfaceLayer
         return (facets, rims.ToLookup(rim => rim.Facet, rim => rim.Rim));
     }
 
-    /// <summary>Where each node of the body goes. A node retreats until the cells behind it and the layer's own are sound.</summary>
+    /// <summary>
+    /// Where each node of the body goes. The layer is even, and as thick as nearly all cells allow. The few nodes that
+    /// would still crush a cell, or twist the layer's own, then retreat.
+    /// </summary>
     private Vec3[]? InnerPlaces(Dictionary<int, Vec3> steps, double thickness)
     {
-        Dictionary<int, double> depths = steps.Keys.ToDictionary(node => node, _ => thickness);
-        Cell[] body = [.. solid.Cells.Where((cell, i) => isInBody[i] && cell.Nodes.Any(steps.ContainsKey))];
-        foreach ((int cell, int[] face) in lined)
+        Vec3[] moves = Spread(steps), places = [.. mesh.Nodes];
+        Cell[] body = [.. solid.Cells.Where((_, i) => isInBody[i])];
+        double[] depths = Array.ConvertAll(moves, _ => thickness);
+        bool isEven = true;
+        for (int attempt = 0; attempt < MostRetreats; attempt++)
         {
-            Vec3[] corners = solid.Points(face);
-            double depth = solid.Corners(cell).Max(corner => Polygon.Area(corners).Unit.Dot(Vec3.Mean(corners) - corner));
-            Array.ForEach(face, node => depths[node] = Math.Min(depths[node], Room * depth));
-        }
-        double even = depths.Values.Order().ElementAt((int)(EvenShare * depths.Count));
-        Vec3[] places = [.. mesh.Nodes];
-        int[] moving = [.. steps.Keys];
-        for (int attempt = 0; attempt < 40; attempt++)
-        {
-            foreach (int node in moving)
+            for (int node = 0; node < places.Length; node++)
             {
-                depths[node] = attempt == 0 ? Math.Min(depths[node], even) : 0.7 * depths[node];
-                places[node] = mesh.Nodes[node] + depths[node] * steps[node];
+                places[node] = mesh.Nodes[node] + depths[node] * moves[node];
             }
-            IEnumerable<int[]> crushed = body.Where(cell => !(NodeMoves.KeptVolume(cell, mesh.Nodes, cell, places) > 0.1)).Select(cell => cell.Nodes);
+            IEnumerable<int[]> crushed = body.Where(cell => !(NodeMoves.KeptVolume(cell, mesh.Nodes, cell, places) > LeastKept)).Select(cell => cell.Nodes);
             IEnumerable<int[]> twisted = lined.Select(face => face.Nodes).Where(face => !IsSound(face, places));
-            moving = [.. crushed.Concat(twisted).SelectMany(nodes => nodes).Where(steps.ContainsKey).Distinct()];
-            if (moving.Length == 0)
+            int[] unsound = [.. crushed.Concat(twisted).SelectMany(nodes => nodes).Distinct()];
+            if (unsound.Length == 0)
             {
                 return places;
             }
+            isEven &= unsound.Length > UnevenShare * steps.Count;
+            foreach (int node in isEven ? Enumerable.Range(0, depths.Length) : unsound)
+            {
+                depths[node] *= Retreat;
+            }
         }
         return null;
+    }
+
+    /// <summary>Each node's move for a layer of unit thickness. Inner nodes follow their neighbours, so that the whole body shrinks.</summary>
+    private Vec3[] Spread(Dictionary<int, Vec3> steps)
+    {
+        Vec3[] moves = [.. mesh.Nodes.Select((_, node) => steps.GetValueOrDefault(node))];
+        ILookup<int, int> neighbours = (
+            from cell in solid.Cells.Where((cell, i) => isInBody[i] && cell.Kind == CellKind.Tetrahedron)
+            from node in cell.Nodes.Where(node => !steps.ContainsKey(node) && !held.Contains(node))
+            from other in cell.Nodes.Where(other => other != node)
+            select (node, other)).Distinct().ToLookup(edge => edge.node, edge => edge.other);
+        for (int sweep = 0; sweep < Sweeps; sweep++)
+        {
+            foreach (IGrouping<int, int> around in neighbours)
+            {
+                moves[around.Key] = around.Aggregate(default(Vec3), (sum, other) => sum + moves[other]) / around.Count();
+            }
+        }
+        return moves;
     }
 
     /// <summary>Whether the cell between a face and its inner copy is right-handed at every corner.</summary>

@@ -65,28 +65,6 @@ internal sealed class CurrentSpace
     /// <summary>The rows of <see cref="Moments"/> for a range of cells.</summary>
     public Range MomentRows(Range cells) => (3 * FirstDensity[cells.Start.Value])..(3 * FirstDensity[cells.End.Value]);
 
-    /// <summary>Adds the moments of columns of fluxes to a matrix with a row for each density of some cells: all x components, then y, then z.</summary>
-    public void ToMoments(Range cells, Matrix fluxes, Matrix moments)
-    {
-        (int first, int rows) = MomentRows(cells).GetOffsetAndLength(Moments.Rows);
-        int count = fluxes.Columns;
-        for (int row = 0; row < rows; row++)
-        {
-            Moments.AddRowTimes(first + row, fluxes, moments[row / 3].Slice(row % 3 * count, count));
-        }
-    }
-
-    /// <summary>The transpose of <see cref="ToMoments"/>, times a factor.</summary>
-    public void AddFromMoments(Range cells, Matrix potentials, double factor, Matrix linkage)
-    {
-        (int first, int rows) = MomentRows(cells).GetOffsetAndLength(Moments.Rows);
-        int count = linkage.Columns;
-        for (int row = 0; row < rows; row++)
-        {
-            Moments.ScatterRow(first + row, potentials[row / 3].Slice(row % 3 * count, count), linkage, factor);
-        }
-    }
-
     /// <summary>The factor ρ/V that turns the square of each moment into a loss; 0 in cells that do not conduct or count.</summary>
     public double[] LossWeights(double[] resistivity, int[]? countedCells = null)
     {

@@ -6,7 +6,12 @@ namespace EddyHpc.Parallel;
 internal sealed unsafe class NativeBuffer<T>(long length) : IDisposable
     where T : unmanaged
 {
-    public T* Pointer { get; private set; } = (T*)NativeMemory.AllocZeroed((nuint)Math.Max(length, 1), (nuint)sizeof(T));
+    private const int CacheLine = 64;
+
+    private void* block = NativeMemory.AllocZeroed((nuint)(length * sizeof(T) + CacheLine));
+
+    /// <summary>On a cache line, so that no vector straddles two. Null once disposed.</summary>
+    public T* Pointer => (T*)Scratch.Aligned(block);
 
     public long Length { get; } = length;
 
@@ -15,7 +20,7 @@ internal sealed unsafe class NativeBuffer<T>(long length) : IDisposable
 
     public void Dispose()
     {
-        NativeMemory.Free(Pointer);
-        Pointer = null;
+        NativeMemory.Free(block);
+        block = null;
     }
 }

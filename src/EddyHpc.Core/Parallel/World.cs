@@ -183,7 +183,12 @@ internal static unsafe partial class World
 
     /// <summary>Sends consecutive rows to the ranks in turn, and receives theirs likewise, in place.</summary>
     public static void Exchange(Matrix outgoing, int[] sendRows, Matrix incoming, int[] receiveRows) =>
-        Exchange(outgoing.Entries, sendRows, incoming.Entries, receiveRows, outgoing.Columns, Unsafe.MPI_DOUBLE);
+        Exchange<double>(outgoing.Entries, sendRows, incoming.Entries, receiveRows, outgoing.Columns);
+
+    /// <summary>The same for rows of <paramref name="width"/> doubles, or floats, which travel as integers of their size.</summary>
+    public static void Exchange<T>(ReadOnlySpan<T> outgoing, int[] sendRows, Span<T> incoming, int[] receiveRows, int width)
+        where T : unmanaged =>
+        Exchange(outgoing, sendRows, incoming, receiveRows, width, sizeof(T) == sizeof(double) ? Unsafe.MPI_DOUBLE : Unsafe.MPI_INT);
 
     /// <summary>Runs work that may fail on some ranks only, and throws the first rank's failure on all of them.</summary>
     public static void Together(Action work)

@@ -15,6 +15,9 @@ internal sealed class ErrorMonitor
     // Just after a jump the current is L⁻¹ M, so errors in L count up to this many times over. Frequencies far above 1/τ₁ approach that.
     private const double JumpMagnification = 80, MagnifyingOmegaTau = 100;
 
+    // Compression leaves an eighth of its tolerance in the field, so this magnification leaves half of the case's.
+    private const double Forgiven = 4;
+
     private readonly Problem problem;
     private readonly double[] hz;
     private readonly bool watchesTransient;
@@ -57,8 +60,14 @@ internal sealed class ErrorMonitor
     }
 
     /// <summary>The tolerance to compress L to at first.</summary>
-    public static double CompressionFor(Problem problem) =>
-        Math.Max(problem.Solver.Tolerance / (problem.HasJumps ? JumpMagnification : 1), Math.Min(problem.Solver.Tolerance, MethodChoice.TightestForKrylov));
+    public static double CompressionFor(Problem problem)
+    {
+        double tightening = Math.Max(problem.HasJumps ? JumpMagnification : 1, (problem.Solver.Magnification ?? 0) / Forgiven);
+        return Math.Max(problem.Solver.Tolerance / tightening, Math.Min(problem.Solver.Tolerance, MethodChoice.TightestForKrylov));
+    }
+
+    /// <summary>The same as <see cref="Magnification(Output[][])"/>, for finished models.</summary>
+    public double Magnification(ModalModel[] models) => Magnification([.. models.Select(model => Outputs(model.Core))]);
 
     /// <summary>How many times over an error in L counts: behind a shield, after a jump, or at a very high frequency.</summary>
     public static double Magnification(Output[][] outputs) => outputs.SelectMany(own => own).Select(output => output.Magnification).Append(1).Max();

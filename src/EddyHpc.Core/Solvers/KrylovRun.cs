@@ -13,7 +13,7 @@ internal sealed class KrylovRun(Discretization shared, Circuit[] circuits, Block
     {
         double compression = ErrorMonitor.CompressionFor(shared.Problem);
         Attempt attempt = Solve(compression);
-        if (attempt.CompressionError > Tolerance && compression > MethodChoice.TightestForKrylov)
+        if (attempt.CompressionError > Tolerance && shared.Problem.Solver.Magnification != 0 && compression > MethodChoice.TightestForKrylov)
         {
             log.Notice($"an output magnifies errors in L {attempt.Magnification:N0} times, so L is compressed more tightly.");
             store.DropIntegrals();

@@ -124,8 +124,8 @@ internal sealed class ShapeGrid
         double[] distinct = [.. all.Where((position, i) => (i == 0 || position - all[i - 1] > gap) && !(isRadius && position <= gap))];
         if (!frame.IsAngle(axis))
         {
-            // Wedges meet on the axis. They cannot be made thin, so they are kept away from the surface.
-            return isRadius && distinct is [double innermost, ..] ? [0, innermost / 2, .. distinct] : distinct;
+            // Wedges meet on the axis. They cannot be cut into rings, so they are kept small.
+            return isRadius && distinct is [double innermost, ..] ? [0, innermost / 64, .. distinct] : distinct;
         }
         double seam = distinct.FirstOrDefault();
         var angles = new GradedAxis(seam, seam + Math.Tau, Math.Tau, 1, isPeriodic: true);

@@ -4,9 +4,12 @@ using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators.Compressed;
 
-/// <summary>Many small matrices in one buffer, in single precision where the tolerance allows. Arithmetic stays in double.</summary>
+/// <summary>Many small matrices in one buffer, in single precision where the tolerance allows.</summary>
 internal sealed class BlockStore : IDisposable
 {
+    // The bytes that a kernel may read beyond the last row.
+    private const int Overrun = 64;
+
     private readonly (int Rows, int Columns)[] shapes;
     private readonly long[] starts;
     private readonly double tolerance;
@@ -19,10 +22,13 @@ internal sealed class BlockStore : IDisposable
         {
             starts[i + 1] = starts[i] + (long)shapes[i].Rows * shapes[i].Columns * entryBytes;
         }
-        Buffer = new NativeBuffer<byte>(starts[^1]);
+        Buffer = new NativeBuffer<byte>(starts[^1] + Overrun);
+        Buffer.Slice(starts[^1], Overrun).Clear();
     }
 
     public NativeBuffer<byte> Buffer { get; }
+
+    public bool IsSingle => entryBytes == sizeof(float);
 
     public static int EntryBytes(double tolerance) => tolerance >= 1e-6 ? sizeof(float) : sizeof(double);
 
@@ -35,6 +41,9 @@ internal sealed class BlockStore : IDisposable
         (int first, int count) = indices.GetOffsetAndLength(shapes.Length);
         return Buffer.Slice(starts[first], (int)(starts[first + count] - starts[first]));
     }
+
+    /// <summary>One matrix, row after row, in this store's precision.</summary>
+    public unsafe void* Entries(int index) => Buffer.Pointer + starts[index];
 
     public void Put(int index, Matrix block)
     {

@@ -1,28 +1,39 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators.Compressed;
 
 /// <summary>
-/// The rows of charges and potentials that one rank holds: its own densities first, then its skeletons,
+/// The rows of charges and potentials that one rank holds, each group padded: its own densities first, then its skeletons,
 /// and last the groups that it borrows from each other rank. Making one, and moving rows, is collective.
 /// </summary>
 internal sealed class ChargeRows
 {
-    private readonly Range[] places;
-    private readonly Range[] lent;
+    // The floats in the widest vector.
+    private const int Padding = 16;
+
+    private readonly (int First, int Count)[] places;
+    private readonly (int First, int Count)[] lent;
     private readonly int[] borrowedRows = new int[World.Size], lentRows;
-    private readonly Scratch parcel = new();
+    private double[] parcel = [];
 
     public ChargeRows(CurrentSpace space, TreeShares shares, Skeletons skeletons, IEnumerable<RowGroup> touched)
     {
-        places = new Range[2 * space.Tree.Nodes.Count];
-        int Place(RowGroup group)
+        places = new (int, int)[2 * space.Tree.Nodes.Count];
+        int Place(IEnumerable<RowGroup> groups)
         {
-            places[group.Id] = Count..(Count += skeletons.SizeOf(group));
-            return skeletons.SizeOf(group);
+            int before = Count;
+            foreach (RowGroup group in groups)
+            {
+                places[group.Id] = (Count, skeletons.SizeOf(group));
+                Count += Padded(skeletons.SizeOf(group));
+            }
+            return Count - before;
         }
-        Array.ForEach(shares.Leaves, leaf => Place(RowGroup.Densities(leaf)));
-        Array.ForEach([.. skeletons.OwnLevels.SelectMany(level => level), .. skeletons.Common], node => Place(RowGroup.Skeleton(node)));
+        Place(shares.Leaves.Select(RowGroup.Densities));
+        Place(skeletons.OwnLevels.SelectMany(level => level).Concat(skeletons.Common).Select(RowGroup.Skeleton));
         OwnCount = Count;
 
         ILookup<int, RowGroup> byOwner = touched.Concat(skeletons.Common.SelectMany(Skeletons.SourcesOf))
@@ -31,11 +42,12 @@ internal sealed class ChargeRows
         for (int rank = 0; rank < World.Size; rank++)
         {
             RowGroup[] borrowed = rank == World.Rank ? [] : [.. byOwner[rank]];
-            (asked[rank], borrowedRows[rank]) = (Array.ConvertAll(borrowed, group => group.Id), borrowed.Sum(Place));
+            asked[rank] = Array.ConvertAll(borrowed, group => group.Id);
+            borrowedRows[rank] = Place(borrowed);
         }
         int[][] wanted = World.Exchange(asked);
-        lentRows = Array.ConvertAll(wanted, ids => ids.Sum(id => places[id].End.Value - places[id].Start.Value));
-        lent = [.. wanted.SelectMany(ids => ids).Select(id => places[id])];
+        lentRows = Array.ConvertAll(wanted, ids => ids.Sum(id => Padded(places[id].Count)));
+        lent = [.. wanted.SelectMany(ids => ids).Select(id => (places[id].First, Padded(places[id].Count)))];
     }
 
     public int Count { get; private set; }
@@ -43,30 +55,46 @@ internal sealed class ChargeRows
     /// <summary>The rows before the borrowed ones.</summary>
     public int OwnCount { get; }
 
-    public Matrix Of(Matrix all, RowGroup group) => all.Slice(places[group.Id], ..);
+    public static int Padded(int count) => (count + Padding - 1) & -Padding;
 
-    /// <summary>Fills the borrowed rows from their owners.</summary>
-    public void Borrow(Matrix charges)
+    public unsafe Panel<T> Of<T>(T* all, RowGroup group, int vectors)
+        where T : unmanaged => new(all + 3L * vectors * places[group.Id].First, places[group.Id].Count, vectors);
+
+    /// <summary>Fills the borrowed rows from their owners. Each row has <paramref name="width"/> numbers.</summary>
+    public void Borrow<T>(Span<T> charges, int width)
+        where T : unmanaged
     {
-        Matrix outgoing = parcel.Take(lentRows.Sum(), charges.Columns);
-        ForEachLent(charges, outgoing, (own, packed) => packed.Set(own));
-        World.Exchange(outgoing, lentRows, charges.Slice(OwnCount.., ..), borrowedRows);
+        Span<T> outgoing = Parcel<T>(width), rest = outgoing;
+        foreach ((int first, int count) in lent)
+        {
+            charges.Slice(first * width, count * width).CopyTo(rest);
+            rest = rest[(count * width)..];
+        }
+        World.Exchange<T>(outgoing, lentRows, charges[(OwnCount * width)..], borrowedRows, width);
     }
 
     /// <summary>Adds the borrowed rows to their owners'.</summary>
-    public void Return(Matrix potentials)
+    public void Return<T>(Span<T> potentials, int width)
+        where T : unmanaged, INumber<T>
     {
-        Matrix incoming = parcel.Take(lentRows.Sum(), potentials.Columns);
-        World.Exchange(potentials.Slice(OwnCount.., ..), borrowedRows, incoming, lentRows);
-        ForEachLent(potentials, incoming, (own, packed) => own.Add(packed));
+        Span<T> incoming = Parcel<T>(width);
+        World.Exchange<T>(potentials[(OwnCount * width)..], borrowedRows, incoming, lentRows, width);
+        foreach ((int first, int count) in lent)
+        {
+            Span<T> own = potentials.Slice(first * width, count * width);
+            TensorPrimitives.Add<T>(own, incoming[..own.Length], own);
+            incoming = incoming[own.Length..];
+        }
     }
 
-    private void ForEachLent(Matrix all, Matrix packed, Action<Matrix, Matrix> work)
+    private Span<T> Parcel<T>(int width)
+        where T : unmanaged
     {
-        int row = 0;
-        foreach (Matrix own in lent.Select(rows => all.Slice(rows, ..)))
+        int length = checked(lentRows.Sum() * width);
+        if (MemoryMarshal.Cast<double, T>(parcel).Length < length)
         {
-            work(own, packed.Slice(row..(row += own.Rows), ..));
+            parcel = new double[length / (sizeof(double) / Marshal.SizeOf<T>())];
         }
+        return MemoryMarshal.Cast<double, T>(parcel.AsSpan())[..length];
     }
 }

@@ -9,7 +9,7 @@ namespace EddyHpc.Operators.Compressed;
 /// </summary>
 internal sealed class CompressedInductance : IDisposable
 {
-    private const int MostVectors = 16, Attempts = 3;
+    private const int Attempts = 3;
 
     // The skeletons are asked for this multiple of the tolerance. Outputs then stay within about a third of it.
     private const double SkeletonMargin = 0.5;
@@ -27,7 +27,7 @@ internal sealed class CompressedInductance : IDisposable
         double allowed = Math.Max(tolerance, PairIntegrator.Tolerance), aim = Math.Min(SkeletonMargin * tolerance, 1e-2);
         for (int attempt = 1; ; attempt++, aim /= 10)
         {
-            skeletons = new Skeletons(space, partition, shares, Math.Max(aim, TightestTolerance));
+            skeletons = new Skeletons(space, partition, shares, Math.Max(aim, TightestTolerance), tolerance);
             SampledError = SkeletonCheck.Error(space, partition, shares, skeletons, TightestTolerance);
             if (SampledError <= allowed || attempt == Attempts)
             {
@@ -45,7 +45,7 @@ internal sealed class CompressedInductance : IDisposable
         blocks = new BlockStore(Array.ConvertAll(stored[World.Rank], skeletons.ShapeOf), tolerance);
         store.Fill(skeletons.Fingerprint(), blocks.Buffer, () => SharedWork.Run(new BlockAssembly(space, skeletons, stored, blocks, Math.Max(aim, TightestTolerance), log)));
         Bytes = World.Sum(blocks.Buffer.Length + skeletons.Bytes);
-        product = new CompressedProduct(space, shares, skeletons, [.. stored[World.Rank], .. Stretches(partition.Far)[World.Rank]], blocks);
+        product = CompressedProduct.Create(space, shares, skeletons, [.. stored[World.Rank], .. Stretches(partition.Far)[World.Rank]], blocks);
     }
 
     /// <summary>The root mean square error of sampled far entries, each relative to its cells' mean inverse distance.</summary>
@@ -61,9 +61,10 @@ internal sealed class CompressedInductance : IDisposable
     public Matrix Times(Matrix fluxes)
     {
         var linkage = new Matrix(fluxes.Rows, fluxes.Columns);
-        for (int first = 0; first < fluxes.Columns; first += MostVectors)
+        int batches = (fluxes.Columns + CompressedProduct.MostVectors - 1) / CompressedProduct.MostVectors;
+        for (int batch = 0; batch < batches; batch++)
         {
-            Range columns = first..Math.Min(first + MostVectors, fluxes.Columns);
+            Range columns = World.Share(fluxes.Columns, batch, batches);
             product!.AddTo(linkage.Slice(.., columns), fluxes.Slice(.., columns));
         }
         return World.Sum(linkage);
@@ -71,6 +72,7 @@ internal sealed class CompressedInductance : IDisposable
 
     public void Dispose()
     {
+        product?.Dispose();
         product = null;
         blocks.Dispose();
         skeletons.Dispose();

@@ -1,68 +1,222 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators.Compressed;
 
-/// <summary>
-/// Multiplies by the compressed L. Charges go up the tree to the skeletons, this rank's blocks turn charges into potentials,
-/// and those come down again. Columns hold the three components of each vector. The store holds the first blocks, and the far ones follow.
-/// All members are collective.
-/// </summary>
-internal sealed class CompressedProduct(CurrentSpace space, TreeShares shares, Skeletons skeletons, Block[] blocks, BlockStore store)
+/// <summary>Multiplies by the compressed L. All members are collective.</summary>
+internal abstract class CompressedProduct : IDisposable
+{
+    /// <summary>So many vectors' charges and potentials on one block stay in the first cache.</summary>
+    public const int MostVectors = 12;
+
+    /// <param name="space">The cells.</param>
+    /// <param name="shares">This rank's part of their tree.</param>
+    /// <param name="skeletons">The far field.</param>
+    /// <param name="blocks">This rank's blocks: those in the store, and then the far ones.</param>
+    /// <param name="store">Its precision is that of the arithmetic.</param>
+    public static CompressedProduct Create(CurrentSpace space, TreeShares shares, Skeletons skeletons, Block[] blocks, BlockStore store) =>
+        (store.IsSingle, Lanes.Bits == 512 && Avx512F.IsSupported) switch
+        {
+            (true, true) => new CompressedProduct<WidePack<float>, float>(space, shares, skeletons, blocks, store),
+            (true, false) => new CompressedProduct<NarrowPack<float>, float>(space, shares, skeletons, blocks, store),
+            (false, true) => new CompressedProduct<WidePack<double>, double>(space, shares, skeletons, blocks, store),
+            _ => new CompressedProduct<NarrowPack<double>, double>(space, shares, skeletons, blocks, store),
+        };
+
+    /// <summary>Adds the flux that links each face, as far as this rank's cells go.</summary>
+    public abstract void AddTo(Matrix linkage, Matrix fluxes);
+
+    public abstract void Dispose();
+}
+
+/// <summary>Charges go up the tree to the skeletons, this rank's blocks turn charges into potentials, and those come down again.</summary>
+internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
+    where TPack : unmanaged, IPack<TPack, T>
+    where T : unmanaged, INumber<T>
 {
     private const int BlocksInTurn = 32;
 
-    private readonly ChargeRows rows = new(space, shares, skeletons, blocks.SelectMany(block => new[] { block.Rows, block.Columns }));
-    private readonly BlockKernels kernels = BlockKernels.Create();
-    private readonly Scratch chargeStorage = new();
-    private readonly (Scratch Block, Scratch Potentials)[] workspaces = [.. Enumerable.Range(0, Threads.Count).Select(_ => (new Scratch(), new Scratch()))];
+    private readonly CurrentSpace space;
+    private readonly TreeShares shares;
+    private readonly Skeletons skeletons;
+    private readonly Block[] blocks;
+    private readonly BlockStore store;
+    private readonly ChargeRows rows;
+    private readonly NativeBuffer<T> points;
+    private NativeBuffer<T>[] buffers = [];
+    private int vectors;
 
-    /// <summary>Adds the flux that links each face, as far as this rank's cells go.</summary>
-    public void AddTo(Matrix linkage, Matrix fluxes)
+    public CompressedProduct(CurrentSpace space, TreeShares shares, Skeletons skeletons, Block[] blocks, BlockStore store)
     {
-        Matrix charges = chargeStorage.Take(rows.Count, Lanes.Padded(3 * fluxes.Columns));
-        charges.Slice(..rows.OwnCount, ..).Clear();
-        space.ToMoments(shares.Cells, fluxes, charges);
-        Array.ForEach(skeletons.OwnLevels, level => Transfer(level, charges, isUpward: true));
-        rows.Borrow(charges);
-        Array.ForEach(skeletons.Common, node => Transfer(node, charges, isUpward: true, workspaces[0].Block));
-
-        // The common nodes pass down each rank's part of their potentials, and the owners below add those up.
-        Matrix potentials = Potentials(charges);
-        Array.ForEach([.. Enumerable.Reverse(skeletons.Common)], node => Transfer(node, potentials, isUpward: false, workspaces[0].Block));
-        rows.Return(potentials);
-        Array.ForEach([.. Enumerable.Reverse(skeletons.OwnLevels)], level => Transfer(level, potentials, isUpward: false));
-        space.AddFromMoments(shares.Cells, potentials, Physics.Mu0Over4Pi, linkage);
-    }
-
-    private void Transfer(BoxTree.Node[] level, Matrix all, bool isUpward) => Threads.For(workspaces.Length, thread =>
-        Array.ForEach(level[World.Share(level.Length, thread, workspaces.Length)], node => Transfer(node, all, isUpward, workspaces[thread].Block)));
-
-    private void Transfer(BoxTree.Node node, Matrix all, bool isUpward, Scratch scratch)
-    {
-        Matrix transfer = skeletons.Transfer(node, scratch), own = rows.Of(all, RowGroup.Skeleton(node));
-        int row = 0;
-        foreach (Matrix below in Skeletons.SourcesOf(node).Select(source => rows.Of(all, source)))
+        (this.space, this.shares, this.skeletons, this.blocks, this.store) = (space, shares, skeletons, blocks, store);
+        rows = new ChargeRows(space, shares, skeletons, blocks.SelectMany(block => new[] { block.Rows, block.Columns }));
+        points = new NativeBuffer<T>(3L * rows.Count);
+        foreach (RowGroup group in blocks.Where(block => block.Rows.IsSkeleton).SelectMany(block => new[] { block.Rows, block.Columns }).Distinct())
         {
-            kernels.AddProduct(transfer.Slice(row..(row += below.Rows), ..), isUpward, isUpward ? below : own, isUpward ? own : below);
+            // Taken from their node's centre, the points keep their digits in single precision.
+            (Panel<T> panel, PointCloud cloud) = (rows.Of(points.Pointer, group, 1), skeletons.Points[group.Node.Index]);
+            for (int i = 0; i < 3 * panel.Padded; i++)
+            {
+                panel.Start[i] = T.CreateTruncating((cloud[Math.Min(i % panel.Padded, panel.Count - 1)] - group.Node.Bounds.Center)[i / panel.Padded]);
+            }
         }
     }
 
-    private Matrix Potentials(Matrix charges)
+    private T* Charges => buffers[0].Pointer;
+
+    private T* Potentials => buffers[1].Pointer;
+
+    public override void AddTo(Matrix linkage, Matrix fluxes)
     {
-        var sums = new Matrix[workspaces.Length];
-        Threads.For(sums.Length, thread =>
+        MakeRoom(fluxes.Columns);
+        // The scale keeps every vector's charges well within the range of single precision.
+        double[] scales = Array.ConvertAll(fluxes.ColumnDots(fluxes), squared => squared > 0 ? Math.Sqrt(squared) * space.Solid.Bounds.Size.Length : 1);
+        Values(0, 0, rows.OwnCount).Clear();
+        Threads.For(shares.Leaves.Length, leaf => SetCharges(shares.Leaves[leaf], fluxes, scales));
+        foreach (BoxTree.Node[] level in skeletons.OwnLevels)
         {
-            Scratch scratch = workspaces[thread].Block;
-            Matrix sum = sums[thread] = workspaces[thread].Potentials.Take(charges.Rows, charges.Columns).Clear();
-            foreach ((int index, Block block) in blocks.Index().Where(entry => entry.Index / BlocksInTurn % sums.Length == thread))
+            Threads.For(level.Length, node => PassUp(level[node]));
+        }
+        rows.Borrow(Values(0, 0, rows.Count), 3 * vectors);
+        Array.ForEach(skeletons.Common, PassUp);
+
+        SetPotentials();
+
+        // The common nodes pass down each rank's part of their potentials, and the owners below add those up.
+        foreach (BoxTree.Node node in Enumerable.Reverse(skeletons.Common))
+        {
+            PassDown(node);
+        }
+        rows.Return(Values(1, 0, rows.Count), 3 * vectors);
+        foreach (BoxTree.Node[] level in Enumerable.Reverse(skeletons.OwnLevels))
+        {
+            Threads.For(level.Length, node => PassDown(level[node]));
+        }
+        foreach (BoxTree.Node leaf in shares.Leaves)
+        {
+            AddLinkage(leaf, linkage, scales);
+        }
+    }
+
+    public override void Dispose()
+    {
+        points.Dispose();
+        Array.ForEach(buffers, buffer => buffer.Dispose());
+    }
+
+    /// <summary>The charges, and then each thread's potentials.</summary>
+    private void MakeRoom(int count)
+    {
+        vectors = count;
+        if (buffers.Length == 0 || buffers[0].Length < 3L * count * rows.Count)
+        {
+            Array.ForEach(buffers, buffer => buffer.Dispose());
+            buffers = [.. Enumerable.Range(0, 1 + Threads.Count).Select(_ => new NativeBuffer<T>(3L * count * rows.Count))];
+        }
+    }
+
+    private Span<T> Values(int buffer, int firstRow, int rowCount) => buffers[buffer].Slice(3L * vectors * firstRow, checked(3 * vectors * rowCount));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SetCharges(BoxTree.Node leaf, Matrix fluxes, double[] scales)
+    {
+        Panel<T> panel = rows.Of(Charges, RowGroup.Densities(leaf), vectors);
+        Span<double> moments = stackalloc double[vectors];
+        int first = 3 * space.FirstDensity[leaf.Start], padded = panel.Padded;
+        for (int row = 0; row < 3 * panel.Count; row++)
+        {
+            moments.Clear();
+            space.Moments.AddRowTimes(first + row, fluxes, moments);
+            T* target = panel.Start + row % 3 * padded + row / 3;
+            for (int vector = 0; vector < moments.Length; vector++)
             {
-                Matrix entries = block.Rows.IsSkeleton ? skeletons.Coupling(block.Rows.Node, block.Columns.Node, scratch) : store.Get(index, scratch);
-                kernels.AddProduct(entries, false, rows.Of(charges, block.Columns), rows.Of(sum, block.Rows));
-                kernels.AddProduct(entries, true, rows.Of(charges, block.Rows), rows.Of(sum, block.Columns));
+                target[3 * vector * padded] = T.CreateTruncating(moments[vector] / scales[vector]);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddLinkage(BoxTree.Node leaf, Matrix linkage, double[] scales)
+    {
+        Panel<T> panel = rows.Of(Potentials, RowGroup.Densities(leaf), vectors);
+        Span<double> potentials = stackalloc double[vectors];
+        int first = 3 * space.FirstDensity[leaf.Start], padded = panel.Padded;
+        for (int row = 0; row < 3 * panel.Count; row++)
+        {
+            T* source = panel.Start + row % 3 * padded + row / 3;
+            for (int vector = 0; vector < potentials.Length; vector++)
+            {
+                potentials[vector] = double.CreateTruncating(source[3 * vector * padded]) * scales[vector];
+            }
+            space.Moments.ScatterRow(first + row, potentials, linkage, Physics.Mu0Over4Pi);
+        }
+    }
+
+    private void PassUp(BoxTree.Node node)
+    {
+        Panel<T> own = rows.Of(Charges, RowGroup.Skeleton(node), vectors);
+        var transfer = (T*)skeletons.TransferEntries(node);
+        foreach (RowGroup source in Skeletons.SourcesOf(node))
+        {
+            Panel<T> below = rows.Of(Charges, source, vectors);
+            TileKernels<TPack, T>.AddTransposedProduct(transfer, below, own);
+            transfer += below.Count * own.Count;
+        }
+        own.ClearPadding();
+    }
+
+    private void PassDown(BoxTree.Node node)
+    {
+        Panel<T> own = rows.Of(Potentials, RowGroup.Skeleton(node), vectors);
+        own.ClearPadding();
+        var transfer = (T*)skeletons.TransferEntries(node);
+        foreach (RowGroup source in Skeletons.SourcesOf(node))
+        {
+            Panel<T> below = rows.Of(Potentials, source, vectors);
+            TileKernels<TPack, T>.AddProduct(transfer, own, below);
+            transfer += below.Count * own.Count;
+        }
+    }
+
+    private void SetPotentials()
+    {
+        int threads = buffers.Length - 1;
+        Threads.For(threads, thread =>
+        {
+            Values(1 + thread, 0, rows.Count).Clear();
+            for (int first = thread * BlocksInTurn; first < blocks.Length; first += threads * BlocksInTurn)
+            {
+                for (int index = first; index < Math.Min(first + BlocksInTurn, blocks.Length); index++)
+                {
+                    AddBlock(index, buffers[1 + thread].Pointer);
+                }
             }
         });
-        return sums.Aggregate((total, part) => total.Add(part));
+        for (int thread = 1; thread < threads; thread++)
+        {
+            TensorPrimitives.Add<T>(Values(1, 0, rows.Count), Values(1 + thread, 0, rows.Count), Values(1, 0, rows.Count));
+        }
+    }
+
+    private void AddBlock(int index, T* sums)
+    {
+        (RowGroup first, RowGroup second) = blocks[index];
+        (Panel<T> rowCharges, Panel<T> columnCharges) = (rows.Of(Charges, first, vectors), rows.Of(Charges, second, vectors));
+        (Panel<T> rowSums, Panel<T> columnSums) = (rows.Of(sums, first, vectors), rows.Of(sums, second, vectors));
+        if (first.IsSkeleton)
+        {
+            Vec3 shift = first.Node.Bounds.Center - second.Node.Bounds.Center;
+            (Panel<T> rowPoints, Panel<T> columnPoints) = (rows.Of(points.Pointer, first, 1), rows.Of(points.Pointer, second, 1));
+            TileKernels<TPack, T>.AddBothOfPoints(rowPoints, shift, columnPoints, rowCharges, columnCharges, rowSums, columnSums);
+        }
+        else
+        {
+            TileKernels<TPack, T>.AddBoth((T*)store.Entries(index), rowCharges, columnCharges, rowSums, columnSums);
+        }
     }
 }

@@ -21,7 +21,12 @@ internal sealed class Skeletons : IDisposable
     private readonly (BlockStore Store, int Index)[] transfers;
 
     /// <summary>Collective.</summary>
-    public Skeletons(CurrentSpace space, BlockPartition partition, TreeShares shares, double tolerance)
+    /// <param name="space">The cells.</param>
+    /// <param name="partition">The blocks.</param>
+    /// <param name="shares">Each rank's nodes.</param>
+    /// <param name="tolerance">The error to allow in a far potential.</param>
+    /// <param name="storedTolerance">The one that sets the precision of the matrices, which is that of the near blocks.</param>
+    public Skeletons(CurrentSpace space, BlockPartition partition, TreeShares shares, double tolerance, double storedTolerance)
     {
         this.space = space;
         Points = new PointCloud[space.Tree.Nodes.Count];
@@ -32,7 +37,7 @@ internal sealed class Skeletons : IDisposable
         using var tools = new ThreadLocal<Tools>(() => new Tools(new CrossApproximation(tolerance), PointIntegrator.Create(tolerance)));
         foreach (BoxTree.Node[] batch in OwnLevels.SelectMany(level => level.Chunk(NodesInBatch)))
         {
-            Keep(batch, Build(batch, tools), tolerance);
+            Keep(batch, Build(batch, tools), storedTolerance);
         }
         SharePoints([.. used.Where(shares.IsMine)]);
 
@@ -43,7 +48,7 @@ internal sealed class Skeletons : IDisposable
             double[] entries = World.Concatenate([.. Build(mine, tools).SelectMany(transfer => transfer.Packed())]);
             SharePoints(mine);
             int next = 0;
-            Keep(level, [.. level.Select(TransferShape).Select(shape => new Matrix(shape.Rows, shape.Columns, entries[next..(next += shape.Rows * shape.Columns)]))], tolerance);
+            Keep(level, [.. level.Select(TransferShape).Select(shape => new Matrix(shape.Rows, shape.Columns, entries[next..(next += shape.Rows * shape.Columns)]))], storedTolerance);
         }
     }
 
@@ -103,6 +108,9 @@ internal sealed class Skeletons : IDisposable
 
     /// <summary>A row for each of a leaf's densities or of its children's points, and a column for each of its own points.</summary>
     public Matrix Transfer(BoxTree.Node node, Scratch scratch) => transfers[node.Index].Store.Get(transfers[node.Index].Index, scratch);
+
+    /// <summary>The same as it is stored.</summary>
+    public unsafe void* TransferEntries(BoxTree.Node node) => transfers[node.Index].Store.Entries(transfers[node.Index].Index);
 
     /// <summary>The charges on a node's points that stand for the densities of one of its cells, a row for each.</summary>
     public Matrix ChargesOf(int cell, BoxTree.Node node)
