@@ -29,6 +29,9 @@ internal sealed class Goals
 {
     public const int MostModes = 6;
 
+    // A change that loses less than this share of the whole is rounding.
+    private const double FaintestChange = 1e-11;
+
     private readonly Trial trial;
     private readonly Problem problem;
     private readonly Roughness[] roughness;
@@ -128,18 +131,33 @@ internal sealed class Goals
         }
         for (int flaw = 1; flaw < roughness.Length && withFlaws && !isStill; flaw++)
         {
-            Matrix own = Moments(flaw, hz, drive), jumps = roughness[flaw].Jumps(own), change = own - whole;
-            double Changed(int face) => Enumerable.Range(0, drive.Inputs.Columns)
-                .Sum(column => (Product(jumps, jumps, face, column) - Product(wholeJumps, wholeJumps, face, column)).Magnitude) * (Squared(jumps, face) > 0 ? 1 : 0);
-            // The change is weighed in the flaw too, with the better of its two conductivities.
-            double loss = roughness[0].Losses(change).Zip(roughness[flaw].Losses(change), (a, b) => a > 0 && b > 0 ? Math.Min(a, b) : a + b).Sum();
-            Matrix changeJumps = jumps - wholeJumps;
-            double Own(int face) => Squared(jumps, face) > 0 ? Squared(changeJumps, face) : 0;
-            if (loss > 1e-9 * roughness[0].Losses(whole).Sum())
+            if (Signature(hz, flaw, Moments(flaw, hz, drive), whole, wholeJumps, isOwnReceiver: drive.Positions.Length > 0) is { } goal)
             {
-                yield return new Goal(GoalKind.Signature, hz, roughness[flaw].InSlots(face => (drive.Positions.Length > 0 ? Changed(face) : Own(face)) / loss));
+                yield return goal;
             }
         }
+    }
+
+    /// <summary>
+    /// The error of what a flaw changes, over the loss of that change; null if it changes nothing. A coil that hears itself
+    /// has the difference of the two currents' errors. A sensor hears mostly the error of the change.
+    /// </summary>
+    private Goal? Signature(double hz, int flaw, Matrix own, Matrix whole, Matrix wholeJumps, bool isOwnReceiver)
+    {
+        Matrix change = own - whole, jumps = roughness[flaw].Jumps(own), changeJumps = jumps - wholeJumps;
+        // The change is weighed in the flaw too, with the better of its two conductivities.
+        double[] losses = [.. roughness[0].Losses(change).Zip(roughness[flaw].Losses(change), (a, b) => a > 0 && b > 0 ? Math.Min(a, b) : a + b)];
+        double loss = losses.Sum();
+        if (!(loss > FaintestChange * roughness[0].Losses(whole).Sum()))
+        {
+            return null;
+        }
+        double Difference(int face) => Enumerable.Range(0, own.Columns / 2)
+            .Sum(column => (Product(jumps, jumps, face, column) - Product(wholeJumps, wholeJumps, face, column)).Magnitude);
+        double[] slots = roughness[flaw].InSlots(face => isOwnReceiver ? Difference(face) : Squared(changeJumps, face));
+        roughness[flaw].SharpenAtEdges(slots);
+        roughness[flaw].AddFacets(slots, losses);
+        return new Goal(GoalKind.Signature, hz, Array.ConvertAll(slots, share => share / loss));
     }
 
     private IEnumerable<Goal> Modes() =>
@@ -157,7 +175,9 @@ internal sealed class Goals
         Roughness own = roughness[configuration];
         double[] losses = own.Losses(moments), slots = own.InSlots(squaredJump);
         own.SteepenAtSurfaces(slots, losses);
-        own.AddUnseen(slots, losses, hz);
+        own.SharpenAtEdges(slots);
+        own.RequireSkin(slots, losses, hz);
+        own.AddFacets(slots, losses);
         double loss = losses.Where((_, cell) => !own.IsIdeal[cell]).Sum();
         if (loss > 0)
         {

@@ -14,6 +14,9 @@ internal sealed class Marking
 
     private const double RanksInOctave = 6;
 
+    // Cutting is given up when all that may still be cut would remove less than this share of the error.
+    private const double Hopeless = 0.1;
+
     // The integrals lose to rounding in cells that are thinner than this share of their width, or of their length.
     private const double ThinnestOfWidth = 1e-4, ThinnestOfLength = 2e-6;
 
@@ -53,13 +56,36 @@ internal sealed class Marking
             // Classes of nearly one value are taken together, so that neither rounding nor the rank count breaks a symmetry.
             IGrouping<double, int>[] ranks = [.. Enumerable.Range(0, cost.Length).Where(own => gains[own] > 0 && !tooThin.Contains(own))
                 .GroupBy(own => Math.Floor(RanksInOctave * Math.Log2(gains[own] / cost[own] / total) + 0.37)).OrderByDescending(rank => rank.Key)];
-            double cuttable = ranks.SelectMany(rank => rank).Sum(own => gains[own]);
-            foreach (IGrouping<double, int> rank in ranks.TakeWhile(rank => needed > 0 && cuttable > 0.1 * total && rank.Key >= ranks[0].Key + RanksInOctave * Math.Log2(WorstValue)))
+            bool isHopeless = ranks.SelectMany(rank => rank).Sum(own => gains[own]) < Hopeless * total;
+            ranks = [.. ranks.Where(rank => !isHopeless && rank.Key >= ranks[0].Key + RanksInOctave * Math.Log2(WorstValue))];
+            (double Gain, double Cost)[] offers = [.. ranks.Select(rank => rank.Where(own => !marked.Contains(own)))
+                .Select(rank => (rank.Sum(own => gains[own]), rank.Sum(own => cost[own])))];
+            for (int i = 0; i < ranks.Length && needed > 0; i++)
             {
-                needed -= rank.Where(marked.Add).Sum(own => gains[own]);
+                // A large rank, such as all the sectors of a tube, waits if lesser ones give the little that is needed for less.
+                if (CostOf(needed, offers.Skip(i + 1)) >= offers[i].Cost)
+                {
+                    marked.UnionWith(ranks[i]);
+                    needed -= offers[i].Gain;
+                }
             }
         }
         return [.. marked.Order()];
+    }
+
+    /// <summary>What it costs to take offers in turn until they give a gain; infinite if they do not.</summary>
+    private static double CostOf(double gain, IEnumerable<(double Gain, double Cost)> offers)
+    {
+        double spent = 0;
+        foreach ((double Gain, double Cost) offer in offers)
+        {
+            (gain, spent) = (gain - offer.Gain, spent + offer.Cost);
+            if (gain <= 0)
+            {
+                return spent;
+            }
+        }
+        return double.PositiveInfinity;
     }
 
     private double GainOf(int slot) =>

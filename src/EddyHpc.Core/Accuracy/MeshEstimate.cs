@@ -15,7 +15,7 @@ namespace EddyHpc.Accuracy;
 internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, double SignatureFactor, double Floor)
 {
     // The stated error is meant to cover the true one nine times in ten.
-    private const double Safety = 1.35;
+    private const double Safety = 1.25;
 
     // The ratio of two meshes' errors is trusted within these bounds. Halving all edges gives 4 for smooth currents, and 2 at a crack.
     private const double LeastRatio = 1.8, MostRatio = 4;

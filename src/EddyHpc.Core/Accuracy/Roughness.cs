@@ -27,6 +27,7 @@ internal sealed class Roughness
     private readonly bool[] isOpen;
     private readonly SparseMatrix jumps;
     private readonly List<(int Face, int Slot, double Weight)> shares = [];
+    private int[]? sharpSlots;
 
     public Roughness(CurrentSpace space, Configuration configuration, Bulges bulges)
     {
@@ -104,30 +105,44 @@ internal sealed class Roughness
         }
     }
 
-    /// <summary>
-    /// Adds the errors that make no jump. A facet that spans an angle θ of a curved surface is θ²/24 too long, even when
-    /// it keeps the volume. A cell of depth t under a surface misses at least 4/45 (t/δ)⁴ of its loss, even if symmetry
-    /// leaves no jump behind it.
-    /// </summary>
-    public void AddUnseen(double[] slots, double[] losses, double hz)
+    /// <summary>The current is infinite along an edge that it must turn round, so the cells there have more error than their jumps show.</summary>
+    public void SharpenAtEdges(double[] slots)
     {
-        foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => losses[entry.Index] > 0))
+        const double Factor = 2.5;
+        foreach (int slot in sharpSlots ??= SharpSlots())
+        {
+            slots[slot] *= Factor;
+        }
+    }
+
+    /// <summary>A facet that spans an angle θ adds θ²/12 to the resistance along the curve and θ²/24 across it, though it keeps the volume.</summary>
+    public void AddFacets(double[] slots, double[] losses)
+    {
+        foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => bulges.Count > 0 && losses[entry.Index] > 0))
         {
             var element = Element.Of(cell);
-            double skin = IsIdeal[index] ? double.PositiveInfinity : Physics.SkinDepth(resistivity[index], hz);
-            for (int group = 0; group < element.Groups.Length && bulges.Count > 0; group++)
+            for (int group = 0; group < element.Groups.Length; group++)
             {
                 (Vec3 chord, Vec3 bulge) = MeanEdge(cell, group);
                 double angle = 8 * bulge.Across(chord.Unit).Length / chord.Length;
-                slots[Slots * index + SlotOf(element, group)] += losses[index] * angle * angle / 24 / (element.IsInTriangles(group) ? 2 : 1);
+                slots[Slots * index + SlotOf(element, group)] += losses[index] * angle * angle / (element.IsInTriangles(group) ? 48 : 16);
             }
-            for (int side = 0; side < cell.Kind.Faces.Length; side++)
+        }
+    }
+
+    /// <summary>A cell of depth t under a surface misses at least 4/45 (t/δ)⁴ of its loss, even if symmetry leaves no jump behind it.</summary>
+    public void RequireSkin(double[] slots, double[] losses, double hz)
+    {
+        foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => losses[entry.Index] > 0 && !IsIdeal[entry.Index]))
+        {
+            var element = Element.Of(cell);
+            foreach (int side in Enumerable.Range(0, cell.Kind.Faces.Length).Where(side => element.Opposite(side) >= 0 && !isOpen[solid.CellFaces[index][side]]))
             {
-                if (element.Opposite(side) >= 0 && !isOpen[solid.CellFaces[index][side]] && Sizes.OfSlots(solid.Mesh, cell) is var lengths
-                    && SlotOf(element, element.GroupAcross(side)) is var slot && lengths[slot] == lengths.Where(length => length > 0).Min())
+                (double[] lengths, int slot) = (Sizes.OfSlots(solid.Mesh, cell), SlotOf(element, element.GroupAcross(side)));
+                if (lengths[slot] == lengths.Where(length => length > 0).Min())
                 {
-                    ref double share = ref slots[Slots * index + slot];
-                    share = Math.Max(share, losses[index] * Math.Min(1, 4 * Math.Pow(lengths[slot] / skin, 4) / 45));
+                    double missed = Math.Min(1, 4 * Math.Pow(lengths[slot] / Physics.SkinDepth(resistivity[index], hz), 4) / 45);
+                    slots[Slots * index + slot] = Math.Max(slots[Slots * index + slot], missed * losses[index]);
                 }
             }
         }
@@ -144,6 +159,44 @@ internal sealed class Roughness
                 slots[Slots * index + slot] *= 1 + 2 * length * Math.Min(length, Math.Min(skin, wall)) / (17 * skin * skin);
             }
         }
+    }
+
+    /// <summary>The slots across each edge of the surface that has well over a half turn of conductor round it.</summary>
+    private int[] SharpSlots()
+    {
+        const double SharpTurn = 1.3 * Math.PI;
+        HashSet<Edge> onSurface = [.. solid.Faces.Where((_, face) => !isOpen[face]).SelectMany(face => Outline.SidesOf(face.Nodes))];
+        bool[] isOnSurface = new bool[solid.Mesh.Nodes.Length];
+        foreach (Edge edge in onSurface)
+        {
+            isOnSurface[edge.Low] = isOnSurface[edge.High] = true;
+        }
+        List<(Edge Edge, double Angle, int Cell, int Group)> wedges = [];
+        foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => double.IsFinite(resistivity[entry.Index])))
+        {
+            foreach ((int group, (int From, int To)[] edges) in Element.Of(cell).Groups.Index())
+            {
+                foreach ((int from, int to) in edges.Where(edge => isOnSurface[cell.Nodes[edge.From]] && onSurface.Contains(Edge.Of(cell.Nodes[edge.From], cell.Nodes[edge.To]))))
+                {
+                    Vec3[] normals = [.. cell.Kind.Faces.Where(face => face.Contains(from) && face.Contains(to))
+                        .Select(face => Polygon.Area(Array.ConvertAll(face, corner => solid.Mesh.Nodes[cell.Nodes[corner]])).Unit)];
+                    wedges.Add((Edge.Of(cell.Nodes[from], cell.Nodes[to]), Math.Acos(Math.Clamp(-normals[0].Dot(normals[1]), -1, 1)), index, group));
+                }
+            }
+        }
+        // The two sides of a crack add up to a full turn as well, but only its front has a single closed face.
+        Dictionary<Edge, int> closedFaces = solid.Faces.Where((face, index) => !isOpen[index] && !face.IsBoundary
+                && double.IsFinite(resistivity[face.Back]) && double.IsFinite(resistivity[face.Front]))
+            .SelectMany(face => Outline.SidesOf(face.Nodes)).CountBy(edge => edge).ToDictionary();
+        IEnumerable<int> slots =
+            from around in wedges.GroupBy(wedge => wedge.Edge)
+            where around.Sum(wedge => wedge.Angle) > SharpTurn && closedFaces.GetValueOrDefault(around.Key) < 2
+            from wedge in around
+            let element = Element.Of(solid.Cells[wedge.Cell])
+            from slot in Enumerable.Range(0, Slots)
+            where slot != SlotOf(element, wedge.Group) || element.IsInTriangles(wedge.Group)
+            select Slots * wedge.Cell + slot;
+        return [.. slots.Distinct()];
     }
 
     private (Vec3 Chord, Vec3 Bulge) MeanEdge(Cell cell, int group)

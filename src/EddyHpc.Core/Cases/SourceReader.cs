@@ -122,7 +122,8 @@ internal sealed class SourceReader
         double turns = table.Number("turns", Limits.Between(1e-6, 1e12), 1);
         if (shape != "polyline")
         {
-            return Driven(table) with { Winding = Winding(table, shape == "racetrack", turns).Pieces() };
+            Racetrack winding = Winding(table, shape == "racetrack", turns);
+            return Driven(table) with { Winding = winding.Pieces(), Round = winding.Straight == default ? winding : null };
         }
         if (table.Has("axis") || (table.Has("center") && !table.Has("scan")))
         {

@@ -14,6 +14,9 @@ internal sealed class Bulges
     /// <summary>In radians: the widest arc that one edge stands for. Its parabola is then within 2e-4 of the radius.</summary>
     public const double WidestArc = Math.PI / 6;
 
+    /// <summary>The same for a cylindrical grid, whose rings can only be refined by doubling all their cells.</summary>
+    public const double WidestGridArc = Math.PI / 8;
+
     // Files round their coordinates, which leaves straight edges with bulges below this fraction of their length.
     private const double Straight = 1e-6;
 

@@ -11,18 +11,20 @@ internal static class SourceOperator
     /// <summary>The flux that links a unit current through each face: a column for each input, then for each scanned coil in each position.</summary>
     public static Matrix FaceLinkage(CurrentSpace space, Problem problem, RunLog log)
     {
-        IEnumerable<Source> moved =
-            from scan in problem.Scans from coil in scan.Coils from shift in scan.Shifts select problem.Inputs[coil].Moved(shift);
+        IEnumerable<(int Input, Vec3 Shift)> columns = problem.Inputs.Select((_, input) => (input, default(Vec3)))
+            .Concat(from scan in problem.Scans from coil in scan.Coils from shift in scan.Shifts select (coil, shift));
+        RoundCoilPotential?[] tables = [.. problem.Inputs.Select((_, input) => TableFor(problem, input))];
         // Leaves are dealt out in turn, since those beside a source cost the most.
         Meshes.BoxTree.Node[] leaves = [.. space.Leaves.Where((_, i) => i % World.Size == World.Rank)];
         CellPack[][] packs = [.. leaves.Select(leaf => CellPack.Of(space.CellsOf(leaf)))];
         var linkage = new Matrix(space.FaceCount, problem.Inputs.Length + problem.ScanColumns);
         var potential = new Matrix(space.DensityCount, 3);
         Vec3 origin = FieldOrigin(problem);
-        foreach ((int column, Source source) in problem.Inputs.Concat(moved).Index())
+        foreach ((int column, (int input, Vec3 shift)) in columns.Index())
         {
-            Threads.For(leaves.Length, () => new SourceIntegrals(), (i, integrals) =>
-                potential.Slice(space.DensitiesOf(leaves[i]), ..).Set(integrals.VectorPotential(source, packs[i], origin)));
+            Source source = shift == default ? problem.Inputs[input] : problem.Inputs[input].Moved(shift);
+            Threads.For(leaves.Length, () => new SourceIntegrals(), (i, integrals) => potential.Slice(space.DensitiesOf(leaves[i]), ..).Set(
+                tables[input] is { } table ? integrals.VectorPotential(source, packs[i], table, shift) : integrals.VectorPotential(source, packs[i], origin)));
             linkage.Slice(.., column..(column + 1)).Set(space.Moments.TransposeTimes(potential.Reshaped(space.Moments.Rows, 1)));
             log.Progress((column + 1.0) / linkage.Columns);
         }
@@ -69,6 +71,20 @@ internal static class SourceOperator
             }
         }
         return World.Sum(readings);
+    }
+
+    /// <summary>A table repays its making for a round coil that is scanned, unless the case wants more digits than it has.</summary>
+    private static RoundCoilPotential? TableFor(Problem problem, int input)
+    {
+        const int FewestPositions = 4;
+        const double TightestTolerance = 1e-4;
+        Scan? scan = problem.Scans.FirstOrDefault(scan => scan.Coils.Contains(input) && scan.Shifts.Length >= FewestPositions);
+        if (scan is null || problem.Inputs[input].Round is not { } coil || problem.Solver.Tolerance < TightestTolerance)
+        {
+            return null;
+        }
+        Box part = problem.Solid.Bounds;
+        return new RoundCoilPotential(coil, (part.Center - coil.Center).Length + part.Size.Length / 2 + scan.Shifts.Max(shift => shift.Length));
     }
 
     /// <summary>

@@ -5,7 +5,10 @@ namespace EddyHpc.Solvers;
 /// <summary>A growing set of vectors, orthonormal in the product xᵀ B y, where B is the identity unless given.</summary>
 internal sealed class OrthonormalRows(int length, SparseMatrix? metric = null)
 {
-    private const int RowsInPage = 16;
+    private const int RowsInPage = 32, WideBlock = 2;
+
+    // A block is taken as a whole if every combination of its rows keeps this share of its squared length as new.
+    private const double LeastNew = 1e-12;
 
     private readonly List<Matrix> pages = [];
 
@@ -43,6 +46,10 @@ internal sealed class OrthonormalRows(int length, SparseMatrix? metric = null)
         double[] before = [.. Enumerable.Range(0, rows.Rows).Select(i => Norm(rows, weighted, i))];
         int first = Count;
         Project(rows, weighted, 0);
+        if (rows.Rows >= WideBlock && Count + rows.Rows <= length && TryAddTogether(rows, before))
+        {
+            return;
+        }
         Project(rows, Weighted(rows), 0);
         for (int i = 0; i < rows.Rows && Count < length; i++)
         {
@@ -65,6 +72,39 @@ internal sealed class OrthonormalRows(int length, SparseMatrix? metric = null)
                 Append(row.ScaleRows(_ => 1 / norm));
             }
         }
+    }
+
+    /// <summary>
+    /// Makes a block orthonormal by the eigenvectors of its Gram matrix, in place of one row after another. Rounding spoils
+    /// that by up to 1e-4, which a second pass removes. False, with nothing changed, if the rows are nearly dependent.
+    /// </summary>
+    private bool TryAddTogether(Matrix rows, double[] lengths)
+    {
+        (Matrix? Mixing, Matrix Weighted) Whitening(Matrix block, Func<int, double> scale)
+        {
+            Matrix weighted = Weighted(block), gram = block.TimesTranspose(weighted).Symmetrized();
+            (double[] values, Matrix vectors) = Blas.Eigen(Matrix.Of(gram.Rows, gram.Rows, (i, j) => gram[i, j] / (scale(i) * scale(j))));
+            return (values[^1] > LeastNew ? Matrix.Of(gram.Rows, gram.Rows, (i, j) => vectors[i, j] / (Math.Sqrt(values[i]) * scale(j))) : null, weighted);
+        }
+        if (lengths.Min() == 0 || Whitening(rows, row => lengths[row]) is not ({ } mixing, var weighted))
+        {
+            return false;
+        }
+        Matrix nearly = mixing * rows, nearlyWeighted = mixing * weighted;
+        Project(nearly, nearlyWeighted, 0);
+        // What that removed is orthogonal to the result, so the old weights still give its Gram matrix.
+        Matrix factor = nearly.TimesTranspose(nearlyWeighted).Symmetrized();
+        (double[] squares, Matrix directions) = Blas.Eigen(factor);
+        if (!(squares[^1] > 0.25))
+        {
+            return false;
+        }
+        Matrix orthonormal = Matrix.Of(factor.Rows, factor.Rows, (i, j) => directions[i, j] / Math.Sqrt(squares[i])) * nearly;
+        for (int i = 0; i < orthonormal.Rows; i++)
+        {
+            Append(orthonormal.Slice(i..(i + 1), ..));
+        }
+        return true;
     }
 
     private static double Norm(Matrix rows, Matrix weighted, int row) => Math.Sqrt(Math.Max(System.Numerics.Tensors.TensorPrimitives.Dot<double>(rows[row], weighted[row]), 0));

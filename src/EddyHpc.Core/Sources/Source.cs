@@ -9,6 +9,10 @@ namespace EddyHpc.Sources;
 internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
 {
     public WindingPiece[] Winding { get; init; } = [];
+
+    /// <summary>The winding's true shape, if it is circular.</summary>
+    public Racetrack? Round { get; init; }
+
     public Wire[] Wires { get; init; } = [];
     public Vec3 Uniform { get; init; }
 
@@ -26,6 +30,7 @@ internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
 
     public Source Moved(Vec3 shift) => this with
     {
+        Round = Round is null ? null : Round with { Center = Round.Center + shift },
         Winding = [.. Winding.Select(piece => piece with { Cell = new CellGeometry(piece.Cell.Kind, Array.ConvertAll(piece.Cell.Corners, corner => corner + shift)) })],
         Wires = [.. Wires.Select(wire => wire with { From = wire.From + shift, To = wire.To + shift })],
     };

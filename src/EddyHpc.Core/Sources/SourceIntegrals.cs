@@ -7,7 +7,7 @@ namespace EddyHpc.Sources;
 internal sealed class SourceIntegrals
 {
     private readonly PairIntegrator pairs = PairIntegrator.Create();
-    private readonly PointIntegrator points = PointIntegrator.Create();
+    private readonly PointIntegrator points = PointIntegrator.Create(), tablePoints = RoundCoilPotential.NewIntegrator();
 
     /// <summary>B at each point.</summary>
     public Vec3[] Field(Source source, Vec3[] at)
@@ -65,6 +65,25 @@ internal sealed class SourceIntegrals
             first += cell.Densities;
         }
         return potential;
+    }
+
+    /// <summary>The same for a round coil that has moved by a shift: from its table, but for the cells that are too near.</summary>
+    public Matrix VectorPotential(Source moved, CellPack[] packs, RoundCoilPotential table, Vec3 shift)
+    {
+        var potential = new Matrix(packs.Sum(pack => pack.Cells.Length * pack.Cells[0].Densities), 3);
+        List<CellGeometry> near = [];
+        List<int> nearRows = [];
+        int first = 0;
+        foreach (CellGeometry cell in packs.SelectMany(pack => pack.Cells))
+        {
+            if (!table.TryMeans(cell, shift, tablePoints, potential.Slice(first..(first + cell.Densities), ..)))
+            {
+                near.Add(cell);
+                nearRows.AddRange(Enumerable.Range(first, cell.Densities));
+            }
+            first += cell.Densities;
+        }
+        return near.Count == 0 ? potential : potential.AddToRows([.. nearRows], VectorPotential(moved, CellPack.Of([.. near]), default));
     }
 
     /// <summary>The flux of <paramref name="source"/> that links <paramref name="circuit"/>, which is not a uniform field.</summary>

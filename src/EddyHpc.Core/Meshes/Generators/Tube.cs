@@ -87,7 +87,7 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
                 axis.Break(leg.Angle + side * leg.Width / 2, 0.9 * leg.Width);
             }
         }
-        return IsOutline ? axis.Outline(Bulges.WidestArc) : axis.Lines(Refinement);
+        return IsOutline ? axis.Outline(Bulges.WidestGridArc) : axis.Lines(Refinement);
     }
 
     private double[] AxialLines()

@@ -133,7 +133,7 @@ internal sealed class ShapeGrid
         {
             angles.Break(angle);
         }
-        return angles.Outline(Bulges.WidestArc);
+        return angles.Outline(Bulges.WidestGridArc);
     }
 
     /// <summary>Whether a place lies over a patch: a ray along it then crosses its rim an odd number of times.</summary>
