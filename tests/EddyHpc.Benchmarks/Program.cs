@@ -13,6 +13,9 @@ Dictionary<string, Action<Workbench>> parts = new()
     ["model"] = LargeRuns.SavedModel,
     ["scaling"] = LargeRuns.Scaling,
     ["examples"] = ExampleRuns.Times,
+    ["accuracy"] = AccuracyRuns.Refined,
+    ["fixed"] = AccuracyRuns.Fixed,
+    ["variations"] = AccuracyRuns.Variations,
     ["krylov"] = ExampleRuns.KrylovOnSmallExamples,
     ["krylov-large"] = ExampleRuns.KrylovOnLargeExamples,
 };

@@ -16,7 +16,16 @@ internal sealed record Measured(double Wall, int Unknowns, long Bytes, Dictionar
 /// <summary>Runs the program as a user would, with one thread a rank, in a folder that is removed afterwards.</summary>
 internal sealed class Workbench : IDisposable
 {
+    private const string FirstRelease = "73ed47a";
+
+    public Workbench() => Release = new Lazy<string>(BuildRelease);
+
     public string Folder { get; } = Directory.CreateTempSubdirectory("eddyhpc-bench-").FullName;
+
+    private static string Current => Environment.GetEnvironmentVariable("EDDYHPC_PROGRAM") ?? Path.GetFullPath("build/EddyHpc.dll");
+
+    /// <summary>The program of the first release, to compare with.</summary>
+    private Lazy<string> Release { get; }
 
     public static void Heading(string text) => Console.WriteLine($"\n== {text}");
 
@@ -24,10 +33,10 @@ internal sealed class Workbench : IDisposable
     public static void Judge(string what, double ratio, double? least = null, double? most = null) =>
         Console.WriteLine($"{what,-64}{ratio,9:G3}   {(least is null ? $"at most {most}" : $"at least {least}")}: {(ratio < least || ratio > most ? "MISSED" : "met")}");
 
-    public string Program(int ranks, params string[] arguments) => Launch(ranks, Environment.GetEnvironmentVariable("EDDYHPC_PROGRAM") ?? "build/EddyHpc.dll", arguments);
+    public string Program(int ranks, params string[] arguments) => Launch(ranks, Current, arguments);
 
     public string Launch(int ranks, string assembly, params string[] arguments) =>
-        Tool(["mpiexec", "--quiet", "--oversubscribe", "--bind-to", "none", "-n", $"{ranks}", "dotnet", assembly, .. arguments]);
+        Tool(["mpiexec", "--oversubscribe", "--bind-to", "none", "-n", $"{ranks}", "dotnet", assembly, .. arguments]);
 
     public string Tool(params string[] command)
     {
@@ -40,7 +49,7 @@ internal sealed class Workbench : IDisposable
     }
 
     /// <summary>Solves the case in a subfolder, which is written first if it is an example. Words with an equals sign are overrides.</summary>
-    public Measured Run(string name, int ranks, string words = "", string output = "results")
+    public Measured Run(string name, int ranks, string words = "", string output = "results", bool isRelease = false)
     {
         if (!Directory.Exists(Path.Combine(Folder, name)))
         {
@@ -52,7 +61,7 @@ internal sealed class Workbench : IDisposable
         }
         IEnumerable<string> Arguments(string word) => word.Contains('=') ? ["--set", word] : [word];
         var clock = Stopwatch.StartNew();
-        Program(ranks, ["run", $"{name}/case.toml", "--out", output, .. words.Split(' ', StringSplitOptions.RemoveEmptyEntries).SelectMany(Arguments)]);
+        Launch(ranks, isRelease ? Release.Value : Current, ["run", $"{name}/case.toml", "--out", output, .. words.Split(' ', StringSplitOptions.RemoveEmptyEntries).SelectMany(Arguments)]);
         double wall = clock.Elapsed.TotalSeconds;
         using ResultsFile results = Open(output);
         Dictionary<string, double> Attributes(string group) => results.File.AttributeNames(group).ToDictionary(key => key, key => results.Attribute(group, key)!.Value);
@@ -62,4 +71,18 @@ internal sealed class Workbench : IDisposable
     public ResultsFile Open(string output) => ResultsFile.Open(Path.Combine(Folder, output));
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);
+
+    /// <summary>From the git history, into build/, where it stays for the next time.</summary>
+    private string BuildRelease()
+    {
+        string source = Path.GetFullPath($"build/release-{FirstRelease}"), program = $"{source}/build/EddyHpc.dll";
+        if (!File.Exists(program))
+        {
+            Directory.CreateDirectory(source);
+            Tool("git", "-C", Path.GetFullPath("."), "archive", "--output", $"{Folder}/release.tar", FirstRelease);
+            Tool("tar", "--extract", "--file", "release.tar", "--directory", source);
+            Tool($"{source}/scripts/build");
+        }
+        return program;
+    }
 }
