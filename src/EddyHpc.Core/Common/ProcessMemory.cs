@@ -14,6 +14,16 @@ internal static class ProcessMemory
     /// <summary>The memory that the host, or the job's control group, can give to a job that already holds some.</summary>
     public static double FreeOnHost(double held) => Math.Min(Kilobytes("/proc/meminfo", "MemAvailable:") * 1024 + held, ControlGroupLimit());
 
+    /// <summary>What a limit on the address space, as from ulimit -v, lets this process hold. .NET has reserved much of that space.</summary>
+    public static double AllowedByAddressLimit()
+    {
+        const string Label = "Max address space";
+        string soft = File.ReadLines("/proc/self/limits").First(line => line.StartsWith(Label, StringComparison.Ordinal))[Label.Length..].TrimStart().Split(' ')[0];
+        return double.TryParse(soft, CultureInfo.InvariantCulture, out double limit)
+            ? Math.Max(limit - Kilobytes("/proc/self/status", "VmSize:") * 1024, 0) + Resident()
+            : double.PositiveInfinity;
+    }
+
     /// <summary>Returns garbage to the system, so that one phase's scratch arrays do not add to the next one's peak.</summary>
     public static void Trim() => GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
@@ -26,6 +36,18 @@ internal static class ProcessMemory
         if (GC.GetTotalAllocatedBytes() - allocatedAtRecycling > Math.Max(5e7, 0.1 * GC.GetTotalMemory(false)))
         {
             Collect();
+        }
+    }
+
+    /// <summary>
+    /// Collects garbage before an array that is a good part of the heap. A few such temporaries would otherwise
+    /// make the peak twice what is in use, and no prediction could hold.
+    /// </summary>
+    public static void MakeRoom(double bytes)
+    {
+        if (bytes > 1e7 && bytes > 0.04 * GC.GetTotalMemory(false))
+        {
+            Recycle();
         }
     }
 

@@ -10,7 +10,7 @@ internal sealed class Matrix
     private readonly int offset;
 
     public Matrix(int rows, int columns)
-        : this(rows, columns, GC.AllocateUninitializedArray<double>(checked(rows * columns)))
+        : this(rows, columns, NewEntries(checked(rows * columns)))
     {
         // A fresh page that is read before it is written faults twice.
         Array.Clear(data);
@@ -123,7 +123,7 @@ internal sealed class Matrix
     /// <summary>The same entries, row after row, in another shape.</summary>
     public Matrix Reshaped(int rows, int columns) => IsContiguous ? new(rows, columns, data, offset, columns) : new(rows, columns, Packed());
 
-    public Matrix Copy() => new Matrix(Rows, Columns, GC.AllocateUninitializedArray<double>(Rows * Columns)).Set(this);
+    public Matrix Copy() => new Matrix(Rows, Columns, NewEntries(Rows * Columns)).Set(this);
 
     public Matrix Set(Matrix source)
     {
@@ -188,7 +188,7 @@ internal sealed class Matrix
         return this;
     }
 
-    public Matrix Transposed() => new Matrix(Columns, Rows, GC.AllocateUninitializedArray<double>(Rows * Columns)).SetTransposed(this);
+    public Matrix Transposed() => new Matrix(Columns, Rows, NewEntries(Rows * Columns)).SetTransposed(this);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Matrix SetTransposed(Matrix source)
@@ -241,5 +241,11 @@ internal sealed class Matrix
         {
             throw new ArgumentException($"A {rows} × {columns} matrix does not match a {Rows} × {Columns} one.");
         }
+    }
+
+    private static double[] NewEntries(int count)
+    {
+        ProcessMemory.MakeRoom(8.0 * count);
+        return GC.AllocateUninitializedArray<double>(count);
     }
 }

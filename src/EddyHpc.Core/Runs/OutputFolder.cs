@@ -14,6 +14,7 @@ internal sealed class OutputFolder : IDisposable
     private readonly string directory;
     private readonly FileStream guard;
     private readonly string[] earlierFiles = [];
+    private readonly DateTime earlierTime;
 
     public OutputFolder(string directory)
     {
@@ -36,6 +37,7 @@ internal sealed class OutputFolder : IDisposable
         {
             using var earlier = ResultsFile.Open(FinalResults);
             (keepsEarlier, earlierFiles) = (earlier.IsComplete, earlier.Lines(FileList));
+            earlierTime = File.GetLastWriteTimeUtc(FinalResults);
             CompleteFingerprint = keepsEarlier ? earlier.File.Attribute("/", "fingerprint") as string : null;
         }
         catch (InputException)
@@ -59,6 +61,22 @@ internal sealed class OutputFolder : IDisposable
     /// <summary>The names in the subfolder that are a run's own, so that nothing else there is ever deleted.</summary>
     private IEnumerable<string> OwnEntries =>
         new[] { "staged", ResultsWriter.FileName, $"{Checkpoint.Prefix}*" }.SelectMany(pattern => Directory.GetFileSystemEntries(Unfinished, pattern));
+
+    /// <summary>The files that the run reads. None is replaced or removed.</summary>
+    public IReadOnlyCollection<string> Inputs { get; set; } = [];
+
+    /// <summary>Whether a place in the folder is free, or holds what a run wrote and this one does not read.</summary>
+    public bool MayReplace(string name)
+    {
+        string path = Path.Combine(directory, name);
+        if (!Path.Exists(path))
+        {
+            return !File.Exists(Path.GetDirectoryName(path));
+        }
+        bool isAsListed = earlierFiles.Contains(name) && File.GetLastWriteTimeUtc(path) <= earlierTime && name.EndsWith(".csv", StringComparison.Ordinal);
+        return File.Exists(path) && !Inputs.Select(FilePaths.Resolved).Contains(FilePaths.Resolved(path))
+            && (isAsListed || OwnFiles.IsReplaceable(path, name.EndsWith(".html", StringComparison.Ordinal) ? FileKind.Page : FileKind.Export));
+    }
 
     /// <summary>Removes what an interrupted run left.</summary>
     public void Clear() => SafeFiles.Guard(Unfinished, () =>

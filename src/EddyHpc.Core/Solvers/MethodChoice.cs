@@ -41,16 +41,17 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
         {
             return;
         }
+        var outputs = new OutputMemory(problem);
         List<string> remedies =
         [
             .. Methods.Where(other => Objection(problem, other, needsModel, isChosen: false) is null && Fits(work, other, ranks, budget))
                 .Select(other => $"set solver.method = \"{SolverSettings.NameOf(other)}\", which needs {Wording.Bytes(work.BytesInRank(other, ranks))} a rank"),
             .. Enumerable.Range(1, 400).SelectMany(n => new[] { n, n * n }).Order().Where(more => more > ranks && Fits(work, Method, more, budget)).Take(1)
                 .Select(more => $"run {more:N0} ranks with {Wording.Bytes(work.BytesInRank(Method, more))} each, on more hosts"),
-            "use a coarser mesh",
+            outputs.Watched(ranks) + outputs.Spectra > BytesInRank / 3 ? "use fewer sensor points or tones" : "use a coarser mesh",
         ];
         string cause = BytesInRank > budget
-            ? $"needs {Wording.Bytes(BytesInRank)} of memory a rank, and each has {Wording.Bytes(budget)}"
+            ? $"needs {Wording.Bytes(BytesInRank)} of memory a rank, and each has {Wording.Bytes(budget)}{Parallel.MemoryBudget.Cause}"
             : "would overflow ScaLAPACK's 32-bit workspace";
         throw new CapacityException($"{problem.Origin}: on {Wording.Count(ranks, "rank")} the {Name} method {cause}. To make it fit, {string.Join("; or ", remedies)}.");
     }

@@ -41,6 +41,9 @@ internal sealed class Workload
         factorEntries = FactorEntries(space);
     }
 
+    /// <summary>Whether the run goes on to solve a second mesh, to estimate the error of this one.</summary>
+    public bool IncludesEstimate { get; set; }
+
     private double Configurations => problem.Configurations.Length;
     private double Columns => problem.Inputs.Length + problem.ScanColumns;
     private double Steps => problem.Studies.Transient?.Steps ?? 0;
@@ -74,26 +77,13 @@ internal sealed class Workload
     /// <summary>The peak of the rank that needs most.</summary>
     public double BytesInRank(Method method, int ranks)
     {
-        double probes = Math.Min(ProbeOperator.KeptBytes, 8 * faces * problem.SensorValues / ranks) + 8 * faces * Columns * 2;
-        double common = Runtime + cells * MemoryBudget.BytesInCell + Configurations * (100 * unknowns + 24 * densities) + probes;
-        if (method == Method.Krylov)
-        {
-            double owned = Math.Ceiling(Configurations / ranks), entry = BlockStore.EntryBytes(ErrorMonitor.CompressionFor(problem));
-            // A split factor costs each of its ranks a half, and the dense matrices on the separator.
-            double factors = owned - (KrylovCircuit.SplitCount(problem.Configurations.Length, ranks) > 0 ? 0.3 : 0);
-            double vectors = Configurations * Math.Max(Columns, problem.Studies.ModeCount == 0 ? 0 : problem.Studies.ModeCount + 2);
-            // A skeleton that spans the border between two ranks' leaves is kept by all.
-            double skeletonEntries = skeletonLevels.Sum(level => level.Entries * Math.Min(1, 1.0 / ranks + level.Span * (ranks - 1)));
-            // With those that it borrows, a rank holds about 1/√ranks of the rows of charges.
-            double products = 16 * (densities + skeletonPoints) / Math.Sqrt(ranks) * Integrals.Lanes.Padded(3 * (int)Math.Min(vectors, 16)) + 8 * 8 * faces * vectors;
-            return common + cells * 2000 + entry * (nearEntries / ranks + skeletonEntries) + products + factors * 9 * factorEntries
-                + owned * (500 * unknowns + 8 * unknowns * (KrylovVectors + 16) + 40 * KrylovVectors * KrylovVectors);
-        }
-        var grid = ProcessGrid.For(ranks);
-        double tiles = grid.LargestTiles((long)unknowns), copies = method == Method.Direct ? (problem.Studies.Hz.Length > 0 ? 3 : 2) : 0;
-        double eigen = Eigensolves(method) ? (EigensolverChoice.StartsWithBisection(problem.Solver, (long)unknowns, ranks) ? 4.5 : 5) : 0;
-        return common + cells * 2000 + 8 * (grid.LargestTiles((long)allLoops) + Math.Max(copies, eigen) * tiles)
-            + 8 * unknowns * (problem.Probes * (method == Method.Modal ? 3 + Configurations : 3) + 4000);
+        var outputs = new OutputMemory(problem);
+        double solving = BytesOfSolver(method, ranks) + Math.Max(outputs.Spectra, method == Method.Krylov ? outputs.Watched(ranks) : 0);
+        // Only a tiny mesh is compared with a finer one, so the second solve matters only by its outputs.
+        double otherFaces = densities <= 1000 ? 7 * faces : faces / 3;
+        double modes = 8 * Configurations * problem.Probes * (method == Method.Modal ? unknowns : KrylovVectors);
+        double estimating = Runtime + Math.Min(ProbeOperator.KeptBytes, 8 * otherFaces * problem.SensorValues / ranks) + modes + outputs.Compared;
+        return outputs.Always + Math.Max(solving, IncludesEstimate ? estimating : 0);
     }
 
     /// <summary>On one core of about 50 GFLOP/s.</summary>
@@ -139,6 +129,30 @@ internal sealed class Workload
         // The unknowns for each cut face, fitted to CHOLMOD's counts: 1.2 in tetrahedra and 0.87 in hexahedra.
         double scale = 1.31 - 0.11 * space.DensityCount / space.Cells.Length;
         return space.Tree.Nodes.Sum(node => scale * cut[node.Index] * scale * (cut[node.Index] / 2 + border[node.Index]) * (node.IsLeaf ? 0.15 : 1));
+    }
+
+    private double BytesOfSolver(Method method, int ranks)
+    {
+        double probes = Math.Min(ProbeOperator.KeptBytes, 8 * faces * problem.SensorValues / ranks) + 8 * faces * Columns * 2;
+        double common = Runtime + cells * MemoryBudget.BytesInCell + Configurations * (100 * unknowns + 24 * densities) + probes;
+        if (method == Method.Krylov)
+        {
+            double owned = Math.Ceiling(Configurations / ranks), entry = BlockStore.EntryBytes(ErrorMonitor.CompressionFor(problem));
+            // A split factor costs each of its ranks a half, and the dense matrices on the separator.
+            double factors = owned - (KrylovCircuit.SplitCount(problem.Configurations.Length, ranks) > 0 ? 0.3 : 0);
+            double vectors = Configurations * Math.Max(Columns, problem.Studies.ModeCount == 0 ? 0 : problem.Studies.ModeCount + 2);
+            // A skeleton that spans the border between two ranks' leaves is kept by all.
+            double skeletonEntries = skeletonLevels.Sum(level => level.Entries * Math.Min(1, 1.0 / ranks + level.Span * (ranks - 1)));
+            // With those that it borrows, a rank holds about 1/√ranks of the rows of charges.
+            double products = 16 * (densities + skeletonPoints) / Math.Sqrt(ranks) * Integrals.Lanes.Padded(3 * (int)Math.Min(vectors, 16)) + 8 * 8 * faces * vectors;
+            return common + cells * 2000 + entry * (nearEntries / ranks + skeletonEntries) + products + factors * 9 * factorEntries
+                + owned * (500 * unknowns + 8 * unknowns * (KrylovVectors + 16) + 40 * KrylovVectors * KrylovVectors);
+        }
+        var grid = ProcessGrid.For(ranks);
+        double tiles = grid.LargestTiles((long)unknowns), copies = method == Method.Direct ? (problem.Studies.Hz.Length > 0 ? 3 : 2) : 0;
+        double eigen = Eigensolves(method) ? (EigensolverChoice.StartsWithBisection(problem.Solver, (long)unknowns, ranks) ? 4.5 : 5) : 0;
+        return common + cells * 2000 + 8 * (grid.LargestTiles((long)allLoops) + Math.Max(copies, eigen) * tiles)
+            + 8 * unknowns * (problem.Probes * (method == Method.Modal ? 3 + Configurations : 3) + 4000);
     }
 
     private static double DigitsOf(double tolerance) => Math.Clamp(-Math.Log10(tolerance), 2, 7.7);

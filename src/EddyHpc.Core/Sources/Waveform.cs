@@ -59,7 +59,7 @@ internal sealed class Waveform
             points = [(0, before), .. points.AsSpan(next)];
             next = 0;
         }
-        List<Knot> knots = [];
+        List<Knot> knots = new(points.Length - next);
         for (double slope = 0; next < points.Length; next++)
         {
             (double time, double arriving) = points[next];
