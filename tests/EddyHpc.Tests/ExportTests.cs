@@ -63,8 +63,22 @@ public class ExportTests : Sandbox
         }
     }
 
+    [Test]
+    public void AFlawsCircuitBearsItsNameAndRunsInNgspice([Values("трещина", "gnd", "GND", "0", "params", "temper")] string flaw)
+    {
+        ResultsFile results = Solve(SampleCases.Everything, $"flaw=[{{ name = '{flaw}', region = 'notch' }}]", "coil=", "transient=", "mesh.estimate=false");
+        string circuit = Path.Combine(FolderOf(results), "circuits", $"{flaw}.cir");
+        Assert.That(new[] { circuit, Path.ChangeExtension(circuit, "s1p") }.Select(path => File.ReadLines(path).First()), Is.All.Contains($"\"{flaw}\""));
+        string name = File.ReadLines(circuit).Single(line => line.StartsWith(".subckt", StringComparison.Ordinal)).Split(' ')[1];
+        Write("one.cir", $"one\n.include {circuit}\nX1 a 0 {name}\nI1 0 a AC 1\n.control\nac lin 1 1k 1k\nwrdata z.txt v(a)\nquit\n.endc\n.end\n");
+        Shell.Run(Folder, ["ngspice", "-b", "one.cir"]).Succeeded();
+        double[] swept = Shell.Numbers(File.ReadAllText(PathOf("z.txt")));
+        Assert.That(Compare.Error(new Complex(swept[1], swept[2]), results.ReadComplex($"/{flaw}/frequency/Z")[1]), Is.LessThan(1e-3));
+    }
+
     [TestCase(Cells.Tetrahedra, 1)]
-    [TestCase(Cells.Mixed, 3)]
+    [TestCase(Cells.Mixed, 2)]
+    [TestCase(Cells.Prisms, 1)]
     public void VtkFindsPositiveVolumesAndTheLoss(Cells kind, int kinds)
     {
         Write("part.msh", TestMeshes.Grid([0, 3, 7, 10], [0, 2, 5], [0, 10, 20]).Split(kind).Scrambled(4));

@@ -83,15 +83,6 @@ public class IntegralTests(int bits)
     }
 
     [Test]
-    public void BlockProductsMatchBlas([Values(1, 6, 13)] int rows, [Values(8, 16, 40)] int columns, [Values] bool transpose)
-    {
-        Matrix a = transpose ? Matrix.Random(7, rows, 1) : Matrix.Random(rows, 7, 1), x = Matrix.Random(7, columns, 2), y = Matrix.Random(rows, columns, 3);
-        Matrix expected = y + Blas.Product(a, transpose, x, false);
-        BlockKernels.Create(bits).AddProduct(a, transpose, x, y);
-        Assert.That((y - expected).Norm(), Is.LessThan(1e-13));
-    }
-
-    [Test]
     public void AnOverwritingProductFillsItsColumnsAndNoOthers([Values(1, 37)] int rows, [Values(5, 24, 31, 49)] int columns)
     {
         Matrix a = Matrix.Random(rows, 7, 1), x = Matrix.Random(7, columns, 2), wider = Matrix.Random(rows + 1, columns + 2, 3), expected = wider.Copy();

@@ -81,7 +81,7 @@ public class MeshFileTests : Sandbox
     [TestCase("900 1 1 1", "900 1 nan 1", "node 900 lies at")]
     [TestCase("10 0 0 0", "11 0 0 0", "part.msh:14: element 1 uses the undefined node 10")]
     [TestCase("2.2 0 8", "4 0 8", "-save -format msh41")]
-    [TestCase("$MeshFormat", "*HEADING", "this is not a Gmsh mesh. Convert it with: gmsh ")]
+    [TestCase("$MeshFormat", "*HEADING", "this is no mesh of Gmsh, Abaqus")]
     public void AFaultyMeshIsRefused(string right, string wrong, string message)
     {
         Write("part.msh", WithTags("5 1", "5 1", "5 1").Replace(right, wrong, StringComparison.Ordinal));

@@ -17,13 +17,14 @@ internal sealed class Contacts
 
     private readonly Solid solid;
     private readonly Skin skin;
+    private readonly DisjointSets parts;
     private readonly BoxTree patchTree, cellTree;
     private readonly List<Contact> overlaps = [];
     private readonly List<int> nearPatches = [], nearCells = [];
 
     private Contacts(Solid solid)
     {
-        (this.solid, skin) = (solid, new Skin(solid));
+        (this.solid, skin, parts) = (solid, new Skin(solid), solid.Parts());
         Box[] patchBoxes = [.. skin.Patches.Select((patch, i) => Box.Around(patch.Corners).Grown(Allowance(i)))];
         patchTree = new BoxTree(patchBoxes, items => items.Length <= 8);
         cellTree = new BoxTree([.. Enumerable.Range(0, solid.Cells.Length).Select(cell => Box.Around(solid.Corners(cell)))], items => items.Length <= 8);
@@ -97,7 +98,7 @@ internal sealed class Contacts
                 {
                     continue;
                 }
-                if (!IsAtSurface(index, point))
+                if (!IsAtSurface(index, cell, point))
                 {
                     overlaps.Add(new Contact(patch.Cell, cell, point));
                     break;
@@ -119,14 +120,15 @@ internal sealed class Contacts
         return Array.Exists(nodes, node => (solid.Mesh.Nodes[node] - patch.Center).Dot(patch.Normal) > -behind);
     }
 
-    /// <summary>Whether a point of a face is no deeper in another part than their two meshes may differ.</summary>
-    private bool IsAtSurface(int index, Vec3 point)
+    /// <summary>Whether a point of a face is no deeper in a cell's part than their two meshes may differ.</summary>
+    private bool IsAtSurface(int index, int cell, Vec3 point)
     {
         double own = Allowance(index);
         nearPatches.Clear();
         patchTree.Find(new Box(point, point).Grown(own), nearPatches);
         return nearPatches.Exists(other =>
-            skin.Patches[other].Normal.Dot(skin.Patches[index].Normal) < 0.5
+            parts.Find(skin.Patches[other].Cell) == parts.Find(cell)
+            && skin.Patches[other].Normal.Dot(skin.Patches[index].Normal) < 0.5
             && !skin.Patches[other].Nodes.All(solid.Cells[skin.Patches[index].Cell].Nodes.Contains)
             && skin.Patches[other].IsNear(point, own + Allowance(other)));
     }

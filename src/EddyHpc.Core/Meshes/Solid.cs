@@ -56,6 +56,17 @@ internal sealed class Solid
         return points;
     }
 
+    /// <summary>The sets of cells that faces join.</summary>
+    public DisjointSets Parts()
+    {
+        var parts = new DisjointSets(Cells.Length);
+        foreach (Face face in Faces.Where(face => !face.IsBoundary))
+        {
+            parts.Join(face.Back, face.Front);
+        }
+        return parts;
+    }
+
     /// <summary>The cells of a volume region that this solid holds.</summary>
     public int[] CellsOf(Region volume) => [.. volume.Members.Select(member => Array.BinarySearch(meshCells, member)).Where(cell => cell >= 0)];
 

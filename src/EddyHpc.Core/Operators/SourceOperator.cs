@@ -98,11 +98,7 @@ internal static class SourceOperator
         {
             return solid.Bounds.Center;
         }
-        var parts = new DisjointSets(solid.Cells.Length);
-        foreach (Meshes.Face face in solid.Faces.Where(face => !face.IsBoundary))
-        {
-            parts.Join(face.Back, face.Front);
-        }
+        DisjointSets parts = solid.Parts();
         HashSet<int> fed = [.. problem.Electrodes.SelectMany(electrode => electrode.Faces).Select(face => parts.Find(solid.Faces[face].Back))];
         return Enumerable.Range(0, solid.Cells.Length).Where(cell => fed.Contains(parts.Find(cell)))
             .Select(cell => Box.Around(solid.Corners(cell))).Aggregate((all, box) => all.Union(box)).Center;

@@ -5,7 +5,7 @@ namespace EddyHpc.Tests;
 
 public class EigensolverChoiceTests
 {
-    private static readonly SolverSettings Default = SolverSettings.Read(new Cases.Text.Section(Cases.Text.TomlValue.NewTable("test"), "", null));
+    private static readonly SolverSettings Default = new(Method.Modal, 1e-4, UsesDivideAndConquer: false, 2000);
 
     /// <summary>A share of 16,384 × 16,384 doubles has 2³¹ bytes. The square grid has 1, 1, 2 and 7 ranks on a side.</summary>
     [TestCase(1, 16_000, 16_384)]

@@ -12,7 +12,7 @@ internal static class SpiceCircuit
 {
     private const double UnitInductance = 1e-6;
 
-    private static readonly string[] ReservedWords = ["gnd"];
+    private static readonly string[] ReservedWords = ["gnd", "temper"];
 
     public static void Write(Problem problem, string configuration, ModalModel model, string folder)
     {
@@ -42,7 +42,7 @@ internal static class SpiceCircuit
     /// <summary>A name as text for a comment.</summary>
     public static string Comment(string name) => $"\"{Wording.Printable(name)}\"";
 
-    /// <summary>Simulators want ASCII, and ngspice turns the word gnd into node 0 wherever it stands.</summary>
+    /// <summary>Simulators want ASCII, and ngspice takes two words for the ground and the temperature wherever they stand.</summary>
     private static string SubcircuitName(string configuration)
     {
         string name = SafeFiles.AsciiName(configuration).Replace('-', '_');
