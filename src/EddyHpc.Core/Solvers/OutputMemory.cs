@@ -12,7 +12,7 @@ internal sealed class OutputMemory(Problem problem)
     private const double BytesInKnot = 250, BytesInSensor = 4e4, BytesInWirePiece = 1.2e4;
 
     // Of the outputs at the sampled times, and at the frequencies: while Krylov models converge, and while two meshes are compared.
-    private const double WatchedTimeCopies = 6, WatchedToneCopies = 7.5, ComparedTimeCopies = 11.5, ComparedToneCopies = 6.5;
+    private const double WatchedTimeCopies = 5.2, WatchedToneCopies = 7.5, ComparedTimeCopies = 11.5, ComparedToneCopies = 6.5;
     private const double FitCopies = 2.7;
 
     private Waveform[] Waveforms => [.. problem.Inputs.Select(input => input.Waveform).Distinct()];
