@@ -5,7 +5,7 @@ internal static class SampleCases
 {
     /// <summary>The mesh file part.msh, in millimetres, as one conductor.</summary>
     public const string Part = """
-        mesh = { file = "part.msh", unit = "mm" }
+        mesh = { file = "part.msh", unit = "mm", estimate = false }
         conductor = [{ region = "part", resistivity = 1e-7 }]
         output = { report = false, fields = false }
 
@@ -13,6 +13,9 @@ internal static class SampleCases
 
     /// <summary>A plate of some 400 unknowns with something of everything: each kind of flaw, source and output.</summary>
     public const string Everything = """
+        [mesh]
+        estimate = false
+
         [mesh.plate]
         from = [0, 0, 0]
         to = [0.06, 0.04, 0.006]
@@ -97,5 +100,6 @@ internal static class SampleCases
 
     /// <summary>The tube example on the coarsest mesh that still has its slots, with one period of its tones.</summary>
     public static EddyCase CoarseTube => EddyCase.Example("tube")
-        .With("mesh.tube.refinement", "0.5").With("transient.steps", "30300").With("transient.keep", "300").With("output", "{ report = false, fields = false }");
+        .With("mesh.estimate", "false").With("mesh.tube.refinement", "0.5")
+        .With("transient.steps", "30300").With("transient.keep", "300").With("output", "{ report = false, fields = false }");
 }
