@@ -79,6 +79,24 @@ internal sealed class Goals
         }
     }
 
+    /// <summary>Where the skin becomes too thin for the surface cells, each weighed by its loss at the given frequency.</summary>
+    public double BlindHz(double hz)
+    {
+        // In skin depths. A deeper cell holds its resistance at what it was for this one.
+        const double Deepest = 1.6;
+        double[] losses = roughness[0].Losses(Moments(0, hz, Together())), resistivity = problem.Configurations[0].Resistivity;
+        double weights = 0, logarithms = 0;
+        foreach (int cell in Enumerable.Range(0, losses.Length).Where(cell => losses[cell] > 0 && resistivity[cell] > 0))
+        {
+            if (roughness[0].DepthUnderSurface(cell) is { } depth)
+            {
+                weights += losses[cell];
+                logarithms += losses[cell] * 2 * Math.Log(Deepest * Physics.SkinDepth(resistivity[cell], 1) / depth);
+            }
+        }
+        return weights > 0 ? Math.Exp(logarithms / weights) : double.MaxValue;
+    }
+
     /// <summary>The dot product, without conjugation, of two phasors' jumps at a face. Real parts fill the first half of the columns.</summary>
     private static Complex Product(Matrix first, Matrix second, int face, int column)
     {

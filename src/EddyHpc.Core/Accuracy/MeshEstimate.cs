@@ -20,7 +20,14 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
     // The ratio of two meshes' errors is trusted within these bounds. Halving all edges gives 4 for smooth currents, and 2 at a crack.
     private const double LeastRatio = 1.8, MostRatio = 4;
 
+    private const double AlikeShare = 0.6;
     private const int WatchedPositions = 5;
+
+    /// <summary>
+    /// The frequency above which the cells that carry the current are too deep to see its skin. Both meshes may then agree,
+    /// while the true resistance goes on rising as the root of the frequency.
+    /// </summary>
+    public double BlindHz { get; init; } = double.MaxValue;
 
     /// <summary>Whether the second mesh was read with the case's own sensors, sections and regions.</summary>
     public bool KnowsProbes { get; init; } = true;
@@ -35,7 +42,8 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
     public static MeshEstimate Of(Trial own, Trial companion, bool companionIsFiner, double floor)
     {
         double[] hz = WatchedFrequencies.Of(own.Problem, most: 3);
-        Goal[]? goals = World.OnRoot(() => new Goals(own).OfCase(hz, WatchedPositions).ToArray());
+        Goals? ownGoals = World.OnRoot(() => new Goals(own));
+        Goal[]? goals = ownGoals?.OfCase(hz, WatchedPositions).ToArray();
         double[] factors = World.Broadcast(World.OnRoot(() =>
         {
             Goal[] others = [.. new Goals(companion).OfCase(hz, WatchedPositions)];
@@ -48,10 +56,14 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
                 ratio = double.IsFinite(ratio) ? Math.Clamp(ratio, LeastRatio, MostRatio) : (LeastRatio + MostRatio) / 2;
                 return Safety * (companionIsFiner ? ratio : 1) / (ratio - 1);
             }
-            return new[] { Factor(ofSignatures: false), Factor(ofSignatures: true) };
+            // A second mesh that is hardly another one shows little, so the roughness itself must stand in.
+            bool isAlike = !companionIsFiner && companion.Space.Cells.Length > AlikeShare * own.Space.Cells.Length;
+            double rough = isAlike ? goals!.Where(goal => goal.Kind != GoalKind.Signature).Select(goal => goal.Total).DefaultIfEmpty().Min() / 2 : 0;
+            return new[] { Factor(ofSignatures: false), Factor(ofSignatures: true), Math.Max(floor, rough), ownGoals!.BlindHz(hz.DefaultIfEmpty().Max()) };
         }));
-        return new MeshEstimate([.. companion.Models.Select(WithoutCurrents)], factors[0], factors[1], floor)
+        return new MeshEstimate([.. companion.Models.Select(WithoutCurrents)], factors[0], factors[1], factors[2])
         {
+            BlindHz = factors[3],
             Shares = goals is [_, ..] ? goals.Select(goal => goal.Shares).Aggregate((sum, next) => [.. sum.Zip(next, Math.Max)]) : null,
         };
     }

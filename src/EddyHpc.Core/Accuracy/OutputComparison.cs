@@ -42,9 +42,12 @@ internal sealed class OutputComparison
         double factor = Kind == GoalKind.Signature ? estimate.SignatureFactor : estimate.Factor;
         double solver = Math.Max(LeastError, background.Truncation?.Error ?? 0);
         double[] eddy = EddyPart();
-        Errors = [.. values.Select((value, i) => !double.IsFinite(value) ? 0 : Math.Max(
-            factor * Math.Min(Math.Max(differences[i], Sharing * SharedDifference(i)), double.MaxValue),
-            Math.Max(estimate.Floor * Math.Abs(eddy[i]), solver * Math.Abs(eddy[i]))))];
+        bool isResistive = analysis == "frequency" && quantity is "Z" or "dZ" or "loss" or "region_loss";
+        double Blindness(int index) => isResistive && index % parts == 0 ? Math.Sqrt(problem.Studies.Hz[index / width] / estimate.BlindHz) - 1 : 0;
+        double ErrorOf(int index) => Math.Max(
+            factor * Math.Max(differences[index], Sharing * SharedDifference(index)),
+            Math.Max(Math.Max(estimate.Floor, solver), Blindness(index)) * Math.Abs(eddy[index]));
+        Errors = [.. values.Select((value, index) => double.IsFinite(value) ? ErrorOf(index) : 0)];
         Findings = [.. analysis switch
         {
             "modes" => Enumerable.Range(0, values.Length).Where(i => double.IsFinite(values[i]))

@@ -130,6 +130,10 @@ internal sealed class Roughness
         }
     }
 
+    /// <summary>Twice the depth of a cell's centre below the nearest of its faces on the surface; null if it has none.</summary>
+    public double? DepthUnderSurface(int cell) => solid.CellFaces[cell].Where(face => !isOpen[face]).Select(face => solid.Points(solid.Faces[face].Nodes))
+        .Min(corners => (double?)(2 * Math.Abs((corners[0] - space.Cells[space.Places[cell]].Centroid).Dot(Polygon.Area(corners).Unit))));
+
     /// <summary>A cell of depth t under a surface misses at least 4/45 (t/δ)⁴ of its loss, even if symmetry leaves no jump behind it.</summary>
     public void RequireSkin(double[] slots, double[] losses, double hz)
     {

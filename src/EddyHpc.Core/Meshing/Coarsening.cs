@@ -8,7 +8,7 @@ namespace EddyHpc.Meshing;
 /// </summary>
 internal sealed class Coarsening
 {
-    private const double CreaseDegrees = 40, LeastKept = 0.3;
+    private const double CreaseDegrees = 40, LeastKept = 0.3, MostVolumeChange = 0.15;
 
     private readonly Mesh mesh;
     private readonly Cell?[] cells;
@@ -204,6 +204,10 @@ internal sealed class Coarsening
             }
             changes.Add((index, vanishes ? null : after));
         }
+        if (moves.Keys.Any(node => alongSurface[node] is not null) && !KeepsVolume(changes))
+        {
+            return false;
+        }
         foreach ((int index, Cell? after) in changes)
         {
             Array.ForEach(cells[index]!.Value.Nodes, node => cellsAt[node].Remove(index));
@@ -217,6 +221,14 @@ internal sealed class Coarsening
             Rejoin(alongCrease, node, target);
         }
         return true;
+    }
+
+    /// <summary>A longer chord on one side of a thin curved wall would cut much of it away.</summary>
+    private bool KeepsVolume(List<(int Index, Cell? After)> changes)
+    {
+        double before = changes.Sum(change => NodeMoves.Volume(cells[change.Index]!.Value, mesh.Nodes));
+        double after = changes.Sum(change => change.After is { } cell ? NodeMoves.Volume(cell, mesh.Nodes) : 0);
+        return Math.Abs(after - before) <= MostVolumeChange * before;
     }
 
     private static void Rejoin(HashSet<int>?[] neighbours, int node, int target)

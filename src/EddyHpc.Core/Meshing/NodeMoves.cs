@@ -45,6 +45,22 @@ internal static class NodeMoves
         return least;
     }
 
+    /// <summary>By the divergence theorem, for either handedness.</summary>
+    public static double Volume(Cell cell, Vec3[] nodes)
+    {
+        Span<Vec3> corners = stackalloc Vec3[4];
+        double volume = 0;
+        foreach (int[] face in cell.Kind.Faces)
+        {
+            for (int i = 0; i < face.Length; i++)
+            {
+                corners[i] = nodes[cell.Nodes[face[i]]] - nodes[cell.Nodes[0]];
+            }
+            volume += Polygon.Area(corners[..face.Length]).Dot(Vec3.Mean(corners[..face.Length])) / 3;
+        }
+        return Math.Abs(volume);
+    }
+
     /// <summary>
     /// The mesh with flat faces that best stands for a curved one. Each node moves by the mean bulge of the cells round it,
     /// so that the facets cut off as much as they add. That removes their error in volume, and with it most of the rest.
@@ -62,7 +78,7 @@ internal static class NodeMoves
         void Add(int node, Vec3 shift, double weight) => (sums[node], weights[node]) = (sums[node] + weight * shift, weights[node] + weight);
         foreach (Cell cell in solid.Cells.Where(cell => cell.Kind == CellKind.Hexahedron || cell.Kind == CellKind.Prism))
         {
-            double volume = MeanJacobian(cell, mesh.Nodes);
+            double volume = Volume(cell, mesh.Nodes);
             for (int corner = 0; corner < cell.Nodes.Length; corner++)
             {
                 Add(cell.Nodes[corner], MeanBulgeAt(mesh, cell, corner), volume);
@@ -97,13 +113,6 @@ internal static class NodeMoves
             mean += bulge == default ? default : 2.0 / 3 * bulge.Length * bulge.Across(tangent).Unit;
         }
         return mean;
-    }
-
-    private static double MeanJacobian(Cell cell, Vec3[] nodes)
-    {
-        Span<double> jacobians = stackalloc double[8];
-        Jacobians(cell, nodes, jacobians);
-        return System.Numerics.Tensors.TensorPrimitives.SumOfMagnitudes<double>(jacobians) / 8;
     }
 
     private static void Jacobians(Cell cell, Vec3[] nodes, Span<double> jacobians)

@@ -72,7 +72,7 @@ internal static class ModelFile
         }
         if (estimate is { KnowsProbes: true })
         {
-            file.Write($"{EstimateGroup}/factors", [estimate.Factor, estimate.SignatureFactor, estimate.Floor], "1");
+            file.Write($"{EstimateGroup}/factors", [estimate.Factor, estimate.SignatureFactor, estimate.Floor, estimate.BlindHz], "1");
             foreach ((Configuration configuration, ModalModel companion) in problem.Configurations.Zip(estimate.Companions))
             {
                 Write(file, $"{EstimateGroup}/models/{configuration.Name}", companion);
@@ -84,9 +84,12 @@ internal static class ModelFile
     public static MeshEstimate? ReadEstimate(Hdf5File? file, Problem problem)
     {
         double[] factors = World.Broadcast(World.OnRoot(() => file!.Holds(EstimateGroup) ? file.Read($"{EstimateGroup}/factors") : []));
-        return factors is [double factor, double ofSignatures, double floor]
+        return factors is [double factor, double ofSignatures, double floor, double blindHz]
             ? new MeshEstimate(
                 Array.ConvertAll(problem.Configurations, own => Read(file, $"{EstimateGroup}/models/{own.Name}", ShapeReaders.None)), factor, ofSignatures, floor)
+            {
+                BlindHz = blindHz,
+            }
             : null;
     }
 

@@ -1,7 +1,7 @@
 using System.Numerics;
 using EddyHpc.Benchmarks.Truth;
 
-namespace EddyHpc.Tests.Accuracy;
+namespace EddyHpc.Tests;
 
 /// <summary>Refined meshes against true values. The benchmark has the larger cases, and all at their own accuracy.</summary>
 public class AccuracyTests : Sandbox

@@ -2,7 +2,7 @@ using System.Numerics;
 using EddyHpc.Benchmarks.Truth;
 using EddyHpc.Results;
 
-namespace EddyHpc.Tests.Accuracy;
+namespace EddyHpc.Tests;
 
 /// <summary>The estimate on meshes that may not change, and how values are given with it.</summary>
 public class EstimateTests : Sandbox

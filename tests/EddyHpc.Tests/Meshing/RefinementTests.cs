@@ -1,7 +1,7 @@
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
 
-namespace EddyHpc.Tests.Meshing;
+namespace EddyHpc.Tests;
 
 /// <summary>A mesh that did not conform would show faces inside the part as boundary, and so a larger area.</summary>
 public class RefinementTests

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace EddyHpc.Tests.Meshing;
+namespace EddyHpc.Tests;
 
 /// <summary>Shapes through Gmsh, judged mostly by their resistance at DC.</summary>
 public class ShapeTests : Sandbox
