@@ -39,6 +39,7 @@ public class TableTests : Sandbox
     [TestCase("Time [ms]   Coil current [A]\n" + Spaced)]
     [TestCase("% t / ms I / A\n" + Spaced)]
     [TestCase("TIME_MS,VALUE\n" + Milliseconds)]
+    [TestCase("tms,ikA\n-,-\n0,0\n1,0.002\n2,0.001")]
     [TestCase("timeMs,current\n" + Milliseconds)]
     [TestCase("time in milliseconds,current in amperes\n" + Milliseconds)]
     [TestCase("Время (мс),Ток (А)\n" + Milliseconds)]
@@ -88,6 +89,7 @@ public class TableTests : Sandbox
     [TestCase("# unit: mm\nx,y,z\n" + Millimetres)]
     [TestCase("x,y,z\nmm,mm,mm\n" + Millimetres)]
     [TestCase("# z,y,x\n0.01,0.002,0.001\n0.01,0.004,0.003")]
+    [TestCase("posZ,posY,posX\n0.01,0.002,0.001\n0.01,0.004,0.003")]
     [TestCase("# columns: z y x\n0.01 0.002 0.001\n0.01 0.004 0.003")]
     [TestCase("name,x_err,pos_z (cm),Y (µm),X (m)\nprobe 1,7,1,2000,0.001\nprobe 2,7,1,4000,0.003")]
     public void PointsReadAlikeHoweverTheyWereSaved(string text) => AssertColumns(Read(text, "x", "y", "z"), Points);
@@ -116,6 +118,7 @@ public class TableTests : Sandbox
     [TestCase("# time in us\ntime (ms),value\n0,1", 1, "contradicts \"ms\" on line 2")]
     [TestCase("# the delay was set in ms\n0,1", 1, "may or may not be")]
     [TestCase("Sequence,Volt\n0,1\n1,2", 2, "samples' numbers")]
+    [TestCase("0 ms 1 A\n1 ms 2 A", 1, "stands in a row")]
     [TestCase("# rise time\n0 1\n1 2", 2, "may be a title")]
     public void ADamagedOrAmbiguousWaveformIsRefusedWithItsLine(string text, int line, string cause) =>
         Assert.That(Assert.Throws<InputException>(() => Waveform(text)).Message, Does.StartWith($"t.csv:{line}: ").And.Contain(cause));

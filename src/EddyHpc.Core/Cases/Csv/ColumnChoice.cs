@@ -68,6 +68,10 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
             throw new InputException(
                 $"{file}:{header.Names!.Number}", "the header names cylindrical or spherical coordinates. Give the points as x, y and z.");
         }
+        if (named.Contains(null) && (ByLetter(0) ?? ByLetter(^1)) is { } lettered)
+        {
+            return lettered;
+        }
         if (named.All(column => column is null) && header.LineWithOtherOrder is { } line)
         {
             throw Undecided($"line {line} has x, y and z in another order, but not one name for each column");
@@ -79,6 +83,17 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
             throw Undecided($"this row has {Wording.Count(block.NumberColumns.Length, "number")}, and no header names {Wording.List(request.Names)}");
         }
         return [.. named.Select(column => column ?? rest.Dequeue())];
+    }
+
+    /// <summary>Names such as xc, yc and zc, or posX, posY and posZ, which differ only in the letter at one place.</summary>
+    private int[]? ByLetter(Index place)
+    {
+        (int Column, string Name)[] names = [.. block.NumberColumns.Select(column => (column, string.Concat(labels[column].Words))).Where(entry => entry.Item2 != "")];
+        return names.Where(entry => entry.Name[place] is 'x' or 'y' or 'z')
+            .GroupBy(entry => entry.Name.Remove(place.GetOffset(entry.Name.Length), 1))
+            .Where(alike => alike.Count() == 3 && alike.DistinctBy(entry => entry.Name).Count() == 3)
+            .Select(alike => alike.OrderBy(entry => entry.Name[place]).Select(entry => entry.Column).ToArray())
+            .ToArray() is [var only] && block.NumberColumns.Count(column => !labels[column].IsIndex) == 3 ? only : null;
     }
 
     /// <summary>The column whose label best fits a name. One with numbers comes before one with dates or words.</summary>

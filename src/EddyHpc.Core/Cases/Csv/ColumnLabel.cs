@@ -113,6 +113,6 @@ internal sealed partial record ColumnLabel(string Text, string[] Words, Unit? Un
     [GeneratedRegex(@"(?<![\p{L}\d])(1[eE][-+]?\d+|10\^.+|[x×*] ?10+\b.*|10+ ?\p{L}{1,2}$)")]
     private static partial Regex Factor();
 
-    [GeneratedRegex(@"^((?i:time|current|voltage|value|ch\d|[txyz]))(\p{L}{2,})$")]
+    [GeneratedRegex(@"^((?i:time|current|voltage|value|ch\d|[txyz])|(?i:[iuvb])(?=\p{L}[AVT]$))(\p{L}{2,})$")]
     private static partial Regex Joined();
 }

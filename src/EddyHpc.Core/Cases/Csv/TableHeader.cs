@@ -64,7 +64,7 @@ internal sealed partial class TableHeader
             }
             // Below a line of names, any word in a line of units is one.
             bool isStrange = line.IsUnits && line != Names && label is { Unit: null, Text: not "", IsIndex: false, NamesSignal: false };
-            if ((isStrange ? Unit.Unknown(label.Text) : label.Unit) is { } unit)
+            if ((isStrange ? Unit.Unknown(label.Text) : label.Unit) is { Text: not "-" } unit)
             {
                 yield return new StatedUnit(unit, line.Number);
             }

@@ -10,6 +10,7 @@ internal sealed class UnitChoice(string file, DataBlock block, TableHeader heade
         {
             return request.Units;
         }
+        RefuseUnitsInRows();
         StatedUnit?[] units = [.. Enumerable.Range(0, columns.Length).Select(index => UnitOf(columns, index))];
         int bare = Array.IndexOf(units, null);
         if (!request.IsWaveform && bare >= 0 && units.FirstOrDefault(stated => stated is { Unit.Size: not 1 }) is { } other)
@@ -17,6 +18,20 @@ internal sealed class UnitChoice(string file, DataBlock block, TableHeader heade
             throw Refusal(other, $"is given for some coordinates, but none for {request.Names[bare]}");
         }
         return [.. units.Select(stated => stated?.Unit)];
+    }
+
+    /// <summary>A column of units would otherwise pass for a column of notes.</summary>
+    private void RefuseUnitsInRows()
+    {
+        const int RowsJudged = 200;
+        foreach (int column in Enumerable.Range(0, block.TypicalRow.Length).Except(block.NumberColumns))
+        {
+            Unit?[] units = [.. block.Rows.Take(RowsJudged).Select(row => Unit.Parse(block.Fields(row).ElementAtOrDefault(column) ?? ""))];
+            if (!units.Contains(null) && Array.FindIndex(units, unit => unit!.Size != 1) is >= 0 and int row)
+            {
+                throw Refusal(new StatedUnit(units[row]!, block.Rows[row].Number), "stands in a row, and only the header's units are read");
+            }
+        }
     }
 
     private StatedUnit? UnitOf(int[] columns, int index)
