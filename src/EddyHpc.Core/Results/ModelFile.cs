@@ -78,6 +78,7 @@ internal static class ModelFile
                 Write(file, $"{EstimateGroup}/models/{configuration.Name}", companion);
             }
         }
+        ModelSeal.Apply(file);
     });
 
     /// <summary>Null if the model was saved without one. Collective.</summary>

@@ -20,8 +20,14 @@ internal static partial class OwnFiles
 {
     private const int HeadBytes = 1 << 16;
 
-    /// <summary>Refuses a place to write that holds something else.</summary>
-    public static void RequireReplaceable(string path, FileKind kind, string remedy = "Choose another name, or remove that file.")
+    /// <summary>Refuses a name that a user has given, if it cannot be written or holds something else.</summary>
+    public static void RequirePlace(string path, FileKind kind)
+    {
+        SafeFiles.RequireWritable(path);
+        RequireReplaceable(path, kind, "Choose another name, or remove that file.");
+    }
+
+    public static void RequireReplaceable(string path, FileKind kind, string remedy)
     {
         if (!IsReplaceable(path, kind))
         {
@@ -42,9 +48,11 @@ internal static partial class OwnFiles
             FileKind.Page => head.Contains(" EddyHpc</title>", StringComparison.Ordinal),
             FileKind.Mesh => MeshHead().IsMatch(head),
             FileKind.Export => ExportHead().IsMatch(head),
-            _ => head.StartsWith("\u0089HDF", StringComparison.Ordinal) && HoldsOrIsDamaged(path, kind),
+            _ => IsHdf5(path) && HoldsOrIsDamaged(path, kind),
         });
     }
+
+    public static bool IsHdf5(string path) => Head(path)?.StartsWith("\u0089HDF", StringComparison.Ordinal) == true;
 
     /// <summary>The first bytes, one to a character; null if they cannot be read.</summary>
     private static string? Head(string path)
@@ -89,6 +97,7 @@ internal static partial class OwnFiles
 
     [GeneratedRegex("""
         \A([*!]\ EddyHpc,
+          |time\ \(s\),[^\n]*,loss\ \(W\)
           |(configuration|flaw),[^\n]*\(\w+\)\n
           |<\?xml[^\n]*\n<VTKFile\ type="UnstructuredGrid"[\s\S]{0,1000}Scalars="loss_density"
           |<\?xml[^\n]*\n<VTKFile\ type="Collection"\ version="1.0">\n<Collection>\n<DataSet\ timestep="[^"]*"\ file="[^"]*_(frequency|time|mode)_\d+\.vtu")

@@ -27,6 +27,7 @@ internal static class CaseCheck
             : new MeshSearch(reader, reader.Bind(reader.ReadOutline()), Method.Krylov, null, log).FirstHalved();
         reader.Files.RequireNotRead(options.View);
         var prepared = new Preparation(problem);
+        prepared.Workload.IncludesEstimate = reader.Plan.Estimates;
         (int parts, int holes, int cavities) = Topology.Of(problem.Solid, prepared.Rings, problem.Configurations[0]);
         Vec3 size = problem.Solid.Bounds.Size;
         IEnumerable<string> kinds = problem.Solid.Cells.CountBy(cell => cell.Kind).Select(kind => $"{kind.Value} {(kind.Value == 1 ? kind.Key.Name : kind.Key.Plural)}");
@@ -46,12 +47,13 @@ internal static class CaseCheck
         log.Line($"cavities  {cavities}");
         log.Line($"unknowns  {prepared.Bases[0].Count}{(flaws == "" ? "" : $" ({flaws})")}");
         log.Line($"method    {choice.Name} ({choice.Reason})");
-        log.Line($"memory    {Wording.Bytes(choice.BytesInRank)} a rank on {Wording.Count(ranks, "rank")}, where a rank has {Wording.Bytes(budget)} here");
+        log.Line($"memory    {Wording.Bytes(choice.BytesInRank)} a rank on {Wording.Count(ranks, "rank")}, where a rank has {Wording.Bytes(budget)} here{MemoryBudget.Cause}");
         foreach (Method method in (Method[])[Method.Direct, Method.Modal, Method.Krylov])
         {
             string overflow = prepared.Workload.FitsIndices(method, ranks) ? "" : ", too much for ScaLAPACK's 32-bit sizes";
             log.Line($"  {SolverSettings.NameOf(method),-8}{Wording.Bytes(prepared.Workload.BytesInRank(method, ranks))} a rank{overflow}");
         }
+        World.OnRoot(() => ReportDisk(problem, log));
         CaseWarnings.Report(problem, log, checksSkin: reader.Plan.Accuracy is null);
         if (problem.Studies.Transient is { } transient)
         {
@@ -66,10 +68,23 @@ internal static class CaseCheck
         {
             World.OnRoot(() =>
             {
-                SafeFiles.RequireWritable(view);
-                ReportPage.WriteView(problem, log.Warnings, view);
+                OwnFiles.RequirePlace(view, FileKind.Page);
+                ReportPage.WriteView(problem, log, view);
             });
             log.Line($"view      {view}");
+        }
+    }
+
+    /// <summary>The output folder is not known yet, so the working folder's disk stands in for it.</summary>
+    private static void ReportDisk(Problem problem, RunLog log)
+    {
+        double needed = PlannedFiles.Bytes(problem), free = new DriveInfo(Environment.CurrentDirectory).AvailableFreeSpace;
+        log.Line($"disk      {Wording.Bytes(needed)} for the output folder");
+        if (needed > free)
+        {
+            log.Warn(
+                $"the run would write {Wording.Bytes(needed)}, and the disk of the working folder has {Wording.Bytes(free)} free. "
+                + "Give run a larger disk with --out, set transient.keep, or use fewer sensor points.");
         }
     }
 }

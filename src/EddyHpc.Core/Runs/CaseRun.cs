@@ -34,10 +34,9 @@ internal sealed class CaseRun
         (this.options, this.log) = (options, log);
         using RunLog.Phase phase = log.Begin("prepare");
         reader = eddyCase.Open(log, options.Model is not null);
-        using ModelReuse? saved = options.Model is null ? null : new ModelReuse(options.Model);
+        using ModelReuse? saved = options.Model is null ? null : new ModelReuse(options.Model, log);
         reused = saved?.Header;
         problem = reader.Bind(saved?.MeshFor(reader) ?? (Refines ? reader.ReadOutline() : reader.ReadMesh()));
-        reader.Files.RequireNotRead(options.SaveModel);
         if (problem.Studies.IsEmpty && options.SaveModel is null)
         {
             throw new InputException(problem.Origin, "the case asks for no analysis. Add [modes], [frequency] or [transient].");
@@ -59,7 +58,7 @@ internal sealed class CaseRun
     public string Execute()
     {
         Method method = reused?.Method ?? (Refines ? MeshSearch.MethodFor(problem, prepared!, options.SaveModel is not null) : Choose(null));
-        using var record = new RunRecord(problem.Fingerprint, options, log);
+        using var record = new RunRecord(problem, reader.Files.Paths, options, log);
         if (record.IsAlreadyComplete)
         {
             log.Line($"{record.ResultsPath} is already complete.");
@@ -79,6 +78,7 @@ internal sealed class CaseRun
         using (Solver? solver = prepared is null ? null : new Solver(problem, prepared, record.Checkpoint, log))
         {
             models ??= method == Method.Direct ? null : solver!.Models(method);
+            record.KeepMessages();
             Judge(method);
             if (options.SaveModel is { } path)
             {
@@ -148,7 +148,8 @@ internal sealed class CaseRun
     {
         bool needsModel = options.SaveModel is not null;
         Problem asked = resumed is { } method ? problem with { Solver = problem.Solver with { Method = method } } : problem;
-        var choice = MethodChoice.For(asked, prepared!.Workload, World.Size, MemoryBudget.OfRank, needsModel);
+        prepared!.Workload.IncludesEstimate = reader.Plan.Estimates;
+        var choice = MethodChoice.For(asked, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel);
         choice.RequireFit(problem, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel);
         predictedBytes = choice.BytesInRank;
         log.Line(
@@ -203,7 +204,7 @@ internal sealed class CaseRun
         {
             var results = new ResultsFile(file!);
             file!.SetAttribute("/memory", "all_ranks", allRanks);
-            file.SetAttribute("/", "warnings", string.Join('\n', log.Warnings));
+            record.WriteMessages();
             void WriteCosts()
             {
                 costs["total"] = new PhaseCost(log.Seconds, peak);

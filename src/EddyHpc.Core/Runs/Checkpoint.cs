@@ -12,7 +12,14 @@ using EddyHpc.Solvers;
 namespace EddyHpc.Runs;
 
 /// <summary>Where a run has got to: the method, how many analyses are done over all configurations, and the next one's progress.</summary>
-internal sealed record RunState(string Fingerprint, Method Method, int Analyses, TransientProgress? Transient);
+internal sealed record RunState(string Fingerprint, Method Method, int Analyses, TransientProgress? Transient)
+{
+    /// <summary>On rank 0: what the results file held then, and what the run had told its user, one item a line.</summary>
+    public string Ledger { get; init; } = "";
+
+    public string Warnings { get; init; } = "";
+    public string Notes { get; init; } = "";
+}
 
 /// <summary>
 /// The finished work that a killed run can go on from, in files that appear whole or not at all.
@@ -36,6 +43,9 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
     public void Save(RunState state) => World.OnRoot(() => SafeFiles.WriteHdf5(PathOf("state.h5"), file =>
     {
         file.SetAttribute("/", "fingerprint", state.Fingerprint);
+        file.SetAttribute("/", "ledger", state.Ledger);
+        file.SetAttribute("/", "warnings", state.Warnings);
+        file.SetAttribute("/", "notes", state.Notes);
         file.Write("/position", [(int)state.Method, state.Analyses, state.Transient?.Sample ?? -1], "1");
         file.Write("/state", state.Transient?.State ?? new Matrix(0, 0), "1");
         file.Write("/sums", state.Transient?.Sums ?? new Matrix(0, 0), "1");
@@ -44,10 +54,16 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
     public RunState? LoadState() => Load("state.h5", file =>
     {
         Matrix Shared(string path) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix(path)));
+        string Text(string name) => World.OnRoot(() => file!.Attribute("/", name) as string) ?? "";
         double[] position = Shared("/position").Packed();
         string fingerprint = World.Broadcast(World.OnRoot(() => file!.Attribute<string>("/", "fingerprint")));
         return new RunState(
-            fingerprint, (Method)position[0], (int)position[1], position[2] < 0 ? null : new TransientProgress((int)position[2], Shared("/state"), Shared("/sums")));
+            fingerprint, (Method)position[0], (int)position[1], position[2] < 0 ? null : new TransientProgress((int)position[2], Shared("/state"), Shared("/sums")))
+        {
+            Ledger = Text("ledger"),
+            Warnings = Text("warnings"),
+            Notes = Text("notes"),
+        };
     });
 
     public IModelStore For(Mesh mesh) => new Checkpoint(folder, log, $"{MeshTables.Fingerprint(mesh)}-");
@@ -159,8 +175,17 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
     private T? Load<T>(string name, Func<Hdf5File?, T> read)
         where T : class
     {
-        using Hdf5File? file = World.OnRoot(() => File.Exists(PathOf(name)) ? Hdf5File.Open(PathOf(name)) : null);
-        return World.Any(file is not null) ? read(file) : null;
+        World.OnRoot(() => FileLocks.RequireFree(PathOf(name), forWriting: false));
+        try
+        {
+            using Hdf5File? file = World.OnRoot(() => File.Exists(PathOf(name)) ? Hdf5File.Open(PathOf(name)) : null);
+            return World.Any(file is not null) ? read(file) : null;
+        }
+        catch (InputException)
+        {
+            log.Notice($"{PathOf(name)} is damaged, so that work is done again.");
+            return null;
+        }
     }
 
     private string PathOf(string name) => Path.Combine(folder ?? "", Prefix + name);

@@ -15,12 +15,20 @@ internal sealed class ModelReuse : IDisposable
     private readonly string path;
     private readonly Hdf5File? file;
 
-    public ModelReuse(string path)
+    public ModelReuse(string path, RunLog log)
     {
         this.path = path;
         file = World.OnRoot(() => Hdf5File.Open(path));
         try
         {
+            World.OnRoot(() =>
+            {
+                _ = ModelFile.ReadHeader(file!);
+                if (!ModelSeal.Verify(file!))
+                {
+                    log.Notice($"{path} is from a release that wrote no checksum, so only the range of its values is checked.");
+                }
+            });
             double[] header = World.Broadcast(World.OnRoot(() => ModelFile.ReadHeader(file!) is var own ? new[] { (int)own.Method, own.Unknowns, own.PlateSkinDepth ?? 0 } : null));
             Header = new ModelHeader((Method)header[0], (int)header[1], header[2] > 0 ? header[2] : null)
             {

@@ -16,9 +16,10 @@ internal sealed class OutputFolder : IDisposable
     private readonly string[] earlierFiles = [];
     private readonly DateTime earlierTime;
 
-    public OutputFolder(string directory)
+    public OutputFolder(string directory, string[] inputs)
     {
         this.directory = directory;
+        Inputs = inputs.Select(FilePaths.Resolved).ToHashSet();
         FinalResults = Path.Combine(directory, ResultsWriter.FileName);
         SafeFiles.RequireWritable(FinalResults);
         SafeFiles.Guard(Unfinished, () => Directory.CreateDirectory(Unfinished));
@@ -62,8 +63,27 @@ internal sealed class OutputFolder : IDisposable
     private IEnumerable<string> OwnEntries =>
         new[] { "staged", ResultsWriter.FileName, $"{Checkpoint.Prefix}*" }.SelectMany(pattern => Directory.GetFileSystemEntries(Unfinished, pattern));
 
-    /// <summary>The files that the run reads. None is replaced or removed.</summary>
-    public IReadOnlyCollection<string> Inputs { get; set; } = [];
+    /// <summary>The resolved paths of the files that the run reads. None is replaced or removed.</summary>
+    public IReadOnlySet<string> Inputs { get; }
+
+    /// <summary>Whether the complete results can still be read throughout.</summary>
+    public bool HoldsSoundResults()
+    {
+        using var file = Hdf5File.Open(FinalResults);
+        return new WriteLedger().Matches(file);
+    }
+
+    /// <summary>Refuses a results.h5 that no run wrote. One that a resumed run cannot tell from wreckage is set aside.</summary>
+    public void RequireResultsPlace(bool resumes, RunLog log)
+    {
+        if (resumes && !OwnFiles.IsReplaceable(FinalResults, FileKind.Results) && !OwnFiles.IsHdf5(FinalResults))
+        {
+            string aside = FreeName($"{FinalResults}.damaged");
+            SafeFiles.Guard(aside, () => File.Move(FinalResults, aside));
+            log.Notice($"{FinalResults} is no HDF5 file, so it is kept as {aside}.");
+        }
+        OwnFiles.RequireReplaceable(FinalResults, FileKind.Results, "Choose another folder with --out, or move that file.");
+    }
 
     /// <summary>Whether a place in the folder is free, or holds what a run wrote and this one does not read.</summary>
     public bool MayReplace(string name)
@@ -74,7 +94,7 @@ internal sealed class OutputFolder : IDisposable
             return !File.Exists(Path.GetDirectoryName(path));
         }
         bool isAsListed = earlierFiles.Contains(name) && File.GetLastWriteTimeUtc(path) <= earlierTime && name.EndsWith(".csv", StringComparison.Ordinal);
-        return File.Exists(path) && !Inputs.Select(FilePaths.Resolved).Contains(FilePaths.Resolved(path))
+        return File.Exists(path) && !Inputs.Contains(FilePaths.Resolved(path))
             && (isAsListed || OwnFiles.IsReplaceable(path, name.EndsWith(".html", StringComparison.Ordinal) ? FileKind.Page : FileKind.Export));
     }
 
@@ -93,25 +113,27 @@ internal sealed class OutputFolder : IDisposable
         if (bytes > free)
         {
             throw new EddyHpcException(
-                $"the results need {Wording.Bytes(bytes)}, and the disk of {directory} has {Wording.Bytes(free)} free. "
+                $"the results need {Wording.Bytes(Math.Max(bytes, 1e3))}, and the disk of {directory} has {Wording.Bytes(free)} free. "
                 + "Free some space, choose another folder with --out, or set transient.keep.");
         }
     }
 
     /// <summary>Puts the staged files and the results in their places, and removes those of an earlier run that they do not replace.</summary>
-    public void Commit(Hdf5File results) => SafeFiles.Guard(directory, () =>
+    public void Commit(Hdf5File results, RunLog log) => SafeFiles.Guard(directory, () =>
     {
         string[] files = Directory.Exists(Staged)
             ? [.. Directory.GetFiles(Staged, "*", SearchOption.AllDirectories).Select(file => Path.GetRelativePath(Staged, file)).Order(StringComparer.Ordinal)]
             : [];
-        results.SetAttribute("/", FileList, string.Join('\n', files));
+        string[] places = Array.ConvertAll(files, file => PlaceFor(file, log));
+        string[] stale = [.. earlierFiles.Except(places).Where(file => !Path.IsPathRooted(file) && !file.Split('/').Contains("..") && MayReplace(file))];
+        results.SetAttribute("/", FileList, string.Join('\n', places));
         results.Flush();
         lock (Hdf5File.Gate)
         {
-            foreach (string file in files)
+            foreach ((string file, string place) in files.Zip(places))
             {
-                Directory.CreateDirectory(Path.GetDirectoryName(Path.Combine(directory, file))!);
-                File.Move(Path.Combine(Staged, file), Path.Combine(directory, file), overwrite: true);
+                Directory.CreateDirectory(Path.GetDirectoryName(Path.Combine(directory, place))!);
+                File.Move(Path.Combine(Staged, file), Path.Combine(directory, place), overwrite: true);
             }
             results.SetAttribute("/", "complete", true);
             results.Flush();
@@ -119,10 +141,9 @@ internal sealed class OutputFolder : IDisposable
             File.Move(GrowingResults, FinalResults, overwrite: true);
             Job.OnInterrupt = null;
         }
-        foreach (string stale in earlierFiles.Except(files).Where(file => !Path.IsPathRooted(file) && !file.Split('/').Contains(".."))
-            .Select(file => Path.Combine(directory, file)).Where(File.Exists))
+        foreach (string file in stale.Select(name => Path.Combine(directory, name)).Where(File.Exists))
         {
-            File.Delete(stale);
+            File.Delete(file);
         }
         Clear();
     });
@@ -134,5 +155,20 @@ internal sealed class OutputFolder : IDisposable
         {
             Directory.Delete(Unfinished, recursive: true);
         }
+    }
+
+    private static string FreeName(string path) => Enumerable.Range(1, int.MaxValue - 1)
+        .Select(n => n == 1 ? path : $"{Path.ChangeExtension(path, null)}-{n}{Path.GetExtension(path)}").First(name => !Path.Exists(name));
+
+    /// <summary>A file that has appeared during the run stays, and the run's own goes beside it.</summary>
+    private string PlaceFor(string name, RunLog log)
+    {
+        if (MayReplace(name))
+        {
+            return name;
+        }
+        string free = FreeName(Path.Combine(directory, name));
+        log.Warn($"{Path.Combine(directory, name)} is no run's file, so it stays, and this run's is {free}.");
+        return Path.GetRelativePath(directory, free);
     }
 }

@@ -8,13 +8,9 @@ internal static class OutputPlaces
 {
     private const string Elsewhere = "Choose another folder with --out, or move that file.";
 
-    /// <param name="problem">The case.</param>
-    /// <param name="inputs">Every file that the run reads.</param>
-    /// <param name="options">Where it writes.</param>
-    /// <param name="folder">The output folder.</param>
-    public static void Require(Problem problem, IEnumerable<string> inputs, RunOptions options, OutputFolder folder)
+    public static void Require(Problem problem, RunOptions options, OutputFolder folder)
     {
-        HashSet<string> read = [.. inputs.Select(FilePaths.Resolved)];
+        IReadOnlySet<string> read = folder.Inputs;
         string? model = options.SaveModel is null ? null : FilePaths.Resolved(options.SaveModel);
         string[] beside = [.. PlannedFiles.Beside(problem)];
         foreach (string path in beside.Append(ResultsWriter.FileName).Select(name => Path.Combine(options.OutputDirectory, name)))
@@ -46,8 +42,7 @@ internal static class OutputPlaces
             {
                 throw new InputException(saved, "the run reads this file, so it cannot also be written. Choose another name.");
             }
-            SafeFiles.RequireWritable(saved);
-            OwnFiles.RequireReplaceable(saved, FileKind.Model);
+            OwnFiles.RequirePlace(saved, FileKind.Model);
         }
     }
 }

@@ -7,7 +7,7 @@ namespace EddyHpc.Runs;
 /// <summary>The files that a run will write, known before any work.</summary>
 internal static class PlannedFiles
 {
-    // Plotly's script, and the most that the page spends on the 3D view and on curves.
+    // The report: its scripts and curves, and its 3D view.
     private const double PageBytes = 1.5e6, PageBytesInCell = 60;
 
     // A number with all its digits, as text.
@@ -23,7 +23,9 @@ internal static class PlannedFiles
             (problem.Output.WritesReport, ReportPage.FileName),
             (studies.ModeCount > 0, "tables/time_constants.csv"),
             (hasPhasors && problem.Terminals > 0, "tables/impedances.csv"),
+            (hasPhasors && problem.Terminals > problem.Ports.Length, "tables/impedance_changes.csv"),
             (hasPhasors && problem.Scans.Length > 0, "tables/scans.csv"),
+            (hasPhasors && problem.Scans.Length > 0 && problem.Configurations.Length > 1, "tables/scan_signatures.csv"),
             (hasPhasors && hasSignatures, "tables/signatures.csv"),
             (Tones(problem) > 0 && hasSignatures, "tables/transient_signatures.csv"),
         ];
@@ -31,6 +33,7 @@ internal static class PlannedFiles
         [
             .. problem.Terminals > 0 ? [$"circuits/{name}.cir"] : Array.Empty<string>(),
             .. problem.Terminals > 0 && hasPhasors ? [$"circuits/{name}.s{problem.Terminals}p"] : Array.Empty<string>(),
+            .. studies.Transient is null ? Array.Empty<string>() : [$"tables/transient_of_{name}.csv", $"tables/transient_excerpt_of_{name}.csv"],
             .. Drawings(problem).SelectMany(drawing => new[] { $"fields/{name}_{drawing.Kind}.pvd", $"fields/{name}_{drawing.Kind}_{drawing.Number}.vtu" }),
         ];
         return single.Where(file => file.IsWritten).Select(file => file.Name)
@@ -58,7 +61,9 @@ internal static class PlannedFiles
         double corners = problem.Solid.Cells.Sum(cell => cell.Nodes.Length);
         double inDrawing = 24 * Math.Min(problem.Solid.Mesh.Nodes.Length, corners) + 4 * corners + 45 * cells;
         double page = problem.Output.WritesReport ? PageBytes + PageBytesInCell * cells : 0;
-        return ResultsBytes(problem) + 5 * TextBytes * tableRows + configurations * Drawings(problem).Count() * inDrawing + page;
+        double inTransientTable = Math.Min(5e5, (problem.Studies.Transient?.Kept ?? 0) * (2.0 + problem.Inputs.Length + problem.Terminals + problem.Probes));
+        return ResultsBytes(problem) + TextBytes * (5 * tableRows + configurations * inTransientTable)
+            + configurations * Drawings(problem).Count() * inDrawing + page;
     }
 
     private static int Tones(Problem problem) => problem.Studies.Transient is null

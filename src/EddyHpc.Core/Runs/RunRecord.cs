@@ -9,7 +9,7 @@ namespace EddyHpc.Runs;
 /// <summary>Keeps a run's results file and its checkpoint in step, so that it can be killed at any moment. All methods are collective.</summary>
 internal sealed class RunRecord : IDisposable
 {
-    private const double SecondsBetweenCheckpoints = 1;
+    private const double SecondsBetweenCheckpoints = 1, CheckpointShare = 0.1;
 
     private readonly string fingerprint;
     private readonly RunLog log;
@@ -17,20 +17,25 @@ internal sealed class RunRecord : IDisposable
     private RunState? state;
     private bool mayGoOn;
     private int analysesPassed;
-    private double lastSaved;
+    private double nextSave;
 
-    public RunRecord(string fingerprint, RunOptions options, RunLog log)
+    /// <param name="problem">The case, on any of its meshes.</param>
+    /// <param name="inputs">The files that it reads.</param>
+    /// <param name="options">Where to write.</param>
+    /// <param name="log">Its notes and warnings are kept with the results.</param>
+    public RunRecord(Problem problem, IEnumerable<string> inputs, RunOptions options, RunLog log)
     {
-        (this.fingerprint, this.log) = (fingerprint, log);
+        (fingerprint, this.log) = (problem.Fingerprint, log);
         ResultsPath = Path.Combine(options.OutputDirectory, ResultsWriter.FileName);
-        folder = World.OnRoot(() =>
-        {
-            RequireModelPlace(options);
-            return new OutputFolder(options.OutputDirectory);
-        });
+        folder = World.OnRoot(() => new OutputFolder(options.OutputDirectory, [.. inputs.Append(options.Model).OfType<string>()]));
         Checkpoint = new Checkpoint(folder?.Unfinished, log);
         try
         {
+            World.OnRoot(() =>
+            {
+                OutputPlaces.Require(problem, options, folder!);
+                folder!.RequireResultsPlace(options.Resume, log);
+            });
             state = options.Resume ? Checkpoint.LoadState() : null;
             if (state is not null && state.Fingerprint != fingerprint)
             {
@@ -39,8 +44,14 @@ internal sealed class RunRecord : IDisposable
                         + "Give the same case, --set values and --model, or start afresh without --resume.");
             }
             mayGoOn = state is not null;
-            IsAlreadyComplete = options.Resume && state is null
-                && World.Any(folder?.CompleteFingerprint == fingerprint && (options.SaveModel is null || File.Exists(options.SaveModel)));
+            if (state is not null)
+            {
+                World.OnRoot(() => FileLocks.RequireFree(folder!.GrowingResults, forWriting: true));
+                Array.ForEach(state.Warnings.Split('\n', StringSplitOptions.RemoveEmptyEntries), log.Warn);
+                Array.ForEach(state.Notes.Split('\n', StringSplitOptions.RemoveEmptyEntries), log.Notice);
+            }
+            IsAlreadyComplete = options.Resume && state is null && World.Any(World.OnRoot(() =>
+                folder!.CompleteFingerprint == fingerprint && (options.SaveModel is null || File.Exists(options.SaveModel)) && folder.HoldsSoundResults()));
         }
         catch (EddyHpcException)
         {
@@ -71,8 +82,7 @@ internal sealed class RunRecord : IDisposable
     {
         bool goesOn = World.Any(World.OnRoot(() =>
         {
-            double rows = (problem.Studies.Transient?.Kept ?? 0) + 2.0 * problem.Studies.Hz.Length;
-            folder!.RequireSpace(8 * problem.Configurations.Length * rows * (problem.Probes + 2 * problem.Inputs.Length + 3));
+            folder!.RequireSpace(PlannedFiles.ResultsBytes(problem));
             if (state is null)
             {
                 folder.Clear();
@@ -80,12 +90,8 @@ internal sealed class RunRecord : IDisposable
             Hdf5File? earlier = mayGoOn && state!.Method == header.Method ? Reopen(folder.GrowingResults, problem) : null;
             lock (Hdf5File.Gate)
             {
-                if (earlier is null)
-                {
-                    Results?.Dispose();
-                    SafeFiles.WriteHdf5(folder.GrowingResults, file => ResultsWriter.WriteHeader(file, problem, header, World.Size));
-                }
-                Results = earlier ?? Hdf5File.Open(folder.GrowingResults, isWritable: true);
+                Results?.Dispose();
+                Results = earlier ?? Create(folder.GrowingResults, problem, header);
                 Job.OnInterrupt = Interrupted;
             }
             Results.SetAttribute("/", "ranks", World.Size);
@@ -112,14 +118,24 @@ internal sealed class RunRecord : IDisposable
 
     public void AfterBlock(Func<TransientProgress> progress)
     {
-        if (World.Any(World.IsRoot && log.Seconds - lastSaved > SecondsBetweenCheckpoints))
+        if (World.Any(World.IsRoot && log.Seconds > nextSave))
         {
             Save(state! with { Transient = progress() });
         }
     }
 
     /// <summary>On rank 0 alone: marks the results complete, and puts every file in its place.</summary>
-    public void Commit() => folder!.Commit(Results!);
+    public void Commit() => folder!.Commit(Results!, log);
+
+    /// <summary>Keeps the warnings and notes so far, for a run that goes on from the work that gave them.</summary>
+    public void KeepMessages() => Save(state!);
+
+    /// <summary>On rank 0 alone: puts them into the results.</summary>
+    public void WriteMessages()
+    {
+        Results!.SetAttribute("/", "warnings", string.Join('\n', log.Warnings));
+        Results.SetAttribute("/", "notes", string.Join('\n', log.Notes));
+    }
 
     public void Dispose()
     {
@@ -131,36 +147,46 @@ internal sealed class RunRecord : IDisposable
         folder?.Dispose();
     }
 
-    private static void RequireModelPlace(RunOptions options)
+    private static Hdf5File Create(string path, Problem problem, ModelHeader header)
     {
-        if (options.SaveModel is { } path)
+        var ledger = new WriteLedger();
+        SafeFiles.WriteHdf5(path, draft =>
         {
-            SafeFiles.RequireWritable(path);
-            if (Path.GetFullPath(path) == Path.GetFullPath(Path.Combine(options.OutputDirectory, ResultsWriter.FileName)))
-            {
-                throw new InputException("--save-model", $"{path} is where the results go. Give the model another name.");
-            }
-        }
+            draft.Ledger = ledger;
+            ResultsWriter.WriteHeader(draft, problem, header, World.Size);
+        });
+        var file = Hdf5File.Open(path, isWritable: true);
+        file.Ledger = ledger;
+        return file;
     }
 
+    /// <summary>Null unless the file holds all that the checkpoint vouches for.</summary>
     private Hdf5File? Reopen(string path, Problem problem)
     {
+        FileLocks.RequireFree(path, forWriting: true);
+        var ledger = WriteLedger.Parse(state!.Ledger);
+        bool isSound;
         try
         {
-            using (var earlier = ResultsFile.Open(path))
+            using var earlier = ResultsFile.Open(path);
+            if (earlier.File.Attribute<string>("/", "fingerprint") != fingerprint || earlier.Attribute("/", "cells") != problem.Solid.Cells.Length)
             {
-                if (earlier.File.Attribute<string>("/", "fingerprint") != fingerprint || earlier.Attribute("/", "cells") != problem.Solid.Cells.Length)
-                {
-                    return null;
-                }
+                return null;
             }
-            return Hdf5File.Open(path, isWritable: true);
+            isSound = ledger.Matches(earlier.File);
         }
         catch (InputException)
+        {
+            isSound = false;
+        }
+        if (!isSound)
         {
             log.Notice($"{path} is missing or damaged, so the analyses start again.");
             return null;
         }
+        var file = Hdf5File.Open(path, isWritable: true);
+        file.Ledger = ledger;
+        return file;
     }
 
     /// <summary>The results reach the file before the checkpoint that vouches for them.</summary>
@@ -169,12 +195,15 @@ internal sealed class RunRecord : IDisposable
         using RunLog.Phase phase = log.Begin("write");
         World.OnRoot(() =>
         {
+            WriteMessages();
             Results!.SetAttribute("/", "analyses_done", next.Analyses);
             Results.SetAttribute("/", "samples_done", next.Transient?.Sample ?? 0);
             Results.Flush();
         });
-        Checkpoint.Save(state = next);
-        lastSaved = log.Seconds;
+        state = next with { Ledger = $"{Results?.Ledger}", Warnings = string.Join('\n', log.Warnings), Notes = string.Join('\n', log.Notes) };
+        Checkpoint.Save(state);
+        // The sums of many tones take long to write.
+        nextSave = log.Seconds + Math.Max(SecondsBetweenCheckpoints, (log.Seconds - phase.Start) / CheckpointShare);
     }
 
     private string Interrupted()

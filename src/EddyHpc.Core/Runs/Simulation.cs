@@ -70,7 +70,7 @@ public static class Simulation
         CaseReader reader = eddyCase.Open(log);
         Mesh mesh = reader.Plan.Accuracy is null ? reader.ReadMesh() : reader.ReadOutline();
         reader.Files.RequireNotRead(path);
-        World.OnRoot(() => SafeFiles.RequireWritable(path));
+        World.OnRoot(() => OwnFiles.RequirePlace(path, FileKind.Mesh));
         if (reader.Plan.Accuracy is not null)
         {
             mesh = new MeshSearch(reader, reader.Bind(mesh), Method.Krylov, null, log).Run().Trial.Problem.Solid.Mesh;
@@ -85,6 +85,7 @@ public static class Simulation
     {
         using var results = ResultsFile.Open(resultsPath);
         string path = Path.Combine(Path.GetDirectoryName(results.File.Path)!, ReportPage.FileName);
+        OwnFiles.RequireReplaceable(path, FileKind.Page, "Move that file, or copy the results to another folder.");
         ReportPage.Write(results, path);
         return path;
     })));

@@ -38,12 +38,18 @@ internal static partial class ReportPage
             new Content(facts, warnings, results.File.Attribute<string>("/", "case"), Costs(results)),
             Scene.Read(results.File),
             [.. Colourings(results)],
-            [.. phasors.Signatures(), .. phasors.Scans(), .. phasors.Fields(), .. phasors.Impedance(), .. times.Transient(), .. times.TimeConstants()]);
+            [
+                .. phasors.Signatures(), .. phasors.Scans(), .. phasors.Fields(), .. phasors.Impedance(), .. times.Transient(), .. times.TimeConstants(),
+                .. Notes(results.Lines("notes")),
+            ]);
     }
 
     /// <summary>The 3D view alone, of a case that has not been solved.</summary>
-    public static void WriteView(Problem problem, IReadOnlyList<string> warnings, string path) =>
-        Write(path, problem.Origin, new Content([["cells", $"{problem.Solid.Cells.Length:N0}"]], warnings, problem.Text, []), Scene.Of(problem), [], []);
+    public static void WriteView(Problem problem, RunLog log, string path) => Write(
+        path, problem.Origin, new Content([["cells", $"{problem.Solid.Cells.Length:N0}"]], log.Warnings, problem.Text, []), Scene.Of(problem), [], Notes(log.Notes));
+
+    private static ReportSection[] Notes(IReadOnlyList<string> notes) =>
+        notes.Count == 0 ? [] : [new ReportSection("Notes", "", [], [], [["what the run noted"], .. notes.Select(string[] (note) => [note])])];
 
     private static IEnumerable<Colouring> Colourings(ResultsFile results)
     {
@@ -87,7 +93,7 @@ internal static partial class ReportPage
             page.Write(JsonSerializer.Serialize(
                 new Data(title, content, [.. scene.Select(item => new Shape(item.Kind, item.Name, item.PointsInGroup, Points(item)))], colourings, sections), Json.Default.Data));
             page.WriteLine("</script>");
-            foreach (string script in (string[])[.. sections.Length > 0 ? ["plotly.js"] : Array.Empty<string>(), "raster.js", "view.js", "charts.js", "report.js"])
+            foreach (string script in (string[])[.. sections.Any(section => section.Charts.Length > 0) ? ["plotly.js"] : Array.Empty<string>(), "raster.js", "view.js", "charts.js", "report.js"])
             {
                 page.WriteLine($"<script>\n{Text(script)}</script>");
             }
