@@ -84,11 +84,20 @@ internal static class NodeMoves
                 Add(cell.Nodes[corner], MeanBulgeAt(mesh, cell, corner), volume);
             }
         }
+        // Tetrahedra, and the sides of prisms, are curved only at the surface, so there the faces tell the move.
+        int[] labels = MeshParts.Labels(mesh, ofCells: true);
+        Face[] surface = [.. solid.Faces.Where(face => face.IsBoundary || labels[face.Back] != labels[face.Front])];
+        bool IsSideOfPrism(Face face) => face.Nodes.Length == 4 && solid.Cells[face.Back].Kind == CellKind.Prism;
+        HashSet<int> onSides = [.. surface.Where(IsSideOfPrism).SelectMany(face => face.Nodes)];
         bool[] isLayered = Array.ConvertAll(weights, weight => weight > 0);
-        foreach (Face face in solid.Faces.Where(face => face.IsBoundary))
+        foreach (int node in onSides.Except(solid.Cells.Where(cell => cell.Kind == CellKind.Hexahedron).SelectMany(cell => cell.Nodes)))
+        {
+            (sums[node], weights[node], isLayered[node]) = (default, 0, false);
+        }
+        foreach (Face face in surface)
         {
             double area = Polygon.Area(solid.Points(face.Nodes)).Length;
-            foreach (int node in face.Nodes.Where(node => !isLayered[node]))
+            foreach (int node in face.Nodes.Where(node => !isLayered[node] && (IsSideOfPrism(face) || !onSides.Contains(node))))
             {
                 Add(node, bulges.MeanOver(face.Nodes), area);
             }

@@ -28,7 +28,7 @@ public class EstimateTests : Sandbox
     [Test]
     public void FacetsThatNoMeshFollowsAreCounted()
     {
-        Write("part.geo", "SetFactory(\"OpenCASCADE\");\nCylinder(1) = {0, 0, 0, 0, 0, 20, 0.5};\nMesh.MeshSizeMax = 1;");
+        Write("part.geo", "SetFactory(\"OpenCASCADE\");\nCylinder(1) = {0, 0, 0, 0, 0, 20, 0.5};\nMesh.MeshSizeMax = 1;\n");
         Shell.Run(Folder, ["gmsh", "-3", "part.geo", "-o", "part.msh"]).Succeeded();
         ResultsFile results = Solve(SampleCases.Part, "mesh.estimate=true", "conductor.region=1", "port=[{ name = 'p', from = 2, to = 3 }]", "frequency.hz=[0]");
         double error = results.Read("/background/frequency/loss")[0] - 1e-7 * 0.02 / (Math.PI * 0.25e-6);

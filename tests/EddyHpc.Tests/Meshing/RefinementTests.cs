@@ -61,8 +61,10 @@ public class RefinementTests
     [Test]
     public void TheSmoothSurfaceOfAFacetedBallIsTheSphere()
     {
-        Mesh ball = TestMeshes.Ball(1, 4).Split(Cells.Tetrahedra), smooth = SmoothSurface.Of(ball, bendsLayers: true);
-        Assert.That(Volume(ball) / (4 * Math.PI / 3), Is.LessThan(0.95));
+        byte[] file = File.ReadAllBytes(Path.Combine(Sandbox.Repository, "tests", "accuracy", "curved-cells", "part.msh"));
+        Mesh ball = Meshes.Gmsh.GmshReader.Read("ball", file, 1 / 50.0) with { Curvature = new(new Bulges()) };
+        Mesh smooth = SmoothSurface.Of(ball, bendsLayers: true);
+        Assert.That(Volume(ball) / (4 * Math.PI / 3), Is.LessThan(0.96));
         Assert.That(Volume(NodeMoves.KeepingVolume(Halving.Of(smooth))), Is.EqualTo(4 * Math.PI / 3).Within(0.5).Percent);
         Assert.That(SmoothSurface.Of(Box(Cells.Tetrahedra, 3, 1) with { Curvature = new(new Bulges()) }, bendsLayers: true).Curvature.Value.Count, Is.Zero);
     }

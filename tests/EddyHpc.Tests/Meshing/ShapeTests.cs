@@ -123,7 +123,7 @@ public class ShapeTests : Sandbox
 
     [TestCase("Box(1) = {0, 0, 0, 1, 1;", "Gmsh could not mesh this shape: .*line 2")]
     [TestCase("Rectangle(1) = {0, 0, 0, 1, 1};", "holds no solid")]
-    [TestCase("Box(2) = {0, 0, 0, 1, 1, 1};", "no volume \"1\". Did you mean \"2\"")]
+    [TestCase("Box(2) = {0, 0, 0, 1, 1, 1};", "no volume \"1\".* Did you mean \"2\"")]
     [TestCase("// SystemCall \"true\";\nSystemCall \"touch ran\";", @"part.geo:3: the script runs a system command")]
     public void ABadShapeGetsOneMessage(string geo, string message)
     {
@@ -172,6 +172,7 @@ public class ShapeTests : Sandbox
 
     private string Export(string name)
     {
+        File.AppendAllText(PathOf("part.geo"), "\n");
         Shell.Run(Folder, ["gmsh", "part.geo", "-0", "-o", name]).Succeeded();
         return PathOf(name);
     }

@@ -32,7 +32,7 @@ internal sealed class GmshProgram(string source) : IDisposable
         string? error = lines.FirstOrDefault(line => line.StartsWith("Error", StringComparison.Ordinal))?.Split(':', 2)[^1].Trim();
         return error is null && gmsh.ExitCode == 0 && File.Exists(output)
             ? (File.ReadAllBytes(output), lines)
-            : throw Failure(error?.Replace($"{Folder}/", "", StringComparison.Ordinal) ?? $"it ended with code {gmsh.ExitCode} and no mesh");
+            : throw Failure(error?.Replace($"{Folder}/shape/shape.geo", source, StringComparison.Ordinal).Replace($"{Folder}/", "", StringComparison.Ordinal) ?? $"it ended with code {gmsh.ExitCode} and no mesh");
     }
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);

@@ -41,7 +41,7 @@ internal sealed partial record ShapeFile(string Path, byte[] Content)
 
     public static bool IsShape(string path) => Formats.ContainsKey(System.IO.Path.GetExtension(path));
 
-    /// <summary>The path for Gmsh to read. A script stays where it is if it can, since it may name files beside it.</summary>
+    /// <summary>The path for Gmsh to read. A script may name files beside it, so it stays where it is, or its copy gets links to them.</summary>
     public string PlaceIn(string folder)
     {
         if (Format == "geo" && SystemCommand().Match(Script) is { Success: true } command)
@@ -49,14 +49,23 @@ internal sealed partial record ShapeFile(string Path, byte[] Content)
             throw new InputException(
                 $"{Path}:{Script.AsSpan(0, command.Index).Count('\n') + 1}", "the script runs a system command, which a shape may not do. Remove that line.");
         }
-        string own = System.IO.Path.GetFullPath(Path), copy = System.IO.Path.Combine(folder, $"shape.{Format}");
-        byte[] plain = Format == "geo" ? Encoding.UTF8.GetBytes(TextDecoder.Decode(Content, out _)) : Content;
-        bool needsDecoding = TextDecoder.WideEncoding(Content) is not null || Content.AsSpan().StartsWith(Encoding.UTF8.Preamble);
-        if (Format == "geo" && !needsDecoding && !own.Contains('"', StringComparison.Ordinal) && File.Exists(own) && File.ReadAllBytes(own).AsSpan().SequenceEqual(Content))
+        string own = System.IO.Path.GetFullPath(Path), copy = System.IO.Path.Combine(folder, "shape", $"shape.{Format}");
+        // Gmsh crashes on a script that lacks its last line feed.
+        byte[] plain = Format == "geo" ? Encoding.UTF8.GetBytes(TextDecoder.Decode(Content, out _).TrimEnd('\n') + "\n") : Content;
+        if (Format == "geo" && !own.Contains('"', StringComparison.Ordinal) && File.Exists(own) && File.ReadAllBytes(own).AsSpan().SequenceEqual(plain))
         {
             return own;
         }
-        File.WriteAllBytes(copy, plain);
+        if (!File.Exists(copy))
+        {
+            string beside = Directory.CreateDirectory(System.IO.Path.GetDirectoryName(copy)!).FullName;
+            File.WriteAllBytes(copy, plain);
+            string[] neighbours = Format == "geo" && File.Exists(own) ? Directory.GetFileSystemEntries(System.IO.Path.GetDirectoryName(own)!) : [];
+            foreach (string neighbour in neighbours.Where(neighbour => System.IO.Path.GetFileName(neighbour) != System.IO.Path.GetFileName(copy)))
+            {
+                File.CreateSymbolicLink(System.IO.Path.Combine(beside, System.IO.Path.GetFileName(neighbour)), neighbour);
+            }
+        }
         return copy;
     }
 

@@ -153,7 +153,7 @@ internal sealed class ShapeReader : IDisposable
 
     /// <summary>The start of every script. Sizes that the file sets are for meshes that nobody checks, and give way.</summary>
     private string Opening(int edgesInCircle, bool joined) => $$"""
-        Geometry.OCCSewFaces = {{(file.Format == "iges" ? 1 : 0)}};
+        Geometry.OCCSewFaces = {{(file.Format == "iges" ? 1 : 0)}}; Geometry.OCCMakeSolids = Geometry.OCCSewFaces;
         Merge "{{file.PlaceIn(gmsh.Folder)}}";
         Delete Meshes;
         {{(file.IsOpenCascade ? "SetFactory(\"OpenCASCADE\");" : "")}}
