@@ -102,8 +102,13 @@ internal sealed class StartingMesh
     private Zone WindingZone(int input)
     {
         var own = Box.Around(problem.Inputs[input].Outline);
-        var shifts = Box.Around(problem.Scans.FirstOrDefault(scan => scan.Coils.Contains(input))?.Shifts ?? [default]);
-        return new Zone(new Box(own.Low + shifts.Low, own.High + shifts.High), own.Size);
+        Vec3[] outline = problem.Inputs[input].Outline, shifts = problem.Scans.FirstOrDefault(scan => scan.Coils.Contains(input))?.Shifts ?? [default];
+        var swept = Box.Around(shifts);
+        IEnumerable<Vec3> points =
+            from shift in Spread.Of(shifts.Length, 8)
+            from point in Spread.Drawn(outline.Length, 32, seed: 0)
+            select outline[point] + shifts[shift];
+        return new Zone(new Box(own.Low + swept.Low, own.High + swept.High), own.Size, [.. points]);
     }
 
     /// <summary>Two cells through everything, and thin ones under each wide surface that a source reaches.</summary>
@@ -112,7 +117,8 @@ internal sealed class StartingMesh
         Solid solid = problem.Solid;
         HashSet<int> electrodes = [.. problem.Electrodes.SelectMany(electrode => electrode.Faces)];
         bool isDrivenEverywhere = problem.Ports.Length > 0 || problem.Inputs.Length > problem.Terminals || windings.Length == 0;
-        double nearest = windings.Select(zone => zone.Bounds.GapsTo(solid.Bounds).Length).DefaultIfEmpty().Min();
+        double Gap(Face face) => isDrivenEverywhere ? 0 : windings.Min(zone => zone.GapTo(solid.Points(face.Nodes)));
+        double nearest = solid.Faces.Where(face => face.IsBoundary).Min(Gap);
         foreach (Configuration configuration in problem.Configurations)
         {
             bool IsSurface(int face) => solid.Faces[face] is var (_, back, front)
@@ -133,8 +139,7 @@ internal sealed class StartingMesh
                     double[] lengths = Sizes.OfSlots(mesh, cell);
                     int group = element.GroupAcross(side);
                     double depth = lengths[Roughness.SlotOf(element, group)], resistivity = configuration.Resistivity[index];
-                    var bounds = Box.Around(solid.Points(solid.Faces[faces[side]].Nodes));
-                    double remoteness = isDrivenEverywhere ? 0 : Math.Max(0, windings.Min(zone => zone.Bounds.GapsTo(bounds).Length) - nearest);
+                    double remoteness = Math.Max(0, Gap(solid.Faces[faces[side]]) - nearest);
                     bool hasSkin = resistivity > 0 && configuration == problem.Configurations[0] && depth < lengths.Max() && !electrodes.Contains(faces[side]);
                     if (IsSurface(faces[element.Opposite(side)]) || (depth == lengths.Max() && IsSecondToLast(index, side)) || (hasSkin && depth > SkinCell * Physics.SkinDepth(resistivity, hz) + 2 * remoteness))
                     {
@@ -156,7 +161,7 @@ internal sealed class StartingMesh
                 || (!face.IsBoundary && flaw.Resistivity[face.Front] != background[face.Front]))
             let points = faces.SelectMany(face => solid.Points(face.Nodes)).ToArray()
             where points.Length > 0
-            select new Zone(Box.Around(points), Box.Around(points).Size);
+            select new Zone(Box.Around(points), Box.Around(points).Size, points);
         Zone[] zones = [.. windings, .. flaws];
         foreach ((int index, Cell cell) in solid.Cells.Index().Where(_ => zones.Length > 0))
         {
@@ -197,14 +202,5 @@ internal sealed class StartingMesh
                 }
             }
         }
-    }
-
-    /// <summary>The space that something covers or sweeps, and its own size.</summary>
-    private sealed record Zone(Box Bounds, Vec3 Size)
-    {
-        /// <summary>A flat thing still acts over a share of its width.</summary>
-        public double SizeAlong(Vec3 direction) => Math.Max(
-            Math.Abs(direction.X) * Size.X + Math.Abs(direction.Y) * Size.Y + Math.Abs(direction.Z) * Size.Z,
-            0.3 * new[] { Size.X, Size.Y, Size.Z }.Order().ElementAt(1)) * 1.01;
     }
 }
