@@ -1,4 +1,4 @@
-"""Draws each example beside its reference, and prints their differences. Usage: draw.py FOLDER_OF_RESULTS"""
+"""Draws each example beside its reference, and prints their differences. Usage: draw.py FOLDER_OF_RESULTS EXAMPLE..."""
 import sys
 from pathlib import Path
 
@@ -67,11 +67,61 @@ def coil_plate(results, left, right):
 
 def busbar(results, left, right):
     hz, z = results["background/frequency/hz"][:], results["background/frequency/Z"][:, 0, 0]
-    compare(left, hz, 1e6 * z.real, "EddyHpc", "C0", [1, 1e3, 1e4], [34.0, 41.2083, 97.935])
-    left.set(xscale="log", xlabel="frequency (Hz)", ylabel="resistance (µΩ)", title="Circles: a separate solver on 60 cells")
+    compare(left, hz, 1e6 * z.real, "EddyHpc", "C0", [1, 1e3, 1e4], [34.0, 42.028, 110.76])
+    left.set(xscale="log", xlabel="frequency (Hz)", ylabel="resistance (µΩ)", title="Circles: the limit of a separate solver")
     right.plot(1e3 * results["background/transient/time"][:], 1e3 * results["background/transient/voltage"][:, 0], label="EddyHpc")
     right.set(xlabel="time (ms)", ylabel="voltage (mV)", title="A pulse of 100 A")
-    return f"Z at 1 Hz, 1 kHz and 10 kHz: {z[[0, 3, 5]]}"
+    return f"Z at 1 Hz, 1 kHz and 10 kHz: {z[[0, 3, 5]]} ± {results['error/background/frequency/Z'][:][[0, 3, 5], 0, 0]}"
+
+
+def true_values(name, dataset):
+    """The indices of a dataset's known entries, and those entries."""
+    table = np.genfromtxt(HERE.parents[1] / "tests" / "accuracy" / name / "truth.csv", delimiter=",", skip_header=1, dtype=str)
+    rows = [row for row in table if row[0] == dataset and row[2]]
+    return tuple(np.array([row[1].split() for row in rows], dtype=int).T), np.array([complex(float(row[2]), float(row[3] or 0)) for row in rows])
+
+
+def error_band(axes, x, values, errors, at, known):
+    """The stated error as a band, and the true error as circles."""
+    axes.fill_between(x, -100 * abs(errors / values), 100 * abs(errors / values), alpha=0.2)
+    axes.plot(x[at], 100 * (values[at] / known - 1), "o", fillstyle="none")
+    axes.set(xscale="log", ylabel="error (%)", title="Band: stated error; circles: true error")
+    return f"{values[at]} ± {errors[at]}"
+
+
+def bobbin(results, left, right):
+    dataset = "/groove/frequency/scan_signature/probe"
+    signature, errors, (at, known) = results[dataset][:], results["error" + dataset][:], true_values("bobbin", dataset)
+    z, sound = 1e3 * results["scans/probe"][:, 2], results["background/frequency/scan/probe"][:]
+    drift = 100 * abs(sound - sound[:, :1]) / abs(results["background/frequency/dZ"][:, 0])
+    for index, label in enumerate(("100 kHz", "400 kHz")):
+        own, true = signature[index], known[at[0] == index]
+        compare(left, own.real, own.imag, label, f"C{index}", true.real, true.imag)
+        right.plot(z, drift[index])
+    left.set(xlabel="change in resistance (Ω)", ylabel="change in reactance (Ω)", title="The groove; circles: true values")
+    right.set(xlabel="coil position (mm)", ylabel="drift (% of dZ)", title="The sound tube")
+    change, error = (results[f"{group}background/frequency/dZ"][:, 0, 0] for group in ("", "error/"))
+    return f"dZ {change} ± {error}; groove {signature[at]} ± {errors[at]}; drift {drift.max():.2f}%"
+
+
+def wire(results, left, right):
+    dataset = "/background/frequency/Z"
+    hz, (at, known) = results["background/frequency/hz"][1:], true_values("wire", dataset)
+    resistance, errors = results[dataset][1:, 0, 0].real, results["error" + dataset][1:, 0, 0].real
+    compare(left, hz, 1e3 * resistance, "EddyHpc", "C0", hz, 1e3 * known[1:].real)
+    left.set(xscale="log", yscale="log", xlabel="frequency (Hz)", ylabel="resistance (mΩ)", title="Circles: true values")
+    right.set(xlabel="frequency (Hz)")
+    return error_band(right, hz, resistance, errors, at[0][1:] - 1, known[1:].real)
+
+
+def pulsed(results, left, right):
+    dataset = "/background/transient/voltage"
+    time, (at, known) = results["background/transient/time"][:], true_values("pulsed", dataset)
+    voltage, errors = results[dataset][:, 1], results["error" + dataset][:, 1]
+    compare(left, time, -voltage, "EddyHpc", "C0", time[at[0]], -known.real)
+    left.set(xscale="log", yscale="log", xlabel="time (s)", ylabel="−voltage (V)", title="The pick-up coil; circles: true values")
+    right.set(xlabel="time (s)")
+    return error_band(right, time, voltage, errors, at[0], known.real)
 
 
 def team4(results, left, right):
@@ -107,7 +157,10 @@ def team15(results, left, right):
     return f"within {percent(abs(own - known[table['x_mm'] % 1 == 0]).max() / abs(known).max())} of the peak; dL at 9 mm {1e6 * own[9].imag / omega:.0f} uH"
 
 
-for name, draw in {"tube-full": tube, "sphere": sphere, "coil-plate": coil_plate, "busbar": busbar, "team4": team4, "team7": team7, "team15": team15}.items():
+DRAWINGS = {"tube-full": tube, "sphere": sphere, "coil-plate": coil_plate, "busbar": busbar, "team4": team4, "team7": team7, "team15": team15,
+            "bobbin": bobbin, "wire": wire, "pulsed": pulsed}
+for name in sys.argv[2:]:
+    draw = DRAWINGS[name]
     figure, panels = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
     with h5py.File(Path(sys.argv[1]) / name / "results.h5") as file:
         print(f"{name}, {file.attrs['unknowns']} unknowns: {draw(file, *panels)}")

@@ -58,8 +58,7 @@ public class ExampleTests : Sandbox
         ResultsFile results = Solve(EddyCase.Example("busbar"));
         Complex[] z = results.ReadComplex("/background/frequency/Z");
         Assert.That(new[] { z[0].Real, z[0].Imaginary }, Is.EqualTo(new[] { 3.4e-5, 3.93061e-7 }).Within(0.01).Percent);
-        // The reference at 1 kHz is for a mesh of 60 cells, which is good to about 2%.
-        Assert.That(new[] { z[3].Real, z[3].Imaginary }, Is.EqualTo(new[] { 4.12083e-5, 3.89283e-4 }).Within(2).Percent);
+        Assert.That(new[] { z[3].Real, z[3].Imaginary, z[5].Real, z[5].Imaginary }, Is.EqualTo(new[] { 42.028e-6, 388.47e-6, 110.76e-6, 3719.9e-6 }).Within(1).Percent);
         Assert.That(results.Read("/background/transient/current/middle")[30], Is.EqualTo(100).Within(1e-8));
         Assert.That(results.Read("/background/transient/loss")[^1], Is.LessThan(1e-9));
     }

@@ -104,24 +104,6 @@ internal sealed record Transient(double Step, int Steps, double? Theta, int Kept
     }
 }
 
-/// <summary>Numbers given as a list, or in equal ratios as { from, to, count }.</summary>
-internal static class NumberSeries
-{
-    public static double[] Read(Section table, string key, Limits limits)
-    {
-        if (table[key].Table is null)
-        {
-            return table.Numbers(key, limits);
-        }
-        Section series = table.Table(key, "from", "to", "count")!;
-        var ends = new Limits(value => value > 0 && limits.Holds(value), "a positive number, since the series goes in equal ratios");
-        (double from, double to, int count) = (series.Number("from", ends), series.Number("to", ends), series.Integer("count", 2, 100_000));
-        // Rounding to 14 digits lets the decades of a series be what a user types.
-        double Term(int index) => double.Parse($"{from * Math.Pow(to / from, index / (count - 1.0)):e13}", System.Globalization.CultureInfo.CurrentCulture);
-        return [from, .. Enumerable.Range(1, count - 2).Select(Term), to];
-    }
-}
-
 /// <summary>The analyses that a case asks for.</summary>
 internal sealed record Studies(int ModeCount, double[] Hz, Transient? Transient)
 {
