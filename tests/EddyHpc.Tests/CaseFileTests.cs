@@ -102,6 +102,6 @@ public class CaseFileTests : Sandbox
         string plain = Check(Case(SampleCases.Everything));
         CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "−" } };
         Assert.That(Check(Case(SampleCases.Everything)), Is.EqualTo(plain));
-        Assert.That(File.ReadAllLines(Path.Combine(FolderOf(Solve(SampleCases.Everything)), "tables", "time_constants.csv"))[1], Does.Match(@"^background,1,0\.\d+$"));
+        Assert.That(File.ReadAllLines(Path.Combine(FolderOf(Solve(SampleCases.Everything)), "tables", "time_constants.csv"))[1], Does.Match(@"^background,1,0\.\d+,$"));
     }
 }

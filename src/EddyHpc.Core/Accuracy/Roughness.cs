@@ -131,8 +131,13 @@ internal sealed class Roughness
     }
 
     /// <summary>Twice the depth of a cell's centre below the nearest of its faces on the surface; null if it has none.</summary>
-    public double? DepthUnderSurface(int cell) => solid.CellFaces[cell].Where(face => !isOpen[face]).Select(face => solid.Points(solid.Faces[face].Nodes))
-        .Min(corners => (double?)(2 * Math.Abs((corners[0] - space.Cells[space.Places[cell]].Centroid).Dot(Polygon.Area(corners).Unit))));
+    public double? DepthUnderSurface(int cell)
+    {
+        double? depth = solid.CellFaces[cell].Where(face => !isOpen[face]).Select(face => solid.Points(solid.Faces[face].Nodes))
+            .Min(corners => (double?)(2 * Math.Abs((corners[0] - space.Cells[space.Places[cell]].Centroid).Dot(Polygon.Area(corners).Unit))));
+        // A cell that only ends at a surface, as at an electrode, carries the skin of another.
+        return depth is null || depth > 4 * Sizes.OfSlots(solid.Mesh, solid.Cells[cell]).Where(length => length > 0).Min() ? null : depth;
+    }
 
     /// <summary>A cell of depth t under a surface misses at least 4/45 (t/δ)⁴ of its loss, even if symmetry leaves no jump behind it.</summary>
     public void RequireSkin(double[] slots, double[] losses, double hz)

@@ -1,4 +1,5 @@
 using System.Globalization;
+using EddyHpc.Cases.Text;
 
 namespace EddyHpc.Cases;
 

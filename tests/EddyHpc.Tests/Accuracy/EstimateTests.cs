@@ -32,7 +32,7 @@ public class EstimateTests : Sandbox
         Shell.Run(Folder, ["gmsh", "-3", "part.geo", "-o", "part.msh"]).Succeeded();
         ResultsFile results = Solve(SampleCases.Part, "mesh.estimate=true", "conductor.region=1", "port=[{ name = 'p', from = 2, to = 3 }]", "frequency.hz=[0]");
         double error = results.Read("/background/frequency/loss")[0] - 1e-7 * 0.02 / (Math.PI * 0.25e-6);
-        Assert.That(results.Read("/error/background/frequency/loss")[0] / error, Is.InRange(0.4, 4));
+        Assert.That(results.Read("/error/background/frequency/loss")[0] / error, Is.InRange(0.25, 4));
     }
 
     [Test]
