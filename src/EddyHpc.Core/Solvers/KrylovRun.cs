@@ -8,6 +8,9 @@ internal sealed class KrylovRun(Discretization shared, Circuit[] circuits, Block
 {
     private double Tolerance => shared.Problem.Solver.Tolerance;
 
+    /// <summary>Products in single precision leave about 1e-4 of a weak signature.</summary>
+    private bool MayRound => circuits.Length == 1 || Tolerance >= 5e-4;
+
     /// <summary>A shield, or a very high frequency, magnifies the error of compression. That shows only in the result, so the work is then done again.</summary>
     public ModalModel[] Models()
     {
@@ -28,7 +31,7 @@ internal sealed class KrylovRun(Discretization shared, Circuit[] circuits, Block
         CompressedInductance inductance;
         using (log.Begin("assemble", "assembling the compressed L"))
         {
-            inductance = new CompressedInductance(shared.Space, partition, compression, log, store);
+            inductance = new CompressedInductance(shared.Space, partition, compression, MayRound, log, store);
             log.Line($"            {Wording.Bytes(inductance.Bytes)}; sampled entries are within {inductance.SampledError:g2}");
         }
         using RunLog.Phase phase = log.Begin("factor", "finding the modes that the sources drive");

@@ -172,7 +172,7 @@ internal sealed class KrylovSolver : IDisposable
     private Matrix[] Times(Matrix[] fluxes)
     {
         using RunLog.Phase phase = log.Begin("factor_products");
-        Matrix all = inductance.Times(Matrix.SideBySide(fluxes));
+        Matrix all = inductance.TimesAlike(Matrix.SideBySide(fluxes), fluxes[0].Columns);
         int first = 0;
         return [.. fluxes.Select(block => all.Slice(.., first..(first += block.Columns)))];
     }

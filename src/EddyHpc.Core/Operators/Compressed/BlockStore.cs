@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using EddyHpc.Parallel;
 
@@ -9,6 +10,9 @@ internal sealed class BlockStore : IDisposable
 {
     // The bytes that a kernel may read beyond the last row.
     private const int Overrun = 64;
+
+    [ThreadStatic]
+    private static double[]? widened;
 
     private readonly (int Rows, int Columns)[] shapes;
     private readonly long[] starts;
@@ -42,8 +46,22 @@ internal sealed class BlockStore : IDisposable
         return Buffer.Slice(starts[first], (int)(starts[first + count] - starts[first]));
     }
 
-    /// <summary>One matrix, row after row, in this store's precision.</summary>
-    public unsafe void* Entries(int index) => Buffer.Pointer + starts[index];
+    /// <summary>One matrix, row after row. Where it has to be widened, it lasts until the thread's next call.</summary>
+    public unsafe T* Entries<T>(int index)
+        where T : unmanaged
+    {
+        if (sizeof(T) == entryBytes)
+        {
+            return (T*)(Buffer.Pointer + starts[index]);
+        }
+        ReadOnlySpan<float> narrow = MemoryMarshal.Cast<byte, float>(Bytes(index));
+        if (widened is null || widened.Length < narrow.Length + Overrun)
+        {
+            widened = GC.AllocateArray<double>(2 * narrow.Length + Overrun, pinned: true);
+        }
+        TensorPrimitives.ConvertTruncating<float, double>(narrow, widened);
+        return (T*)Unsafe.AsPointer(ref widened[0]);
+    }
 
     public void Put(int index, Matrix block)
     {

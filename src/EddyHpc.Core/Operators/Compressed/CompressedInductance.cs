@@ -19,9 +19,10 @@ internal sealed class CompressedInductance : IDisposable
 
     private readonly Skeletons skeletons;
     private readonly BlockStore blocks;
+    private readonly bool isSingle;
     private CompressedProduct? product;
 
-    public CompressedInductance(CurrentSpace space, BlockPartition partition, double tolerance, RunLog log, IAssemblyStore store)
+    public CompressedInductance(CurrentSpace space, BlockPartition partition, double tolerance, bool mayRound, RunLog log, IAssemblyStore store)
     {
         var shares = new TreeShares(space);
         double allowed = Math.Max(tolerance, PairIntegrator.Tolerance), aim = Math.Min(SkeletonMargin * tolerance, 1e-2);
@@ -45,7 +46,8 @@ internal sealed class CompressedInductance : IDisposable
         blocks = new BlockStore(Array.ConvertAll(stored[World.Rank], skeletons.ShapeOf), tolerance);
         store.Fill(skeletons.Fingerprint(), blocks.Buffer, () => SharedWork.Run(new BlockAssembly(space, skeletons, stored, blocks, Math.Max(aim, TightestTolerance), log)));
         Bytes = World.Sum(blocks.Buffer.Length + skeletons.Bytes);
-        product = CompressedProduct.Create(space, shares, skeletons, [.. stored[World.Rank], .. Stretches(partition.Far)[World.Rank]], blocks);
+        isSingle = mayRound && blocks.IsSingle;
+        product = CompressedProduct.Create(space, shares, skeletons, [.. stored[World.Rank], .. Stretches(partition.Far)[World.Rank]], blocks, isSingle);
     }
 
     /// <summary>The root mean square error of sampled far entries, each relative to its cells' mean inverse distance.</summary>
@@ -68,6 +70,30 @@ internal sealed class CompressedInductance : IDisposable
             product!.AddTo(linkage.Slice(.., columns), fluxes.Slice(.., columns));
         }
         return World.Sum(linkage);
+    }
+
+    /// <summary>
+    /// The same, where the later columns are nearly combinations of the first ones, as a flaw's currents are of the background's.
+    /// Only what they add is multiplied, so that they share the first ones' rounding and it cancels in a signature. It changes the fluxes.
+    /// </summary>
+    public Matrix TimesAlike(Matrix fluxes, int firstCount)
+    {
+        if (!isSingle || firstCount == 0 || firstCount == fluxes.Columns)
+        {
+            return Times(fluxes);
+        }
+        (Matrix first, Matrix later) = (fluxes.Slice(.., ..firstCount), fluxes.Slice(.., firstCount..));
+        Matrix products = first.TransposeTimes(fluxes), gram = products.Slice(.., ..firstCount);
+        for (int i = 0; i < firstCount; i++)
+        {
+            // The ridge keeps the weights small, since they multiply that rounding.
+            gram[i, i] = gram[i, i] > 0 ? (1 + 1e-6) * gram[i, i] : 1;
+        }
+        Matrix weights = Blas.SolveDefinite(gram, products.Slice(.., firstCount..).Copy());
+        Blas.Multiply(first, false, weights, false, later, alpha: -1, beta: 1);
+        Matrix linkage = Times(fluxes);
+        Blas.Multiply(linkage.Slice(.., ..firstCount), false, weights, false, linkage.Slice(.., firstCount..), beta: 1);
+        return linkage;
     }
 
     public void Dispose()

@@ -18,9 +18,10 @@ internal abstract class CompressedProduct : IDisposable
     /// <param name="shares">This rank's part of their tree.</param>
     /// <param name="skeletons">The far field.</param>
     /// <param name="blocks">This rank's blocks: those in the store, and then the far ones.</param>
-    /// <param name="store">Its precision is that of the arithmetic.</param>
-    public static CompressedProduct Create(CurrentSpace space, TreeShares shares, Skeletons skeletons, Block[] blocks, BlockStore store) =>
-        (store.IsSingle, Lanes.Bits == 512 && Avx512F.IsSupported) switch
+    /// <param name="store">The near blocks.</param>
+    /// <param name="isSingle">Whether the arithmetic is in single precision, which the store then is too.</param>
+    public static CompressedProduct Create(CurrentSpace space, TreeShares shares, Skeletons skeletons, Block[] blocks, BlockStore store, bool isSingle) =>
+        (isSingle, Lanes.Bits == 512 && Avx512F.IsSupported) switch
         {
             (true, true) => new CompressedProduct<WidePack<float>, float>(space, shares, skeletons, blocks, store),
             (true, false) => new CompressedProduct<NarrowPack<float>, float>(space, shares, skeletons, blocks, store),
@@ -160,7 +161,7 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
     private void PassUp(BoxTree.Node node)
     {
         Panel<T> own = rows.Of(Charges, RowGroup.Skeleton(node), vectors);
-        var transfer = (T*)skeletons.TransferEntries(node);
+        T* transfer = skeletons.TransferEntries<T>(node);
         foreach (RowGroup source in Skeletons.SourcesOf(node))
         {
             Panel<T> below = rows.Of(Charges, source, vectors);
@@ -174,7 +175,7 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
     {
         Panel<T> own = rows.Of(Potentials, RowGroup.Skeleton(node), vectors);
         own.ClearPadding();
-        var transfer = (T*)skeletons.TransferEntries(node);
+        T* transfer = skeletons.TransferEntries<T>(node);
         foreach (RowGroup source in Skeletons.SourcesOf(node))
         {
             Panel<T> below = rows.Of(Potentials, source, vectors);
@@ -216,7 +217,7 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
         }
         else
         {
-            TileKernels<TPack, T>.AddBoth((T*)store.Entries(index), rowCharges, columnCharges, rowSums, columnSums);
+            TileKernels<TPack, T>.AddBoth(store.Entries<T>(index), rowCharges, columnCharges, rowSums, columnSums);
         }
     }
 }

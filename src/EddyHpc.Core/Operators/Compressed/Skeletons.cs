@@ -110,7 +110,8 @@ internal sealed class Skeletons : IDisposable
     public Matrix Transfer(BoxTree.Node node, Scratch scratch) => transfers[node.Index].Store.Get(transfers[node.Index].Index, scratch);
 
     /// <summary>The same as it is stored.</summary>
-    public unsafe void* TransferEntries(BoxTree.Node node) => transfers[node.Index].Store.Entries(transfers[node.Index].Index);
+    public unsafe T* TransferEntries<T>(BoxTree.Node node)
+        where T : unmanaged => transfers[node.Index].Store.Entries<T>(transfers[node.Index].Index);
 
     /// <summary>The charges on a node's points that stand for the densities of one of its cells, a row for each.</summary>
     public Matrix ChargesOf(int cell, BoxTree.Node node)
