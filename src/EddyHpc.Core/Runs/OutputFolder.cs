@@ -73,14 +73,14 @@ internal sealed class OutputFolder : IDisposable
         return new WriteLedger().Matches(file);
     }
 
-    /// <summary>Refuses a results.h5 that no run wrote. One that a resumed run cannot tell from wreckage is set aside.</summary>
+    /// <summary>Refuses a results.h5 that no run wrote. One that may be the wreck of an interrupted run is set aside.</summary>
     public void RequireResultsPlace(bool resumes, RunLog log)
     {
-        if (resumes && !OwnFiles.IsReplaceable(FinalResults, FileKind.Results) && !OwnFiles.IsHdf5(FinalResults))
+        if (!OwnFiles.IsReplaceable(FinalResults, FileKind.Results) && (OwnEntries.Any() || (resumes && !OwnFiles.IsHdf5(FinalResults))))
         {
             string aside = FreeName($"{FinalResults}.damaged");
             SafeFiles.Guard(aside, () => File.Move(FinalResults, aside));
-            log.Notice($"{FinalResults} is no HDF5 file, so it is kept as {aside}.");
+            log.Notice($"{FinalResults} cannot be read as results, so it is kept as {aside}.");
         }
         OwnFiles.RequireReplaceable(FinalResults, FileKind.Results, "Choose another folder with --out, or move that file.");
     }

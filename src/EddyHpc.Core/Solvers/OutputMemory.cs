@@ -9,7 +9,10 @@ namespace EddyHpc.Solvers;
 /// </summary>
 internal sealed class OutputMemory(Problem problem)
 {
-    private const double BytesInKnot = 250, BytesInSensor = 4e4, BytesInWirePiece = 1.2e4;
+    private const double BytesInKnot = 250, BytesInSensor = 4e4, BytesInWirePiece = 8e3;
+
+    // A named sensor's bytes are garbage and HDF5's caches, which stop growing.
+    private const int MostSensorsCounted = 2500;
 
     // Of the outputs at the sampled times, and at the frequencies: while Krylov models converge, and while two meshes are compared.
     private const double WatchedTimeCopies = 5.2, WatchedToneCopies = 7.5, ComparedTimeCopies = 11.5, ComparedToneCopies = 6.5;
@@ -18,8 +21,8 @@ internal sealed class OutputMemory(Problem problem)
     private Waveform[] Waveforms => [.. problem.Inputs.Select(input => input.Waveform).Distinct()];
 
     /// <summary>What every phase holds.</summary>
-    public double Always => BytesInKnot * Waveforms.Sum(waveform => (double)waveform.Knots.Length) + BytesInSensor * problem.Sensors.Length
-        + BytesInWirePiece * problem.Inputs.Sum(input => (double)input.Wires.Length);
+    public double Always => BytesInKnot * Waveforms.Sum(waveform => (double)waveform.Knots.Length)
+        + BytesInSensor * Math.Min(problem.Sensors.Length, MostSensorsCounted) + BytesInWirePiece * problem.Inputs.Sum(input => (double)input.Wires.Length);
 
     /// <summary>The normal equations of a transient's spectra.</summary>
     public double Spectra => problem.Sensors.Length == 0 || Tones == 0 ? 0 : FitCopies * 8 * (2 * Tones + 1) * (2 * Tones + 1 + problem.SensorValues);

@@ -10,6 +10,9 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
 {
     private const int LongestName = 4096, Deepest = 32, NumbersInPiece = 1 << 17;
 
+    // Each open dataset holds a buffer, and slows the closing of the others.
+    private const int MostOpen = 256;
+
     private readonly bool isWritable;
     private readonly Dictionary<string, Handle> inUse = [];
     private long file;
@@ -275,6 +278,10 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
     {
         long[] count = [rows, .. dataset.Shape[1..]], start = new long[count.Length];
         start[0] = firstRow;
+        if (inUse.Count >= MostOpen)
+        {
+            Check(CloseDatasets());
+        }
         Handle opened = inUse.GetValueOrDefault(dataset.Path) ?? (inUse[dataset.Path] = OpenObject(dataset.Path));
         using Handle inFile = Own(H5.H5Dget_space(opened)), inMemory = Own(H5.H5Screate_simple(count.Length, count, null));
         Check(H5.H5Sselect_hyperslab(inFile, 0, start, null, count, null));

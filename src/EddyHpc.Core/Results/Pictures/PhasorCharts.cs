@@ -12,7 +12,7 @@ internal sealed class PhasorCharts(ResultsFile results)
     private string Background => results.Configurations[0];
 
     public IEnumerable<ReportSection> Signatures() =>
-        from sensor in results.File.Children("/sensors")
+        from sensor in ReportPage.Charted(results, "/sensors")
         let analysis = results.Contains($"/{Background}/frequency/hz") ? "frequency" : "transient"
         let section = AlongPoints(
             $"Signatures at {sensor}",
@@ -24,7 +24,7 @@ internal sealed class PhasorCharts(ResultsFile results)
         where section is not null
         select section;
 
-    public IEnumerable<ReportSection> Fields() => results.File.Children("/sensors")
+    public IEnumerable<ReportSection> Fields() => ReportPage.Charted(results, "/sensors")
         .Select(sensor => AlongPoints($"Field at {sensor}", "Peak phasors of B.", new Axis("B", "T"), $"/sensors/{sensor}", "frequency", $"B/{sensor}")).OfType<ReportSection>();
 
     public IEnumerable<ReportSection> Scans() => results.File.Children("/scans").Select(coil =>

@@ -16,6 +16,9 @@ internal static partial class ReportPage
 {
     public const string FileName = "report.html";
 
+    // A browser takes about a tenth of a second for each chart.
+    private const int MostSensors = 100;
+
     /// <param name="results">A results file, complete or not.</param>
     /// <param name="path">The page.</param>
     /// <param name="isFinishing">True if the run is about to mark the file complete.</param>
@@ -40,13 +43,19 @@ internal static partial class ReportPage
             [.. Colourings(results)],
             [
                 .. phasors.Signatures(), .. phasors.Scans(), .. phasors.Fields(), .. phasors.Impedance(), .. times.Transient(), .. times.TimeConstants(),
-                .. Notes(results.Lines("notes")),
+                .. Notes([.. results.Lines("notes"), .. LeftOut(results.File.Children("/sensors").Length)]),
             ]);
     }
 
     /// <summary>The 3D view alone, of a case that has not been solved.</summary>
     public static void WriteView(Problem problem, RunLog log, string path) => Write(
         path, problem.Origin, new Content([["cells", $"{problem.Solid.Cells.Length:N0}"]], log.Warnings, problem.Text, []), Scene.Of(problem), [], Notes(log.Notes));
+
+    /// <summary>The sensors in a group that get charts.</summary>
+    public static IEnumerable<string> Charted(ResultsFile results, string group) => results.File.Children(group).Take(MostSensors);
+
+    private static string[] LeftOut(int sensors) =>
+        sensors <= MostSensors ? [] : [$"only the first {MostSensors} of the {sensors:N0} sensors, by name, have charts here. results.h5 has them all."];
 
     private static ReportSection[] Notes(IReadOnlyList<string> notes) =>
         notes.Count == 0 ? [] : [new ReportSection("Notes", "", [], [], [["what the run noted"], .. notes.Select(string[] (note) => [note])])];

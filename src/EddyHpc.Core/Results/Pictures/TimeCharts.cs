@@ -34,7 +34,7 @@ internal sealed class TimeCharts(ResultsFile results)
         [
             new("The drive", time, drive, [Curves($"{group}/drive", inputs)]),
             new($"Its first {FirstSteps} steps", time, drive, [samples > 4 * Stretches ? firstSteps : []]),
-            .. results.File.Children($"{group}/B")
+            .. ReportPage.Charted(results, $"{group}/B")
             .Select(sensor => new Chart($"Field at {sensor}", time, new Axis("B", "T"), [Curves($"{group}/B/{sensor}", SensorColumns(sensor))])),
             .. results.File.Children($"{group}/current").Select(section => new Chart($"Current through {section}", time, new Axis("current", "A"), [Each($"current/{section}")])),
             new("Voltage", time, new Axis("voltage", "V"), [Curves($"{group}/voltage", [.. inputs.Take(terminals)])]),
