@@ -31,7 +31,12 @@ internal static partial class OwnFiles
     {
         if (!IsReplaceable(path, kind))
         {
-            string what = kind switch { FileKind.Model => "is no saved model", FileKind.Results => "holds no run's results", _ => "EddyHpc did not write it" };
+            string what = kind switch
+            {
+                FileKind.Model => "is no saved model",
+                FileKind.Results => "holds no run's results",
+                _ => "EddyHpc did not write it",
+            };
             throw new InputException(path, $"this file exists and {what}, so it will not be replaced. {remedy}");
         }
     }
@@ -62,7 +67,7 @@ internal static partial class OwnFiles
             // A device or a pipe has no length either, and must not be opened or replaced.
             if (new FileInfo(path).Length == 0)
             {
-                return FilePaths.Resolved(path).StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal) ? null : "";
+                return FilePaths.Resolved(path).Split('/') is ["", "dev", not "shm", ..] ? null : "";
             }
             FileLocks.RequireFree(path, forWriting: false);
             using FileStream file = File.OpenRead(path);
