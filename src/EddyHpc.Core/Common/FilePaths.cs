@@ -19,7 +19,9 @@ internal static partial class FilePaths
         return text;
     }
 
-    /// <summary>A file or folder whose path differs only in capitals, accents' encoding or its extension; null if there is none.</summary>
+    /// <summary>
+    /// A file or folder whose path differs only in capitals, accents' encoding or its extension; null if there is none.
+    /// </summary>
     public static string? Nearest(string path)
     {
         if (path == "" || Path.Exists(path))
@@ -32,9 +34,11 @@ internal static partial class FilePaths
         }
         static string Plain(string name) => Wording.Composed(name).Trim().ToUpperInvariant();
         string wanted = Plain(Path.GetFileName(path));
-        string[] names = [.. Directory.EnumerateFileSystemEntries(folder == "" ? "." : folder, "*", new EnumerationOptions()).Select(entry => Path.GetFileName(entry)).Order()];
+        string[] names = [.. Directory.EnumerateFileSystemEntries(folder == "" ? "." : folder, "*",
+            new EnumerationOptions()).Select(entry => Path.GetFileName(entry)).Order()];
         string? found = Array.Find(names, name => Plain(name) == wanted)
-            ?? Array.Find(names, name => Path.GetFileNameWithoutExtension(Plain(name)) is var stem && (stem == wanted || stem == Path.GetFileNameWithoutExtension(wanted)));
+            ?? Array.Find(names, name => Path.GetFileNameWithoutExtension(Plain(name)) is var stem
+            && (stem == wanted || stem == Path.GetFileNameWithoutExtension(wanted)));
         return found is null ? null : Path.Combine(folder, found);
     }
 

@@ -90,7 +90,8 @@ internal sealed class WireTree
 
     private static (Vec3 Place, Vec3 Moment)[] OnGrid((Vec3 Place, Vec3 Moment)[] points, double[][] grid)
     {
-        (Vec3 Place, Vec3 Moment)[] nodes = [.. from x in grid[0] from y in grid[1] from z in grid[2] select (new Vec3(x, y, z), default(Vec3))];
+        (Vec3 Place, Vec3 Moment)[] nodes =
+            [.. from x in grid[0] from y in grid[1] from z in grid[2] select (new Vec3(x, y, z), default(Vec3))];
         double[][] shares = [.. grid.Select(axis => new double[axis.Length])];
         foreach ((Vec3 place, Vec3 moment) in points)
         {
@@ -171,7 +172,8 @@ internal sealed class WireTree
         ];
         // Each further point along an axis gains a factor of about 4 × gap / extent.
         Box box = node.Bounds;
-        int Order(int axis) => (int)Math.Clamp(Math.Ceiling(Math.Log(1e5) / Math.Log(4 * box.Size.Length / box.Size[axis])), 1, HighestOrder);
+        int Order(int axis) =>
+            (int)Math.Clamp(Math.Ceiling(Math.Log(1e5) / Math.Log(4 * box.Size.Length / box.Size[axis])), 1, HighestOrder);
         double[][] grid = [.. Enumerable.Range(0, 3).Select(axis => ChebyshevPoints(box.Low[axis], box.High[axis], Order(axis)))];
         bool isGridSmaller = grid[0].Length * grid[1].Length * grid[2].Length < points.Length;
         return currents[node.Index] = new PointCurrents(isGridSmaller ? OnGrid(points, grid) : points);
@@ -198,7 +200,8 @@ internal sealed class WireTree
         {
             var potentials = new Matrix(means.Length, cloud.Stride);
             integrator.Potentials(cell, cloud, potentials);
-            double Sum(int density, int axis) => TensorPrimitives.Dot<double>(potentials[density][..points.Length], moments[axis].AsSpan(0, points.Length));
+            double Sum(int density, int axis) =>
+                TensorPrimitives.Dot<double>(potentials[density][..points.Length], moments[axis].AsSpan(0, points.Length));
             for (int k = 0; k < means.Length; k++)
             {
                 means[k] += new Vec3(Sum(k, 0), Sum(k, 1), Sum(k, 2));

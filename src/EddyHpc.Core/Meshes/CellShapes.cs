@@ -21,19 +21,24 @@ internal static class CellShapes
             return null;
         }
         IEnumerable<int> Neighbours(int node) => faces.Where(face => face.Contains(node))
-            .SelectMany(face => Array.IndexOf(face, node) is var i ? new[] { face[(i + 1) % face.Length], face[(i + face.Length - 1) % face.Length] } : []);
+            .SelectMany(face => Array.IndexOf(face, node) is var i
+            ? new[] { face[(i + 1) % face.Length], face[(i + face.Length - 1) % face.Length] }
+            : []);
         int[] corners = [.. bottom, .. bottom.SelectMany(node => Neighbours(node).Except(bottom)).Distinct()];
         return corners.Length == nodes.Length ? new Cell(kind, corners, number) : null;
     }
 
-    /// <summary>Some meshers write every cell as a hexahedron, with nodes repeated. One that is no simpler kind stays as it is.</summary>
+    /// <summary>
+    /// Some meshers write every cell as a hexahedron, with nodes repeated. One that is no simpler kind stays as it is.
+    /// </summary>
     public static Cell Collapsed(Cell cell)
     {
         if (!HasRepeats(cell.Nodes))
         {
             return cell;
         }
-        int[][] faces = [.. cell.Kind.Faces.Select(face => face.Select(corner => cell.Nodes[corner]).Distinct().ToArray()).Where(face => face.Length > 2)];
+        int[][] faces = [.. cell.Kind.Faces.Select(face => face.Select(corner => cell.Nodes[corner]).Distinct().ToArray())
+            .Where(face => face.Length > 2)];
         return FromFaces(faces, cell.Number) ?? cell;
     }
 

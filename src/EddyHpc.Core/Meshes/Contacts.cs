@@ -27,7 +27,8 @@ internal sealed class Contacts
         (this.solid, skin, parts) = (solid, new Skin(solid), solid.Parts());
         Box[] patchBoxes = [.. skin.Patches.Select((patch, i) => Box.Around(patch.Corners).Grown(Allowance(i)))];
         patchTree = new BoxTree(patchBoxes, items => items.Length <= 8);
-        cellTree = new BoxTree([.. Enumerable.Range(0, solid.Cells.Length).Select(cell => Box.Around(solid.Corners(cell)))], items => items.Length <= 8);
+        Box[] cellBoxes = [.. solid.Cells.Select(cell => Box.Around(solid.Points(cell.Nodes)))];
+        cellTree = new BoxTree(cellBoxes, items => items.Length <= 8);
         for (int patch = 0; patch < skin.Patches.Length; patch++)
         {
             FindFacing(skin.Patches[patch]);
@@ -70,7 +71,8 @@ internal sealed class Contacts
             {
                 IEnumerable<Vec3> samples = patch.Shrunk(4 * Margin).Prepend(patch.Center);
                 double reach = Math.Min(patch.Reach, other.Reach);
-                Touch = samples.Where(point => other.IsNear(point, reach)).Select(point => (Contact?)new Contact(patch.Cell, other.Cell, point)).FirstOrDefault();
+                Touch = samples.Where(point => other.IsNear(point, reach))
+                    .Select(point => (Contact?)new Contact(patch.Cell, other.Cell, point)).FirstOrDefault();
             }
         }
     }

@@ -75,14 +75,18 @@ internal sealed class Skin
             return isNear;
         }
 
-        /// <summary>The corners, each moved a share of the way to the centre. On a warped face, the lines between them stay on it.</summary>
+        /// <summary>
+        /// The corners, each moved a share of the way to the centre. On a warped face, the lines between them stay on
+        /// it.
+        /// </summary>
         public Vec3[] Shrunk(double share)
         {
             if (Corners.Length == 3)
             {
                 return [.. Corners.Select(corner => corner + share * (Center - corner))];
             }
-            Vec3 At(double u, double v) => (1 - v) * ((1 - u) * Corners[0] + u * Corners[1]) + v * ((1 - u) * Corners[3] + u * Corners[2]);
+            Vec3 At(double u, double v) =>
+                (1 - v) * ((1 - u) * Corners[0] + u * Corners[1]) + v * ((1 - u) * Corners[3] + u * Corners[2]);
             (double low, double high) = (share / 2, 1 - share / 2);
             return [At(low, low), At(high, low), At(high, high), At(low, high)];
         }

@@ -6,9 +6,11 @@ internal static class SurfaceSides
     /// <summary>The connected pieces. A facet's sign is −1 where it must be turned over to agree with the piece's first.</summary>
     public static List<(int Facet, int Sign)[]> Pieces(int[][] facets)
     {
-        static IEnumerable<(int From, int To)> Edges(int[] nodes) => nodes.Select((node, i) => (node, nodes[(i + 1) % nodes.Length]));
+        static IEnumerable<(int From, int To)> Edges(int[] nodes) =>
+            nodes.Select((node, i) => (node, nodes[(i + 1) % nodes.Length]));
         static (int, int) Key((int From, int To) edge) => (Math.Min(edge.From, edge.To), Math.Max(edge.From, edge.To));
-        var users = facets.SelectMany((nodes, facet) => Edges(nodes).Select(edge => (Edge: edge, Facet: facet))).ToLookup(use => Key(use.Edge));
+        var users = facets.SelectMany((nodes, facet) => Edges(nodes).Select(edge => (Edge: edge, Facet: facet)))
+            .ToLookup(use => Key(use.Edge));
 
         int[] signs = new int[facets.Length];
         List<(int Facet, int Sign)[]> pieces = [];

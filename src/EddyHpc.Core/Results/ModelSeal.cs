@@ -12,7 +12,8 @@ namespace EddyHpc.Results;
 /// </summary>
 internal static class ModelSeal
 {
-    private const string Attribute = "checksum", Remedy = "Copy it again from where it was made, or save it again with run --save-model.";
+    private const string Attribute = "checksum", Remedy = "Copy it again from where it was made, "
+        + "or save it again with run --save-model.";
 
     /// <summary>To be called when all else is written.</summary>
     public static void Apply(Hdf5File file)
@@ -28,7 +29,8 @@ internal static class ModelSeal
         {
             return file.Attribute("/", Attribute) as string == Checksum(file)
                 ? true
-                : throw new InputException(file.Path, $"the model is damaged, or has been edited: it does not match its checksum. {Remedy}");
+                : throw new InputException(file.Path,
+                $"the model is damaged, or has been edited: it does not match its checksum. {Remedy}");
         }
         foreach (string path in file.Walk().Where(file.IsDataset))
         {
@@ -82,7 +84,8 @@ internal static class ModelSeal
         string name = path[(path.LastIndexOf('/') + 1)..];
         // An ideal conductor's time constant is infinite, and so is an empty cell's resistivity.
         bool mayBeInfinite = name == "tau" || path.StartsWith("/identity/", StringComparison.Ordinal);
-        bool isOwn = !path.StartsWith("/sensors/", StringComparison.Ordinal) && !path.StartsWith("/identity/", StringComparison.Ordinal);
+        bool isOwn = !path.StartsWith("/sensors/", StringComparison.Ordinal) && !path.StartsWith("/identity/",
+            StringComparison.Ordinal);
         bool mustBePositive = isOwn && name is "rate" or "tau";
         foreach (ReadOnlyMemory<double> piece in file.Pieces(path))
         {
@@ -95,7 +98,9 @@ internal static class ModelSeal
                 }
             }
         }
-        return isOwn && name is "resistance" or "inductance" && !IsPassive(file.ReadMatrix(path)) ? "is not symmetric, or has a negative diagonal" : null;
+        return isOwn && name is "resistance" or "inductance" && !IsPassive(file.ReadMatrix(path))
+            ? "is not symmetric, or has a negative diagonal"
+            : null;
     }
 
     private static bool IsPassive(Parallel.Matrix matrix)

@@ -3,7 +3,10 @@ using EddyHpc.Results;
 
 namespace EddyHpc.Runs;
 
-/// <summary>Makes sure, before any work, that a run's files replace no input, no file that no run wrote, and not each other. On rank 0.</summary>
+/// <summary>
+/// Makes sure, before any work, that a run's files replace no input, no file that no run wrote, and not each other. On
+/// rank 0.
+/// </summary>
 internal static class OutputPlaces
 {
     private const string Elsewhere = "Choose another folder with --out, or move that file.";
@@ -22,19 +25,22 @@ internal static class OutputPlaces
             }
             if (model is not null && (place == model || place.StartsWith($"{model}/", StringComparison.Ordinal)))
             {
-                throw new InputException("--save-model", $"{options.SaveModel} is where the results go. Give the model another name.");
+                throw new InputException("--save-model",
+                    $"{options.SaveModel} is where the results go. Give the model another name.");
             }
         }
         if (beside.FirstOrDefault(name => !folder.MayReplace(name)) is { } taken)
         {
             throw new InputException(
-                Path.Combine(options.OutputDirectory, taken), $"the run would write this file, but something that no run wrote is in its way. {Elsewhere}");
+                Path.Combine(options.OutputDirectory,
+                    taken), $"the run would write this file, but something that no run wrote is in its way. {Elsewhere}");
         }
 
         string scratch = $"{FilePaths.Resolved(folder.Unfinished)}/";
         if (read.Append(model).FirstOrDefault(path => $"{path}/".StartsWith(scratch, StringComparison.Ordinal)) is { } doomed)
         {
-            throw new InputException(doomed, $"a run keeps its unfinished work in {folder.Unfinished}, and clears it. Use another place for this file.");
+            throw new InputException(doomed,
+                $"a run keeps its unfinished work in {folder.Unfinished}, and clears it. Use another place for this file.");
         }
         if (options.SaveModel is { } saved)
         {

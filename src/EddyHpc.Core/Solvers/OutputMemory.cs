@@ -22,15 +22,20 @@ internal sealed class OutputMemory(Problem problem)
 
     /// <summary>What every phase holds.</summary>
     public double Always => BytesInKnot * Waveforms.Sum(waveform => (double)waveform.Knots.Length)
-        + BytesInSensor * Math.Min(problem.Sensors.Length, MostSensorsCounted) + BytesInWirePiece * problem.Inputs.Sum(input => (double)input.Wires.Length);
+        + BytesInSensor * Math.Min(problem.Sensors.Length,
+        MostSensorsCounted) + BytesInWirePiece * problem.Inputs.Sum(input => (double)input.Wires.Length);
 
     /// <summary>The normal equations of a transient's spectra.</summary>
-    public double Spectra => problem.Sensors.Length == 0 || Tones == 0 ? 0 : FitCopies * 8 * (2 * Tones + 1) * (2 * Tones + 1 + problem.SensorValues);
+    public double Spectra => problem.Sensors.Length == 0 || Tones == 0
+        ? 0
+        : FitCopies * 8 * (2 * Tones + 1) * (2 * Tones + 1 + problem.SensorValues);
 
     /// <summary>The outputs of a run's own mesh and of a second one, on rank 0.</summary>
     public double Compared => RowBytes * (ComparedTimeCopies * SampledTimes + ComparedToneCopies * PhasorRows);
 
-    private double Tones => problem.Studies.Transient is { Times: null } ? Waveforms.Where(waveform => waveform.IsMultisine).Sum(waveform => waveform.Terms.Length) : 0;
+    private double Tones => problem.Studies.Transient is { Times: null }
+        ? Waveforms.Where(waveform => waveform.IsMultisine).Sum(waveform => waveform.Terms.Length)
+        : 0;
 
     private double PhasorRows => 2 * (problem.Studies.Hz.Length + Tones);
 
@@ -38,8 +43,10 @@ internal sealed class OutputMemory(Problem problem)
 
     /// <summary>As <see cref="TransientSamples"/> picks them: the first steps, those after knots, and a spread.</summary>
     private double SampledTimes => problem.Studies.Transient is not { } transient ? 0 : transient.Times?.Length
-        ?? Math.Min(transient.Steps + 1, 64 + 2 * Math.Min(64, Waveforms.Sum(waveform => waveform.Knots.Length))) + Math.Min(transient.Steps + 1, 120);
+        ?? Math.Min(transient.Steps + 1, 64 + 2 * Math.Min(64, Waveforms.Sum(waveform => waveform.Knots.Length)))
+        + Math.Min(transient.Steps + 1, 120);
 
     /// <summary>The outputs by which the Krylov method judges its models. The ranks divide the frequencies.</summary>
-    public double Watched(int ranks) => RowBytes * (WatchedTimeCopies * SampledTimes + WatchedToneCopies * Math.Ceiling(PhasorRows / ranks));
+    public double Watched(int ranks) =>
+        RowBytes * (WatchedTimeCopies * SampledTimes + WatchedToneCopies * Math.Ceiling(PhasorRows / ranks));
 }

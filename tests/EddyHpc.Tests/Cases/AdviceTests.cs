@@ -26,11 +26,13 @@ public class AdviceTests : Sandbox
         Assert.That(Refusal(Case(Probed, $"sensor.file={path}")), Does.Contain($"Did you mean {PathOf("data/p.csv")}?"));
 
     [Test]
-    public void AnEscapeInAPathIsExplained() => Assert.That(Refusal(Case(Probed, "sensor.file=\"data\\new.csv\"")), Does.Contain("write forward slashes"));
+    public void AnEscapeInAPathIsExplained() =>
+        Assert.That(Refusal(Case(Probed, "sensor.file=\"data\\new.csv\"")), Does.Contain("write forward slashes"));
 
     [Test]
     public void DeepBracketsAreRefusedInTheCasesTerms() =>
-        Assert.That(Refusal(Case($"a = {new string('[', 500)}{new string(']', 500)}")), Does.Contain("nested too deeply").And.Not.Contain("MaxDepth"));
+        Assert.That(Refusal(Case($"a = {new string('[', 500)}{new string(']', 500)}")),
+            Does.Contain("nested too deeply").And.Not.Contain("MaxDepth"));
 
     [TestCase(3e5, "300 kB")]
     [TestCase(1.26e6, "1.3 MB")]

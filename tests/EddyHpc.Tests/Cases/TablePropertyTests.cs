@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace EddyHpc.Tests;
 
-/// <summary>One table, written in seeded random styles. It must give its numbers, or if it is damaged, those or a refusal.</summary>
+/// <summary>
+/// One table, written in seeded random styles. It must give its numbers, or if it is damaged, those or a refusal.
+/// </summary>
 public class TablePropertyTests
 {
     private const int Tables = 3000;
@@ -25,7 +27,8 @@ public class TablePropertyTests
     private static readonly (string, double)[] Lengths = [("m", 1), ("cm", 1e-2), ("mm", 1e-3), ("um", 1e-6)];
     private static readonly Column[] Points =
     [
-        new("x", [0.001, -0.0035, 0, 0.25, 2], Lengths), new("y", [0.002, 0.004, 1, -0.5, 0.0125], Lengths), new("z", [0.01, 0.01, 0.03, 0, -1], Lengths),
+        new("x", [0.001, -0.0035, 0, 0.25, 2], Lengths), new("y", [0.002, 0.004, 1, -0.5, 0.0125], Lengths), new("z",
+            [0.01, 0.01, 0.03, 0, -1], Lengths),
     ];
 
     [Test]
@@ -78,16 +81,22 @@ public class TablePropertyTests
         foreach (Column column in columns)
         {
             (string unit, double size) = hasUnits ? Any(column.Units) : ("", 1);
-            string[] fields = [.. column.Values.Select(value => (value / size).ToString(format, CultureInfo.InvariantCulture).Replace(".", mark))];
-            written.Add((hasUnits && !hasUnitRow ? string.Format(CultureInfo.InvariantCulture, form, column.Name, unit) : column.Name, $"({unit})", fields));
+            string[] fields =
+                [.. column.Values.Select(value => (value / size).ToString(format, CultureInfo.InvariantCulture)
+                    .Replace(".", mark))];
+            written.Add((hasUnits && !hasUnitRow
+                ? string.Format(CultureInfo.InvariantCulture, form, column.Name, unit)
+                : column.Name, $"({unit})", fields));
         }
         if (hasNames)
         {
-            (string, string, string[])[] spare = [("index", "(-)", ["1", "2", "3", "4", "5"]), ("gain", "(-)", ["7", "7", "8", "8", "9"]), ("note", "(-)", ["a", "b", "peak", "d", "e"])];
+            (string, string, string[])[] spare = [("index", "(-)", ["1", "2", "3", "4", "5"]),
+                ("gain", "(-)", ["7", "7", "8", "8", "9"]), ("note", "(-)", ["a", "b", "peak", "d", "e"])];
             written = [.. written.Concat(spare.Where(_ => random.Next(3) == 0)).OrderBy(_ => random.Next())];
         }
 
-        List<string>[] rows = [.. Enumerable.Range(0, columns[0].Values.Length).Select(row => written.Select(column => column.Fields[row]).ToList())];
+        List<string>[] rows = [.. Enumerable.Range(0, columns[0].Values.Length)
+            .Select(row => written.Select(column => column.Fields[row]).ToList())];
         if (isDamaged)
         {
             Damage(rows[Any(0, 0, 2, rows.Length - 1)], random);

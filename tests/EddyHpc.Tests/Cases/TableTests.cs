@@ -17,7 +17,8 @@ public class TableTests : Sandbox
         output = { report = false, fields = false }
         """;
 
-    private static readonly double[][] Pulse = [[0, 0.001, 0.002], [0, 2, 1]], Points = [[0.001, 0.003], [0.002, 0.004], [0.01, 0.01]];
+    private static readonly double[][] Pulse = [[0, 0.001, 0.002], [0, 2, 1]], Points = [[0.001, 0.003], [0.002, 0.004],
+        [0.01, 0.01]];
 
     [TestCase(Seconds)]
     [TestCase("\uFEFFtime,value\r\n0,0\r\n\r\n1e-3,2\r\n2e-3,1\r\n,\r\n")]
@@ -121,7 +122,8 @@ public class TableTests : Sandbox
     [TestCase("0 ms 1 A\n1 ms 2 A", 1, "stands in a row")]
     [TestCase("# rise time\n0 1\n1 2", 2, "may be a title")]
     public void ADamagedOrAmbiguousWaveformIsRefusedWithItsLine(string text, int line, string cause) =>
-        Assert.That(Assert.Throws<InputException>(() => Waveform(text)).Message, Does.StartWith($"t.csv:{line}: ").And.Contain(cause));
+        Assert.That(Assert.Throws<InputException>(() => Waveform(text)).Message,
+            Does.StartWith($"t.csv:{line}: ").And.Contain(cause));
 
     [TestCase("x,y,z\n0.001,0.002,\n0.003,0.004,0.01", "t.csv:2: column 3 is empty")]
     [TestCase("x,y,z\n#DIV/0!,0.002,0.01\n0.003,0.004,0.01", "t.csv:2: column 1 holds \"#DIV/0!\"")]
@@ -166,7 +168,8 @@ public class TableTests : Sandbox
 
     private static double[][] Waveform(string text) => Read(text, "time", "value");
 
-    private static void AssertColumns(double[][] found, double[][] expected) => Assert.That(found, Is.EqualTo(expected).Within(1e-15));
+    private static void AssertColumns(double[][] found, double[][] expected) =>
+        Assert.That(found, Is.EqualTo(expected).Within(1e-15));
 
     private double[] Drive(params string[] overrides) => Solve(Bar, overrides).Read("/background/transient/drive");
 }

@@ -29,8 +29,10 @@ public class WireTests : Sandbox
     [Test]
     public void APathThatIsRetracedIsRefusedButAFigureOfEightIsNot()
     {
-        Assert.That(Refusal(Case(OverBar, "coil.points=[[0, 0, 1], [1, 0, 1], [1, 1, 1], [1, 0, 1]]")), Does.Contain("encloses no area"));
-        Assert.That(Check(Case(OverBar, "coil.points=[[0, 0, 1], [0.3333, 1, 1], [1, 3, 1]]")), Does.Contain("narrower than its wire"));
+        Assert.That(Refusal(Case(OverBar, "coil.points=[[0, 0, 1], [1, 0, 1], [1, 1, 1], [1, 0, 1]]")),
+            Does.Contain("encloses no area"));
+        Assert.That(Check(Case(OverBar, "coil.points=[[0, 0, 1], [0.3333, 1, 1], [1, 3, 1]]")),
+            Does.Contain("narrower than its wire"));
         Assert.That(Check(Case(OverBar, "coil.points=[[0, 0, 1], [1, 1, 1], [1, 0, 1], [0, 1, 1]]")), Does.Not.Contain("polyline"));
     }
 
@@ -48,7 +50,8 @@ public class WireTests : Sandbox
         Wire[] coil = Helix(900, turns: 12, height, radius: 1e-3);
         Wire[] other = [.. Helix(400, turns: 5, 1, 1e-3).Select(wire => wire with { From = 0.7 * wire.From, To = 0.7 * wire.To })];
         Assert.That(WireTree.Linkage(coil, coil), Is.EqualTo(WireTree.Summed(coil, coil, isSameWire: true)).Within(1e-4).Percent);
-        Assert.That(WireTree.Linkage(coil, other), Is.EqualTo(WireTree.Summed(coil, other, isSameWire: false)).Within(1e-4).Percent);
+        Assert.That(WireTree.Linkage(coil, other),
+            Is.EqualTo(WireTree.Summed(coil, other, isSameWire: false)).Within(1e-4).Percent);
 
         Mesh box = TestMeshes.Grid([0.3, 0.9], [0, 0.4], [-0.2, -0.05]);
         var cell = new CellGeometry(CellKind.Hexahedron, [.. box.Cells[0].Nodes.Select(node => box.Nodes[node])]);
@@ -64,7 +67,8 @@ public class WireTests : Sandbox
     [Test]
     public void AnUnconnectedPartDoesNotSetAnOpenPortsVoltage()
     {
-        GmshFiles.Mesh(Folder, GmshFiles.Bar.Replace("Physical Volume(\"part\") = {1};", "Box(2) = {0, 1000, 0, 5, 5, 5}; Physical Volume(\"part\") = {1, 2};"));
+        GmshFiles.Mesh(Folder, GmshFiles.Bar.Replace("Physical Volume(\"part\") = {1};",
+            "Box(2) = {0, 1000, 0, 5, 5, 5}; Physical Volume(\"part\") = {1, 2};"));
         string[] inField = ["port.current=0", "field=[{ name = 'b', uniform = [0, 0, 0.01] }]", "frequency.hz=[50]"];
         ResultsFile open = Solve(GmshFiles.FedCase, inField);
         Assert.That(open.ReadComplex("/background/frequency/voltage")[0].Magnitude, Is.LessThan(1e-6));
@@ -72,7 +76,8 @@ public class WireTests : Sandbox
 
         // The lead closes a loop of 40 × 100 mm.
         ResultsFile closed = Solve(GmshFiles.FedCase, [.. inField, "port.lead=[[0.04, 0.105, 0.0025], [0, 0.105, 0.0025]]"]);
-        Assert.That(closed.ReadComplex("/background/frequency/voltage")[0].Magnitude, Is.EqualTo(Math.Tau * 50 * 0.01 * 0.004).Within(0.1).Percent);
+        Assert.That(closed.ReadComplex("/background/frequency/voltage")[0].Magnitude,
+            Is.EqualTo(Math.Tau * 50 * 0.01 * 0.004).Within(0.1).Percent);
         Assert.That(Solve(GmshFiles.FedCase, [.. inField, "port.lead=[]"]).Warnings, Is.Empty);
     }
 

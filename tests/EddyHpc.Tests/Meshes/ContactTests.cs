@@ -51,7 +51,10 @@ public class ContactTests : Sandbox
         Assert.That(Regex.IsMatch(Check(Case(InField)), @"warning: parts touch at \(.*\) m"), Is.EqualTo(touch));
     }
 
-    /// <summary>A square plate of side a and thickness d loses 0.0351 a⁴ d (ωB)² / 2ρ at low frequency, by the torsion constant of a square.</summary>
+    /// <summary>
+    /// A square plate of side a and thickness d loses 0.0351 a⁴ d (ωB)² / 2ρ at low frequency, by the torsion constant
+    /// of a square.
+    /// </summary>
     [TestCase(Fragments)]
     [TestCase("Coherence;")]
     public void TheAdvisedJoiningMakesOnePlateOfThePinnedOne(string joining)
@@ -68,12 +71,14 @@ public class ContactTests : Sandbox
     {
         GmshFiles.Mesh(Folder, Kernel + "Box(1) = {0, 0, 0, 9, 9, 2}; Box(2) = {0, 0, 3, 5, 5, 2}; Box(3) = {1, 1, 3, 5, 5, 2};");
         Assert.That(
-            Check(Case(InField, "conductor.region=1", "flaw=[{ name = 'a', region = 2, resistivity = 1 }, { name = 'b', region = 3, resistivity = 1 }]")),
+            Check(Case(InField, "conductor.region=1",
+                "flaw=[{ name = 'a', region = 2, resistivity = 1 }, { name = 'b', region = 3, resistivity = 1 }]")),
             Does.Contain("unknowns"));
     }
 
     [Test]
-    public void SoundMeshesHaveNoContacts([Values(Cells.Hexahedra, Cells.Tetrahedra, Cells.Prisms, Cells.Pyramids)] Cells kind, [Range(1, 3)] int seed)
+    public void SoundMeshesHaveNoContacts([Values(Cells.Hexahedra, Cells.Tetrahedra, Cells.Prisms,
+        Cells.Pyramids)] Cells kind, [Range(1, 3)] int seed)
     {
         Mesh mesh = TestMeshes.Ball(10, 4).Split(kind).Scrambled(seed);
         Contacts.Findings found = new Solid(mesh, [.. Enumerable.Range(0, mesh.Cells.Length)]).Contacts;
@@ -84,11 +89,14 @@ public class ContactTests : Sandbox
     public void AQuadrangleAgainstTrianglesIsNamedAndAPyramidMendsIt()
     {
         Mesh stack = TestMeshes.Grid([0, 10], [0, 10], [0, 10, 20]), prisms = stack.Split(Cells.Prisms);
-        Write("part.msh", prisms with { Cells = [stack.Cells[0], .. prisms.Cells[2..]], Facets = [], Regions = [new Region(true, 1, "part", [0, 1, 2])] });
-        Assert.That(Refusal(Case(InField)), Does.Contain("the quadrangle at (0.005, 0.005, 0.01) m of hexahedron 1").And.Contain("triangle of prism"));
+        Write("part.msh", prisms with { Cells = [stack.Cells[0], .. prisms.Cells[2..]], Facets = [],
+            Regions = [new Region(true, 1, "part", [0, 1, 2])] });
+        Assert.That(Refusal(Case(InField)),
+            Does.Contain("the quadrangle at (0.005, 0.005, 0.01) m of hexahedron 1").And.Contain("triangle of prism"));
 
         Mesh pyramids = stack.Split(Cells.Pyramids);
-        Write("part.msh", pyramids with { Cells = [stack.Cells[0], .. pyramids.Cells[6..]], Facets = [], Regions = [new Region(true, 1, "part", [0, 1, 2, 3, 4, 5, 6])] });
+        Write("part.msh", pyramids with { Cells = [stack.Cells[0], .. pyramids.Cells[6..]], Facets = [],
+            Regions = [new Region(true, 1, "part", [0, 1, 2, 3, 4, 5, 6])] });
         Assert.That(Check(Case(InField)), Does.Contain("parts     1"));
     }
 }

@@ -30,18 +30,24 @@ public class MeshFormatTests : Sandbox
 
     private static readonly Dictionary<string, string> Cubes = new()
     {
-        ["wedges as hexahedra"] = Gmsh("3 2 2 2 1 2 3 3", "3 2 2 2 1 3 4 4", "3 2 3 3 5 6 7 7", "3 2 3 3 5 7 8 8", "5 2 1 1 1 2 3 3 5 6 7 7", "5 2 1 1 1 5 8 4 3 7 8 4"),
-        ["pyramids as hexahedra"] = Gmsh("3 2 2 2 1 2 3 4", "2 2 3 3 5 6 7", "2 2 3 3 5 7 8", "5 2 1 1 1 2 3 4 7 7 7 7", "5 2 1 1 1 2 6 5 7 7 7 7", "5 2 1 1 1 4 8 5 7 7 7 7"),
-        ["format 2.0"] = Gmsh("3 2 2 2 1 2 3 4", "3 2 3 3 5 6 7 8", "5 2 1 1 1 2 3 4 5 6 7 8").Replace("2.2 0 8", "2 0 8").Replace("3 1 \"", "1 \"").Replace("2 2 \"", "2 \"").Replace("2 3 \"", "3 \""),
+        ["wedges as hexahedra"] = Gmsh("3 2 2 2 1 2 3 3", "3 2 2 2 1 3 4 4", "3 2 3 3 5 6 7 7", "3 2 3 3 5 7 8 8",
+            "5 2 1 1 1 2 3 3 5 6 7 7", "5 2 1 1 1 5 8 4 3 7 8 4"),
+        ["pyramids as hexahedra"] = Gmsh("3 2 2 2 1 2 3 4", "2 2 3 3 5 6 7", "2 2 3 3 5 7 8", "5 2 1 1 1 2 3 4 7 7 7 7",
+            "5 2 1 1 1 2 6 5 7 7 7 7", "5 2 1 1 1 4 8 5 7 7 7 7"),
+        ["format 2.0"] = Gmsh("3 2 2 2 1 2 3 4", "3 2 3 3 5 6 7 8", "5 2 1 1 1 2 3 4 5 6 7 8").Replace("2.2 0 8", "2 0 8")
+            .Replace("3 1 \"", "1 \"").Replace("2 2 \"", "2 \"").Replace("2 3 \"", "3 \""),
         ["Abaqus"] = "*Heading\n** a cube\n*Part, name=P\n*Node\n" + Numbered(CubeNodes).Replace(' ', ',')
-            + "*Element, type=C3D8R\n7, 1, 2, 3, 4,\n 5, 6, 7, 8\n*Elset, elset=part, generate\n7, 7, 1\n*End Part\n*Instance, name=P-1, part=P\n*End Instance\n"
+            + "*Element, type=C3D8R\n7, 1, 2, 3, 4,\n 5, 6, 7, 8\n*Elset, elset=part, generate\n7, 7, "
+            + "1\n*End Part\n*Instance, name=P-1, part=P\n*End Instance\n"
             + "*Surface, type=ELEMENT, name=in\nP-1.part, S1\n*Surface, name=out\n7, S2\n",
         ["Netgen"] = "mesh3d\ndimension\n3\n# surfnr bcnr domin domout np p1 p2 p3\nsurfaceelements\n2\n1 1 1 0 4 1 4 3 2\n2 2 1 0 4 5 6 7 8\n"
-            + "volumeelements\n1\n1 8 1 2 3 4 5 6 7 8\npoints\n8\n" + CubeNodes + "materials\n1\n1 part\nbcnames\n2\n1\tin\n2\tout\nendmesh\n",
+            + "volumeelements\n1\n1 8 1 2 3 4 5 6 7 8\npoints\n8\n" + CubeNodes
+            + "materials\n1\n1 part\nbcnames\n2\n1\tin\n2\tout\nendmesh\n",
         ["COMSOL"] = "# Major & minor version\n0 1\n0 0 1\n4 Mesh # class\n4 # version\n3 # sdim\n8 # number of mesh vertices\n0 # lowest\n" + CubeNodes
             + "2 # types\n4 quad # type name\n4\n2\n0 1 3 2\n4 5 7 6\n2\n0\n5\n3 hex # type name\n8\n1\n# Elements\n0 1 3 2 4 5 7 6\n1\n1\n"
             + Selection("part", 3, 1) + Selection("in", 2, 0) + Selection("out", 2, 5),
-        ["Fluent"] = "(0 \"a cube\")\n(2 3)\n(10 (0 1 8 0 3))\n(10 (1 1 8 1 3)\n(\n" + CubeNodes + "))\n(12 (0 1 1 0))\n(12 (b 1 1 1 4))\n"
+        ["Fluent"] = "(0 \"a cube\")\n(2 3)\n(10 (0 1 8 0 3))\n(10 (1 1 8 1 3)\n(\n" + CubeNodes
+            + "))\n(12 (0 1 1 0))\n(12 (b 1 1 1 4))\n"
             + "(13 (3 1 1 3 4)(\n1 2 3 4 1 0\n))\n(13 (4 2 2 3 0)(\n4 8 7 6 5 1 0\n))\n(13 (5 3 6 3 4)(\n1 5 6 2 1 0\n2 6 7 3 1 0\n3 7 8 4 1 0\n4 8 5 1 1 0\n))\n"
             + "(45 (11 solid part)())\n(45 (3 wall in)())\n(39 (4 wall out)())\n",
     };
@@ -138,15 +144,18 @@ public class MeshFormatTests : Sandbox
     public void MilsAndDecomposedNamesWork()
     {
         Write("part.msh", Cubes["Netgen"].Replace("1 part", "1 pie\u0300ce"));
-        Assert.That(Solve(Fed, "conductor.region=pi\u00E8ce", "mesh.unit=mil").Resistance(), Is.EqualTo(CubeResistance / 0.0254).Within(1e-7).Percent);
+        Assert.That(Solve(Fed, "conductor.region=pi\u00E8ce", "mesh.unit=mil").Resistance(),
+            Is.EqualTo(CubeResistance / 0.0254).Within(1e-7).Percent);
     }
 
     [Test]
-    public void ASurfacesSignMeansTheSameInEveryFormat([Values("-format msh22", "-format msh41", "-format msh41 -bin -part 2")] string options)
+    public void ASurfacesSignMeansTheSameInEveryFormat([Values("-format msh22", "-format msh41",
+        "-format msh41 -bin -part 2")] string options)
     {
         GmshFiles.Mesh(Folder, Halves, options);
         double Current(string region, string more = "") =>
-            Solve(Fed, $"section=[{{ name = 's', region = '{region}'{more} }}]").ReadComplex("/background/frequency/current/s")[0].Real;
+            Solve(Fed, $"section=[{{ name = 's', region = '{region}'{more} }}]")
+                .ReadComplex("/background/frequency/current/s")[0].Real;
         Assert.That(new[] { Current("forward"), Current("backward") }, Is.EqualTo(new[] { 100, -100 }).Within(1e-9));
 
         string advice = Regex.Match(Refusal(Case(Fed, "section=[{ name = 's', region = 'mixed' }]")), @"opposite sides.*(normal = \[.*\])").Groups[1].Value;
@@ -154,7 +163,8 @@ public class MeshFormatTests : Sandbox
         Assert.That(Current("mixed", ", normal = [-1, 0.2, 0]"), Is.EqualTo(-100).Within(1e-9));
     }
 
-    private static string Numbered(string lines) => string.Concat(lines.TrimEnd().Split('\n').Select((line, i) => $"{i + 1} {line}\n"));
+    private static string Numbered(string lines) =>
+        string.Concat(lines.TrimEnd().Split('\n').Select((line, i) => $"{i + 1} {line}\n"));
 
     private static string Gmsh(params string[] elements) =>
         "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n3\n3 1 \"part\"\n2 2 \"in\"\n2 3 \"out\"\n$EndPhysicalNames\n"
@@ -163,7 +173,8 @@ public class MeshFormatTests : Sandbox
     private static string Selection(string name, int dimension, int entity) =>
         $"0 0 1\n9 Selection # class\n0 # version\n{name.Length} {name} # Label\n5 mesh1\n{dimension}\n1\n{entity}\n";
 
-    private static void AssertBar(ResultsFile results) => Assert.That(results.Resistance(), Is.EqualTo(GmshFiles.BarResistance).Within(1e-7).Percent);
+    private static void AssertBar(ResultsFile results) =>
+        Assert.That(results.Resistance(), Is.EqualTo(GmshFiles.BarResistance).Within(1e-7).Percent);
 
     private void AssertAdviceWorks(string name)
     {
@@ -171,7 +182,9 @@ public class MeshFormatTests : Sandbox
         Shell.Run(Folder, ["bash", "-c", Refusal(Case(Fed, $"mesh.file={name}")).Split("Convert it with: ")[1]]).Succeeded();
         string converted = Directory.GetFiles(Folder, "*.msh").Except(before).Single();
         Meshes.Mesh mesh = Meshes.Formats.MeshFile.Read(converted, File.ReadAllBytes(converted), 1, RunLog.Silent);
-        double Volume(Meshes.Cell cell) => Array.ConvertAll(cell.Nodes, node => mesh.Nodes[node]) is var p ? Math.Abs((p[1] - p[0]).Cross(p[2] - p[0]).Dot(p[3] - p[0])) / 6 : 0;
+        double Volume(Meshes.Cell cell) => Array.ConvertAll(cell.Nodes, node => mesh.Nodes[node]) is var p
+            ? Math.Abs((p[1] - p[0]).Cross(p[2] - p[0]).Dot(p[3] - p[0])) / 6
+            : 0;
         Assert.That(mesh.Cells.Sum(Volume), Is.EqualTo(40 * 10 * 5).Within(1e-3));
     }
 }

@@ -7,7 +7,8 @@ public class DamageTests : Sandbox
 {
     private static readonly string Released = Path.Combine(Repository, "tests", "released");
 
-    private static EddyCase Plate => With(EddyCase.Load(Path.Combine(Released, "plate.toml")), "solver.method=modal", "mesh.estimate=false", "transient.keep=300");
+    private static EddyCase Plate => With(EddyCase.Load(Path.Combine(Released, "plate.toml")), "solver.method=modal",
+        "mesh.estimate=false", "transient.keep=300");
 
     [Test]
     public void OneFlippedBitInAnyDatasetOfAModelIsRefused()
@@ -37,7 +38,8 @@ public class DamageTests : Sandbox
     }
 
     [Test]
-    public void AResumedRunRecoversFromResultsThatAre([Values("whole", "missing", "empty", "text", "cut", "zeroed", "changed")] string state)
+    public void AResumedRunRecoversFromResultsThatAre([Values("whole", "missing", "empty", "text", "cut", "zeroed",
+        "changed")] string state)
     {
         string path = Interrupt();
         byte[] bytes = File.ReadAllBytes(path);
@@ -62,7 +64,9 @@ public class DamageTests : Sandbox
                 break;
         }
         ResultsFile resumed = Resume();
-        Assert.That(Printed, Does.Contain(state == "whole" ? "going on from the interrupted run" : "the analyses start again").And.Not.Contain("finding all"));
+        Assert.That(Printed,
+            Does.Contain(state == "whole" ? "going on from the interrupted run" : "the analyses start again")
+            .And.Not.Contain("finding all"));
         Compare.AssertSame(resumed, Solve(Plate), 1e-12);
     }
 
@@ -94,7 +98,8 @@ public class DamageTests : Sandbox
     private string Interrupt()
     {
         using var log = new StoppingLog("closed: 2 frequencies");
-        Assert.Throws<OperationCanceledException>(() => Simulation.Run(Plate, new RunOptions { OutputDirectory = PathOf("out"), Log = log }));
+        Assert.Throws<OperationCanceledException>(() => Simulation.Run(Plate,
+            new RunOptions { OutputDirectory = PathOf("out"), Log = log }));
         return PathOf("out/results.h5");
     }
 
@@ -110,7 +115,8 @@ public class DamageTests : Sandbox
         file.Write(file.Describe(path), values);
     }
 
-    private string RefusedModel() => Assert.Throws<InputException>(() => Solve(Plate, new RunOptions { Model = PathOf("changed.h5") })).Message;
+    private string RefusedModel() =>
+        Assert.Throws<InputException>(() => Solve(Plate, new RunOptions { Model = PathOf("changed.h5") })).Message;
 
     private sealed class StoppingLog(string cue) : StringWriter
     {

@@ -32,7 +32,8 @@ public class OutputPlaceTests : Sandbox
     {
         Put($"out/{name}", "mine");
         Assert.That(Refused(Case(Scanned), new RunOptions()), Does.Contain($"out/{name}"));
-        Assert.That(Directory.GetFiles(PathOf("out"), "*", SearchOption.AllDirectories), Is.EqualTo(new[] { PathOf($"out/{name}") }));
+        Assert.That(Directory.GetFiles(PathOf("out"), "*", SearchOption.AllDirectories),
+            Is.EqualTo(new[] { PathOf($"out/{name}") }));
         Assert.That(File.ReadAllText(PathOf($"out/{name}")), Is.EqualTo("mine"));
     }
 
@@ -41,7 +42,8 @@ public class OutputPlaceTests : Sandbox
     {
         Put("out/tables/scans.csv", Points);
         Directory.CreateSymbolicLink(PathOf("link"), PathOf("out/tables"));
-        Assert.That(Refused(Case(Scanned, "sensor.file=link/scans.csv"), new RunOptions()), Does.Contain("the run reads this file"));
+        Assert.That(Refused(Case(Scanned, "sensor.file=link/scans.csv"), new RunOptions()),
+            Does.Contain("the run reads this file"));
     }
 
     [TestCase("out/report.html")]
@@ -64,10 +66,12 @@ public class OutputPlaceTests : Sandbox
         File.Delete(PathOf("out/results.h5"));
         Simulation.Run(Case(Scanned), options);
         Assert.That(Refused(Case(Scanned), options with { Model = PathOf("model.h5") }), Does.Contain("the run reads this file"));
-        Assert.That(Refused(Case(Scanned), options with { SaveModel = PathOf("out/../out/results.h5") }), Does.Contain("where the results go"));
+        Assert.That(Refused(Case(Scanned), options with { SaveModel = PathOf("out/../out/results.h5") }),
+            Does.Contain("where the results go"));
 
         Put("out/tables/scans.csv", Points);
-        Simulation.Run(Case(Scanned, "coil.scan=", "sensor.file=out/tables/impedances.csv", "sensor.columns=[5, 6, 5]", "sensor.units=[1, 1, 1]", "frequency=", "modes.count=1"), options);
+        Simulation.Run(Case(Scanned, "coil.scan=", "sensor.file=out/tables/impedances.csv", "sensor.columns=[5, 6, 5]",
+            "sensor.units=[1, 1, 1]", "frequency=", "modes.count=1"), options);
         Assert.That(File.ReadAllText(PathOf("out/tables/scans.csv")), Is.EqualTo(Points));
         Assert.That(File.Exists(PathOf("out/tables/impedances.csv")), "an input");
         Assert.That(File.Exists(PathOf("out/circuits/background.s1p")), Is.False, "an earlier run's alone");
@@ -76,19 +80,22 @@ public class OutputPlaceTests : Sandbox
     [Test]
     public void EveryFileThatARunWritesIsForeseen()
     {
-        EddyCase everything = Case(SampleCases.Everything, "output={ times = [0], modes = [1] }", "coil.scan={ to = [0.03, 0.018, 0.012], count = 2 }", "mesh.estimate=false");
+        EddyCase everything = Case(SampleCases.Everything, "output={ times = [0], modes = [1] }",
+            "coil.scan={ to = [0.03, 0.018, 0.012], count = 2 }", "mesh.estimate=false");
         Cases.CaseReader reader = Job.OnWorker(() => everything.Open(RunLog.Silent));
         Cases.Problem problem = Job.OnWorker(() => reader.Bind(reader.ReadMesh()));
         ResultsFile results = Solve(everything);
         Assert.That(results.Lines("files"), Is.SubsetOf(Runs.PlannedFiles.Beside(problem)).And.Length.GreaterThan(30));
-        double written = Directory.GetFiles(FolderOf(results), "*", SearchOption.AllDirectories).Sum(path => new FileInfo(path).Length);
+        double written = Directory.GetFiles(FolderOf(results), "*", SearchOption.AllDirectories)
+            .Sum(path => new FileInfo(path).Length);
         Assert.That(Runs.PlannedFiles.Bytes(problem), Is.EqualTo(written).Within(25).Percent);
     }
 
     [Test]
     public void TheOtherCommandsReplaceOnlyTheirOwnFiles()
     {
-        Action<string>[] commands = [path => Simulation.WriteMesh(Case(Scanned), path), path => Simulation.Check(Case(Scanned), new CheckOptions { View = path })];
+        Action<string>[] commands = [path => Simulation.WriteMesh(Case(Scanned), path),
+            path => Simulation.Check(Case(Scanned), new CheckOptions { View = path })];
         foreach (Action<string> command in commands)
         {
             Assert.Throws<InputException>(() => command(Write("mine", "$MeshFormat\n4.1 0 8\n")));
@@ -103,7 +110,8 @@ public class OutputPlaceTests : Sandbox
 
     [Test]
     public void CheckTellsOfADiskThatIsTooSmall() => Assert.That(
-        Check(Case(Scanned, "sensor.line={ from = [0, 0, 0.01], to = [1, 0, 0.01], count = 10000 }", "transient={ step = 1, steps = 2e9 }")),
+        Check(Case(Scanned, "sensor.line={ from = [0, 0, 0.01], to = [1, 0, 0.01], count = 10000 }",
+            "transient={ step = 1, steps = 2e9 }")),
         Does.Contain("disk      480.").And.Match("warning: .* TB.* free"));
 
     [Test]

@@ -26,7 +26,8 @@ public class SystemTests : Sandbox
     [Test]
     public void AKilledRankGetsAMessage()
     {
-        string[] endless = ["--set", "solver.method=modal", "mesh.estimate=false", "transient.steps=2000000000", "transient.keep=1"];
+        string[] endless = ["--set", "solver.method=modal", "mesh.estimate=false", "transient.steps=2000000000",
+            "transient.keep=1"];
         using var run = new Shell(Folder, [.. Shell.OnRanks(2), "run", Bar, .. endless]);
         SpinWait.SpinUntil(() => run.HasExited || File.Exists(PathOf("results/unfinished/checkpoint-state.h5")));
         Shell.Run(Folder, ["bash", "-c", $"read -r rank _ </proc/{run.Id}/task/{run.Id}/children; kill -KILL $rank"]).Succeeded();
@@ -50,8 +51,10 @@ public class SystemTests : Sandbox
     [Test]
     public void ALimitOnTheAddressSpaceIsHeeded()
     {
-        string[] large = ["run", Write("case.toml", SampleCases.Everything), "--set", "mesh.plate.refinement=1.6", "mesh.plate.layers=8", "solver.method=modal"];
-        Outcome outcome = Shell.Run(Folder, ["bash", "-c", "ulimit -v 8000000; exec \"$@\"", "limited", .. Shell.Program, .. large]);
+        string[] large = ["run", Write("case.toml", SampleCases.Everything), "--set", "mesh.plate.refinement=1.6",
+            "mesh.plate.layers=8", "solver.method=modal"];
+        Outcome outcome = Shell.Run(Folder,
+            ["bash", "-c", "ulimit -v 8000000; exec \"$@\"", "limited", .. Shell.Program, .. large]);
         Assert.That(outcome, Has.Property("ExitCode").EqualTo(3).And.Property("Text").Contains("(ulimit -v)"), outcome.Text);
     }
 }

@@ -1,6 +1,9 @@
 namespace EddyHpc.Tests;
 
-/// <summary>The prediction must be within a quarter of the peak that Linux reports, where the outputs or the drive take most of it.</summary>
+/// <summary>
+/// The prediction must be within a quarter of the peak that Linux reports, where the outputs or the drive take most of
+/// it.
+/// </summary>
 public class MemoryTests : Sandbox
 {
     private const string Small = """
@@ -18,12 +21,14 @@ public class MemoryTests : Sandbox
 
     [Test]
     public void TonesArePredicted() => AssertPredicted(
-        $"waveform.w={{ type = 'multisine', hz = [{string.Join(',', Enumerable.Range(1, 1400).Select(k => 30 * k))}] }}", "transient.steps=4000");
+        $"waveform.w={{ type = 'multisine', "
+            + $"hz = [{string.Join(',', Enumerable.Range(1, 1400).Select(k => 30 * k))}] }}", "transient.steps=4000");
 
     [Test]
     public void ATablesRowsArePredicted()
     {
-        File.WriteAllLines(PathOf("w.csv"), Enumerable.Range(0, 600_000).Select(k => FormattableString.Invariant($"{k * 1e-8:e8},{Math.Sin(k * 1e-4):e8}")));
+        File.WriteAllLines(PathOf("w.csv"),
+            Enumerable.Range(0, 600_000).Select(k => FormattableString.Invariant($"{k * 1e-8:e8},{Math.Sin(k * 1e-4):e8}")));
         AssertPredicted("waveform.w={ type = 'table', file = 'w.csv' }");
     }
 
@@ -31,6 +36,7 @@ public class MemoryTests : Sandbox
     {
         Shell.Run(Folder, [.. Shell.Program, "run", Write("case.toml", Small), "--set", .. changes]).Succeeded();
         ResultsFile results = Open("results");
-        Assert.That(results.Attribute("/memory", "predicted"), Is.EqualTo(results.Attribute("/memory", "total")).Within(25).Percent);
+        Assert.That(results.Attribute("/memory", "predicted"),
+            Is.EqualTo(results.Attribute("/memory", "total")).Within(25).Percent);
     }
 }

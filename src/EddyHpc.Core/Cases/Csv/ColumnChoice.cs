@@ -16,7 +16,8 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
 
     /// <summary>Whether the column of times holds the samples' numbers.</summary>
     public bool CountsSamples(int column) =>
-        column == RowNumber || labels.GetValueOrDefault(column)?.IsIndex == true || (column == 0 && header.Settings.HasIncrementColumn);
+        column == RowNumber || labels.GetValueOrDefault(column)?.IsIndex == true
+            || (column == 0 && header.Settings.HasIncrementColumn);
 
     private int[] TimeAndValue()
     {
@@ -50,9 +51,11 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
         int? value = request.Columns?[0] ?? Claimant("value") ?? (measured is [int only] ? only : null);
         if (time is null || value is null || time == value)
         {
-            throw Undecided($"this row has {Wording.Count(block.NumberColumns.Length, "number")}, and no header names time and value");
+            throw Undecided($"this row has {Wording.Count(block.NumberColumns.Length, "number")}, "
+                + "and no header names time and value");
         }
-        bool mayBeTitle = header.Names is { IsWords: true } && labels[value.Value] is { NamesSignal: false, Unit: null } && labels[time.Value < 0 ? 0 : time.Value].Unit is null;
+        bool mayBeTitle = header.Names is { IsWords: true } && labels[value.Value] is { NamesSignal: false, Unit: null }
+            && labels[time.Value < 0 ? 0 : time.Value].Unit is null;
         if (value < time && mayBeTitle && block.NumberColumns.Length == 2)
         {
             throw Undecided($"line {header.Names!.Number} may be a title, or may say that the time comes second");
@@ -66,7 +69,8 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
         if (named.Contains(null) && block.NumberColumns.Any(column => labels[column].IsPolar))
         {
             throw new InputException(
-                $"{file}:{header.Names!.Number}", "the header names cylindrical or spherical coordinates. Give the points as x, y and z.");
+                $"{file}:{header.Names!.Number}", "the header names cylindrical or spherical coordinates. "
+                    + "Give the points as x, y and z.");
         }
         if (named.Contains(null) && (ByLetter(0) ?? ByLetter(^1)) is { } lettered)
         {
@@ -80,7 +84,8 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
         int missing = named.Count(column => column is null);
         if ((missing > 0 && rest.Count != missing) || named.OfType<int>().Distinct().Count() != named.Length - missing)
         {
-            throw Undecided($"this row has {Wording.Count(block.NumberColumns.Length, "number")}, and no header names {Wording.List(request.Names)}");
+            throw Undecided($"this row has {Wording.Count(block.NumberColumns.Length, "number")}, "
+                + $"and no header names {Wording.List(request.Names)}");
         }
         return [.. named.Select(column => column ?? rest.Dequeue())];
     }
@@ -88,7 +93,9 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
     /// <summary>Names such as xc, yc and zc, or posX, posY and posZ, which differ only in the letter at one place.</summary>
     private int[]? ByLetter(Index place)
     {
-        (int Column, string Name)[] names = [.. block.NumberColumns.Select(column => (column, string.Concat(labels[column].Words))).Where(entry => entry.Item2 != "")];
+        (int Column, string Name)[] names =
+            [.. block.NumberColumns.Select(column => (column, string.Concat(labels[column].Words)))
+                .Where(entry => entry.Item2 != "")];
         return names.Where(entry => entry.Name[place] is 'x' or 'y' or 'z')
             .GroupBy(entry => entry.Name.Remove(place.GetOffset(entry.Name.Length), 1))
             .Where(alike => alike.Count() == 3 && alike.DistinctBy(entry => entry.Name).Count() == 3)
@@ -110,7 +117,8 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
 
     private InputException Undecided(string cause)
     {
-        string Described(int column) => labels[column].Text == "" ? $"{column + 1}" : $"{column + 1} {Wording.Quote(labels[column].Text)}";
+        string Described(int column) =>
+            labels[column].Text == "" ? $"{column + 1}" : $"{column + 1} {Wording.Quote(labels[column].Text)}";
         int[] likely = [.. block.NumberColumns.OrderByDescending(column => request.IsWaveform && labels[column].Claim("time") > 0)];
         likely = [.. likely.OrderBy(column => labels[column].IsIndex && header.Settings.Interval is null)];
         bool lacksTimes = header.Settings.OmitsTimes && labels.Values.All(label => label.Claim("time") == 0);
@@ -121,6 +129,7 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
         return new InputException(
             $"{file}:{block.Rows[0].Number}",
             $"{cause}. The numbers are in columns {Wording.List([.. block.NumberColumns.Select(Described)])}. "
-            + $"Pick {(lacksTimes ? "the value" : Wording.List(request.Names))} in the case, as with columns = [{example}].{commas}");
+            + $"Pick {(lacksTimes ? "the value" : Wording.List(request.Names))} in the case, "
+            + $"as with columns = [{example}].{commas}");
     }
 }

@@ -8,20 +8,27 @@ namespace EddyHpc.Cases.Csv;
 /// <param name="Unit">The unit, if it gives one.</param>
 internal sealed partial record ColumnLabel(string Text, string[] Words, Unit? Unit)
 {
-    private static readonly string[] TimeWords = ["time", "times", "zeit", "temps", "tiempo", "tempo", "tijd", "tid", "czas", "время", "时间", "時間"];
-    private static readonly string[] IndexWords = ["index", "idx", "sequence", "counter", "sample", "samples", "point", "n", "no", "nr", "row", "id"];
-    private static readonly string[] SignalWords = ["value", "values", "current", "voltage", "amplitude", "ampl", "signal", "field", "wert", "strom"];
+    private static readonly string[] TimeWords = ["time", "times", "zeit", "temps", "tiempo", "tempo", "tijd", "tid",
+        "czas", "время", "时间", "時間"];
+    private static readonly string[] IndexWords = ["index", "idx", "sequence", "counter", "sample", "samples", "point",
+        "n", "no", "nr", "row", "id"];
+    private static readonly string[] SignalWords = ["value", "values", "current", "voltage", "amplitude", "ampl",
+        "signal", "field", "wert", "strom"];
     private static readonly string[] PolarWords = ["r", "rho", "theta", "phi", "radius", "angle", "ρ", "θ", "φ"];
 
     public bool IsIndex => Words is [_] or [_, "number" or "no" or "index"] && IndexWords.Contains(Words[0]) && Unit is null;
 
     public bool IsPolar => Words.Length > 0 && PolarWords.Contains(Words[0]);
 
-    public bool NamesSignal => Words.Any(SignalWords.Contains) || Words is ["i" or "v" or "u" or "b", ..] || Channel().IsMatch(Text);
+    public bool NamesSignal =>
+        Words.Any(SignalWords.Contains) || Words is ["i" or "v" or "u" or "b", ..] || Channel().IsMatch(Text);
 
     /// <summary>Whether it is more than some word: a name or unit that bears on how the table is read.</summary>
     public bool IsTelling => Unit is { Quantity: not Quantity.Unknown } || IsIndex || IsPolar || Words is ["value"]
-        || Claim("time") + Claim("x") + Claim("y") + Claim("z") > 0;
+        || AxisClaim > 0;
+
+    /// <summary>How strongly it claims to be the time or a coordinate.</summary>
+    public int AxisClaim => Claim("time") + Claim("x") + Claim("y") + Claim("z");
 
     /// <param name="text">The field.</param>
     /// <param name="keepsCase">False if its line is all in capitals.</param>
@@ -31,7 +38,8 @@ internal sealed partial record ColumnLabel(string Text, string[] Words, Unit? Un
         {
             // I(mA) has a unit, but I(L1) and V(g) name a part and a node.
             string inside = probe.Groups[2].Value;
-            bool isUnit = Unit.Parse(inside) is { Quantity: Quantity.Signal } && inside.Contains(probe.Groups[1].Value == "I" ? 'A' : 'V');
+            bool isUnit = Unit.Parse(inside) is { Quantity: Quantity.Signal }
+                && inside.Contains(probe.Groups[1].Value == "I" ? 'A' : 'V');
             return new ColumnLabel(text, ["signal"], isUnit ? Unit.Parse(inside, keepsCase) : null);
         }
         Unit[] bracketed =
@@ -39,7 +47,8 @@ internal sealed partial record ColumnLabel(string Text, string[] Words, Unit? Un
             .. from match in Bracketed().Matches(text)
                let inside = match.Groups[1].Value.Trim()
                where inside is not ("" or "t") && !Channel().IsMatch(inside)
-               select Unit.Parse(inside.StartsWith("in ", StringComparison.Ordinal) ? inside[3..] : inside, keepsCase) ?? Unit.Unknown(inside),
+               select Unit.Parse(inside.StartsWith("in ", StringComparison.Ordinal) ? inside[3..] : inside, keepsCase)
+                   ?? Unit.Unknown(inside),
         ];
         string name = Bracketed().Replace(text, " ").Trim();
         List<string> words = [.. Word().Matches(name).Select(match => match.Value)];
@@ -90,7 +99,8 @@ internal sealed partial record ColumnLabel(string Text, string[] Words, Unit? Un
                 return unit;
             }
         }
-        if (words.Count > 0 && Joined().Match(words[^1]) is { Success: true } joined && Unit.Parse(joined.Groups[2].Value, keepsCase) is { } last)
+        if (words.Count > 0 && Joined().Match(words[^1]) is { Success: true } joined
+            && Unit.Parse(joined.Groups[2].Value, keepsCase) is { } last)
         {
             words[^1] = joined.Groups[1].Value;
             return last;

@@ -74,9 +74,11 @@ internal sealed class DataBlock
                 && (takesSettings || !InstrumentSettings.IsSetting(line.Text));
             (int Rows, double Purity) Merit(char separator)
             {
-                string[][] rows = [.. lines.TakeLast(LinesJudged).Where(line => IsRow(line, separator)).Select(line => line.Fields(separator))];
+                string[][] rows = [.. lines.TakeLast(LinesJudged).Where(line => IsRow(line, separator))
+                    .Select(line => line.Fields(separator))];
                 // Commas and spaces also occur inside fields, so they must show that they leave fewer scraps.
-                double purity = rows.Sum(row => (double)row.Where(Field.IsNumber).Sum(field => field.Length) / row.Sum(field => field.Length));
+                static double Length(IEnumerable<string> fields) => fields.Sum(field => field.Length);
+                double purity = rows.Sum(row => Length(row.Where(Field.IsNumber)) / Length(row));
                 return (rows.Length, separator is ',' or ' ' || least == 1 ? purity : rows.Length);
             }
             char best = TableLine.Separators.MaxBy(Merit);
@@ -88,7 +90,8 @@ internal sealed class DataBlock
         return null;
     }
 
-    public static int[] NumbersIn(string[] fields) => [.. Enumerable.Range(0, fields.Length).Where(column => Field.IsNumber(fields[column]))];
+    public static int[] NumbersIn(string[] fields) =>
+        [.. Enumerable.Range(0, fields.Length).Where(column => Field.IsNumber(fields[column]))];
 
     /// <summary>The number of fields up to the last that is filled.</summary>
     public static int WidthOf(string[] fields) => Array.FindLastIndex(fields, field => field != "") + 1;
@@ -130,7 +133,8 @@ internal sealed class DataBlock
         static bool IsValue(string field) => Field.IsNumber(field) || Field.IsError(field);
         string[] fields = Fields(line);
         string[] own = [.. NumberColumns.Select(column => fields.ElementAtOrDefault(column) ?? "")];
-        bool isSetting = InstrumentSettings.IsSetting(line.Text) && !InstrumentSettings.IsSetting(string.Join(Separator, TypicalRow));
+        bool isSetting = InstrumentSettings.IsSetting(line.Text)
+            && !InstrumentSettings.IsSetting(string.Join(Separator, TypicalRow));
         if (isSetting || own.All(IsValue))
         {
             return own.All(IsValue) && !(isSetting && line.Content.Span.ContainsAny(":="));
@@ -143,6 +147,7 @@ internal sealed class DataBlock
     private bool IsClosingText(TableLine line)
     {
         string[] fields = Fields(line);
-        return WidthOf(fields) != WidthOf(TypicalRow) && !line.Text.Any(char.IsDigit) && !fields.Any(Field.IsError) && line.Text.Any(char.IsLetter);
+        return WidthOf(fields) != WidthOf(TypicalRow) && !line.Text.Any(char.IsDigit) && !fields.Any(Field.IsError)
+            && line.Text.Any(char.IsLetter);
     }
 }

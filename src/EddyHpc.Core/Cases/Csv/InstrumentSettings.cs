@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace EddyHpc.Cases.Csv;
 
-/// <summary>The settings that an oscilloscope lists above its samples, as far as they say when each was taken and in what units.</summary>
+/// <summary>
+/// The settings that an oscilloscope lists above its samples, as far as they say when each was taken and in what units.
+/// </summary>
 internal sealed partial class InstrumentSettings
 {
     private const string Gap = @"[""\s:=,;|]+";

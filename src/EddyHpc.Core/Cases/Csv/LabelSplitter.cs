@@ -31,14 +31,16 @@ internal static partial class LabelSplitter
         string[][] cuts = [.. CutsAtSpaces(text)];
         // With spaces, a column of notes shows only in the rows that have one.
         return cuts.Where(labels => labels.Length == filled.Length).Select(labels => Spread(labels, filled)).FirstOrDefault()
-            ?? cuts.FirstOrDefault(labels => block.Separator == ' ' && labels.Length == filled.Length + 1 && Remarks().IsMatch(labels[^1]));
+            ?? cuts.FirstOrDefault(labels =>
+                block.Separator == ' ' && labels.Length == filled.Length + 1 && Remarks().IsMatch(labels[^1]));
     }
 
     private static IEnumerable<string[]> CutsAtSpaces(string text)
     {
         string[] words = [.. Label().Matches(text).Select(match => match.Value.Trim('"'))];
         yield return WithUnitsJoined(words, word => word[0] is '(' or '[' or '{' or '<');
-        yield return WithUnitsJoined(words, word => word[0] is '(' or '[' or '{' or '<' || (word != "t" && Unit.Parse(word) is not null));
+        yield return WithUnitsJoined(words,
+            word => word[0] is '(' or '[' or '{' or '<' || (word != "t" && Unit.Parse(word) is not null));
         yield return words;
         yield return WideGap().Split(text);
         yield return AfterBracket().Split(text);

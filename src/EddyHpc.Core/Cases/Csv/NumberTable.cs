@@ -1,6 +1,9 @@
 namespace EddyHpc.Cases.Csv;
 
-/// <summary>Columns of numbers, in SI units, from a CSV file as spreadsheets and instruments save it. Where it is ambiguous, it is refused.</summary>
+/// <summary>
+/// Columns of numbers, in SI units, from a CSV file as spreadsheets and instruments save it. Where it is ambiguous, it
+/// is refused.
+/// </summary>
 internal sealed class NumberTable
 {
     private readonly string file;
@@ -14,7 +17,8 @@ internal sealed class NumberTable
     {
         this.file = file;
         int wanted = request.Names.Length;
-        DataBlock block = DataBlock.Find(TextDecoder.Decode(bytes, out _), wanted, request.IsWaveform ? 1 : wanted) ?? throw NoRows(file, request);
+        DataBlock block = DataBlock.Find(TextDecoder.Decode(bytes, out _), wanted, request.IsWaveform ? 1 : wanted)
+            ?? throw NoRows(file, request);
         var header = new TableHeader(block);
         var choice = new ColumnChoice(file, block, header, request);
         int[] columns = choice.Find();
@@ -34,12 +38,17 @@ internal sealed class NumberTable
                 values[row] = start + size * values[row];
             }
             string label = header.LabelOf(columns[i]).Text;
-            string source = columns[i] == ColumnChoice.RowNumber ? "the row's number" : $"column {columns[i] + 1}{(label == "" ? "" : $" {Wording.Quote(label)}")}";
-            string unit = i == 0 && countsSamples ? $" in steps of {size:g6} s" : units[i] is { } given ? $" in {Wording.Printable(given.Text)}" : "";
+            string source = columns[i] == ColumnChoice.RowNumber
+                ? "the row's number"
+                : $"column {columns[i] + 1}{(label == "" ? "" : $" {Wording.Quote(label)}")}";
+            string unit = i == 0 && countsSamples ? $" in steps of {size:g6} s"
+                : units[i] is { } given ? $" in {Wording.Printable(given.Text)}"
+                : "";
             string si = request.QuantityOf(i) switch { Quantity.Time => " s", Quantity.Length => " m", _ => "" };
             accounts.Add($"{request.Names[i]} is {source}{unit}, from {values.Min():g6} to {values.Max():g6}{si}");
         }
-        log.Notice($"{file}: {Wording.Count(Count, "row")} on lines {lineNumbers[0]} to {lineNumbers[^1]}; {string.Join("; ", accounts)}{LeftOut(block, rows)}.");
+        log.Notice($"{file}: {Wording.Count(Count, "row")} on lines {lineNumbers[0]} to {lineNumbers[^1]}; "
+            + $"{string.Join("; ", accounts)}{LeftOut(block, rows)}.");
     }
 
     /// <summary>In the order of the request's names.</summary>
@@ -48,7 +57,9 @@ internal sealed class NumberTable
     public int Count => lineNumbers.Length;
 
     public static InputException NoRows(string file, TableRequest request) => new(
-        file, $"no row has {request.Names.Length} numbers. Give the columns {Wording.List(request.Names)}, separated by commas or semicolons, with units in the header alone.");
+        file, $"no row has {request.Names.Length} numbers. "
+            + $"Give the columns {Wording.List(request.Names)}, separated by commas or semicolons, "
+            + "with units in the header alone.");
 
     public string PlaceOf(int row) => $"{file}:{lineNumbers[row]}";
 
@@ -63,10 +74,12 @@ internal sealed class NumberTable
     private static string LeftOut(DataBlock block, TableLine[] rows)
     {
         bool HoldsNumbers(TableLine line) =>
-            TableLine.Split(line.Remark, block.Separator) is var fields && block.NumberColumns.All(column => Field.IsNumber(fields.ElementAtOrDefault(column) ?? ""));
+            TableLine.Split(line.Remark, block.Separator) is var fields
+                && block.NumberColumns.All(column => Field.IsNumber(fields.ElementAtOrDefault(column) ?? ""));
         IEnumerable<TableLine> empty = block.Rows.Where(row => row.Number < rows[0].Number || row.Number > rows[^1].Number);
         IEnumerable<TableLine> text = block.Asides.Where(line => !line.IsComment(block.Separator));
-        string[] lines = [.. block.Header.Concat(block.Asides).Where(HoldsNumbers).Concat(empty).Concat(text).Select(line => line.Number).Order().Select(number => $"{number}")];
+        string[] lines = [.. block.Header.Concat(block.Asides).Where(HoldsNumbers).Concat(empty).Concat(text)
+            .Select(line => line.Number).Order().Select(number => $"{number}")];
         return lines.Length == 0 ? "" : $"; not read as data: line{(lines.Length > 1 ? "s" : "")} {Wording.List(lines)}";
     }
 
@@ -83,7 +96,8 @@ internal sealed class NumberTable
         }
         if (reader.LineWithDoubtfulComma is { } doubtful)
         {
-            log.Warn($"{file}:{doubtful}: the comma in a number here is read as a decimal mark. If it follows thousands, save the file without such commas.");
+            log.Warn($"{file}:{doubtful}: the comma in a number here is read as a decimal mark. "
+                + "If it follows thousands, save the file without such commas.");
         }
         return values;
     }

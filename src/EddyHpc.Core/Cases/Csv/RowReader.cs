@@ -9,7 +9,9 @@ internal sealed class RowReader(string file, DataBlock block, int labelled)
     private int? lineWithPoint, lineWithComma;
     private bool hasWholeNumbers, hasSureDecimalComma;
 
-    /// <summary>A line whose comma may be a decimal mark or may follow thousands, as in 1,500, if no other number tells which.</summary>
+    /// <summary>
+    /// A line whose comma may be a decimal mark or may follow thousands, as in 1,500, if no other number tells which.
+    /// </summary>
     public int? LineWithDoubtfulComma => hasWholeNumbers && !hasSureDecimalComma ? lineWithComma : null;
 
     /// <summary>The fields of a row whose columns are in their places.</summary>
@@ -18,13 +20,15 @@ internal sealed class RowReader(string file, DataBlock block, int labelled)
         string[] fields = block.Fields(row);
         if (!fields.Any(Field.IsMeantAsNumber) && fields.Length != block.TypicalRow.Length)
         {
-            throw Refusal(row, $"{Wording.Quote(row.Text)} stands among the rows of numbers. If the file holds several runs, keep one; or else put # before this line.");
+            throw Refusal(row, $"{Wording.Quote(row.Text)} stands among the rows of numbers. "
+                + "If the file holds several runs, keep one; or else put # before this line.");
         }
         bool isTooWide = fields.Skip(width).Any(Field.IsNumber);
         if (isTooWide || (fields.Length != block.TypicalRow.Length && IsShifted(fields)))
         {
             throw Refusal(
-                row, $"this row has {Wording.Count(DataBlock.WidthOf(fields), "column")}, and others have {DataBlock.WidthOf(block.TypicalRow)}. "
+                row, $"this row has {Wording.Count(DataBlock.WidthOf(fields), "column")}, "
+                    + $"and others have {DataBlock.WidthOf(block.TypicalRow)}. "
                 + "Look for a missing number, a decimal comma or a stray separator. If it is a title, put # before it.");
         }
         return fields;
@@ -71,7 +75,8 @@ internal sealed class RowReader(string file, DataBlock block, int labelled)
         {
             throw new InputException(
                 $"{file}:{lineWithComma}",
-                $"a number here has a comma, and one on line {lineWithPoint} has a point. Save the file with one decimal mark and no thousands separators.");
+                $"a number here has a comma, and one on line {lineWithPoint} has a point. "
+                    + "Save the file with one decimal mark and no thousands separators.");
         }
     }
 

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace EddyHpc.Cases.Csv;
 
-/// <summary>What the lines above a table's rows say of its columns: their names, their units, and an instrument's settings.</summary>
+/// <summary>
+/// What the lines above a table's rows say of its columns: their names, their units, and an instrument's settings.
+/// </summary>
 internal sealed partial class TableHeader
 {
     private readonly List<LabelLine> labelLines = [];
@@ -35,13 +37,15 @@ internal sealed partial class TableHeader
     public UnitRemark[] Remarks { get; }
 
     /// <summary>How many columns have labels.</summary>
-    public int Width => labelLines.Select(line => Array.FindLastIndex(line.Labels, label => label.Text != "") + 1).DefaultIfEmpty().Max();
+    public int Width =>
+        labelLines.Select(line => Array.FindLastIndex(line.Labels, label => label.Text != "") + 1).DefaultIfEmpty().Max();
 
     /// <summary>The line with the columns' names, or else with their units.</summary>
     public LabelLine? Names => labelLines.Find(line => !line.IsUnits) ?? labelLines.FirstOrDefault();
 
     /// <summary>A line that lists x, y and z in another order, but does not match the columns.</summary>
-    public int? LineWithOtherOrder => prose.Where(line => Axis().Matches(line.Text).Select(axis => axis.Value.ToUpperInvariant()).Distinct()
+    public int? LineWithOtherOrder =>
+        prose.Where(line => Axis().Matches(line.Text).Select(axis => axis.Value.ToUpperInvariant()).Distinct()
         .ToArray() is [_, _, _] and not ["X", "Y", "Z"]).Select(line => (int?)line.Number).FirstOrDefault();
 
     /// <summary>A column's name and unit together, from all lines that label it.</summary>
@@ -63,7 +67,8 @@ internal sealed partial class TableHeader
                 continue;
             }
             // Below a line of names, any word in a line of units is one.
-            bool isStrange = line.IsUnits && line != Names && label is { Unit: null, Text: not "", IsIndex: false, NamesSignal: false };
+            bool isStrange = line.IsUnits && line != Names
+                && label is { Unit: null, Text: not "", IsIndex: false, NamesSignal: false };
             if ((isStrange ? Unit.Unknown(label.Text) : label.Unit) is { Text: not "-" } unit)
             {
                 yield return new StatedUnit(unit, line.Number);
@@ -81,9 +86,11 @@ internal sealed partial class TableHeader
         bool keepsCase = text.Any(char.IsLower);
         ColumnLabel[] labels = [.. fields.Select(field => ColumnLabel.Parse(field, keepsCase))];
         ColumnLabel[] own = [.. block.NumberColumns.Select(column => labels[column])];
-        bool holdsValues = own.Any(label => Field.IsMeantAsNumber(label.Text) && (isWords || label.Unit is null) && !Field.IsError(label.Text))
+        bool IsNumber(ColumnLabel label) =>
+            Field.IsMeantAsNumber(label.Text) && (isWords || label.Unit is null) && !Field.IsError(label.Text);
+        bool holdsValues = own.Any(IsNumber)
             || own.Any(label => Field.IsDateOrClock(label.Text) || Assignment().IsMatch(label.Text));
-        bool namesEnough = own.Count(label => label.Claim("time") + label.Claim("x") + label.Claim("y") + label.Claim("z") > 1) >= own.Length / 2;
+        bool namesEnough = own.Count(label => label.AxisClaim > 1) >= own.Length / 2;
         if (holdsValues || (InstrumentSettings.IsSetting(text) && !(namesEnough && own.Length > 2) && !NamesTime(own)))
         {
             return null;
@@ -106,7 +113,8 @@ internal sealed partial class TableHeader
         return new LabelLine(line.Number, labels, isUnits, isWords, isTelling);
     }
 
-    private static bool NamesTime(ColumnLabel[] labels) => labels.Any(label => label.Claim("time") == 4 && !label.Text.EndsWith(':'));
+    private static bool NamesTime(ColumnLabel[] labels) =>
+        labels.Any(label => label.Claim("time") == 4 && !label.Text.EndsWith(':'));
 
     [GeneratedRegex(@"(?<![\p{L}\d])[xyzXYZ](?![\p{L}\d])")]
     private static partial Regex Axis();

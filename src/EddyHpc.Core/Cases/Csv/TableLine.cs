@@ -39,7 +39,8 @@ internal readonly partial record struct TableLine(int Number, ReadOnlyMemory<cha
         for (int i = 0, start = 0; i <= text.Length; i++)
         {
             isQuoted ^= i < text.Length && text[i] == '"';
-            bool endsField = i == text.Length || (!isQuoted && (separator == ' ' ? char.IsWhiteSpace(text[i]) : text[i] == separator));
+            bool endsField = i == text.Length
+                || (!isQuoted && (separator == ' ' ? char.IsWhiteSpace(text[i]) : text[i] == separator));
             if (!endsField)
             {
                 continue;

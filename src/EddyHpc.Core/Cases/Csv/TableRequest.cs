@@ -16,7 +16,8 @@ internal sealed record TableRequest(string[] Names, int[]? Columns = null, Unit[
         var request = new TableRequest(names);
         if (table.Has("columns"))
         {
-            var limits = new Limits(value => value is >= 1 and <= 10_000 && double.IsInteger(value), "column numbers, counted from 1");
+            var limits = new Limits(value => value is >= 1 and <= 10_000 && double.IsInteger(value),
+                "column numbers, counted from 1");
             int count = request.IsWaveform && table["columns"].List is null or [_] ? 1 : names.Length;
             request = request with { Columns = [.. table.Numbers("columns", limits, count).Select(number => (int)number - 1)] };
         }
@@ -45,6 +46,7 @@ internal sealed record TableRequest(string[] Names, int[]? Columns = null, Unit[
         Unit[] units = table["units"].List is { } list && list.Count == Names.Length ? [.. list.Select(UnitOf).OfType<Unit>()] : [];
         return units.Length == Names.Length
             ? units
-            : throw table.Wrong("units", $"a unit, or its size in SI units, for each of {Wording.List(Names)}, as in {UnitsExample}");
+            : throw table.Wrong("units",
+            $"a unit, or its size in SI units, for each of {Wording.List(Names)}, as in {UnitsExample}");
     }
 }

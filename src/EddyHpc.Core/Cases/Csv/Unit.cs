@@ -61,7 +61,8 @@ internal sealed partial record Unit(string Text, Quantity Quantity, double Size)
         {
             "micron" or "microns" => new Unit(text, Quantity.Length, 1e-6),
             "%" or "percent" => new Unit(text, Quantity.Signal, 0.01),
-            "-" or "1" or "a.u." or "au" or "arb." or "arb. units" or "pu" or "p.u." or "normalized" or "normalised" => new Unit(text, Quantity.Signal, 1),
+            "-" or "1" or "a.u." or "au" or "arb." or "arb. units" or "pu" or "p.u." or "normalized" or "normalised" =>
+                new Unit(text, Quantity.Signal, 1),
             _ when OtherTimes().IsMatch(word) => new Unit(text, Quantity.Time, double.NaN),
             _ when OtherLengths().IsMatch(word) => new Unit(text, Quantity.Length, double.NaN),
             _ when OtherSignals().IsMatch(word) => new Unit(text, Quantity.Signal, double.NaN),

@@ -1,6 +1,8 @@
 namespace EddyHpc.Cases.Csv;
 
-/// <summary>Decides the unit of each column that is read, from all that the header says. What cannot be used is refused by name.</summary>
+/// <summary>
+/// Decides the unit of each column that is read, from all that the header says. What cannot be used is refused by name.
+/// </summary>
 internal sealed class UnitChoice(string file, DataBlock block, TableHeader header, TableRequest request)
 {
     /// <summary>A unit for each column; null where the file gives none.</summary>
@@ -26,10 +28,12 @@ internal sealed class UnitChoice(string file, DataBlock block, TableHeader heade
         const int RowsJudged = 200;
         foreach (int column in Enumerable.Range(0, block.TypicalRow.Length).Except(block.NumberColumns))
         {
-            Unit?[] units = [.. block.Rows.Take(RowsJudged).Select(row => Unit.Parse(block.Fields(row).ElementAtOrDefault(column) ?? ""))];
+            Unit?[] units = [.. block.Rows.Take(RowsJudged)
+                .Select(row => Unit.Parse(block.Fields(row).ElementAtOrDefault(column) ?? ""))];
             if (!units.Contains(null) && Array.FindIndex(units, unit => unit!.Size != 1) is >= 0 and int row)
             {
-                throw Refusal(new StatedUnit(units[row]!, block.Rows[row].Number), "stands in a row, and only the header's units are read");
+                throw Refusal(new StatedUnit(units[row]!, block.Rows[row].Number),
+                    "stands in a row, and only the header's units are read");
             }
         }
     }
@@ -48,7 +52,8 @@ internal sealed class UnitChoice(string file, DataBlock block, TableHeader heade
         {
             if (!each.Unit.IsKnown)
             {
-                bool isCapitals = each.Unit is { Quantity: Quantity.Signal, Text: ['M', 'A' or 'V' or 'T' or 'a' or 'v' or 't', ..] };
+                bool isCapitals =
+                    each.Unit is { Quantity: Quantity.Signal, Text: ['M', 'A' or 'V' or 'T' or 'a' or 'v' or 't', ..] };
                 throw Refusal(each, isCapitals ? "may mean mega or milli" : "is not known here");
             }
             if (each.Unit.Quantity != quantity)
@@ -87,6 +92,7 @@ internal sealed class UnitChoice(string file, DataBlock block, TableHeader heade
 
     private InputException Refusal(StatedUnit stated, string cause, bool offersColumns = false) => new(
         $"{file}:{stated.Line}",
-        $"the unit {Wording.Quote(stated.Unit.Text)} {cause}. {(offersColumns ? "Pick another with the key columns. Or give" : "Give")} the units "
+        $"the unit {Wording.Quote(stated.Unit.Text)} {cause}. "
+            + $"{(offersColumns ? "Pick another with the key columns. Or give" : "Give")} the units "
         + $"in the case, as with {request.UnitsExample}; a number there is a unit's size in SI units.");
 }

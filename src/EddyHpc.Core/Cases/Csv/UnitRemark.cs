@@ -22,15 +22,18 @@ internal sealed partial record UnitRemark(StatedUnit Stated, string Subject)
             string previous = i == 0 ? "" : words[i - 1].Value.ToLowerInvariant();
             listsUnits |= previous is "unit" or "units";
             bool isLast = i == words.Length - 1;
-            if (Unit.Parse(word, keepsCase) is not { } unit || word is "1" or "t" || (word.Equals("in", StringComparison.OrdinalIgnoreCase) && !isLast))
+            if (Unit.Parse(word, keepsCase) is not { } unit || word is "1" or "t"
+                || (word.Equals("in", StringComparison.OrdinalIgnoreCase) && !isLast))
             {
                 continue;
             }
             // In "5 ms" and "delay (ms): 5" the unit belongs to that number.
             bool followsNumber = previous.Length > 0 && char.IsDigit(previous[0]) && before.Trim() == "";
             bool isOfOther = followsNumber || OwnValue().IsMatch(text.AsSpan(words[i].Index + word.Length));
-            string subject = words[..i].Select(match => match.Value.ToLowerInvariant()).LastOrDefault(earlier => !Filler().IsMatch(earlier)) ?? "";
-            var remark = new UnitRemark(new StatedUnit(unit, line.Number), listsUnits && Unit.Parse(subject) is not null ? "" : subject);
+            string subject = words[..i].Select(match => match.Value.ToLowerInvariant())
+                .LastOrDefault(earlier => !Filler().IsMatch(earlier)) ?? "";
+            var remark = new UnitRemark(new StatedUnit(unit, line.Number),
+                listsUnits && Unit.Parse(subject) is not null ? "" : subject);
             bool isMarked = previous == "in" || listsUnits || before.AsSpan().ContainsAny("([_");
             if (!isOfOther && (isMarked || (remark.IsAboutColumns && word.Length > 1 && (subject != "" || words.Length == 1))))
             {

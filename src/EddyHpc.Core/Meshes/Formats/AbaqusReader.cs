@@ -2,7 +2,10 @@ using System.Text.RegularExpressions;
 
 namespace EddyHpc.Meshes.Formats;
 
-/// <summary>Reads the nodes, elements, element sets and surfaces of an Abaqus or CalculiX .inp file. What would move or add any is refused.</summary>
+/// <summary>
+/// Reads the nodes, elements, element sets and surfaces of an Abaqus or CalculiX .inp file. What would move or add any
+/// is refused.
+/// </summary>
 internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
 {
     private static readonly string[] Unsupported = ["INCLUDE", "NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY"];
@@ -47,7 +50,8 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
             else if (!line.StartsWith("**", StringComparison.Ordinal))
             {
                 var options = fields.Skip(1).Select(field => field.Split('=', 2, StringSplitOptions.TrimEntries))
-                    .DistinctBy(pair => pair[0].ToUpperInvariant()).ToDictionary(pair => pair[0].ToUpperInvariant(), pair => pair[^1].Trim('"'));
+                    .DistinctBy(pair => pair[0].ToUpperInvariant()).ToDictionary(pair => pair[0].ToUpperInvariant(),
+                    pair => pair[^1].Trim('"'));
                 readData = DataReader(fields[0].ToUpperInvariant(), options);
             }
         }
@@ -56,11 +60,13 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
 
     private Action<string[]> DataReader(string keyword, Dictionary<string, string> options)
     {
-        InputException NotFlat() => text.Error($"*{keyword} moves or adds parts of the mesh here, which is not read. Export a flat file, without parts, assemblies or includes.");
+        InputException NotFlat() => text.Error($"*{keyword} moves or adds parts of the mesh here, which is not read. "
+            + "Export a flat file, without parts, assemblies or includes.");
         string Option(string name) => options.GetValueOrDefault(name) ?? throw text.Damaged($"*{keyword} lacks {name}");
         instances += keyword == "INSTANCE" ? 1 : 0;
         parts += keyword == "PART" ? 1 : 0;
-        bool isElsewhere = keyword is "NODE" or "ELEMENT" && (options.ContainsKey("INPUT") || options.GetValueOrDefault("SYSTEM", "R") is not ("R" or "r"));
+        bool isElsewhere = keyword is "NODE" or "ELEMENT"
+            && (options.ContainsKey("INPUT") || options.GetValueOrDefault("SYSTEM", "R") is not ("R" or "r"));
         if (Unsupported.Contains(keyword) || isElsewhere || instances > 1 || parts > 1)
         {
             throw NotFlat();
@@ -69,9 +75,12 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
         {
             "NODE" => fields => mesh.AddNode(text.Integer(fields[0]), text.Point(fields.AsSpan(1))),
             "ELEMENT" => ElementReader(Option("TYPE").ToUpperInvariant(), options.GetValueOrDefault("ELSET")),
-            "ELSET" => fields => Named(sets, Option("ELSET")).AddRange([.. options.ContainsKey("GENERATE") ? Generated(fields) : fields.SelectMany(Listed)]),
+            "ELSET" => fields => Named(sets, Option("ELSET"))
+                .AddRange([.. options.ContainsKey("GENERATE") ? Generated(fields) : fields.SelectMany(Listed)]),
             "SURFACE" when options.GetValueOrDefault("TYPE", "ELEMENT").Equals("ELEMENT", StringComparison.OrdinalIgnoreCase) =>
-                fields => Named(surfaces, Option("NAME")).AddRange(fields is [var set, var side and not "", ..] ? Listed(set).SelectMany(number => Side(number, side)) : []),
+                fields => Named(surfaces, Option("NAME")).AddRange(fields is [var set, var side and not "", ..]
+                    ? Listed(set).SelectMany(number => Side(number, side))
+                    : []),
             "INSTANCE" or "SYSTEM" => _ => throw NotFlat(),
             _ => Ignore,
         };
@@ -98,7 +107,8 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
                 words.AddRange(text.Next().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
             }
             int[] numbers = [.. words.Select(word => text.Integer(word))];
-            if (!elements.TryAdd(numbers[0], (isVolume, isVolume ? mesh.AddCell(numbers[1..], numbers[0]) : mesh.AddFacet(numbers[1..]))))
+            if (!elements.TryAdd(numbers[0],
+                (isVolume, isVolume ? mesh.AddCell(numbers[1..], numbers[0]) : mesh.AddFacet(numbers[1..]))))
             {
                 throw text.Damaged($"element {numbers[0]} is defined twice");
             }
@@ -122,7 +132,9 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
     private IEnumerable<int> Listed(string field)
     {
         string own = field.Trim('"'), bare = own[(own.IndexOf('.') + 1)..];
-        return own == "" ? [] : sets.TryGetValue(own, out List<int>? set) || sets.TryGetValue(bare, out set) ? set.Distinct() : [text.Integer(bare)];
+        return own == "" ? [] : sets.TryGetValue(own, out List<int>? set) || sets.TryGetValue(bare, out set)
+            ? set.Distinct()
+            : [text.Integer(bare)];
     }
 
     private IEnumerable<int> Side(int number, string side)
@@ -133,10 +145,13 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
         }
         if (!element.IsVolume)
         {
-            return [side.Equals("SNEG", StringComparison.OrdinalIgnoreCase) ? mesh.AddFacet([.. Enumerable.Reverse(mesh.Facets[element.Index])]) : element.Index];
+            return [side.Equals("SNEG", StringComparison.OrdinalIgnoreCase)
+                ? mesh.AddFacet([.. Enumerable.Reverse(mesh.Facets[element.Index])])
+                : element.Index];
         }
         int[] nodes = mesh.Cells[element.Index].Nodes;
-        int[] corners = Sides[nodes.Length].ElementAtOrDefault(text.Integer(side[1..]) - 1) ?? throw text.Damaged($"element {number} has no side {Wording.Quote(side)}");
+        int[] corners = Sides[nodes.Length].ElementAtOrDefault(text.Integer(side[1..]) - 1)
+            ?? throw text.Damaged($"element {number} has no side {Wording.Quote(side)}");
         return [mesh.AddFacet(Array.ConvertAll(corners, corner => nodes[corner]))];
     }
 
@@ -153,7 +168,8 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
             }
         }
         int[] Indices(IEnumerable<int> numbers, bool isVolume) =>
-            [.. numbers.Where(elements.ContainsKey).Select(number => elements[number]).Where(element => element.IsVolume == isVolume).Select(element => element.Index)];
+            [.. numbers.Where(elements.ContainsKey).Select(number => elements[number])
+                .Where(element => element.IsVolume == isVolume).Select(element => element.Index)];
         foreach ((string name, List<int> set) in sets)
         {
             Add(true, name, Indices(set, true));

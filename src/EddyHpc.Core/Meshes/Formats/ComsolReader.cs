@@ -1,6 +1,9 @@
 namespace EddyHpc.Meshes.Formats;
 
-/// <summary>Reads COMSOL's .mphtxt files. Regions are domains and boundaries, numbered as COMSOL shows them, and named selections.</summary>
+/// <summary>
+/// Reads COMSOL's .mphtxt files. Regions are domains and boundaries, numbered as COMSOL shows them, and named
+/// selections.
+/// </summary>
 internal static class ComsolReader
 {
     public static void Read(MeshText text, MeshBuilder mesh)

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace EddyHpc.Meshes.Formats;
 
-/// <summary>Reads Fluent's .msh files in ASCII. They list faces with the cells on both sides, in hexadecimal. Regions are zones.</summary>
+/// <summary>
+/// Reads Fluent's .msh files in ASCII. They list faces with the cells on both sides, in hexadecimal. Regions are zones.
+/// </summary>
 internal sealed partial class FluentReader(MeshText text, MeshBuilder mesh)
 {
     private const int Nodes = 10, Cells = 12, Faces = 13, FirstBinary = 2000;
@@ -26,15 +28,18 @@ internal sealed partial class FluentReader(MeshText text, MeshBuilder mesh)
             {
                 words.Clear();
                 Enqueue(start.Groups[4].Value);
-                ReadSection(text.Integer(start.Groups[1].Value), text.Words(start.Groups[2].Value, 0), hasBody: start.Groups[3].Length > 0);
+                ReadSection(text.Integer(start.Groups[1].Value), text.Words(start.Groups[2].Value, 0),
+                    hasBody: start.Groups[3].Length > 0);
             }
         }
         foreach ((int zone, int first, int last) in cellZones)
         {
             for (int number = first; number <= last; number++)
             {
-                Cell cell = CellShapes.FromFaces([.. facesOfCell.GetValueOrDefault(number) ?? []], number) ?? throw new InputException(
-                    text.File, $"cell {number} is no tetrahedron, hexahedron, prism or pyramid. Mesh without polyhedra and hanging nodes.");
+                Cell cell = CellShapes.FromFaces([.. facesOfCell.GetValueOrDefault(number) ?? []], number)
+                    ?? throw new InputException(
+                    text.File, $"cell {number} is no tetrahedron, hexahedron, prism or pyramid. "
+                        + "Mesh without polyhedra and hanging nodes.");
                 mesh.Members(true, zone).Add(mesh.AddCell(cell.Nodes, number));
             }
         }
@@ -44,7 +49,8 @@ internal sealed partial class FluentReader(MeshText text, MeshBuilder mesh)
     {
         if (index > FirstBinary)
         {
-            throw text.Error($"this mesh of Fluent's is binary. Write it as ASCII. If meshio wrote it, {MeshFile.ByMeshio(text.File, "--input-format ansys ")}");
+            throw text.Error("this mesh of Fluent's is binary. Write it as ASCII. "
+                + $"If meshio wrote it, {MeshFile.ByMeshio(text.File, "--input-format ansys ")}");
         }
         if (index is 39 or 45 && header.Length >= 3)
         {

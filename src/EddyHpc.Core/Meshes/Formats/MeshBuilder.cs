@@ -45,14 +45,22 @@ internal sealed class MeshBuilder(MeshText text, double metresPerUnit)
     /// <summary>Likewise for a triangle or quadrangle.</summary>
     public int AddFacet(int[] tags)
     {
-        facets.Add(tags[..(tags.Length switch { 3 or 6 => 3, 4 or 8 or 9 => 4, _ => throw text.Damaged($"a face has {tags.Length} nodes") })]);
+        int corners = tags.Length switch
+        {
+            3 or 6 => 3,
+            4 or 8 or 9 => 4,
+            _ => throw text.Damaged($"a face has {tags.Length} nodes"),
+        };
+        facets.Add(tags[..corners]);
         return facets.Count - 1;
     }
 
     /// <summary>The cells or facets of a region, to be added to.</summary>
-    public List<int> Members(bool isVolume, int number) => members.GetValueOrDefault((isVolume, number)) ?? (members[(isVolume, number)] = []);
+    public List<int> Members(bool isVolume, int number) => members.GetValueOrDefault((isVolume, number))
+        ?? (members[(isVolume, number)] = []);
 
-    public int NextNumber(bool isVolume) => members.Keys.Where(key => key.IsVolume == isVolume).Select(key => key.Number).DefaultIfEmpty().Max() + 1;
+    public int NextNumber(bool isVolume) =>
+        members.Keys.Where(key => key.IsVolume == isVolume).Select(key => key.Number).DefaultIfEmpty().Max() + 1;
 
     public void Name(bool isVolume, int number, string name) => names[(isVolume, number)] = name;
 
@@ -60,7 +68,8 @@ internal sealed class MeshBuilder(MeshText text, double metresPerUnit)
     {
         if (cells.Count == 0)
         {
-            throw new InputException(file, "the mesh has no volume cells. EddyHpc needs a solid: mesh the volumes, and export them too.");
+            throw new InputException(file,
+                "the mesh has no volume cells. EddyHpc needs a solid: mesh the volumes, and export them too.");
         }
         int[] Nodes(int[] tags) => Array.ConvertAll(tags, tag => nodeOfTag.TryGetValue(tag, out int node)
             ? node

@@ -21,9 +21,11 @@ internal static partial class MeshFile
         Action<MeshText, MeshBuilder> read =
             AbaqusStart().IsMatch(head) ? AbaqusReader.Read
             : NetgenStart().IsMatch(head) ? NetgenReader.Read
-            : head.Contains("4 Mesh", StringComparison.Ordinal) && head.Contains("# sdim", StringComparison.Ordinal) ? ComsolReader.Read
+            : head.Contains("4 Mesh", StringComparison.Ordinal) && head.Contains("# sdim", StringComparison.Ordinal)
+            ? ComsolReader.Read
             : FluentStart().IsMatch(head) ? FluentReader.Read
-            : throw new InputException(file, $"this is no mesh of Gmsh, Abaqus, Netgen, COMSOL or Fluent in a form that can be read. {Conversion(file, head)}");
+            : throw new InputException(file,
+            $"this is no mesh of Gmsh, Abaqus, Netgen, COMSOL or Fluent in a form that can be read. {Conversion(file, head)}");
         // A binary section of Fluent's is found and refused as text.
         var text = new MeshText(file, bytes.AsSpan().Contains((byte)0) && TextDecoder.WideEncoding(bytes) is null
             ? Encoding.Latin1.GetString(bytes)
@@ -37,7 +39,8 @@ internal static partial class MeshFile
         return builder.ToMesh(file);
     }
 
-    public static string ByGmsh(string file) => $"Convert it with: gmsh {Quoted(file)} -save -format msh41 -o {Quoted(Converted(file))}";
+    public static string ByGmsh(string file) =>
+        $"Convert it with: gmsh {Quoted(file)} -save -format msh41 -o {Quoted(Converted(file))}";
 
     public static string ByMeshio(string file, string options = "") =>
         "Debian's meshio-tools can convert it, though all its cells may come out as the one region 0. "
@@ -49,16 +52,19 @@ internal static partial class MeshFile
         return extension switch
         {
             ".gz" => $"Unpack it with: gunzip --keep {Quoted(file)}",
-            ".stl" or ".obj" or ".ply" or ".off" => "That format holds only a surface. Give a mesh of the volume, or the part's shape as a STEP file.",
+            ".stl" or ".obj" or ".ply" or ".off" =>
+                "That format holds only a surface. Give a mesh of the volume, or the part's shape as a STEP file.",
             ".vtu" or ".xdmf" or ".xmf" => ByMeshio(file),
-            _ when ReadByGmsh.Contains(extension) && (extension != ".msh" || head.StartsWith("$NOD", StringComparison.Ordinal)) => ByGmsh(file),
+            _ when ReadByGmsh.Contains(extension)
+                && (extension != ".msh" || head.StartsWith("$NOD", StringComparison.Ordinal)) => ByGmsh(file),
             _ => "Export it from its mesher as text, in one of those formats.",
         };
     }
 
     /// <summary>A name beside the file that replaces no other.</summary>
     private static string Converted(string file) => Enumerable.Range(1, int.MaxValue - 1)
-        .Select(n => $"{Path.ChangeExtension(file, null)}{(n == 1 ? "" : $"-{n}")}.msh").First(name => name != file && !Path.Exists(name));
+        .Select(n => $"{Path.ChangeExtension(file, null)}{(n == 1 ? "" : $"-{n}")}.msh")
+        .First(name => name != file && !Path.Exists(name));
 
     private static string Quoted(string path) =>
         path.All(c => char.IsLetterOrDigit(c) || "/._-+".Contains(c)) ? path : $"'{Wording.Printable(path).Replace("'", @"'\''", StringComparison.Ordinal)}'";

@@ -42,11 +42,14 @@ internal sealed class MeshText(string file, string text)
     public string[] NextWords(int least = 1) => Words(NextContent().Split('#')[0], least);
 
     public string[] Words(string line, int least = 1) =>
-        line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is var words && words.Length >= least ? words : throw Damaged("this line is too short");
+        line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) is var words && words.Length >= least
+            ? words
+            : throw Damaged("this line is too short");
 
     public int NextInteger() => Integer(NextWords()[0]);
 
-    public int Integer(string word, NumberStyles style = NumberStyles.Integer) => int.TryParse(word, style, CultureInfo.InvariantCulture, out int value)
+    public int Integer(string word, NumberStyles style = NumberStyles.Integer) =>
+        int.TryParse(word, style, CultureInfo.InvariantCulture, out int value)
         ? value
         : throw Damaged($"{Wording.Quote(word)} stands where a whole number should");
 
@@ -58,7 +61,8 @@ internal sealed class MeshText(string file, string text)
 
     public InputException Damaged(string what) => Error($"{what}. The file is damaged; export it again.");
 
-    private double Real(string word) => double.TryParse(word.Replace('D', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+    private double Real(string word) =>
+        double.TryParse(word.Replace('D', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
         ? value
         : throw Damaged($"{Wording.Quote(word)} stands where a number should");
 }

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace EddyHpc.Results.Hdf5;
 
-/// <summary>HDF5 locks each file that it opens. That fails if another program has it, and always on some network file systems.</summary>
+/// <summary>
+/// HDF5 locks each file that it opens. That fails if another program has it, and always on some network file systems.
+/// </summary>
 internal static partial class FileLocks
 {
     private const int WouldBlock = 11;
@@ -20,7 +22,8 @@ internal static partial class FileLocks
         catch (IOException error) when (error.HResult == WouldBlock)
         {
             throw new InputException(
-                path, $"another program has this file open{(forWriting ? "" : " for writing")}, such as h5py, HDFView or a run. Close it there, and try again.");
+                path, $"another program has this file open{(forWriting ? "" : " for writing")}, such as h5py, "
+                    + "HDFView or a run. Close it there, and try again.");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

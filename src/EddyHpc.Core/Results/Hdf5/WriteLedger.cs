@@ -17,7 +17,8 @@ internal sealed class WriteLedger
         var ledger = new WriteLedger();
         foreach (string[] words in text.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(' ', 3)))
         {
-            ledger.entries[words[2]] = (int.Parse(words[0], CultureInfo.InvariantCulture), ulong.Parse(words[1], CultureInfo.InvariantCulture));
+            ledger.entries[words[2]] = (int.Parse(words[0], CultureInfo.InvariantCulture),
+                ulong.Parse(words[1], CultureInfo.InvariantCulture));
         }
         return ledger;
     }
@@ -29,13 +30,16 @@ internal sealed class WriteLedger
         entries[path] = firstRow == earlierRows ? (earlierRows + rows, earlierSum + SumOf(values)) : default;
     }
 
-    /// <summary>Whether a file has all that was written, and nothing that cannot be read. A full disk can leave either fault.</summary>
+    /// <summary>
+    /// Whether a file has all that was written, and nothing that cannot be read. A full disk can leave either fault.
+    /// </summary>
     public bool Matches(Hdf5File file)
     {
         try
         {
             return file.Walk().All(path => IsReadable(file, path)) && entries.All(entry =>
-                file.Pieces(entry.Key, entry.Value.Rows).Aggregate(0UL, (sum, piece) => sum + SumOf(piece.Span)) == entry.Value.Sum);
+                file.Pieces(entry.Key, entry.Value.Rows).Aggregate(0UL,
+                    (sum, piece) => sum + SumOf(piece.Span)) == entry.Value.Sum);
         }
         catch (EddyHpcException)
         {
@@ -43,7 +47,8 @@ internal sealed class WriteLedger
         }
     }
 
-    public override string ToString() => string.Join('\n', entries.Select(entry => FormattableString.Invariant($"{entry.Value.Rows} {entry.Value.Sum} {entry.Key}")));
+    public override string ToString() => string.Join('\n',
+        entries.Select(entry => FormattableString.Invariant($"{entry.Value.Rows} {entry.Value.Sum} {entry.Key}")));
 
     private static ulong SumOf(ReadOnlySpan<double> values) => TensorPrimitives.Sum(MemoryMarshal.Cast<double, ulong>(values));
 
