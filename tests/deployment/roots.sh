@@ -4,7 +4,9 @@
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 "$root/scripts/setup" roots
+# shellcheck disable=SC2034 # The tests use it.
 dotnet_folder=$(dirname "$(readlink -f "$(command -v dotnet)")")
+# shellcheck disable=SC2034 # Likewise.
 nuget_folder=$(dotnet nuget locals global-packages --list | cut -d ' ' -f 2)
 
 # make_root SUITE FOLDER: a bare Debian from this machine's mirror, with this machine's way to the network.

@@ -89,14 +89,22 @@ public class ContactTests : Sandbox
     public void AQuadrangleAgainstTrianglesIsNamedAndAPyramidMendsIt()
     {
         Mesh stack = TestMeshes.Grid([0, 10], [0, 10], [0, 10, 20]), prisms = stack.Split(Cells.Prisms);
-        Write("part.msh", prisms with { Cells = [stack.Cells[0], .. prisms.Cells[2..]], Facets = [],
-            Regions = [new Region(true, 1, "part", [0, 1, 2])] });
+        Write("part.msh", prisms with
+        {
+            Cells = [stack.Cells[0], .. prisms.Cells[2..]],
+            Facets = [],
+            Regions = [new Region(true, 1, "part", [0, 1, 2])],
+        });
         Assert.That(Refusal(Case(InField)),
             Does.Contain("the quadrangle at (0.005, 0.005, 0.01) m of hexahedron 1").And.Contain("triangle of prism"));
 
         Mesh pyramids = stack.Split(Cells.Pyramids);
-        Write("part.msh", pyramids with { Cells = [stack.Cells[0], .. pyramids.Cells[6..]], Facets = [],
-            Regions = [new Region(true, 1, "part", [0, 1, 2, 3, 4, 5, 6])] });
+        Write("part.msh", pyramids with
+        {
+            Cells = [stack.Cells[0], .. pyramids.Cells[6..]],
+            Facets = [],
+            Regions = [new Region(true, 1, "part", [0, 1, 2, 3, 4, 5, 6])],
+        });
         Assert.That(Check(Case(InField)), Does.Contain("parts     1"));
     }
 }
