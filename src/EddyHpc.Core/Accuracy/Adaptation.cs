@@ -111,20 +111,11 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
             }
             (Goal[] goals, SlotClasses classes) = (stages[^1].Pilot.Value.Goals, stages[^1].Pilot.Value.Classes);
             int[] marked = World.Broadcast(World.OnRoot(() => new Marking(classes).Choose(goals.Select(goal => (goal, targets.For(goal))))));
-            Trace(Coarse, goals, targets);
             if (marked.Length == 0)
             {
                 return;
             }
             Push(Bisection.Of(classes.Edges, marked));
-        }
-    }
-
-    private void Trace(Mesh coarse, Goal[] goals, Targets targets)
-    {
-        if (Environment.GetEnvironmentVariable("EDDYHPC_TRACE") is not null)
-        {
-            log.Line($"[{log.Seconds,7:F1} s]   pilot {coarse.Cells.Length} ({(new EdgeClasses(coarse) is var e ? string.Join("x", Enumerable.Range(0,3).Select(d => coarse.Cells.Where(c => c.Nodes.Length == 8).Select(c => e.Of(c, d)).Distinct().Count())) : "")}): " + string.Join(", ", goals.GroupBy(g => g.Kind).Select(k => $"{k.Key} {k.Max(g => g.Total):g2} ({k.Max(g => g.Total / targets.For(g)):F2}) [{string.Join(" ", Enumerable.Range(0,3).Select(d => $"{k.MaxBy(g => g.Total / targets.For(g))!.Shares.Where((_, i) => i % 3 == d).Sum():g2}"))}]")));
         }
     }
 
