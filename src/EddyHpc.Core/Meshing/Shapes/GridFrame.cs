@@ -1,5 +1,3 @@
-using EddyHpc.Meshes;
-
 namespace EddyHpc.Meshing.Shapes;
 
 /// <summary>Coordinates that a shape's faces may follow: x, y and z along any axes, or r, φ and z about any axis.</summary>
