@@ -10,14 +10,35 @@ internal sealed partial record ShapeFile(string Path, byte[] Content)
 {
     private static readonly Dictionary<string, string> Formats = new(StringComparer.OrdinalIgnoreCase)
     {
-        [".geo"] = "geo", [".step"] = "step", [".stp"] = "step", [".brep"] = "brep", [".brp"] = "brep", [".iges"] = "iges", [".igs"] = "iges",
+        [".geo"] = "geo",
+        [".step"] = "step",
+        [".stp"] = "step",
+        [".brep"] = "brep",
+        [".brp"] = "brep",
+        [".iges"] = "iges",
+        [".igs"] = "iges",
     };
 
     private static readonly Dictionary<string, double> MetresInUnit = new(StringComparer.OrdinalIgnoreCase)
     {
-        ["$"] = 1, ["M"] = 1, ["METRE"] = 1, ["KILO"] = 1e3, ["KM"] = 1e3, ["DECI"] = 0.1, ["CENTI"] = 1e-2, ["CM"] = 1e-2,
-        ["MILLI"] = 1e-3, ["MM"] = 1e-3, ["MILLIMETRE"] = 1e-3, ["MICRO"] = 1e-6, ["UM"] = 1e-6,
-        ["INCH"] = 0.0254, ["IN"] = 0.0254, ["FOOT"] = 0.3048, ["FT"] = 0.3048, ["MIL"] = 2.54e-5,
+        ["$"] = 1,
+        ["M"] = 1,
+        ["METRE"] = 1,
+        ["KILO"] = 1e3,
+        ["KM"] = 1e3,
+        ["DECI"] = 0.1,
+        ["CENTI"] = 1e-2,
+        ["CM"] = 1e-2,
+        ["MILLI"] = 1e-3,
+        ["MM"] = 1e-3,
+        ["MILLIMETRE"] = 1e-3,
+        ["MICRO"] = 1e-6,
+        ["UM"] = 1e-6,
+        ["INCH"] = 0.0254,
+        ["IN"] = 0.0254,
+        ["FOOT"] = 0.3048,
+        ["FT"] = 0.3048,
+        ["MIL"] = 2.54e-5,
     };
 
     public string Format => Formats[System.IO.Path.GetExtension(Path)];
