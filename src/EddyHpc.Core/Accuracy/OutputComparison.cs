@@ -18,6 +18,9 @@ internal sealed class OutputComparison
     // A signature that is zero is judged against this share of its field.
     private const double FaintSignature = 1e-3;
 
+    // Coarse meshes converge more slowly than their roughness says. Between these relative differences, errors grow by up to this share.
+    private const double Settled = 0.03, Unsettled = 0.09, Distrust = 0.5;
+
     // The integrals are no better than this.
     private const double LeastError = 1e-5;
 
@@ -44,8 +47,9 @@ internal sealed class OutputComparison
         double[] eddy = EddyPart();
         bool isResistive = analysis == "frequency" && quantity is "Z" or "dZ" or "loss" or "region_loss";
         double Blindness(int index) => isResistive && index % parts == 0 ? Math.Sqrt(problem.Studies.Hz[index / width] / estimate.BlindHz) - 1 : 0;
+        double[] caution = Caution(eddy.Any(value => value != 0) ? eddy : values);
         double ErrorOf(int index) => Math.Max(
-            factor * Math.Max(differences[index], Sharing * SharedDifference(index)),
+            factor * caution[index / width] * Math.Max(differences[index], Sharing * SharedDifference(index)),
             Math.Max(Math.Max(estimate.Floor, solver), Blindness(index)) * Math.Abs(eddy[index]));
         Errors = [.. values.Select((value, index) => double.IsFinite(value) ? ErrorOf(index) : 0)];
         Findings = [.. analysis switch
@@ -88,6 +92,19 @@ internal sealed class OutputComparison
     private double Peak(double[] numbers, IEnumerable<int> indices) => indices.Select(index => Size(numbers, index)).DefaultIfEmpty().Max();
 
     private IEnumerable<int> Row(int row) => Enumerable.Range(row * width, width);
+
+    /// <summary>A factor for each row's errors, from how far apart the meshes are there. Even steps are one signal.</summary>
+    private double[] Caution(double[] decided)
+    {
+        double Of(int[] indices) =>
+            1 + Distrust * Math.Clamp((Ratio(Peak(differences, indices), Peak(decided, indices)) - Settled) / (Unsettled - Settled), 0, 1);
+        int[] rows = [.. Enumerable.Range(0, Shape[0])];
+        if (analysis == "transient" && problem.Studies.Transient!.Times is null)
+        {
+            return [.. Enumerable.Repeat(Of([.. rows.Where(IsJudged).SelectMany(Row)]), rows.Length)];
+        }
+        return Array.ConvertAll(rows, row => Of([.. Row(row)]));
+    }
 
     /// <summary>The part of each value that the mesh decides. A coil's reactance in air, and a source's own field, are exact.</summary>
     private double[] EddyPart()

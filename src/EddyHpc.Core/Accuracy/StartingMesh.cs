@@ -58,6 +58,13 @@ internal sealed class StartingMesh
     private static Mesh Lined(Mesh mesh, Func<Mesh, Problem> bind, double accuracy)
     {
         Problem problem = bind(mesh);
+        // A sheet of current crowds to the edges of a face. Symmetry hides that from one cell across it, and from two.
+        for (int pass = 0; pass < 2 && problem.HasIdealConductors; pass++)
+        {
+            var sizing = new StartingMesh(problem, accuracy);
+            sizing.MarkSurfaces();
+            problem = sizing.marked.Count == 0 ? problem : bind(Bisection.Of(sizing.classes, sizing.marked));
+        }
         foreach (double resistivity in problem.Configurations[0].Resistivity.Where(double.IsFinite).Distinct().Order())
         {
             Solid solid = problem.Solid;
@@ -141,7 +148,9 @@ internal sealed class StartingMesh
                     double depth = lengths[Roughness.SlotOf(element, group)], resistivity = configuration.Resistivity[index];
                     double remoteness = Math.Max(0, Gap(solid.Faces[faces[side]]) - nearest);
                     bool hasSkin = resistivity > 0 && configuration == problem.Configurations[0] && depth < lengths.Max() && !electrodes.Contains(faces[side]);
-                    if (IsSurface(faces[element.Opposite(side)]) || (depth == lengths.Max() && IsSecondToLast(index, side)) || (hasSkin && depth > SkinCell * Physics.SkinDepth(resistivity, hz) + 2 * remoteness))
+                    bool hidesSkin = hasSkin && depth > SkinCell * Physics.SkinDepth(resistivity, hz) + 2 * remoteness;
+                    bool isLong = depth == lengths.Max() || (resistivity == 0 && 4 * depth > lengths.Order().ElementAt(1));
+                    if (IsSurface(faces[element.Opposite(side)]) || (isLong && IsSecondToLast(index, side)) || hidesSkin)
                     {
                         marked.Add(classes.Of(cell, group));
                     }

@@ -116,7 +116,7 @@ public class AccuracyTests : Sandbox
     [Test]
     public void AKilledRunGoesOnFromItsLastRound()
     {
-        Write("case.toml", Bar.Replace("[1000]", "[30000]", StringComparison.Ordinal));
+        Write("case.toml", Bar.Replace("[1000]", "[30000]", StringComparison.Ordinal).Insert(0, "mesh.accuracy = 0.004\n"));
         using (var run = new Shell(Folder, ["bash", "-c", "exec \"$@\" >log", "logged", .. Shell.Program, "run", "case.toml"]))
         {
             SpinWait.SpinUntil(() => run.HasExited || (File.Exists(PathOf("log")) && File.ReadAllText(PathOf("log")).Contains("round 2", StringComparison.Ordinal)));
