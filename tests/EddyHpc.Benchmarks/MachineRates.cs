@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Numerics.Tensors;
+using EddyHpc.Algebra;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Benchmarks;

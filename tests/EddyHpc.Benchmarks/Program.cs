@@ -1,4 +1,3 @@
-using EddyHpc;
 using EddyHpc.Benchmarks;
 
 if (args is [MachineRates.Command, string size])

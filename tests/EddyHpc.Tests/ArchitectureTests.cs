@@ -5,7 +5,10 @@ namespace EddyHpc.Tests;
 public class ArchitectureTests
 {
     private static readonly string[] Folders =
-        ["Common", "Parallel", "Meshes", "Meshing", "Integrals", "Sources", "Cases", "Basis", "Operators", "Solvers", "Analyses", "Accuracy", "Results", "Runs"];
+    [
+        "Common", "Parallel", "Algebra", "Meshes", "Meshing", "Integrals", "Sources", "Cases", "Basis", "Operators",
+        "Models", "Solvers", "Analyses", "Accuracy", "Results", "Report", "Runs", "Api",
+    ];
 
     [Test]
     public void NoFolderUsesOneBelowIt()

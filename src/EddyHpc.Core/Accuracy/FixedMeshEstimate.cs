@@ -1,6 +1,7 @@
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
+using EddyHpc.Models;
 using EddyHpc.Solvers;
 
 namespace EddyHpc.Accuracy;

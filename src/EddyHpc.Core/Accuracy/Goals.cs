@@ -1,5 +1,7 @@
 using System.Numerics;
+using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Models;
 using EddyHpc.Parallel;
 using EddyHpc.Solvers;
 

@@ -1,5 +1,6 @@
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
+using EddyHpc.Models;
 using EddyHpc.Parallel;
 using EddyHpc.Solvers;
 

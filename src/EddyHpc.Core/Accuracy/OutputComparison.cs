@@ -1,5 +1,7 @@
+using EddyHpc.Algebra;
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
+using EddyHpc.Models;
 using EddyHpc.Parallel;
 using EddyHpc.Solvers;
 using EddyHpc.Sources;

@@ -3,6 +3,7 @@ using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
 using EddyHpc.Parallel;
+using EddyHpc.Solvers;
 using EddyHpc.Sources;
 
 namespace EddyHpc.Accuracy;

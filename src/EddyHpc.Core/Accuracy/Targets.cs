@@ -1,3 +1,4 @@
+using EddyHpc.Algebra;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Accuracy;

@@ -1,5 +1,6 @@
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
+using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Parallel;
 using EddyHpc.Solvers;

@@ -1,3 +1,6 @@
+using EddyHpc.Algebra;
+using EddyHpc.Models;
+
 namespace EddyHpc.Analyses;
 
 /// <summary>A dataset's place, shape and units. A complex one interleaves real and imaginary parts.</summary>
@@ -23,10 +26,10 @@ internal interface IResultStore
 /// <param name="Index">The number of the frequency, step or mode, from 0.</param>
 /// <param name="Value">In hertz, or seconds, or the mode's time constant.</param>
 /// <param name="Fluxes">One column, or real and imaginary ones.</param>
-internal sealed record Snapshot(string Kind, int Index, double Value, Parallel.Matrix Fluxes);
+internal sealed record Snapshot(string Kind, int Index, double Value, Matrix Fluxes);
 
 /// <summary>What an analysis of one configuration works with. The store and the drawing are used on rank 0 alone.</summary>
-internal sealed record AnalysisContext(Solvers.Solution Solution, string Configuration, IResultStore? Store, Action<Snapshot> Draw, RunLog Log)
+internal sealed record AnalysisContext(Solution Solution, string Configuration, IResultStore? Store, Action<Snapshot> Draw, RunLog Log)
 {
     public Cases.Problem Problem => Solution.Problem;
 

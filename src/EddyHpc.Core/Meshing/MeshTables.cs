@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using EddyHpc.Algebra;
 using EddyHpc.Meshes;
 using EddyHpc.Parallel;
 

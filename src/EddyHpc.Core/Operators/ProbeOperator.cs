@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Integrals;
 using EddyHpc.Parallel;

@@ -74,12 +74,6 @@ internal static unsafe partial class World
     public static string Broadcast(string? text, int owner = 0) =>
         Encoding.UTF8.GetString(Broadcast(Encoding.UTF8.GetBytes(text ?? ""), owner));
 
-    public static Matrix Broadcast(Matrix? matrix, int owner = 0)
-    {
-        int[] shape = Broadcast(Rank == owner ? new[] { matrix!.Rows, matrix.Columns } : null, owner);
-        return new Matrix(shape[0], shape[1], Broadcast(Rank == owner ? matrix!.Packed() : null, owner));
-    }
-
     /// <summary>Copies one rank's memory into another's of the same length. The other ranks pass it by.</summary>
     public static void Send<T>(Span<T> values, int from, int to)
         where T : unmanaged
@@ -101,15 +95,6 @@ internal static unsafe partial class World
         }
     }
 
-    /// <summary>Gives rank 0 the matrix that <paramref name="owner"/> holds. The others get its columns without any rows.</summary>
-    public static Matrix ToRoot(Matrix? matrix, int owner)
-    {
-        int[] shape = Broadcast(Rank == owner ? new[] { matrix!.Rows, matrix.Columns } : null, owner);
-        Matrix held = Rank == owner ? matrix! : new Matrix(IsRoot ? shape[0] : 0, shape[1]);
-        Send(held.Entries, owner, 0);
-        return IsRoot ? held : new Matrix(0, shape[1]);
-    }
-
     /// <summary>Trades arrays with one other rank, which makes the same call. It is not collective.</summary>
     public static T[] Swap<T>(T[] values, int partner)
         where T : unmanaged
@@ -127,28 +112,22 @@ internal static unsafe partial class World
         return Trade(values, Trade([values.Length], 1)[0]);
     }
 
-    public static Matrix Swap(Matrix matrix, int partner)
-    {
-        int[] shape = Swap([matrix.Rows, matrix.Columns], partner);
-        return new Matrix(shape[0], shape[1], Swap(matrix.Packed(), partner));
-    }
-
     public static double Sum(double value) => All.Allreduce(value, Operation<double>.Add);
 
     public static double Max(double value) => All.Allreduce(value, Operation<double>.Max);
 
     public static bool Any(bool value) => Max(value ? 1 : 0) > 0;
 
-    /// <summary>The sum over ranks, on every rank. It may share the argument's storage.</summary>
-    public static Matrix Sum(Matrix part)
+    /// <summary>The sum over ranks, on every rank. It may be the argument itself.</summary>
+    public static double[] Sum(double[] part)
     {
-        if (Size == 1 || part.IsEmpty)
+        if (Size == 1 || part.Length == 0)
         {
             return part;
         }
-        double[] total = GC.AllocateUninitializedArray<double>(part.Rows * part.Columns);
-        All.Allreduce(part.Packed(), Operation<double>.Add, ref total);
-        return new Matrix(part.Rows, part.Columns, total);
+        double[] total = GC.AllocateUninitializedArray<double>(part.Length);
+        All.Allreduce(part, Operation<double>.Add, ref total);
+        return total;
     }
 
     /// <summary>Sums into <paramref name="total"/> on rank 0, for callers that reuse their buffers.</summary>
@@ -181,11 +160,7 @@ internal static unsafe partial class World
         return Array.ConvertAll(receiveCounts, count => incoming[first..(first += count)]);
     }
 
-    /// <summary>Sends consecutive rows to the ranks in turn, and receives theirs likewise, in place.</summary>
-    public static void Exchange(Matrix outgoing, int[] sendRows, Matrix incoming, int[] receiveRows) =>
-        Exchange<double>(outgoing.Entries, sendRows, incoming.Entries, receiveRows, outgoing.Columns);
-
-    /// <summary>The same for rows of <paramref name="width"/> doubles, or floats, which travel as integers of their size.</summary>
+    /// <summary>Sends consecutive rows to the ranks in turn, and receives theirs likewise. Floats travel as integers of their size.</summary>
     public static void Exchange<T>(ReadOnlySpan<T> outgoing, int[] sendRows, Span<T> incoming, int[] receiveRows, int width)
         where T : unmanaged =>
         Exchange(outgoing, sendRows, incoming, receiveRows, width, sizeof(T) == sizeof(double) ? Unsafe.MPI_DOUBLE : Unsafe.MPI_INT);

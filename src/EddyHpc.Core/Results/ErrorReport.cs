@@ -2,7 +2,6 @@ using EddyHpc.Accuracy;
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
 using EddyHpc.Results.Hdf5;
-using EddyHpc.Results.Pictures;
 
 namespace EddyHpc.Results;
 

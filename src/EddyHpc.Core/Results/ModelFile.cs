@@ -1,5 +1,7 @@
 using EddyHpc.Accuracy;
+using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Parallel;
 using EddyHpc.Results.Hdf5;

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
+using EddyHpc.Algebra;
 using EddyHpc.Results.Hdf5;
 
 namespace EddyHpc.Results;
@@ -103,7 +104,7 @@ internal static class ModelSeal
             : null;
     }
 
-    private static bool IsPassive(Parallel.Matrix matrix)
+    private static bool IsPassive(Matrix matrix)
     {
         double slack = 1e-4 * matrix.Norm();
         return matrix.Rows == matrix.Columns && (matrix - matrix.Transposed()).Norm() <= slack

@@ -3,8 +3,8 @@ using EddyHpc.Analyses;
 using EddyHpc.Basis;
 using EddyHpc.Cases;
 using EddyHpc.Parallel;
+using EddyHpc.Report;
 using EddyHpc.Results;
-using EddyHpc.Results.Pictures;
 using EddyHpc.Solvers;
 
 namespace EddyHpc.Runs;

@@ -1,12 +1,13 @@
 using EddyHpc.Accuracy;
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
+using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Parallel;
+using EddyHpc.Report;
 using EddyHpc.Results;
 using EddyHpc.Results.Exports;
 using EddyHpc.Results.Hdf5;
-using EddyHpc.Results.Pictures;
 using EddyHpc.Solvers;
 
 namespace EddyHpc.Runs;

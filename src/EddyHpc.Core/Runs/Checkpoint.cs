@@ -1,9 +1,11 @@
 using System.Runtime.InteropServices;
 using EddyHpc.Accuracy;
+using EddyHpc.Algebra;
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
+using EddyHpc.Models;
 using EddyHpc.Parallel;
 using EddyHpc.Results;
 using EddyHpc.Results.Hdf5;

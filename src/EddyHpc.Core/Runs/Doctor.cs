@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
+using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Parallel;
 using EddyHpc.Results.Hdf5;

@@ -1,6 +1,7 @@
 using EddyHpc.Accuracy;
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
+using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Parallel;
 using EddyHpc.Results;

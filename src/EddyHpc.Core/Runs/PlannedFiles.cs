@@ -1,6 +1,6 @@
 using EddyHpc.Cases;
+using EddyHpc.Report;
 using EddyHpc.Results;
-using EddyHpc.Results.Pictures;
 
 namespace EddyHpc.Runs;
 

@@ -1,3 +1,5 @@
+using EddyHpc.Algebra;
+using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Parallel;
 

@@ -1,13 +1,11 @@
 using EddyHpc.Cases;
+using EddyHpc.Models;
 
 namespace EddyHpc.Solvers;
 
 /// <summary>The method for a run, why it was taken, and its predicted memory on the rank that needs most.</summary>
 internal sealed record MethodChoice(Method Method, string Reason, double BytesInRank)
 {
-    // The integrals of L are good to about this, so compression cannot be held any closer to the dense methods.
-    public const double TightestForKrylov = 1e-7;
-
     private static readonly Method[] Methods = [Method.Direct, Method.Modal, Method.Krylov];
 
     public string Name => SolverSettings.NameOf(Method);
@@ -65,7 +63,7 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
         Method.Direct when needsModel => "makes no modal model to save",
         Method.Direct when problem.Studies.Transient is { Theta: null } => "has no exact integrator",
         Method.Krylov when problem.HasIdealConductors => "cannot hold ideal conductors",
-        Method.Krylov when !isChosen && problem.Solver.Tolerance < TightestForKrylov => "cannot promise this tolerance",
+        Method.Krylov when !isChosen && problem.Solver.Tolerance < ErrorMonitor.TightestCompression => "cannot promise this tolerance",
         _ => null,
     };
 }

@@ -1,5 +1,9 @@
 using EddyHpc.Cases;
+using EddyHpc.Models;
 using EddyHpc.Operators;
+using EddyHpc.Solvers.Direct;
+using EddyHpc.Solvers.Krylov;
+using EddyHpc.Solvers.Modal;
 
 namespace EddyHpc.Solvers;
 

@@ -1,9 +1,13 @@
+using EddyHpc.Algebra;
 using EddyHpc.Basis;
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
+using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Operators.Compressed;
 using EddyHpc.Parallel;
+using EddyHpc.Solvers.Krylov;
+using EddyHpc.Solvers.Modal;
 
 namespace EddyHpc.Solvers;
 

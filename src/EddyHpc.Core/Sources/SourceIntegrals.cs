@@ -1,3 +1,4 @@
+using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Parallel;
 

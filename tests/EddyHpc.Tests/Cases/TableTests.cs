@@ -1,5 +1,6 @@
 using System.Text;
 using EddyHpc.Cases.Csv;
+using EddyHpc.Models;
 
 namespace EddyHpc.Tests;
 

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using EddyHpc.Report;
 
 namespace EddyHpc.Tests;
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using EddyHpc.Report;
 
 namespace EddyHpc.Tests;
 

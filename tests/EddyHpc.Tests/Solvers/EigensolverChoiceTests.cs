@@ -1,5 +1,6 @@
 using EddyHpc.Cases;
 using EddyHpc.Solvers;
+using EddyHpc.Solvers.Modal;
 
 namespace EddyHpc.Tests;
 

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Parallel;

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using EddyHpc.Algebra;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators.Compressed;

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.X86;
+using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Parallel;

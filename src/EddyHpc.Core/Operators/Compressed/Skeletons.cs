@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Parallel;

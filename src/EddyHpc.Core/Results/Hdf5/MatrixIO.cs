@@ -1,3 +1,4 @@
+using EddyHpc.Algebra;
 using EddyHpc.Analyses;
 using EddyHpc.Parallel;
 

@@ -1,3 +1,4 @@
+using EddyHpc.Algebra;
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
 using EddyHpc.Parallel;

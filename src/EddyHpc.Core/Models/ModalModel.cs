@@ -1,0 +1,54 @@
+using EddyHpc.Algebra;
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Models;
+
+/// <summary>
+/// One configuration as uncoupled modes, a′ + λ a = −m u′, each scaled to an inductance of 1, so that it loses λ a².
+/// The modal and Krylov methods both give this, and every analysis, saved model and export needs nothing else.
+/// </summary>
+/// <param name="Rates">Each mode's λ = 1/τ, slowest first; 0 in an ideal conductor.</param>
+/// <param name="System">Its inputs and outputs. The lifts are DC currents, so R_D is 0.</param>
+/// <param name="Shapes">The currents that the inputs can cause.</param>
+/// <param name="SlowModes">The slowest modes, driven or not.</param>
+/// <param name="Truncation">How far a Krylov model holds; null if the model has every mode.</param>
+internal sealed record ModalModel(double[] Rates, StateSpace System, CurrentShapes Shapes, SlowModes SlowModes, Truncation? Truncation)
+{
+    public ModalCore Core => new(Rates, System, Shapes.Projection);
+}
+
+/// <summary>The current as a sum of few shapes: the fluxes are Fluxes × [Projectionᵀ a; port currents].</summary>
+/// <param name="Projection">Modes × shapes.</param>
+/// <param name="Fluxes">Faces × (shapes + ports). Ranks other than 0 may lack its rows.</param>
+/// <param name="RegionForms">For each region, its loss as a quadratic form in those coefficients; none if one region is the whole.</param>
+internal sealed record CurrentShapes(Matrix Projection, Matrix Fluxes, Matrix[] RegionForms)
+{
+    public int Ports => Fluxes.Columns - Projection.Columns;
+
+    public static CurrentShapes Of(CurrentSpace space, Problem problem, Configuration configuration, Matrix projection, Matrix fluxes)
+    {
+        bool isOneRegion = problem.Regions is [var only] && only.Cells.Length == problem.Solid.Cells.Length;
+        return new CurrentShapes(projection, fluxes, isOneRegion ? [] : new RegionLosses(space, problem, configuration).Forms(fluxes));
+    }
+}
+
+/// <summary>What is known of a truncated model's error.</summary>
+/// <param name="Error">The estimate for the outputs that it was built for.</param>
+/// <param name="Compression">The relative error that the compressed L leaves in the eddy currents' field.</param>
+/// <param name="Coarser">The same model from fewer vectors, against which any other request is checked.</param>
+internal sealed record Truncation(double Error, double Compression, ModalCore Coarser);
+
+/// <summary>The part of a modal model that its error is judged by.</summary>
+/// <param name="Rates">Each mode's λ.</param>
+/// <param name="System">Its inputs and outputs.</param>
+/// <param name="Projection">Modes × shapes.</param>
+internal sealed record ModalCore(double[] Rates, StateSpace System, Matrix Projection)
+{
+    /// <summary>The model with no modes at all, for when there is no coarser one to compare with.</summary>
+    public ModalCore Emptied() => new(
+        [],
+        new StateSpace(System.Linkage.Slice(..0, ..), System.Linkage.Slice(..0, ..), System.ScanLinkage.Slice(..0, ..), System.Readings.Slice(..0, ..), System.Direct),
+        new Matrix(0, 0));
+}

@@ -1,0 +1,52 @@
+using EddyHpc.Algebra;
+using EddyHpc.Cases;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Models;
+
+/// <summary>Answers every analysis from a modal model.</summary>
+internal sealed class ModalSolution(Problem problem, ModalModel model) : Solution(problem, model.System)
+{
+    public ModalModel Model { get; } = model;
+
+    public override SlowModes SlowModes => Model.SlowModes;
+
+    /// <summary>a = −m jω / (λ + jω), with real parts first. An ideal mode keeps its flux at zero, at DC too.</summary>
+    public static Matrix Respond(double omega, double[] rates, Matrix linkage) => Matrix.SideBySide(
+        linkage.Copy().ScaleRows(n => rates[n] == 0 ? -1 : -omega * omega / (rates[n] * rates[n] + omega * omega)),
+        linkage.Copy().ScaleRows(n => rates[n] == 0 ? 0 : -omega * rates[n] / (rates[n] * rates[n] + omega * omega)));
+
+    /// <summary>The state just after t = 0: the steady state before it, and the jump that keeps each mode's flux.</summary>
+    public static Matrix InitialState(double[] rates, Matrix linkage, Drive drive) =>
+        (linkage * drive.Before).ScaleRows(n => rates[n] == 0 ? -1 : 0).Add(linkage * drive.Jump, -1);
+
+    public override double SettlingTime() => 1 / Model.Rates.FirstOrDefault(rate => rate > 0, double.PositiveInfinity);
+
+    public override Matrix Respond(double omega, Matrix resistiveCoupling, Matrix linkage) => Respond(omega, Model.Rates, linkage);
+
+    public override Matrix Fluxes(Matrix states, Matrix inputs) => Model.Shapes.Fluxes * Coefficients(Model.Shapes.Projection.TransposeTimes(states), inputs);
+
+    public override Matrix Losses(Matrix states, Matrix inputs) =>
+        Losses(states.ColumnDots(states.Copy().ScaleRows(n => Model.Rates[n])), Model.Shapes.Projection.TransposeTimes(states), inputs);
+
+    /// <summary>The same, from Σ λ a² and the shapes' coefficients.</summary>
+    public Matrix Losses(double[] ofModes, Matrix projected, Matrix inputs)
+    {
+        Matrix whole = Matrix.Column(inputs.ColumnDots(System.Direct.Resistance * inputs)).Add(Matrix.Column(ofModes));
+        if (Model.Shapes.RegionForms.Length == 0)
+        {
+            return Matrix.SideBySide([.. Enumerable.Repeat(whole, 1 + Problem.Regions.Length)]);
+        }
+        Matrix coefficients = Coefficients(projected, inputs);
+        return Matrix.SideBySide([whole, .. Model.Shapes.RegionForms.Select(form => Matrix.Column(coefficients.ColumnDots(form * coefficients)))]);
+    }
+
+    public override Stepper StartTransient(Transient transient) =>
+        transient.Times is null ? new ModalStepper(this, transient) : new ListedStepper(this, transient);
+
+    public override void Dispose()
+    {
+    }
+
+    private Matrix Coefficients(Matrix projected, Matrix inputs) => Matrix.Stacked(projected, inputs.Slice(..Model.Shapes.Ports, ..));
+}

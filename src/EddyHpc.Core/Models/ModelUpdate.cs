@@ -1,0 +1,45 @@
+using EddyHpc.Algebra;
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Models;
+
+/// <summary>The changes that a modal model takes without a new eigensolve.</summary>
+internal static class ModelUpdate
+{
+    /// <summary>Multiplying every resistivity by one factor leaves the modes' shapes, and multiplies their rates by it.</summary>
+    public static ModalModel Scaled(ModalModel model, double factor)
+    {
+        double[] Rates(double[] rates) => Array.ConvertAll(rates, rate => factor * rate);
+        StateSpace system = model.System with { Direct = model.System.Direct with { Resistance = factor * model.System.Direct.Resistance } };
+        return new ModalModel(
+            Rates(model.Rates),
+            system,
+            model.Shapes with { RegionForms = Array.ConvertAll(model.Shapes.RegionForms, form => factor * form) },
+            model.SlowModes with { TimeConstants = Array.ConvertAll(model.SlowModes.TimeConstants, tau => tau / factor) },
+            model.Truncation is { Coarser: var old } truncation
+                ? truncation with { Coarser = old with { Rates = Rates(old.Rates), System = old.System with { Direct = system.Direct } } }
+                : null);
+    }
+
+    /// <summary>Reads the model's current shapes with other sensors, cross-sections and regions. Collective.</summary>
+    public static ModalModel[] WithOutputs(ModalModel[] models, Problem problem, CurrentSpace space)
+    {
+        var probes = new ProbeOperator(space, problem);
+        Matrix sources = SourceOperator.Readings(problem);
+        return [.. models.Zip(problem.Configurations, (model, configuration) =>
+        {
+            Matrix readings = probes.Read(model.Shapes.Fluxes), direct = sources.Copy();
+            direct.Slice(..model.Shapes.Ports, ..).Add(readings.Slice(^model.Shapes.Ports.., ..));
+            StateSpace Read(StateSpace system, Matrix projection) =>
+                system with { Readings = projection * readings.Slice(..projection.Columns, ..), Direct = system.Direct with { Readings = direct } };
+            return model with
+            {
+                System = Read(model.System, model.Shapes.Projection),
+                Shapes = CurrentShapes.Of(space, problem, configuration, model.Shapes.Projection, model.Shapes.Fluxes),
+                Truncation = model.Truncation is { Coarser: var old } truncation ? truncation with { Coarser = old with { System = Read(old.System, old.Projection) } } : null,
+            };
+        })];
+    }
+}

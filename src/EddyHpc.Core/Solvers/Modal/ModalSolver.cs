@@ -1,0 +1,85 @@
+using EddyHpc.Algebra;
+using EddyHpc.Cases;
+using EddyHpc.Models;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Solvers.Modal;
+
+/// <summary>
+/// The set-up of the paper's TD2: every mode, from L v = μ (R + sL) v. Without ideal conductors s is 0, and μ is τ.
+/// With them R is singular, and s makes the pencil definite. Collective.
+/// </summary>
+internal static class ModalSolver
+{
+    private const double FrequenciesInDecade = 8, NegligibleShape = 1e-12;
+
+    public static ModalModel Solve(DenseCircuit dense, RunLog log)
+    {
+        Problem problem = dense.Shared.Problem;
+        double shift = dense.IdealLoops > 0 ? 100 * dense.SlowRate : 0;
+        using Eigenpairs pairs = Eigensolve(dense, shift, log);
+        double[] values = pairs.Values ?? throw DenseCircuit.NotDefinite(problem);
+        int[] order = [.. Enumerable.Range(0, values.Length).Reverse()];
+        if (values is [<= 0, ..])
+        {
+            throw DenseCircuit.NotDefinite(problem);
+        }
+        double[] rates = [.. order.Select((index, n) => n < dense.IdealLoops ? 0 : 1 / values[index] - shift)];
+        Matrix ToModes(Matrix rows) => rows.SelectRows(order).ScaleRows(n => 1 / Math.Sqrt(values[order[n]]));
+        Matrix ToLoops(Matrix modes) => pairs.Vectors.Times(modes.Copy().ScaleRows(n => 1 / Math.Sqrt(values[order[n]])).SelectRows(order));
+
+        Matrix spreading = dense.Spreading;
+        StateSpace loops = dense.System(spreading);
+        if (dense.Circuit.Configuration.Resistivity.Contains(0))
+        {
+            // The lifts were found with a stand-in resistivity; the modes make them exact DC currents.
+            Matrix coupling = ToModes(pairs.Coordinates(loops.ResistiveCoupling.Slice(.., ..spreading.Columns)));
+            loops = dense.System(spreading -= ToLoops(coupling.ScaleRows(n => rates[n] == 0 ? 0 : 1 / rates[n])));
+        }
+        Matrix linkage = ToModes(pairs.Coordinates(loops.Linkage));
+        var system = new StateSpace(
+            linkage, 0 * linkage, ToModes(pairs.Coordinates(loops.ScanLinkage)), ToModes(pairs.Vectors.Times(loops.Readings, transpose: true)), loops.Direct);
+
+        // Rank 0 alone decides, since a rounding difference between processors could change the number of shapes.
+        Matrix projection = World.Broadcast(World.IsRoot ? DrivenSubspace(rates, linkage) : null);
+        Matrix fluxes = Matrix.SideBySide(dense.Circuit.Basis.Loops.TransposeTimes(ToLoops(projection)), dense.Circuit.Lifts(spreading));
+        int[] drawn = [.. problem.Output.FieldModes.Where(mode => mode < rates.Length)];
+        var slow = new SlowModes(
+            [.. rates.Select(rate => 1 / rate)], drawn, dense.Circuit.Basis.Loops.TransposeTimes(ToLoops(Matrix.Of(rates.Length, drawn.Length, (n, j) => n == drawn[j] ? 1 : 0))));
+        return new ModalModel(rates, system, CurrentShapes.Of(dense.Shared.Space, problem, dense.Circuit.Configuration, projection, fluxes), slow, null);
+    }
+
+    private static Eigenpairs Eigensolve(DenseCircuit dense, double shift, RunLog log)
+    {
+        (DistributedMatrix, DistributedMatrix) NewPencil()
+        {
+            DistributedMatrix l = dense.NewInductance(), b = new(l.Rows, l.Rows);
+            b.SetMultipleOf(l, shift);
+            b.Add(dense.Resistance, 1);
+            return (l, b);
+        }
+        Matrix TimesB(Matrix x) => shift == 0 ? dense.Resistance * x : (dense.Resistance * x).Add(dense.InductanceTimes(x), shift);
+        SolverSettings settings = dense.Shared.Problem.Solver;
+        int unknowns = dense.Resistance.Rows;
+        if (!settings.UsesDivideAndConquer && !EigensolverChoice.BisectionFits(unknowns, World.Size))
+        {
+            log.Notice($"{unknowns:N0} unknowns on {Wording.Count(World.Size, "rank")} are too many for PDSYGVX, so PDSYEVD finds the modes.");
+        }
+        return new Eigenpairs(NewPencil, dense.InductanceTimes, TimesB, EigensolverChoice.Routes(settings, unknowns, World.Size), log);
+    }
+
+    /// <summary>
+    /// An orthonormal basis, modes × shapes, of the states that any drive can reach: the span of the frequency responses.
+    /// It has some twelve shapes for each input and decade of time constants, so currents can be drawn without all of V.
+    /// </summary>
+    private static Matrix DrivenSubspace(double[] rates, Matrix linkage)
+    {
+        var basis = new OrthonormalRows(rates.Length);
+        basis.Add(linkage.Transposed(), NegligibleShape);
+        for (double omega = rates.FirstOrDefault(rate => rate > 0) / 100; omega > 0 && omega < 100 * rates[^1]; omega *= Math.Pow(10, 1 / FrequenciesInDecade))
+        {
+            basis.Add(ModalSolution.Respond(omega, rates, linkage).Transposed(), NegligibleShape);
+        }
+        return basis.Columns(0, basis.Count);
+    }
+}
