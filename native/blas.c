@@ -5,7 +5,7 @@
 
 #include "export.h"
 
-void dgemm_(), dgemv_(), dtrsm_(), dpotrf_(), dsyevd_();
+void dgemm_(), dgemv_(), dtrsm_(), dtrsv_(), dpotrf_(), dsyevd_();
 
 EXPORT void eddy_dgemm(char transpose_a, char transpose_b, int m, int n, int k, double alpha, const double *a, int lda,
                        const double *b, int ldb, double beta, double *c, int ldc)
@@ -23,6 +23,11 @@ EXPORT void eddy_dtrsm(char side, char triangle, char transpose, int m, int n, c
 {
     const double one = 1;
     dtrsm_(&side, &triangle, &transpose, "N", &m, &n, &one, a, &lda, b, &ldb, (size_t)1, (size_t)1, (size_t)1, (size_t)1);
+}
+
+EXPORT void eddy_dtrsv(char triangle, char transpose, int n, const double *a, int lda, double *x, int x_step)
+{
+    dtrsv_(&triangle, &transpose, "N", &n, a, &lda, x, &x_step, (size_t)1, (size_t)1, (size_t)1);
 }
 
 EXPORT int eddy_dpotrf(int n, double *a, int lda)

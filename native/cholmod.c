@@ -8,81 +8,79 @@
 #include "export.h"
 
 /* A CHOLMOD built without METIS may lack it. */
-#pragma weak cholmod_bisect
+#pragma weak cholmod_metis
 
 typedef struct {
     cholmod_common common;
     cholmod_factor *factor;
+    cholmod_dense *solution, *work, *more_work;
 } Solver;
 
-/* A view of the caller's symmetric matrix, of which one triangle is read. */
+/* A view of the first n rows of the caller's symmetric matrix, of which the lower triangle is read. */
 static cholmod_sparse view(int n, int *starts, int *indices, double *values)
 {
     return (cholmod_sparse){.nrow = n, .ncol = n, .nzmax = starts[n], .p = starts, .i = indices, .x = values,
-                            .stype = -1, .itype = CHOLMOD_INT, .xtype = CHOLMOD_REAL, .dtype = CHOLMOD_DOUBLE,
+                            .stype = 1, .itype = CHOLMOD_INT, .xtype = CHOLMOD_REAL, .dtype = CHOLMOD_DOUBLE,
                             .sorted = 1, .packed = 1};
 }
 
 EXPORT void eddy_cholmod_free(Solver *solver)
 {
+    cholmod_free_dense(&solver->solution, &solver->common);
+    cholmod_free_dense(&solver->work, &solver->common);
+    cholmod_free_dense(&solver->more_work, &solver->common);
     cholmod_free_factor(&solver->factor, &solver->common);
     cholmod_finish(&solver->common);
     free(solver);
 }
 
-/* Orders the unknowns, unless told to keep their order. NULL when memory or 32-bit indices run out. */
-EXPORT Solver *eddy_cholmod_analyze(int n, int *starts, int *indices, double *values, int keeps_order)
+/* Writes an order that keeps the factor sparse: by nested dissection if asked and at hand, else by minimum degree. 0 on failure. */
+EXPORT int eddy_cholmod_order(int n, int *starts, int *indices, double *values, int dissects, int *order)
 {
+    cholmod_common common;
+    cholmod_start(&common);
+    common.print = 0;
+    cholmod_sparse matrix = view(n, starts, indices, values);
+    int is_done = dissects && cholmod_metis && cholmod_metis(&matrix, NULL, 0, 1, order, &common);
+    if (!is_done) {
+        common.nmethods = 1;
+        common.method[0].ordering = CHOLMOD_AMD;
+        common.supernodal = CHOLMOD_SIMPLICIAL;
+        cholmod_factor *pattern = cholmod_analyze(&matrix, &common);
+        is_done = pattern != NULL;
+        if (is_done) memcpy(order, pattern->Perm, (size_t)n * sizeof *order);
+        cholmod_free_factor(&pattern, &common);
+    }
+    cholmod_finish(&common);
+    return is_done;
+}
+
+/* Factors with the unknowns as they stand. The status is CHOLMOD's: 0 when done, 1 when the matrix is not definite,
+   and negative when memory or 32-bit indices run out. */
+EXPORT Solver *eddy_cholmod_factor(int n, int *starts, int *indices, double *values, int *status)
+{
+    *status = CHOLMOD_OUT_OF_MEMORY;
     Solver *solver = calloc(1, sizeof *solver);
     if (!solver) return NULL;
     cholmod_start(&solver->common);
     solver->common.print = 0;
     solver->common.supernodal = CHOLMOD_SUPERNODAL;
-    if (keeps_order) {
-        solver->common.nmethods = 1;
-        solver->common.method[0].ordering = CHOLMOD_NATURAL;
-        solver->common.postorder = 0;
-    }
-    cholmod_sparse matrix = view(n, starts, indices, values);
-    solver->factor = cholmod_analyze(&matrix, &solver->common);
-    if (!solver->factor) {
-        eddy_cholmod_free(solver);
-        return NULL;
-    }
-    return solver;
-}
-
-EXPORT void eddy_cholmod_order(Solver *solver, int *order)
-{
-    memcpy(order, solver->factor->Perm, solver->factor->n * sizeof *order);
-}
-
-/* Marks each unknown 0 or 1 for its half, or 2 for the separator. Negative on failure. */
-EXPORT int eddy_cholmod_bisect(int n, int *starts, int *indices, double *values, int *sides)
-{
-    if (!cholmod_bisect) return -1;
-    cholmod_common common;
-    cholmod_start(&common);
-    common.print = 0;
-    cholmod_sparse matrix = view(n, starts, indices, values);
-    const int separator = (int)cholmod_bisect(&matrix, NULL, 0, 0, sides, &common);
-    cholmod_finish(&common);
-    return separator;
-}
-
-/* Returns CHOLMOD's status: 0 when done, 1 when the matrix is not definite, -2 when memory ran out. */
-EXPORT int eddy_cholmod_factor(Solver *solver, int n, int *starts, int *indices, double *values)
-{
+    solver->common.nmethods = 1;
+    solver->common.method[0].ordering = CHOLMOD_NATURAL;
+    solver->common.postorder = 0;
     /* CHOLMOD starts four OpenMP threads whatever cores the rank has, and they then fight the other ranks. */
     void (*limit_nesting)(int) = dlsym(RTLD_DEFAULT, "omp_set_max_active_levels");
     if (limit_nesting) limit_nesting(0);
     cholmod_sparse matrix = view(n, starts, indices, values);
-    cholmod_factorize(&matrix, solver->factor, &solver->common);
-    return solver->common.status;
+    solver->factor = cholmod_analyze(&matrix, &solver->common);
+    if (solver->factor) cholmod_factorize(&matrix, solver->factor, &solver->common);
+    *status = solver->common.status;
+    cholmod_free_work(&solver->common);
+    return solver;
 }
 
-/* Copies the factor's last rows and columns, by rows. A supernode holds its columns whole, one after another. */
-EXPORT void eddy_cholmod_corner(Solver *solver, int size, double *corner)
+/* Moves the factor's last rows and columns out, by rows, and leaves the identity there. A supernode holds its columns whole. */
+EXPORT void eddy_cholmod_take_corner(Solver *solver, int size, double *corner)
 {
     const cholmod_factor *factor = solver->factor;
     const int *columns = factor->super, *row_starts = factor->pi, *value_starts = factor->px, *rows = factor->s;
@@ -91,23 +89,23 @@ EXPORT void eddy_cholmod_corner(Solver *solver, int size, double *corner)
         const size_t height = (size_t)(row_starts[node + 1] - row_starts[node]);
         for (int column = columns[node] > first ? columns[node] : first; column < columns[node + 1]; column++) {
             const size_t j = (size_t)(column - columns[node]);
-            const double *values = (double *)factor->x + value_starts[node] + j * height;
+            double *values = (double *)factor->x + value_starts[node] + j * height;
             for (size_t i = j; i < height; i++) {
                 corner[(size_t)(rows[row_starts[node] + i] - first) * size + column - first] = values[i];
+                values[i] = i == j;
             }
         }
     }
 }
 
-/* Overwrites the column-major right-hand sides with the solutions. */
+/* Overwrites the column-major right-hand sides with the solutions. 0 on failure. */
 EXPORT int eddy_cholmod_solve(Solver *solver, int system, int count, double *sides)
 {
     const size_t n = solver->factor->n, size = n * count;
     cholmod_dense b = {.nrow = n, .ncol = count, .nzmax = size, .d = n, .x = sides, .xtype = CHOLMOD_REAL,
                        .dtype = CHOLMOD_DOUBLE};
-    cholmod_dense *x = cholmod_solve(system, solver->factor, &b, &solver->common);
-    if (!x) return solver->common.status;
-    memcpy(sides, x->x, size * sizeof *sides);
-    cholmod_free_dense(&x, &solver->common);
-    return 0;
+    const int is_done = cholmod_solve2(system, solver->factor, &b, NULL, &solver->solution, NULL, &solver->work,
+                                       &solver->more_work, &solver->common);
+    if (is_done) memcpy(sides, solver->solution->x, size * sizeof *sides);
+    return is_done;
 }

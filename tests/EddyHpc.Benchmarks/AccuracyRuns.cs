@@ -31,7 +31,7 @@ internal static class AccuracyRuns
         {
             (Measured run, Verdict[] verdicts) = Solve(bench, name, Prepare(bench, name), "");
             Judge($"  {name}: true over asked error", verdicts.Max(verdict => verdict.True) / (name == "shield" ? 3 * Asked : Asked), most: 1);
-            Judge($"  {name}: time over T", run.Wall / unit, most: 2);
+            Judge($"  {name}: time over T", run.Wall / unit, most: 1);
             Judge($"  {name}: GB", run.Memory["all_ranks"] / 1e9, most: 8);
             all.AddRange(verdicts);
             times.Add(run.Wall / unit);
@@ -42,7 +42,7 @@ internal static class AccuracyRuns
             Judge("  tube: true over asked error", ofTube.Max(verdict => verdict.True) / Asked, most: 1);
             all.AddRange(ofTube);
         }
-        Console.WriteLine($"median time over T {times.Order().ElementAtOrDefault(times.Count / 2):F2}");
+        Judge("the median time over T", times.Order().ElementAtOrDefault(times.Count / 2), most: 0.2);
         Coverage(all);
     }
 
@@ -61,7 +61,9 @@ internal static class AccuracyRuns
         }
         foreach (string name in Chosen(["tube", "tube-full", "sphere", "coil-plate", "busbar", "team4", "team7", "team15"]))
         {
-            JudgeFixed(bench, name, name.StartsWith("tube", StringComparison.Ordinal) ? TubeTruth() : TrueValue.Read($"{Cases}/{name}/truth.csv"), "");
+            TrueValue[] truth = name.StartsWith("tube", StringComparison.Ordinal) ? TubeTruth()
+                : name == "team15" ? RefinedScan(bench) : TrueValue.Read($"{Cases}/{name}/truth.csv");
+            JudgeFixed(bench, name, truth, "");
         }
     }
 
@@ -118,6 +120,16 @@ internal static class AccuracyRuns
                tesla * row[2],
                tesla * rows.Max(other => double.Hypot(other[1], other[2]))),
     ];
+
+    /// <summary>TEAM 15's measurement has the real coil's error in it, so a refined mesh stands in for the truth.</summary>
+    private static TrueValue[] RefinedScan(Workbench bench)
+    {
+        const string Dataset = "/slot/frequency/scan_signature/probe";
+        bench.Run("team15", 2, $"mesh.plate.refinement= mesh.accuracy={Asked}");
+        using ResultsFile results = bench.Open("results");
+        System.Numerics.Complex[] scan = results.ReadComplex(Dataset);
+        return [.. scan.Select((value, position) => new TrueValue(Dataset, [0, position], value.Real, value.Imaginary, scan.Max(other => other.Magnitude)))];
+    }
 
     private static (Measured Run, Verdict[] Verdicts) Solve(Workbench bench, string name, TrueValue[] truth, string words)
     {

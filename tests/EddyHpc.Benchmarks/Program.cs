@@ -1,3 +1,4 @@
+using EddyHpc;
 using EddyHpc.Benchmarks;
 
 if (args is [MachineRates.Command, string size])
@@ -12,6 +13,8 @@ Dictionary<string, Action<Workbench>> parts = new()
     ["model"] = LargeRuns.SavedModel,
     ["scaling"] = LargeRuns.Scaling,
     ["examples"] = ExampleRuns.Times,
+    ["release"] = ReleaseRuns.Compare,
+    ["million"] = ReleaseRuns.Million,
     ["accuracy"] = AccuracyRuns.Refined,
     ["fixed"] = AccuracyRuns.Fixed,
     ["variations"] = AccuracyRuns.Variations,

@@ -1,9 +1,8 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
-using EddyHpc.Parallel;
-using EddyHpc.Solvers;
 
 namespace EddyHpc.Accuracy;
 
@@ -34,6 +33,9 @@ internal sealed class Goals
     // A change that loses less than this share of the whole is rounding.
     private const double FaintestChange = 1e-11;
 
+    // What a sharp edge weighs. In a scan's signature the errors elsewhere partly cancel, and those at the flaw's edges do not.
+    private const double EdgeFactor = 2.5, ScannedEdgeFactor = 6;
+
     private readonly Trial trial;
     private readonly Problem problem;
     private readonly Roughness[] roughness;
@@ -41,7 +43,8 @@ internal sealed class Goals
     public Goals(Trial trial)
     {
         (this.trial, problem) = (trial, trial.Problem);
-        roughness = Array.ConvertAll(problem.Configurations, configuration => new Roughness(trial.Space, configuration, trial.Bulges));
+        var traces = new FaceTraces(trial.Space, trial.Bulges);
+        roughness = Array.ConvertAll(problem.Configurations, configuration => new Roughness(traces, configuration));
     }
 
     /// <summary>The goals of the sources together, of a few positions of each scan, and of the modes that the trial has kept.</summary>
@@ -64,7 +67,7 @@ internal sealed class Goals
     public IEnumerable<Goal> OfSensor(double[] hz, int sensor, int input, int dipoles, SlotClasses classes)
     {
         ModalModel model = trial.Models[0];
-        double wall = 2 * Sizes.VolumeOverArea(problem.Solid, _ => true);
+        double wall = 2 * problem.Solid.VolumeOverArea(_ => true);
         foreach (double own in hz)
         {
             var response = new FrequencyResponse(problem, model.System, Omega(own), (omega, _, linkage) => ModalSolution.Respond(omega, model.Rates, linkage));
@@ -110,7 +113,20 @@ internal sealed class Goals
         return sum;
     }
 
-    private static double Squared(Matrix jumps, int face) => System.Numerics.Tensors.TensorPrimitives.SumOfSquares<double>(jumps.Slice((3 * face)..(3 * face + 3), ..).Entries);
+    /// <summary>The squared length of the jumps at a face, less others if they are given.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double Squared(Matrix jumps, int face, Matrix? others = null)
+    {
+        int width = 3 * jumps.Columns;
+        ReadOnlySpan<double> own = jumps.Entries.Slice(width * face, width), less = others is null ? [] : others.Entries.Slice(width * face, width);
+        double sum = 0;
+        for (int i = 0; i < own.Length; i++)
+        {
+            double jump = less.IsEmpty ? own[i] : own[i] - less[i];
+            sum += jump * jump;
+        }
+        return sum;
+    }
 
     /// <summary>At DC a coil drives nothing, but the limit of low frequencies has the right shape.</summary>
     private double Omega(double hz) => Math.Max(Math.Tau * hz, 1e-4 * trial.Models[0].Rates.FirstOrDefault(rate => rate > 0, 1));
@@ -135,6 +151,7 @@ internal sealed class Goals
     /// <summary>The moments of a configuration's currents: the real part of each, and then the imaginary part of each.</summary>
     private Matrix Moments(int configuration, double hz, Excitation drive)
     {
+        ProcessMemory.Recycle();
         ModalModel model = trial.Models[configuration];
         Matrix linkage = drive.Positions.Length == 0 ? model.System.Linkage * drive.Inputs : model.System.ScanLinkage.Transposed().SelectRows(drive.Positions).Transposed();
         Matrix states = ModalSolution.Respond(Omega(hz), model.Rates, linkage);
@@ -164,7 +181,7 @@ internal sealed class Goals
     /// </summary>
     private Goal? Signature(double hz, int flaw, Matrix own, Matrix whole, Matrix wholeJumps, bool isOwnReceiver)
     {
-        Matrix change = own - whole, jumps = roughness[flaw].Jumps(own), changeJumps = jumps - wholeJumps;
+        Matrix jumps = roughness[flaw].Jumps(own), change = own.Add(whole, -1);
         // The change is weighed in the flaw too, with the better of its two conductivities.
         double[] losses = [.. roughness[0].Losses(change).Zip(roughness[flaw].Losses(change), (a, b) => a > 0 && b > 0 ? Math.Min(a, b) : a + b)];
         double loss = losses.Sum();
@@ -172,10 +189,17 @@ internal sealed class Goals
         {
             return null;
         }
-        double Difference(int face) => Enumerable.Range(0, own.Columns / 2)
-            .Sum(column => (Product(jumps, jumps, face, column) - Product(wholeJumps, wholeJumps, face, column)).Magnitude);
-        double[] slots = roughness[flaw].InSlots(face => isOwnReceiver ? Difference(face) : Squared(changeJumps, face));
-        roughness[flaw].SharpenAtEdges(slots);
+        double Difference(int face)
+        {
+            double sum = 0;
+            for (int column = 0; column < jumps.Columns / 2; column++)
+            {
+                sum += (Product(jumps, jumps, face, column) - Product(wholeJumps, wholeJumps, face, column)).Magnitude;
+            }
+            return sum;
+        }
+        double[] slots = roughness[flaw].InSlots(face => isOwnReceiver ? Difference(face) : Squared(jumps, face, wholeJumps));
+        roughness[flaw].SharpenAtEdges(slots, isOwnReceiver ? ScannedEdgeFactor : EdgeFactor);
         roughness[flaw].AddFacets(slots, losses);
         return new Goal(GoalKind.Signature, hz, Array.ConvertAll(slots, share => share / loss));
     }
@@ -195,7 +219,7 @@ internal sealed class Goals
         Roughness own = roughness[configuration];
         double[] losses = own.Losses(moments), slots = own.InSlots(squaredJump);
         own.SteepenAtSurfaces(slots, losses);
-        own.SharpenAtEdges(slots);
+        own.SharpenAtEdges(slots, EdgeFactor);
         own.RequireSkin(slots, losses, hz);
         own.AddFacets(slots, losses);
         double loss = losses.Where((_, cell) => !own.IsIdeal[cell]).Sum();
@@ -216,7 +240,7 @@ internal sealed class Goals
     private double[] IdealShares(Roughness own, double[] losses, double[] slots)
     {
         double[] shares = new double[slots.Length];
-        double stored = 0, scale = Sizes.VolumeOverArea(problem.Solid, cell => own.IsIdeal[cell]);
+        double stored = 0, scale = problem.Solid.VolumeOverArea(cell => own.IsIdeal[cell]);
         foreach ((int index, Meshes.Cell cell) in problem.Solid.Cells.Index().Where(entry => own.IsIdeal[entry.Index]))
         {
             double[] lengths = Sizes.OfSlots(problem.Solid.Mesh, cell);

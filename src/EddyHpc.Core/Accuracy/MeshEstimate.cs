@@ -2,7 +2,6 @@ using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
 using EddyHpc.Parallel;
-using EddyHpc.Solvers;
 
 namespace EddyHpc.Accuracy;
 

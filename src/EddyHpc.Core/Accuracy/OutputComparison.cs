@@ -2,8 +2,6 @@ using EddyHpc.Algebra;
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
 using EddyHpc.Models;
-using EddyHpc.Parallel;
-using EddyHpc.Solvers;
 using EddyHpc.Sources;
 
 namespace EddyHpc.Accuracy;

@@ -3,7 +3,6 @@ using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
 using EddyHpc.Parallel;
-using EddyHpc.Solvers;
 using EddyHpc.Sources;
 
 namespace EddyHpc.Accuracy;
@@ -76,7 +75,7 @@ internal sealed class Pilot
     private static IEnumerable<(Sensor Sensor, Source Dipoles, int Count)> NearSensors(Problem problem, Random random)
     {
         Solid solid = problem.Solid;
-        double reach = solid.Bounds.Size.Length / 3, smallest = Sizes.VolumeOverArea(solid, _ => true) / 2;
+        double reach = solid.Bounds.Size.Length / 3, smallest = solid.VolumeOverArea(_ => true) / 2;
         Sensor[] near = [.. problem.Sensors.Where(sensor => sensor.Points.Any(point => solid.Bounds.Grown(reach).Contains(point)))];
         CellGeometry[] skin = near.Length == 0 ? [] : [.. solid.Faces.Where(face => face.IsBoundary).Select(face => face.Back).Distinct()
             .Select(cell => new CellGeometry(solid.Cells[cell].Kind, solid.Corners(cell)))];

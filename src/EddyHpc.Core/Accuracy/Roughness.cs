@@ -1,10 +1,9 @@
+using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
-using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
 using EddyHpc.Operators;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Accuracy;
 
@@ -18,67 +17,81 @@ internal sealed class Roughness
     /// <summary>A cell has a slot for each direction that it can be cut in: see <see cref="SlotOf"/>.</summary>
     public const int Slots = 3;
 
-    // Faces of triangles and tetrahedra have no opposite. These weights are fitted to the sphere and the coil over a plate.
-    private const double TriangleWeight = 1, TetrahedronWeight = 1;
-
     private readonly CurrentSpace space;
     private readonly Solid solid;
-    private readonly Bulges bulges;
+    private readonly FaceTraces traces;
     private readonly double[] resistivity;
     private readonly bool[] isOpen;
-    private readonly SparseMatrix jumps;
-    private readonly List<(int Face, int Slot, double Weight)> shares = [];
     private int[]? sharpSlots;
 
-    public Roughness(CurrentSpace space, Configuration configuration, Bulges bulges)
+    public Roughness(FaceTraces traces, Configuration configuration)
     {
-        (this.space, solid, this.bulges) = (space, space.Solid, bulges);
+        (space, solid, this.traces) = (traces.Space, traces.Space.Solid, traces);
         // An ideal conductor loses nothing, so its currents are weighed as if it were of any ordinary metal.
         resistivity = Array.ConvertAll(configuration.Resistivity, value => value == 0 ? 1e-8 : value);
         IsIdeal = Array.ConvertAll(configuration.Resistivity, value => value == 0);
         isOpen = [.. solid.Faces.Select((face, index) => configuration.Conducts(face.Back) && configuration.Conducts(face.Front)
             && !configuration.ClosedFaces.Contains(index) && IsIdeal[face.Back] == IsIdeal[face.Front])];
-        var rows = new SparseBuilder(space.Moments.Rows);
-        for (int face = 0; face < isOpen.Length; face++)
-        {
-            AddFace(face, rows);
-        }
-        jumps = rows.Build();
-        Weights = space.LossWeights(resistivity);
     }
 
     public bool[] IsIdeal { get; }
-
-    /// <summary>What turns the square of each moment into a loss.</summary>
-    public double[] Weights { get; }
 
     /// <summary>A hexahedron's slots are its groups of edges. Otherwise slot 0 rises through a prism, and slot 1 is all triangles.</summary>
     public static int SlotOf(Element element, int group) => element == Element.Hexahedron ? group : group < 0 || element.IsInTriangles(group) ? 1 : 0;
 
     /// <summary>√σ times the tangential jump of ρJ, in three rows for each face, for columns of moments.</summary>
-    public Matrix Jumps(Matrix moments) => jumps * moments;
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Matrix Jumps(Matrix moments)
+    {
+        var jumps = new Matrix(3 * isOpen.Length, moments.Columns);
+        for (int face = 0; face < isOpen.Length; face++)
+        {
+            if (!isOpen[face])
+            {
+                continue;
+            }
+            (double back, double front) = (resistivity[solid.Faces[face].Back], resistivity[solid.Faces[face].Front]);
+            double scale = 1 / Math.Sqrt(Math.Max(back, front));
+            for (int column = 0; column < moments.Columns; column++)
+            {
+                (jumps[3 * face, column], jumps[3 * face + 1, column], jumps[3 * face + 2, column]) = traces.Along(face, scale * back, -scale * front, moments, column);
+            }
+        }
+        return jumps;
+    }
 
-    /// <summary>Shares out a product of jumps at each face among the slots of the cells beside it.</summary>
+    /// <summary>Shares out a product of jumps at each face among the slots of the cells beside it. Two open faces share a slot.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] InSlots(Func<int, double> product)
     {
         double[] slots = new double[Slots * solid.Cells.Length];
-        (int last, double value) = (-1, 0);
-        foreach ((int face, int slot, double weight) in shares)
+        for (int face = 0; face < isOpen.Length; face++)
         {
-            (last, value) = (face, face == last ? value : product(face));
-            slots[slot] += weight * value;
+            double value = isOpen[face] ? product(face) : 0;
+            for (int side = 0; side < 2 && isOpen[face]; side++)
+            {
+                ref readonly FaceTraces.Side own = ref traces.SideOf(face, side);
+                slots[own.Slot] += (own.Opposite >= 0 && isOpen[own.Opposite] ? 0.5 : 1) * own.Weight * value;
+            }
         }
         return slots;
     }
 
     /// <summary>Each cell's loss, summed over columns of moments.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Losses(Matrix moments)
     {
         double[] losses = new double[solid.Cells.Length];
-        for (int cell = 0; cell < losses.Length; cell++)
+        ReadOnlySpan<double> all = moments.Entries;
+        for (int place = 0, width = 3 * moments.Columns; place < losses.Length; place++)
         {
-            Range rows = space.MomentRows(space.Places[cell]..(space.Places[cell] + 1));
-            losses[cell] = Weights[rows.Start] * Math.Pow(moments.Slice(rows, ..).Norm(), 2);
+            int cell = space.Tree.Order[place];
+            double squares = 0;
+            foreach (double moment in all[(width * space.FirstDensity[place])..(width * space.FirstDensity[place + 1])])
+            {
+                squares += moment * moment;
+            }
+            losses[cell] = double.IsFinite(resistivity[cell]) ? resistivity[cell] / space.Cells[place].Volume * squares : 0;
         }
         return losses;
     }
@@ -107,24 +120,23 @@ internal sealed class Roughness
     }
 
     /// <summary>The current is infinite along an edge that it must turn round, so the cells there have more error than their jumps show.</summary>
-    public void SharpenAtEdges(double[] slots)
+    public void SharpenAtEdges(double[] slots, double factor)
     {
-        const double Factor = 2.5;
         foreach (int slot in sharpSlots ??= SharpSlots())
         {
-            slots[slot] *= Factor;
+            slots[slot] *= factor;
         }
     }
 
     /// <summary>A facet that spans an angle θ adds θ²/12 to the resistance along the curve and θ²/24 across it, though it keeps the volume.</summary>
     public void AddFacets(double[] slots, double[] losses)
     {
-        foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => bulges.Count > 0 && losses[entry.Index] > 0))
+        foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => traces.IsCurved && losses[entry.Index] > 0))
         {
             var element = Element.Of(cell);
             for (int group = 0; group < element.Groups.Length; group++)
             {
-                (Vec3 chord, Vec3 bulge) = MeanEdge(cell, group);
+                (Vec3 chord, Vec3 bulge) = traces.MeanEdge(cell, group);
                 double angle = 8 * bulge.Across(chord.Unit).Length / chord.Length;
                 slots[Slots * index + SlotOf(element, group)] += losses[index] * angle * angle / (element.IsInTriangles(group) ? 48 : 16);
             }
@@ -208,84 +220,4 @@ internal sealed class Roughness
             select Slots * wedge.Cell + slot;
         return [.. slots.Distinct()];
     }
-
-    private (Vec3 Chord, Vec3 Bulge) MeanEdge(Cell cell, int group)
-    {
-        (int From, int To)[] edges = Element.Of(cell).Groups[group];
-        Vec3 chord = default, bulge = default;
-        foreach ((int from, int to) in edges)
-        {
-            chord += solid.Mesh.Nodes[cell.Nodes[to]] - solid.Mesh.Nodes[cell.Nodes[from]];
-            bulge += bulges.Count > 0 ? bulges[cell.Nodes[from], cell.Nodes[to]] : default;
-        }
-        return (chord / edges.Length, bulge / edges.Length);
-    }
-
-    private void AddFace(int index, SparseBuilder rows)
-    {
-        Face face = solid.Faces[index];
-        if (!isOpen[index])
-        {
-            rows.EndRow();
-            rows.EndRow();
-            rows.EndRow();
-            return;
-        }
-        Vec3[] corners = solid.Points(face.Nodes);
-        (Vec3 center, Vec3 normal) = (Polygon.Center(corners), Polygon.Area(corners).Unit);
-        int[] cells = [face.Back, face.Front];
-        double[] depths = Array.ConvertAll(cells, cell => (space.Cells[space.Places[cell]].Centroid - center).Dot(normal) is var depth ? Math.Abs(depth) : 0);
-        Mat3[] turns = [Turn(face.Back, face.Front, index, center), Turn(face.Front, face.Back, index, center)];
-        double scale = 1 / Math.Sqrt(Math.Max(resistivity[face.Back], resistivity[face.Front]));
-        for (int axis = 0; axis < 3; axis++)
-        {
-            for (int side = 0; side < 2; side++)
-            {
-                CellGeometry cell = space.Cells[space.Places[cells[side]]];
-                Vec3 linear = cell.Whitening * (center - cell.Centroid);
-                Vec3 row = (1 - 2 * side) * scale * resistivity[cells[side]] / cell.Volume * turns[side].Combine(Vec3.Axis(axis).Across(normal));
-                for (int entry = 0; entry < 3 * cell.Densities; entry++)
-                {
-                    rows.Add(3 * space.FirstDensity[space.Places[cells[side]]] + entry, row[entry % 3] * (entry < 3 ? 1 : linear[entry / 3 - 1]));
-                }
-            }
-            rows.EndRow();
-        }
-        for (int side = 0; side < 2; side++)
-        {
-            AddShare(index, cells[side], depths[side] / depths.Sum());
-        }
-    }
-
-    private void AddShare(int face, int cell, double fraction)
-    {
-        var element = Element.Of(solid.Cells[cell]);
-        int side = Array.IndexOf(solid.CellFaces[cell], face), opposite = element.Opposite(side);
-        double weight = opposite >= 0 ? (isOpen[solid.CellFaces[cell][opposite]] ? 0.5 : 1) : element == Element.Prism ? TriangleWeight : TetrahedronWeight;
-        shares.Add((face, Slots * cell + SlotOf(element, element.GroupAcross(side)), weight * space.Cells[space.Places[cell]].Volume * fraction * fraction / 3));
-    }
-
-    /// <summary>Turns a cell's current as the curved surface turns on the way to a face, since following a bend is no roughness.</summary>
-    private Mat3 Turn(int own, int other, int face, Vec3 center)
-    {
-        Cell cell = solid.Cells[own];
-        int group = Element.Of(cell).GroupAcross(Array.IndexOf(solid.CellFaces[own], face));
-        if (bulges.Count > 0 && group >= 0)
-        {
-            (Vec3 chord, Vec3 bulge) = MeanEdge(cell, group);
-            double sign = Math.Sign(chord.Dot(center - space.Cells[space.Places[own]].Centroid));
-            return Rotation(chord.Unit, (chord - 4 * sign * bulge).Unit);
-        }
-        if (bulges.Count > 0 && cell.Kind == CellKind.Prism && solid.Cells[other].Kind == CellKind.Prism)
-        {
-            Vec3 Up(int prism) => Polygon.Area(solid.Points(solid.Cells[prism].Nodes[..3])).Unit;
-            double cosine = Up(own).Dot(Up(other));
-            return Math.Abs(cosine) > 0.7 ? Rotation(Up(own), (Up(own) + Math.Sign(cosine) * Up(other)).Unit) : Mat3.Identity;
-        }
-        return Mat3.Identity;
-    }
-
-    /// <summary>The least rotation that takes one unit vector to another.</summary>
-    private static Mat3 Rotation(Vec3 from, Vec3 to) =>
-        Mat3.Identity + 2 * Mat3.Outer(to, from) + -1 / (1 + from.Dot(to)) * Mat3.Outer(from + to, from + to);
 }

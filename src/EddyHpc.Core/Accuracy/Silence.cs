@@ -1,8 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
-using EddyHpc.Parallel;
-using EddyHpc.Solvers;
 
 namespace EddyHpc.Accuracy;
 

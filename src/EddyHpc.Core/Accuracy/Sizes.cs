@@ -21,18 +21,4 @@ internal static class Sizes
         }
         return lengths;
     }
-
-    /// <summary>Half the thickness of a plate, or half the radius of a wire.</summary>
-    public static double VolumeOverArea(Solid solid, Func<int, bool> holds)
-    {
-        double volume = 0, area = 0;
-        foreach (Face face in solid.Faces)
-        {
-            int outward = (holds(face.Back) ? 1 : 0) - (!face.IsBoundary && holds(face.Front) ? 1 : 0);
-            Vec3[] corners = outward == 0 ? [] : solid.Points(face.Nodes);
-            volume += outward == 0 ? 0 : outward * Polygon.Area(corners).Dot(Vec3.Mean(corners) - solid.Bounds.Center) / 3;
-            area += outward == 0 ? 0 : Polygon.Area(corners).Length;
-        }
-        return volume / area;
-    }
 }

@@ -69,7 +69,7 @@ internal sealed class StartingMesh
         {
             Solid solid = problem.Solid;
             bool[] isOwn = Array.ConvertAll(problem.Configurations[0].Resistivity, value => value == resistivity);
-            double scale = Sizes.VolumeOverArea(solid, cell => isOwn[cell]), skin = Physics.SkinDepth(resistivity, HighestHz(problem));
+            double scale = solid.VolumeOverArea(cell => isOwn[cell]), skin = Physics.SkinDepth(resistivity, HighestHz(problem));
             Mesh? lined = resistivity == 0 ? SurfaceLayer.Added(solid, isOwn, _ => true, 6 * accuracy * scale)
                 : LinedTetrahedra(solid, isOwn, scale, skin);
             problem = lined is null ? problem : bind(lined);

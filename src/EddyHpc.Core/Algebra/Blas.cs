@@ -6,6 +6,9 @@ namespace EddyHpc.Algebra;
 /// <summary>BLAS and LAPACK on one rank's matrices. They see a matrix held by rows as its transpose.</summary>
 internal static unsafe partial class Blas
 {
+    // With so few vectors, the routines for matrices would spend their time on packing the other matrix.
+    private const int FewVectors = 2;
+
     static Blas()
     {
         NativeLibraries.Load(NativeLibraries.Algebra);
@@ -44,8 +47,6 @@ internal static unsafe partial class Blas
     /// <summary>DGEMM on column-major memory.</summary>
     public static void Dgemm(bool transposeA, bool transposeB, int m, int n, int k, double alpha, double* a, int lda, double* b, int ldb, double beta, double* c, int ldc)
     {
-        // With so few vectors DGEMM would spend its time on packing the other matrix.
-        const int FewVectors = 2;
         if (m > 0 && k > 0 && n <= FewVectors)
         {
             for (long j = 0; j < n; j++)
@@ -90,11 +91,35 @@ internal static unsafe partial class Blas
         {
             fixed (double* pa = factor, px = x)
             {
-                eddy_dtrsm((byte)'R', (byte)'U', Flag(false), x.Columns, x.Rows, pa, factor.Stride, px, x.Columns);
-                eddy_dtrsm((byte)'R', (byte)'U', Flag(true), x.Columns, x.Rows, pa, factor.Stride, px, x.Columns);
+                foreach (bool isBackward in (bool[])[false, true])
+                {
+                    for (int j = 0; j < x.Columns && x.Columns <= FewVectors; j++)
+                    {
+                        eddy_dtrsv((byte)'U', Flag(!isBackward), x.Rows, pa, factor.Stride, px + j, x.Columns);
+                    }
+                    if (x.Columns > FewVectors)
+                    {
+                        eddy_dtrsm((byte)'R', (byte)'U', Flag(isBackward), x.Columns, x.Rows, pa, factor.Stride, px, x.Columns);
+                    }
+                }
             }
         }
         return x;
+    }
+
+    /// <summary>Overwrites a lower triangular C with the lower triangle of C Cᵀ, a few rows at a time from the last.</summary>
+    public static void SquareLower(Matrix lower)
+    {
+        const int RowsInPanel = 192;
+        for (int end = lower.Rows; end > 0; end -= RowsInPanel)
+        {
+            Matrix panel = lower.Slice(Math.Max(end - RowsInPanel, 0)..end, ..end), rows = panel.Copy();
+            for (int last = end; last > 0; last -= RowsInPanel)
+            {
+                Range columns = Math.Max(last - RowsInPanel, 0)..last;
+                Multiply(rows.Slice(.., ..last), false, last == end ? rows : lower.Slice(columns, ..last), true, panel.Slice(.., columns));
+            }
+        }
     }
 
     /// <summary>Overwrites B with B T⁻¹, where T is lower triangular.</summary>
@@ -143,6 +168,9 @@ internal static unsafe partial class Blas
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial void eddy_dtrsm(byte side, byte triangle, byte transpose, int m, int n, double* a, int lda, double* b, int ldb);
+
+    [LibraryImport(NativeLibraries.Algebra)]
+    private static partial void eddy_dtrsv(byte triangle, byte transpose, int n, double* a, int lda, double* x, int xStep);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial int eddy_dpotrf(int n, double* a, int lda);

@@ -52,6 +52,9 @@ internal sealed class Matrix
 
     public static Matrix Column(double[] values) => new(values.Length, 1, values);
 
+    /// <summary>A matrix of undefined content.</summary>
+    public static Matrix Unset(int rows, int columns) => new(rows, columns, NewEntries(checked(rows * columns)));
+
     public static Matrix Identity(int size) => Of(size, size, (i, j) => i == j ? 1 : 0);
 
     public static Matrix Of(int rows, int columns, Func<int, int, double> entry)
@@ -81,7 +84,7 @@ internal sealed class Matrix
         {
             columns += part.Columns;
         }
-        var result = new Matrix(parts[0].Rows, columns);
+        Matrix result = Unset(parts[0].Rows, columns);
         columns = 0;
         foreach (Matrix part in parts)
         {
@@ -97,7 +100,7 @@ internal sealed class Matrix
         {
             rows += part.Rows;
         }
-        var result = new Matrix(rows, parts[0].Columns);
+        Matrix result = Unset(rows, parts[0].Columns);
         rows = 0;
         foreach (Matrix part in parts)
         {
@@ -117,13 +120,24 @@ internal sealed class Matrix
         return new Matrix(rowCount, columnCount, data, offset + firstRow * Stride + firstColumn, Stride);
     }
 
+    /// <summary>Views of consecutive runs of rows, of the given lengths.</summary>
+    public Matrix[] SplitRows(int[] counts)
+    {
+        var runs = new Matrix[counts.Length];
+        for (int i = 0, first = 0; i < counts.Length; first += counts[i++])
+        {
+            runs[i] = Slice(first..(first + counts[i]), ..);
+        }
+        return runs;
+    }
+
     /// <summary>The entries row after row: the storage itself where it has no gaps, otherwise a copy.</summary>
     public double[] Packed() => offset == 0 && Stride == Columns && data.Length == Rows * Columns ? data : Copy().data;
 
     /// <summary>The same entries, row after row, in another shape.</summary>
     public Matrix Reshaped(int rows, int columns) => IsContiguous ? new(rows, columns, data, offset, columns) : new(rows, columns, Packed());
 
-    public Matrix Copy() => new Matrix(Rows, Columns, NewEntries(Rows * Columns)).Set(this);
+    public Matrix Copy() => Unset(Rows, Columns).Set(this);
 
     public Matrix Set(Matrix source)
     {
@@ -188,7 +202,7 @@ internal sealed class Matrix
         return this;
     }
 
-    public Matrix Transposed() => new Matrix(Columns, Rows, NewEntries(Rows * Columns)).SetTransposed(this);
+    public Matrix Transposed() => Unset(Columns, Rows).SetTransposed(this);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Matrix SetTransposed(Matrix source)

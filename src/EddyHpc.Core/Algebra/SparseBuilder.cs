@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace EddyHpc.Algebra;
@@ -12,6 +13,7 @@ internal sealed class SparseBuilder(int columns, int expectedEntries = 0)
 
     public int Rows => starts.Count - 1;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int column, double value)
     {
         if (!isTouched[column])
@@ -22,6 +24,7 @@ internal sealed class SparseBuilder(int columns, int expectedEntries = 0)
         row[column] += value;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddRowOf(SparseMatrix source, int sourceRow, double factor)
     {
         for (int i = source.Starts[sourceRow]; i < source.Starts[sourceRow + 1]; i++)

@@ -16,7 +16,7 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
 
     public static SparseMatrix operator *(SparseMatrix a, SparseMatrix b)
     {
-        var product = new SparseBuilder(b.Columns);
+        var product = new SparseBuilder(b.Columns, (int)Math.Min(0.7 * a.Indices.Length * b.Indices.Length / Math.Max(b.Rows, 1), 1e9));
         for (int row = 0; row < a.Rows; row++)
         {
             for (int i = a.Starts[row]; i < a.Starts[row + 1]; i++)
@@ -28,6 +28,36 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
         return product.Build();
     }
 
+    /// <summary>Rows of other matrices, one under another.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static SparseMatrix OfRows(int columns, List<(SparseMatrix From, int Row)> rows)
+    {
+        int[] starts = new int[rows.Count + 1];
+        for (int i = 0; i < rows.Count; i++)
+        {
+            starts[i + 1] = starts[i] + rows[i].From.IndicesOf(rows[i].Row).Length;
+        }
+        var joined = new SparseMatrix(columns, starts, new int[starts[^1]], new double[starts[^1]]);
+        for (int i = 0; i < rows.Count; i++)
+        {
+            rows[i].From.IndicesOf(rows[i].Row).CopyTo(joined.Indices.AsSpan(starts[i]));
+            rows[i].From.ValuesOf(rows[i].Row).CopyTo(joined.Values.AsSpan(starts[i]));
+        }
+        return joined;
+    }
+
+    /// <summary>For each number below a count, its place in a list, or −1.</summary>
+    public static int[] PlacesOf(int[] listed, int count)
+    {
+        int[] places = new int[count];
+        Array.Fill(places, -1);
+        for (int i = 0; i < listed.Length; i++)
+        {
+            places[listed[i]] = i;
+        }
+        return places;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<int> IndicesOf(int row) => new(Indices, Starts[row], Starts[row + 1] - Starts[row]);
 
@@ -35,11 +65,15 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
     public ReadOnlySpan<double> ValuesOf(int row) => new(Values, Starts[row], Starts[row + 1] - Starts[row]);
 
     /// <summary>Adds A X to <paramref name="result"/>, or that for the rows of A from <paramref name="firstRow"/> on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Matrix AddProduct(Matrix x, Matrix result, int firstRow = 0)
     {
-        for (int row = 0; row < result.Rows; row++)
+        for (int row = 0; row < result.Rows && Indices.Length > 0; row++)
         {
-            AddRowTimes(firstRow + row, x, result[row]);
+            if (Starts[firstRow + row] < Starts[firstRow + row + 1])
+            {
+                AddRowTimes(firstRow + row, x, result[row]);
+            }
         }
         return result;
     }
@@ -148,34 +182,27 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
         return SelectRows(Enumerable.Range(first, count));
     }
 
-    public SparseMatrix SelectRows(IEnumerable<int> rows)
-    {
-        var selected = new SparseBuilder(Columns);
-        foreach (int row in rows)
-        {
-            selected.AddRowOf(this, row, 1);
-            selected.EndRow();
-        }
-        return selected.Build();
-    }
+    public SparseMatrix SelectRows(IEnumerable<int> rows) => OfRows(Columns, [.. rows.Select(row => (this, row))]);
 
-    /// <summary>The given rows and the same columns, in that order.</summary>
-    public SparseMatrix Principal(int[] kept)
+    /// <summary>The columns that have a place, in the same order as they stand.</summary>
+    /// <param name="places">For each column its new number, or −1.</param>
+    /// <param name="count">How many have one.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public SparseMatrix SelectColumns(int[] places, int count)
     {
-        int[] places = PlacesOf(kept);
-        var principal = new SparseBuilder(kept.Length, kept.Sum(row => IndicesOf(row).Length));
-        foreach (int row in kept)
+        int[] newStarts = new int[Starts.Length], newIndices = new int[Indices.Length];
+        double[] newValues = new double[Indices.Length];
+        for (int row = 0, next = 0; row < Rows; newStarts[++row] = next)
         {
             for (int i = Starts[row]; i < Starts[row + 1]; i++)
             {
-                if (places[Indices[i]] >= 0)
-                {
-                    principal.Add(places[Indices[i]], Values[i]);
-                }
+                (newIndices[next], newValues[next]) = (places[Indices[i]], Values[i]);
+                next += newIndices[next] >= 0 ? 1 : 0;
             }
-            principal.EndRow();
         }
-        return principal.Build();
+        Array.Resize(ref newIndices, newStarts[^1]);
+        Array.Resize(ref newValues, newStarts[^1]);
+        return new SparseMatrix(count, newStarts, newIndices, newValues);
     }
 
     /// <summary>The columns that hold an entry in some rows, in ascending order.</summary>
@@ -193,20 +220,8 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
     /// <summary>The columns that hold an entry, and this matrix cut down to them.</summary>
     public (int[] Used, SparseMatrix Compact) WithoutEmptyColumns()
     {
-        int[] used = ColumnsIn(..), places = PlacesOf(used);
+        int[] used = ColumnsIn(..), places = PlacesOf(used, Columns);
         return (used, new SparseMatrix(used.Length, Starts, Array.ConvertAll(Indices, column => places[column]), Values));
-    }
-
-    /// <summary>For each column its place in a list, or −1.</summary>
-    private int[] PlacesOf(int[] listed)
-    {
-        int[] places = new int[Columns];
-        Array.Fill(places, -1);
-        for (int i = 0; i < listed.Length; i++)
-        {
-            places[listed[i]] = i;
-        }
-        return places;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,5 +1,4 @@
 using EddyHpc.Models;
-using EddyHpc.Solvers;
 
 namespace EddyHpc.Analyses;
 

@@ -2,8 +2,6 @@ using System.Numerics;
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
-using EddyHpc.Parallel;
-using EddyHpc.Solvers;
 using EddyHpc.Sources;
 
 namespace EddyHpc.Analyses;

@@ -27,6 +27,15 @@ internal static class ProcessMemory
     /// <summary>Returns garbage to the system, so that one phase's scratch arrays do not add to the next one's peak.</summary>
     public static void Trim() => GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
+    /// <summary>The same, unless the heap is too small to repay the time.</summary>
+    public static void TrimIfLarge()
+    {
+        if (GC.GetTotalMemory(false) > 1e8)
+        {
+            Trim();
+        }
+    }
+
     /// <summary>
     /// Collects garbage if much has built up, for loops that make large temporary arrays. The runtime would wait until the heap
     /// had doubled, and the system would have to clear all those fresh pages.

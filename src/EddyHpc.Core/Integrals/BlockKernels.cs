@@ -1,11 +1,10 @@
 using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Integrals;
 
 /// <summary>
-/// The kernels of cross approximation and of a small model's outputs. These matrices are narrow,
+/// The kernels of the probes and of a small model's outputs. These matrices are narrow,
 /// so that BLAS would spend most of its time on packing.
 /// </summary>
 internal abstract class BlockKernels
@@ -20,11 +19,8 @@ internal abstract class BlockKernels
     /// <summary>Y = A X, for any number of columns.</summary>
     public abstract void SetProduct(Matrix a, Matrix x, Matrix y);
 
-    /// <summary>Writes 1/|point − points[j]| for each padded j.</summary>
-    public abstract void InverseDistances(Vec3 point, PointCloud points, Span<double> row);
-
-    /// <summary>row −= Σ factors[k] × rows[k], over the padded length of the rows.</summary>
-    public abstract void SubtractCombination(Span<double> row, Matrix factors, Matrix rows);
+    /// <summary>Replaces each three rows, a vector in every padded column, by the cross product of that column's direction with it.</summary>
+    public abstract void CrossInPlace(Matrix directions, Matrix vectors);
 }
 
 [SkipLocalsInit]
@@ -57,42 +53,15 @@ internal sealed unsafe class BlockKernels<T> : BlockKernels
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void InverseDistances(Vec3 point, PointCloud points, Span<double> row)
+    public override void CrossInPlace(Matrix directions, Matrix vectors)
     {
-        var x = Wide3<T>.Of(point);
-        int stride = points.Stride;
-        fixed (double* source = points, target = row[..stride])
+        fixed (double* first = directions, second = vectors)
         {
-            for (int j = 0; j < stride; j += T.Count)
+            for (double* rows = second; rows < second + vectors.Rows * vectors.Stride; rows += 3 * vectors.Stride)
             {
-                Wide3<T> offset = Wide3<T>.Load(source + j, stride) - x;
-                T.Store(T.InverseSqrt(offset.Dot(offset)), target + j);
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void SubtractCombination(Span<double> row, Matrix factors, Matrix rows)
-    {
-        fixed (double* target = row[..rows.Columns], pf = factors, pr = rows)
-        {
-            int k = 0, length = rows.Columns;
-            for (; k + 4 <= rows.Rows; k += 4)
-            {
-                T f0 = T.Of(-pf[k * factors.Stride]), f1 = T.Of(-pf[(k + 1) * factors.Stride]), f2 = T.Of(-pf[(k + 2) * factors.Stride]), f3 = T.Of(-pf[(k + 3) * factors.Stride]);
-                double* r0 = pr + k * rows.Stride, r1 = r0 + rows.Stride, r2 = r1 + rows.Stride, r3 = r2 + rows.Stride;
-                for (nint j = 0; j < length; j += T.Count)
+                for (int j = 0; j < vectors.Columns; j += T.Count)
                 {
-                    T.Store(T.MulAdd(f0, T.Load(r0 + j), T.MulAdd(f1, T.Load(r1 + j), T.MulAdd(f2, T.Load(r2 + j), T.MulAdd(f3, T.Load(r3 + j), T.Load(target + j))))), target + j);
-                }
-            }
-            for (; k < rows.Rows; k++)
-            {
-                T factor = T.Of(-pf[k * factors.Stride]);
-                double* source = pr + k * rows.Stride;
-                for (nint j = 0; j < length; j += T.Count)
-                {
-                    T.Store(T.MulAdd(factor, T.Load(source + j), T.Load(target + j)), target + j);
+                    Wide3<T>.Load(first + j, directions.Stride).Cross(Wide3<T>.Load(rows + j, vectors.Stride)).Store(rows + j, vectors.Stride);
                 }
             }
         }

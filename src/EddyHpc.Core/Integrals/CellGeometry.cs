@@ -15,9 +15,12 @@ internal sealed class CellGeometry
 
     private Polyhedron? polyhedron;
 
-    public CellGeometry(CellKind kind, Vec3[] corners)
+    /// <param name="kind">The cell's kind.</param>
+    /// <param name="corners">Its corners, in that kind's order.</param>
+    /// <param name="frame">The directions that the linear densities follow in turn; by default those of the cell's box.</param>
+    public CellGeometry(CellKind kind, Vec3[] corners, Mat3? frame = null)
     {
-        (Kind, Corners, Densities) = (kind, corners, kind == CellKind.Tetrahedron ? 1 : 4);
+        (Kind, Corners, Densities) = (kind, corners, DensitiesOf(kind));
         Span<Vec3> cube = Fields.AsSpan(CornerField, 8);
         ArrangeCube(cube);
         Lengths = new Vec3(AxisLength(cube, 0), AxisLength(cube, 1), AxisLength(cube, 2));
@@ -32,7 +35,7 @@ internal sealed class CellGeometry
             corner -= Centroid;
         }
         SetBox(cube);
-        SetWhitening(spread);
+        SetWhitening(spread, frame ?? BoxAxes);
         double width = Math.Min(BoxSize.X, BoxSize.Y);
         Smoothness = 0.2 * width * Math.Cbrt(Math.Min(1, BoxSize.Z / width));
         MeanGradients = MeanAxes.Dual;
@@ -74,6 +77,8 @@ internal sealed class CellGeometry
 
     /// <summary>Frees the polyhedron, which takes more memory than all the rest. It is built again if needed.</summary>
     public void Trim() => polyhedron = null;
+
+    public static int DensitiesOf(CellKind kind) => kind == CellKind.Tetrahedron ? 1 : 4;
 
     /// <summary>The power of 1 − t with which the Jacobian vanishes along an axis of the collapsed cube.</summary>
     public static int Collapse(CellKind kind, int axis) =>
@@ -216,12 +221,12 @@ internal sealed class CellGeometry
         (Fields[BoxCenterField], Fields[BoxHalfField]) = (BoxAxes.Combine(box.Center), 0.5 * box.Size);
     }
 
-    /// <summary>Gram–Schmidt on the box's axes, in the inner product of the covariance.</summary>
-    private void SetWhitening(Mat3 spread)
+    /// <summary>Gram–Schmidt on three directions, in the inner product of the covariance.</summary>
+    private void SetWhitening(Mat3 spread, Mat3 directions)
     {
         for (int i = 0; i < 3; i++)
         {
-            Vec3 row = BoxAxes[i];
+            Vec3 row = directions[i];
             for (int j = 0; j < i; j++)
             {
                 row -= row.Dot(spread * Whitening[j]) * Whitening[j];

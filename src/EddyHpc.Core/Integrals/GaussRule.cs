@@ -1,5 +1,4 @@
 using EddyHpc.Algebra;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Integrals;
 

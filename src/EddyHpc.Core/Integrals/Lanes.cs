@@ -49,5 +49,8 @@ internal static class Lanes
 
     public static int Bits { get; } = Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
 
+    /// <summary>Whether <see cref="WidePack{T}"/> may be used.</summary>
+    public static bool HasWidePacks => Bits == 512 && System.Runtime.Intrinsics.X86.Avx512F.IsSupported;
+
     public static int Padded(int count) => (count + Widest - 1) / Widest * Widest;
 }

@@ -13,16 +13,31 @@ internal unsafe interface IPack<TPack, T>
     static abstract int Count { get; }
 
     static abstract TPack operator -(TPack a, TPack b);
+    static abstract TPack operator *(TPack a, TPack b);
 
     static abstract TPack Of(T value);
     static abstract TPack Load(T* source);
     static abstract void Store(TPack value, T* target);
+
+    /// <summary>Loads narrower numbers, and may read a whole vector's bytes.</summary>
+    static abstract TPack Widen(sbyte* source);
+
+    static abstract TPack Widen(short* source);
+    static abstract TPack Widen(float* source);
 
     /// <summary>a b + c.</summary>
     static abstract TPack MulAdd(TPack a, TPack b, TPack c);
 
     /// <summary>1/√value, to the last digit or two.</summary>
     static abstract TPack InverseSqrt(TPack value);
+
+    /// <summary>The larger of a and |b|.</summary>
+    static abstract TPack Peak(TPack a, TPack b);
+
+    /// <summary>Whether a is above b in any lane.</summary>
+    static abstract bool Exceeds(TPack a, TPack b);
+
+    static abstract T Largest(TPack value);
 
     /// <summary>Adds the sum of each pack's lanes to one of four consecutive numbers.</summary>
     static abstract void AddSums(TPack a, TPack b, TPack c, TPack d, T* target);
@@ -38,6 +53,23 @@ internal readonly unsafe struct WidePack<T>(Vector512<T> lanes) : IPack<WidePack
 
     [MethodImpl(Lanes.Inline)]
     public static WidePack<T> operator -(WidePack<T> a, WidePack<T> b) => new(a.lanes - b.lanes);
+
+    [MethodImpl(Lanes.Inline)]
+    public static WidePack<T> operator *(WidePack<T> a, WidePack<T> b) => new(a.lanes * b.lanes);
+
+    [MethodImpl(Lanes.Inline)]
+    public static WidePack<T> Widen(sbyte* source) => new(typeof(T) == typeof(float)
+        ? Avx512F.ConvertToVector512Single(Avx512F.ConvertToVector512Int32(Vector128.Load(source))).As<float, T>()
+        : Avx512F.ConvertToVector512Double(Avx2.ConvertToVector256Int32(source)).As<double, T>());
+
+    [MethodImpl(Lanes.Inline)]
+    public static WidePack<T> Widen(short* source) => new(typeof(T) == typeof(float)
+        ? Avx512F.ConvertToVector512Single(Avx512F.ConvertToVector512Int32(Vector256.Load(source))).As<float, T>()
+        : Avx512F.ConvertToVector512Double(Avx2.ConvertToVector256Int32(source)).As<double, T>());
+
+    [MethodImpl(Lanes.Inline)]
+    public static WidePack<T> Widen(float* source) =>
+        new(typeof(T) == typeof(float) ? Vector512.Load(source).As<float, T>() : Avx512F.ConvertToVector512Double(Vector256.Load(source)).As<double, T>());
 
     [MethodImpl(Lanes.Inline)]
     public static WidePack<T> Of(T value) => new(Vector512.Create(value));
@@ -68,14 +100,28 @@ internal readonly unsafe struct WidePack<T>(Vector512<T> lanes) : IPack<WidePack
     }
 
     [MethodImpl(Lanes.Inline)]
+    public static WidePack<T> Peak(WidePack<T> a, WidePack<T> b) => new(Vector512.MaxNative(a.lanes, Vector512.Abs(b.lanes)));
+
+    [MethodImpl(Lanes.Inline)]
+    public static bool Exceeds(WidePack<T> a, WidePack<T> b) => Vector512.GreaterThanAny(a.lanes, b.lanes);
+
+    [MethodImpl(Lanes.Inline)]
+    public static T Largest(WidePack<T> value)
+    {
+        Vector256<T> half = Vector256.MaxNative(value.lanes.GetLower(), value.lanes.GetUpper());
+        Vector128<T> quarter = Vector128.MaxNative(half.GetLower(), half.GetUpper());
+        T first = T.MaxNative(quarter[0], quarter[1]);
+        return typeof(T) == typeof(float) ? T.MaxNative(first, T.MaxNative(quarter[2], quarter[3])) : first;
+    }
+
+    [MethodImpl(Lanes.Inline)]
     public static void AddSums(WidePack<T> a, WidePack<T> b, WidePack<T> c, WidePack<T> d, T* target)
     {
         if (typeof(T) != typeof(float))
         {
-            target[0] += Vector512.Sum(a.lanes);
-            target[1] += Vector512.Sum(b.lanes);
-            target[2] += Vector512.Sum(c.lanes);
-            target[3] += Vector512.Sum(d.lanes);
+            Vector256<double> firstTwo = PairSums(a.lanes.AsDouble(), b.lanes.AsDouble()), lastTwo = PairSums(c.lanes.AsDouble(), d.lanes.AsDouble());
+            Vector256<double> sums = Avx.Permute2x128(firstTwo, lastTwo, 0x20) + Avx.Permute2x128(firstTwo, lastTwo, 0x31);
+            (Vector256.Load((double*)target) + sums).Store((double*)target);
             return;
         }
         // Transposing within each quarter leaves partial sums of a, b, c and d side by side.
@@ -84,6 +130,14 @@ internal readonly unsafe struct WidePack<T>(Vector512<T> lanes) : IPack<WidePack
         Vector512<float> quarters = Avx512F.Shuffle(ab, cd, 0x44) + Avx512F.Shuffle(ab, cd, 0xEE);
         Vector256<float> halves = quarters.GetLower() + quarters.GetUpper();
         (Vector128.Load((float*)target) + halves.GetLower() + halves.GetUpper()).Store((float*)target);
+    }
+
+    /// <summary>Partial sums of a and b in turn.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static Vector256<double> PairSums(Vector512<double> a, Vector512<double> b)
+    {
+        Vector512<double> pairs = Avx512F.UnpackLow(a, b) + Avx512F.UnpackHigh(a, b);
+        return pairs.GetLower() + pairs.GetUpper();
     }
 }
 
@@ -97,6 +151,18 @@ internal readonly unsafe struct NarrowPack<T>(Vector<T> lanes) : IPack<NarrowPac
 
     [MethodImpl(Lanes.Inline)]
     public static NarrowPack<T> operator -(NarrowPack<T> a, NarrowPack<T> b) => new(a.lanes - b.lanes);
+
+    [MethodImpl(Lanes.Inline)]
+    public static NarrowPack<T> operator *(NarrowPack<T> a, NarrowPack<T> b) => new(a.lanes * b.lanes);
+
+    [MethodImpl(Lanes.Inline)]
+    public static NarrowPack<T> Widen(sbyte* source) => From(Vector.ConvertToSingle(Vector.WidenLower(Vector.WidenLower(Vector.Load(source)))));
+
+    [MethodImpl(Lanes.Inline)]
+    public static NarrowPack<T> Widen(short* source) => From(Vector.ConvertToSingle(Vector.WidenLower(Vector.Load(source))));
+
+    [MethodImpl(Lanes.Inline)]
+    public static NarrowPack<T> Widen(float* source) => From(Vector.Load(source));
 
     [MethodImpl(Lanes.Inline)]
     public static NarrowPack<T> Of(T value) => new(new Vector<T>(value));
@@ -116,6 +182,23 @@ internal readonly unsafe struct NarrowPack<T>(Vector<T> lanes) : IPack<NarrowPac
     public static NarrowPack<T> InverseSqrt(NarrowPack<T> value) => new(Vector<T>.One / Vector.SquareRoot(value.lanes));
 
     [MethodImpl(Lanes.Inline)]
+    public static NarrowPack<T> Peak(NarrowPack<T> a, NarrowPack<T> b) => new(Vector.MaxNative(a.lanes, Vector.Abs(b.lanes)));
+
+    [MethodImpl(Lanes.Inline)]
+    public static bool Exceeds(NarrowPack<T> a, NarrowPack<T> b) => Vector.GreaterThanAny(a.lanes, b.lanes);
+
+    [MethodImpl(Lanes.Inline)]
+    public static T Largest(NarrowPack<T> value)
+    {
+        T largest = value.lanes[0];
+        for (int lane = 1; lane < Count; lane++)
+        {
+            largest = T.MaxNative(largest, value.lanes[lane]);
+        }
+        return largest;
+    }
+
+    [MethodImpl(Lanes.Inline)]
     public static void AddSums(NarrowPack<T> a, NarrowPack<T> b, NarrowPack<T> c, NarrowPack<T> d, T* target)
     {
         target[0] += Vector.Sum(a.lanes);
@@ -123,4 +206,7 @@ internal readonly unsafe struct NarrowPack<T>(Vector<T> lanes) : IPack<NarrowPac
         target[2] += Vector.Sum(c.lanes);
         target[3] += Vector.Sum(d.lanes);
     }
+
+    [MethodImpl(Lanes.Inline)]
+    private static NarrowPack<T> From(Vector<float> first) => new(typeof(T) == typeof(float) ? first.As<float, T>() : Vector.WidenLower(first).As<double, T>());
 }

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Integrals;
 

@@ -3,7 +3,6 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Meshes;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Integrals;
 

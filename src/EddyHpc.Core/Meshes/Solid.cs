@@ -56,6 +56,20 @@ internal sealed class Solid
         return points;
     }
 
+    /// <summary>Of some cells: half the thickness of a plate, or half the radius of a wire.</summary>
+    public double VolumeOverArea(Func<int, bool> holds)
+    {
+        double volume = 0, area = 0;
+        foreach (Face face in Faces)
+        {
+            int outward = (holds(face.Back) ? 1 : 0) - (!face.IsBoundary && holds(face.Front) ? 1 : 0);
+            Vec3[] corners = outward == 0 ? [] : Points(face.Nodes);
+            volume += outward == 0 ? 0 : outward * Polygon.Area(corners).Dot(Vec3.Mean(corners) - Bounds.Center) / 3;
+            area += outward == 0 ? 0 : Polygon.Area(corners).Length;
+        }
+        return volume / area;
+    }
+
     /// <summary>The sets of cells that faces join.</summary>
     public DisjointSets Parts()
     {

@@ -1,6 +1,5 @@
 using System.Numerics;
 using EddyHpc.Algebra;
-using EddyHpc.Parallel;
 using EddyHpc.Sources;
 
 namespace EddyHpc.Models;

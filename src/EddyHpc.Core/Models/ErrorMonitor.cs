@@ -1,6 +1,5 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Models;
 
@@ -63,10 +62,19 @@ internal sealed class ErrorMonitor
         return error;
     }
 
+    /// <summary>The smallest share of its field that any signature has; 1 if there is none.</summary>
+    public static double FaintestSignature(Output[][] outputs)
+    {
+        double Share(Output own, Output whole) =>
+            Math.Max(Cancellation, Math.Max(Peak(own.Values - whole.Values), own.Floor) / Math.Max(Peak(whole.Values), double.Epsilon));
+        return outputs.Skip(1).SelectMany(own => own.Zip(outputs[0]))
+            .Where(pair => pair.First.HasSignature && Peak(pair.Second.Values) > 0).Select(pair => Share(pair.First, pair.Second)).Append(1).Min();
+    }
+
     /// <summary>The tolerance to compress L to at first.</summary>
     public static double CompressionFor(Problem problem)
     {
-        double tightening = Math.Max(problem.HasJumps ? JumpMagnification : 1, (problem.Solver.Magnification ?? 0) / Forgiven);
+        double tightening = Math.Max(problem.HasJumps ? JumpMagnification : 1, (problem.Solver.Magnification ?? ExpectedMagnification(problem)) / Forgiven);
         return Math.Max(problem.Solver.Tolerance / tightening, Math.Min(problem.Solver.Tolerance, TightestCompression));
     }
 
@@ -107,6 +115,16 @@ internal sealed class ErrorMonitor
             new(response.ImpedanceChange),
             new(response.State.TransposeTimes(model.Projection), Magnification: Magnified(Math.Tau * frequency, model)),
         ];
+    }
+
+    /// <summary>From a guess at τ₁: a ring or a sheet of mean thickness t and width w has about μ0 σ t w / 10.</summary>
+    private static double ExpectedMagnification(Problem problem)
+    {
+        Meshes.Solid solid = problem.Solid;
+        double resistivity = problem.Configurations[0].Resistivity.Where(value => value > 0).DefaultIfEmpty(1).Min();
+        double width = new[] { solid.Bounds.Size.X, solid.Bounds.Size.Y, solid.Bounds.Size.Z }.Order().ElementAt(1);
+        double tau = Physics.Mu0 * 2 * solid.VolumeOverArea(_ => true) * width / (10 * resistivity);
+        return Math.Min(Math.Tau * problem.Studies.HighestHz(problem.Inputs) * tau / MagnifyingOmegaTau, JumpMagnification);
     }
 
     private static double Magnified(double omega, ModalCore model) =>

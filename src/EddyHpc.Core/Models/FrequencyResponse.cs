@@ -1,6 +1,5 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Models;
 

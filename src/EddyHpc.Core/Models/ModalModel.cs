@@ -1,7 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Operators;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Models;
 
@@ -27,11 +26,9 @@ internal sealed record CurrentShapes(Matrix Projection, Matrix Fluxes, Matrix[] 
 {
     public int Ports => Fluxes.Columns - Projection.Columns;
 
-    public static CurrentShapes Of(CurrentSpace space, Problem problem, Configuration configuration, Matrix projection, Matrix fluxes)
-    {
-        bool isOneRegion = problem.Regions is [var only] && only.Cells.Length == problem.Solid.Cells.Length;
-        return new CurrentShapes(projection, fluxes, isOneRegion ? [] : new RegionLosses(space, problem, configuration).Forms(fluxes));
-    }
+    /// <summary>From fluxes that every rank has whole. Collective.</summary>
+    public static CurrentShapes Of(CellShare share, Problem problem, Configuration configuration, Matrix projection, Matrix fluxes) =>
+        new(projection, fluxes, RegionLosses.Forms(share, problem, configuration, fluxes.SelectRows(share.Faces)));
 }
 
 /// <summary>What is known of a truncated model's error.</summary>

@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
-using EddyHpc.Parallel;
 using EddyHpc.Sources;
 
 namespace EddyHpc.Models;

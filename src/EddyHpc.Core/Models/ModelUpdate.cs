@@ -1,7 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Operators;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Models;
 
@@ -26,18 +25,19 @@ internal static class ModelUpdate
     /// <summary>Reads the model's current shapes with other sensors, cross-sections and regions. Collective.</summary>
     public static ModalModel[] WithOutputs(ModalModel[] models, Problem problem, CurrentSpace space)
     {
-        var probes = new ProbeOperator(space, problem);
+        var share = new CellShare(space);
+        using var probes = new ProbeOperator(share, problem);
         Matrix sources = SourceOperator.Readings(problem);
         return [.. models.Zip(problem.Configurations, (model, configuration) =>
         {
-            Matrix readings = probes.Read(model.Shapes.Fluxes), direct = sources.Copy();
+            Matrix readings = probes.Read(model.Shapes.Fluxes.SelectRows(share.Faces)), direct = sources.Copy();
             direct.Slice(..model.Shapes.Ports, ..).Add(readings.Slice(^model.Shapes.Ports.., ..));
             StateSpace Read(StateSpace system, Matrix projection) =>
                 system with { Readings = projection * readings.Slice(..projection.Columns, ..), Direct = system.Direct with { Readings = direct } };
             return model with
             {
                 System = Read(model.System, model.Shapes.Projection),
-                Shapes = CurrentShapes.Of(space, problem, configuration, model.Shapes.Projection, model.Shapes.Fluxes),
+                Shapes = CurrentShapes.Of(share, problem, configuration, model.Shapes.Projection, model.Shapes.Fluxes),
                 Truncation = model.Truncation is { Coarser: var old } truncation ? truncation with { Coarser = old with { System = Read(old.System, old.Projection) } } : null,
             };
         })];

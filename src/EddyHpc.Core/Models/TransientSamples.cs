@@ -1,7 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Operators;
-using EddyHpc.Parallel;
 using EddyHpc.Sources;
 
 namespace EddyHpc.Models;

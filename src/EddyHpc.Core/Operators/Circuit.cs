@@ -1,12 +1,11 @@
 using EddyHpc.Algebra;
 using EddyHpc.Basis;
 using EddyHpc.Cases;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators;
 
 /// <summary>
-/// One configuration as a network of loops. Its current is Loopsᵀ x + Lifts u, where u holds the ports' currents,
+/// One configuration as a network of loops, whole on every rank. Its current is Loopsᵀ x + Lifts u, where u holds the ports' currents,
 /// and each lift is a port's path plus the loops that spread it as at DC.
 /// </summary>
 internal sealed class Circuit
@@ -32,17 +31,17 @@ internal sealed class Circuit
 
     /// <summary>R between the loops.</summary>
     public SparseMatrix Resistance(bool makesDefinite = false) =>
-        Basis.Loops * (shared.Space.FaceResistance(makesDefinite ? DefiniteResistivity() : Configuration.Resistivity) * Basis.Loops.Transposed());
+        Basis.Loops * (FaceResistance.Of(shared.Space, makesDefinite ? DefiniteResistivity() : Configuration.Resistivity) * Basis.Loops.Transposed());
 
-    /// <summary>The loops, one column for each port, that spread its path as at DC, given a factor of the definite R.</summary>
-    public Matrix Spreading(ISparseFactor resistance)
+    /// <summary>The loops, one column for each port, that spread its path as at DC, given the inverse of the definite R.</summary>
+    public Matrix Spreading(Func<Matrix, Matrix> inverse)
     {
         var spreading = new Matrix(Count, Basis.Paths.Rows);
         double[] weights = shared.Space.LossWeights(DefiniteResistivity());
         // A path through thin cells has a far larger resistance than the port, so one round of refinement pays.
         for (int round = 0; round < 2; round++)
         {
-            spreading.Add(resistance.Solve(Basis.Loops * ResistiveDrop(Lifts(spreading), weights)), -1);
+            spreading.Add(inverse(Basis.Loops * ResistiveDrop(Lifts(spreading), weights)), -1);
         }
         return spreading;
     }
@@ -53,32 +52,6 @@ internal sealed class Circuit
     /// <summary>R, between faces, times columns of fluxes.</summary>
     public Matrix ResistiveDrop(Matrix fluxes) => ResistiveDrop(fluxes, lossWeights);
 
-    /// <summary>The terms that involve no loop. Collective.</summary>
-    /// <param name="lifts">Faces × ports.</param>
-    /// <param name="liftInductance">L between the lifts.</param>
-    public DirectTerms DirectTerms(Matrix lifts, Matrix liftInductance)
-    {
-        int inputs = shared.Problem.Inputs.Length, ports = lifts.Columns;
-        Matrix resistance = new(inputs, inputs), inductance = shared.SourceInductance.Copy(), readings = shared.SourceReadings.Copy();
-        Matrix linkage = lifts.TransposeTimes(shared.InputLinkage);
-        resistance.Slice(..ports, ..ports).Set(lifts.TransposeTimes(ResistiveDrop(lifts)).Symmetrized());
-        inductance.Slice(..ports, ..ports).Add(liftInductance.Symmetrized());
-        inductance.Slice(..ports, ..).Add(linkage);
-        inductance.Slice(.., ..ports).Add(linkage.Transposed());
-        readings.Slice(..ports, ..).Add(shared.Probes.Read(lifts));
-        return new DirectTerms(resistance, inductance, readings);
-    }
-
-    /// <summary>M, loops × inputs: the sources' flux through each loop, and the lifts' flux, which is given.</summary>
-    public Matrix InputLinkage(Matrix liftLinkage)
-    {
-        Matrix linkage = Basis.Loops * shared.InputLinkage;
-        linkage.Slice(.., ..liftLinkage.Columns).Add(liftLinkage);
-        return linkage;
-    }
-
-    public Matrix ScanLinkage() => Basis.Loops * shared.ScanLinkage;
-
     private double[] DefiniteResistivity()
     {
         double standIn = IdealStandIn * LeastResistivity;
@@ -88,9 +61,3 @@ internal sealed class Circuit
     private Matrix ResistiveDrop(Matrix fluxes, double[] weights) =>
         shared.Space.Moments.TransposeTimes((shared.Space.Moments * fluxes).ScaleRows(row => weights[row]));
 }
-
-/// <summary>What the inputs do by themselves and through the lifts.</summary>
-/// <param name="Resistance">R₀, inputs × inputs.</param>
-/// <param name="Inductance">L₀, inputs × inputs.</param>
-/// <param name="Readings">D, inputs × probes.</param>
-internal sealed record DirectTerms(Matrix Resistance, Matrix Inductance, Matrix Readings);

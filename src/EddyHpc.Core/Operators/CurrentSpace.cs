@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
@@ -16,22 +17,22 @@ internal sealed class CurrentSpace
     public CurrentSpace(Solid solid)
     {
         Solid = solid;
-        var geometry = new CellGeometry[solid.Cells.Length];
-        Threads.For(geometry.Length, cell => geometry[cell] = new CellGeometry(solid.Cells[cell].Kind, solid.Corners(cell)));
-        Tree = new BoxTree(Array.ConvertAll(geometry, cell => Box.Around(cell.Corners)), cells => IsLeafSized(geometry, cells));
+        var boxes = new Box[solid.Cells.Length];
+        Threads.For(boxes.Length, cell => boxes[cell] = Box.Around(solid.Corners(cell)));
+        Tree = new BoxTree(boxes, IsLeafSized);
         Leaves = [.. Tree.Nodes.Where(node => node.IsLeaf)];
         foreach (BoxTree.Node leaf in Leaves)
         {
-            Tree.Order.AsSpan(leaf.Start..leaf.End).Sort((a, b) => (geometry[a].Kind.GmshType, a).CompareTo((geometry[b].Kind.GmshType, b)));
+            Tree.Order.AsSpan(leaf.Start..leaf.End).Sort((a, b) => (solid.Cells[a].Kind.GmshType, a).CompareTo((solid.Cells[b].Kind.GmshType, b)));
         }
-        Cells = Array.ConvertAll(Tree.Order, cell => geometry[cell]);
-        (Places, FirstDensity) = (new int[Cells.Length], new int[Cells.Length + 1]);
-        for (int i = 0; i < Cells.Length; i++)
+        (Places, FirstDensity) = (new int[boxes.Length], new int[boxes.Length + 1]);
+        for (int i = 0; i < boxes.Length; i++)
         {
             Places[Tree.Order[i]] = i;
-            FirstDensity[i + 1] = FirstDensity[i] + Cells[i].Densities;
+            FirstDensity[i + 1] = FirstDensity[i] + CellGeometry.DensitiesOf(solid.Cells[Tree.Order[i]].Kind);
         }
-        Moments = BuildMoments();
+        Extrusion = Extrusion.Find(solid, Tree.Order);
+        Cells = new CellTable(solid, Tree.Order, Extrusion);
     }
 
     public Solid Solid { get; }
@@ -40,7 +41,8 @@ internal sealed class CurrentSpace
     public BoxTree Tree { get; }
 
     public BoxTree.Node[] Leaves { get; }
-    public CellGeometry[] Cells { get; }
+    public CellTable Cells { get; }
+    public Extrusion? Extrusion { get; }
 
     /// <summary>Where each of the solid's cells stands here.</summary>
     public int[] Places { get; }
@@ -48,108 +50,100 @@ internal sealed class CurrentSpace
     /// <summary>Where each cell's densities start among all of them, and then their count.</summary>
     public int[] FirstDensity { get; }
 
-    /// <summary>From fluxes to moments: row 3 × density + component, and a column for each face.</summary>
-    public SparseMatrix Moments { get; }
+    /// <summary>From fluxes to moments: row 3 × density + component, and a column for each face. The first use builds it.</summary>
+    public SparseMatrix Moments => field ??= MomentsOf(..Cells.Length);
 
     public int DensityCount => FirstDensity[^1];
-    public int FaceCount => Moments.Columns;
+    public int FaceCount => Solid.Faces.Length;
 
-    public ReadOnlySpan<CellGeometry> CellsOf(BoxTree.Node node) => Cells.AsSpan(node.Start..node.End);
+    public ReadOnlySpan<CellGeometry> CellsOf(BoxTree.Node node) => Cells.In(node.Start..node.End);
+
+    /// <summary>The solid's numbers for a node's cells.</summary>
+    public ReadOnlySpan<int> NumbersOf(BoxTree.Node node) => Tree.Order.AsSpan(node.Start..node.End);
+
+    public bool IsExtruded(BoxTree.Node node)
+    {
+        foreach (int cell in NumbersOf(node))
+        {
+            if (Extrusion is null || Extrusion.SectionOf[cell] < 0)
+            {
+                return false;
+            }
+        }
+        return true;
+    }
 
     public Range DensitiesOf(BoxTree.Node node) => FirstDensity[node.Start]..FirstDensity[node.End];
 
     public int DensityCountOf(BoxTree.Node node) => FirstDensity[node.End] - FirstDensity[node.Start];
 
-    /// <summary>Frees what the cells keep only for integration.</summary>
-    public void Trim() => Array.ForEach(Cells, cell => cell.Trim());
-
     /// <summary>The rows of <see cref="Moments"/> for a range of cells.</summary>
     public Range MomentRows(Range cells) => (3 * FirstDensity[cells.Start.Value])..(3 * FirstDensity[cells.End.Value]);
 
     /// <summary>The factor ρ/V that turns the square of each moment into a loss; 0 in cells that do not conduct or count.</summary>
-    public double[] LossWeights(double[] resistivity, int[]? countedCells = null)
+    /// <param name="resistivity">For each of the solid's cells.</param>
+    /// <param name="countedCells">By the solid's numbers; by default all.</param>
+    /// <param name="places">The cells here whose moments are meant; by default all.</param>
+    public double[] LossWeights(double[] resistivity, int[]? countedCells = null, Range? places = null)
     {
         HashSet<int>? counted = countedCells?.ToHashSet();
-        double[] weights = new double[Moments.Rows];
-        for (int i = 0; i < Cells.Length; i++)
+        (int first, int count) = (places ?? ..).GetOffsetAndLength(Cells.Length);
+        double[] weights = new double[3 * (FirstDensity[first + count] - FirstDensity[first])];
+        for (int i = first; i < first + count; i++)
         {
             int cell = Tree.Order[i];
             if (double.IsFinite(resistivity[cell]) && counted?.Contains(cell) != false)
             {
-                weights.AsSpan(3 * FirstDensity[i], 3 * Cells[i].Densities).Fill(resistivity[cell] / Cells[i].Volume);
+                weights.AsSpan(3 * (FirstDensity[i] - FirstDensity[first]), 3 * Cells[i].Densities).Fill(resistivity[cell] / Cells[i].Volume);
             }
         }
         return weights;
     }
 
-    /// <summary>∫ ρ wᵢ·wⱼ dV between the unit fluxes through faces i and j.</summary>
-    public SparseMatrix FaceResistance(double[] resistivity)
+    /// <summary>The rows of <see cref="Moments"/> for a range of cells. All rows of a cell have the same columns.</summary>
+    public SparseMatrix MomentsOf(Range places)
     {
-        var resistance = new SparseBuilder(FaceCount, 11 * FaceCount);
-        for (int face = 0; face < FaceCount; face++)
+        (int first, int count) = places.GetOffsetAndLength(Cells.Length);
+        int[] starts = new int[3 * (FirstDensity[first + count] - FirstDensity[first]) + 1];
+        for (int i = first, row = 0; i < first + count; i++)
         {
-            foreach (int cell in (ReadOnlySpan<int>)[Solid.Faces[face].Back, Solid.Faces[face].Front])
+            for (int left = 3 * (FirstDensity[i + 1] - FirstDensity[i]); left > 0; left--, row++)
             {
-                if (cell >= 0 && double.IsFinite(resistivity[cell]))
-                {
-                    AddCellResistance(resistance, face, Places[cell], resistivity[cell]);
-                }
+                starts[row + 1] = starts[row] + Solid.CellFaces[Tree.Order[i]].Length;
             }
-            resistance.EndRow();
         }
-        return resistance.Build();
+        var moments = new SparseMatrix(FaceCount, starts, GC.AllocateUninitializedArray<int>(starts[^1]), GC.AllocateUninitializedArray<double>(starts[^1]));
+        Threads.For(count, i => SetMoments(moments, starts[3 * (FirstDensity[first + i] - FirstDensity[first])], first + i));
+        return moments;
     }
 
-    private static bool IsLeafSized(CellGeometry[] geometry, ReadOnlySpan<int> cells)
+    private bool IsLeafSized(ReadOnlySpan<int> cells)
     {
         int densities = 0;
         for (int i = 0; i < cells.Length && densities <= LeafDensities; i++)
         {
-            densities += geometry[cells[i]].Densities;
+            densities += CellGeometry.DensitiesOf(Solid.Cells[cells[i]].Kind);
         }
         return densities <= LeafDensities;
     }
 
-    /// <summary>ρ/V Σ over moments of the face's times each other face's. All rows of a cell's moments have the same columns.</summary>
-    private void AddCellResistance(SparseBuilder resistance, int face, int place, double resistivity)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SetMoments(SparseMatrix moments, int next, int place)
     {
-        ReadOnlySpan<int> faces = Moments.IndicesOf(3 * FirstDensity[place]);
-        ReadOnlySpan<double> moments = Moments.Values.AsSpan(Moments.Starts[3 * FirstDensity[place]]..Moments.Starts[3 * FirstDensity[place + 1]]);
-        for (int other = 0, own = faces.IndexOf(face); other < faces.Length; other++)
+        (int cell, int densities, Vec3[] unit) = (Tree.Order[place], Cells[place].Densities, CellCurrents.Moments(Cells[place]));
+        Span<int> faces = stackalloc int[Solid.CellFaces[cell].Length], sides = stackalloc int[faces.Length];
+        for (int side = 0; side < sides.Length; side++)
         {
-            double sum = 0;
-            for (int row = 0; row < moments.Length; row += faces.Length)
-            {
-                sum += moments[row + own] * moments[row + other];
-            }
-            resistance.Add(faces[other], resistivity / Cells[place].Volume * sum);
+            (faces[side], sides[side]) = (Solid.CellFaces[cell][side], side);
         }
-    }
-
-    private SparseMatrix BuildMoments()
-    {
-        int[] starts = new int[3 * DensityCount + 1], indices = new int[Cells.Sum(cell => 3 * cell.Densities * cell.Kind.Faces.Length)];
-        double[] values = new double[indices.Length];
-        Span<int> storage = stackalloc int[12];
-        for (int i = 0, next = 0; i < Cells.Length; i++)
+        faces.Sort(sides);
+        for (int f = 0; f < faces.Length; f++)
         {
-            (int cell, int densities, Vec3[] unit) = (Tree.Order[i], Cells[i].Densities, CellCurrents.Moments(Cells[i]));
-            Span<int> faces = storage[..Solid.CellFaces[cell].Length], sides = storage[^faces.Length..];
-            for (int side = 0; side < sides.Length; side++)
+            double sign = Solid.Faces[faces[f]].Back == cell ? 1 : -1;
+            for (int row = 0, entry = next + f; row < 3 * densities; row++, entry += faces.Length)
             {
-                (faces[side], sides[side]) = (Solid.CellFaces[cell][side], side);
-            }
-            faces.Sort(sides);
-            for (int row = 0; row < 3 * densities; row++)
-            {
-                for (int f = 0; f < faces.Length; f++, next++)
-                {
-                    double outward = unit[sides[f] * densities + row / 3][row % 3];
-                    (indices[next], values[next]) = (faces[f], Solid.Faces[faces[f]].Back == cell ? outward : -outward);
-                }
-                starts[3 * FirstDensity[i] + row + 1] = next;
+                (moments.Indices[entry], moments.Values[entry]) = (faces[f], sign * unit[sides[f] * densities + row / 3][row % 3]);
             }
         }
-        return new SparseMatrix(Solid.Faces.Length, starts, indices, values);
     }
 }

@@ -1,29 +1,25 @@
 using EddyHpc.Algebra;
 using EddyHpc.Basis;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators;
 
 /// <summary>
-/// L in block-cyclic tiles, between every loop and path that any configuration uses. A flaw changes few loops,
-/// so this is little larger than one configuration's L, and no integral is computed twice. All methods are collective.
+/// L in block-cyclic tiles, between every loop and path that any configuration uses. So no integral is computed twice.
+/// All methods are collective.
 /// </summary>
 internal sealed class DenseInductance : IDisposable
 {
     private readonly DistributedMatrix all;
     private readonly Dictionary<LoopBasis, int[]> indicesOf;
 
-    public DenseInductance(CurrentSpace space, LoopBasis[] bases, RunLog log, IAssemblyStore store)
+    public DenseInductance(CurrentSpace space, LoopBasis[] bases, LoopUnion union, RunLog log, IAssemblyStore store)
     {
-        (SparseMatrix currents, Dictionary<LoopBasis, int[]> indices) = Union(bases);
-        var assembly = new DenseAssembly(space, currents);
-        indicesOf = indices.ToDictionary(entry => entry.Key, entry => Array.ConvertAll(entry.Value, current => assembly.Places[current]));
-        all = new DistributedMatrix(currents.Rows, currents.Rows);
+        var assembly = new DenseAssembly(space, union.Currents);
+        indicesOf = bases.Index().ToDictionary(
+            basis => basis.Item, basis => union.Loops[basis.Index].Concat(union.Paths[basis.Index]).Select(current => assembly.Places[current]).ToArray());
+        all = new DistributedMatrix(union.Currents.Rows, union.Currents.Rows);
         store.Fill("dense", all.Storage, () => assembly.AddTo(all, log));
     }
-
-    /// <summary>The size of the matrix that these bases need.</summary>
-    public static int SizeFor(LoopBasis[] bases) => Union(bases).Currents.Rows;
 
     /// <summary>A new copy of L between one configuration's loops.</summary>
     public DistributedMatrix Of(LoopBasis basis) => all.Submatrix(indicesOf[basis][..basis.Count]);
@@ -36,23 +32,4 @@ internal sealed class DenseInductance : IDisposable
     }
 
     public void Dispose() => all.Dispose();
-
-    /// <summary>The distinct currents, and the place among them of each basis's loops and then its paths.</summary>
-    private static (SparseMatrix Currents, Dictionary<LoopBasis, int[]> Indices) Union(LoopBasis[] bases)
-    {
-        var currents = new SparseBuilder(bases[0].Loops.Columns);
-        var indexOfRing = new Dictionary<int, int>();
-        int Append(SparseMatrix from, int row)
-        {
-            currents.AddRowOf(from, row, 1);
-            currents.EndRow();
-            return currents.Rows - 1;
-        }
-        int Loop(LoopBasis basis, int loop) => loop >= basis.RingEdges.Length ? Append(basis.Loops, loop)
-            : indexOfRing.TryGetValue(basis.RingEdges[loop], out int known) ? known : indexOfRing[basis.RingEdges[loop]] = Append(basis.Loops, loop);
-
-        Dictionary<LoopBasis, int[]> indices = bases.ToDictionary(basis => basis, int[] (basis) =>
-            [.. Enumerable.Range(0, basis.Count).Select(loop => Loop(basis, loop)), .. Enumerable.Range(0, basis.Paths.Rows).Select(path => Append(basis.Paths, path))]);
-        return (currents.Build(), indices);
-    }
 }

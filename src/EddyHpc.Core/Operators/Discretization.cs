@@ -1,35 +1,48 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators;
 
-/// <summary>The operators that all configurations share, L apart. Making one is collective.</summary>
+/// <summary>The sources' couplings, which all configurations share. Making one is collective.</summary>
 internal sealed class Discretization
 {
+    private readonly Matrix sourceInductance, sourceReadings;
+
     public Discretization(Problem problem, CurrentSpace space, RunLog log)
     {
-        (Problem, Space) = (problem, space);
-        Matrix linkage = SourceOperator.FaceLinkage(space, problem, log);
-        (InputLinkage, ScanLinkage) = (linkage.Slice(.., ..problem.Inputs.Length), linkage.Slice(.., problem.Inputs.Length..));
-        SourceInductance = SourceOperator.Inductance(problem);
-        SourceReadings = SourceOperator.Readings(problem);
-        Probes = new ProbeOperator(space, problem);
+        (Problem, Space, Share) = (problem, space, new CellShare(space));
+        Linkage = SourceOperator.FaceLinkage(Share, problem, log);
+        sourceInductance = SourceOperator.Inductance(problem);
+        sourceReadings = SourceOperator.Readings(problem);
     }
 
     public Problem Problem { get; }
     public CurrentSpace Space { get; }
-    public ProbeOperator Probes { get; }
+    public CellShare Share { get; }
 
-    /// <summary>Faces × inputs.</summary>
-    public Matrix InputLinkage { get; }
+    /// <summary>For this rank's faces: a column for each input, and then the scans' columns.</summary>
+    public Matrix Linkage { get; }
 
-    /// <summary>Faces × scan columns.</summary>
-    public Matrix ScanLinkage { get; }
-
-    /// <summary>Inputs × inputs.</summary>
-    public Matrix SourceInductance { get; }
-
-    /// <summary>Inputs × probes.</summary>
-    public Matrix SourceReadings { get; }
+    /// <summary>The terms that involve no loop, from those of the ports' lifts.</summary>
+    /// <param name="liftResistance">R between the lifts.</param>
+    /// <param name="liftInductance">L between them.</param>
+    /// <param name="linkage">Lifts × inputs: the sources' flux through each.</param>
+    /// <param name="liftReadings">Lifts × probes.</param>
+    public DirectTerms DirectTerms(Matrix liftResistance, Matrix liftInductance, Matrix linkage, Matrix liftReadings)
+    {
+        int inputs = Problem.Inputs.Length, ports = linkage.Rows;
+        Matrix resistance = new(inputs, inputs), inductance = sourceInductance.Copy(), readings = sourceReadings.Copy();
+        resistance.Slice(..ports, ..ports).Set(liftResistance.Symmetrized());
+        inductance.Slice(..ports, ..ports).Add(liftInductance.Symmetrized());
+        inductance.Slice(..ports, ..).Add(linkage);
+        inductance.Slice(.., ..ports).Add(linkage.Transposed());
+        readings.Slice(..ports, ..).Add(liftReadings);
+        return new DirectTerms(resistance, inductance, readings);
+    }
 }
+
+/// <summary>What the inputs do by themselves and through the lifts.</summary>
+/// <param name="Resistance">R₀, inputs × inputs.</param>
+/// <param name="Inductance">L₀, inputs × inputs.</param>
+/// <param name="Readings">D, inputs × probes.</param>
+internal sealed record DirectTerms(Matrix Resistance, Matrix Inductance, Matrix Readings);

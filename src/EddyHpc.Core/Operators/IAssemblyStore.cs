@@ -1,12 +1,11 @@
 using EddyHpc.Algebra;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators;
 
 /// <summary>Somewhere to keep the integrals of L, so that a resumed run need not compute them again.</summary>
 internal interface IAssemblyStore
 {
-    /// <summary>Fills each rank's buffer from the store if it has them under that name, and otherwise by running the work. Collective.</summary>
+    /// <summary>Fills each rank's buffer, and may resize it: from the store if it has them under that name, and otherwise by the work. Collective.</summary>
     void Fill<T>(string name, NativeBuffer<T> buffer, Action work)
         where T : unmanaged;
 }

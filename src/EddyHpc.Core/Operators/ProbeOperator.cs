@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Integrals;
@@ -8,101 +7,120 @@ namespace EddyHpc.Operators;
 
 /// <summary>
 /// The probes' readings of a current in the conductor: B = μ0/4π Σ ∇φₖ × qₖ at the sensors, and the cross-sections' currents.
-/// Each rank takes a share of the cells. Its methods are collective.
+/// Each rank takes its share of the cells. Its methods are collective.
 /// </summary>
-internal sealed class ProbeOperator
+internal sealed class ProbeOperator : IDisposable
 {
     /// <summary>The most that one rank keeps. Readings beyond it are integrated again on each use.</summary>
     public const double KeptBytes = 1e9;
 
     private const int ReadingsInBatch = 512;
 
-    private readonly CurrentSpace space;
+    private readonly CellShare share;
     private readonly Problem problem;
-    private readonly Range cells;
-    private readonly int[] faces;
-    private readonly SparseMatrix moments;
+    private readonly bool isSingle;
     private readonly (Vec3 Point, Vec3 Direction)[][] batches;
-    private readonly Matrix?[] kept;
+    private readonly FaceReadings?[] kept;
 
-    public ProbeOperator(CurrentSpace space, Problem problem)
+    /// <param name="share">This rank's cells.</param>
+    /// <param name="problem">The case.</param>
+    /// <param name="isSingle">Whether the readings may be rounded to single precision.</param>
+    public ProbeOperator(CellShare share, Problem problem, bool isSingle = false)
     {
-        (this.space, this.problem, cells) = (space, problem, World.Share(space.Cells.Length));
-        (faces, moments) = space.Moments.SelectRows(space.MomentRows(cells)).WithoutEmptyColumns();
+        (this.share, this.problem, this.isSingle) = (share, problem, isSingle);
         batches = [.. problem.Sensors.SelectMany(sensor => sensor.Readings).Chunk(ReadingsInBatch)];
-        kept = new Matrix?[batches.Length];
+        kept = new FaceReadings?[batches.Length];
     }
 
-    /// <summary>A row of readings for each column of fluxes.</summary>
-    public Matrix Read(Matrix fluxes)
-    {
-        Matrix mine = fluxes.SelectRows(faces);
-        return Read(fluxes.Columns, mine.TransposeTimes, row => (row * fluxes).Transposed());
-    }
+    /// <summary>A row of readings for each column of fluxes through this rank's faces.</summary>
+    public Matrix Read(Matrix fluxes) => Read(
+        fluxes.Columns,
+        (faces, unit, readings) => Blas.Multiply(fluxes.Slice(faces, ..), true, unit, false, readings, beta: 1),
+        row => (row * fluxes).Transposed());
 
-    /// <summary>A row of readings for each row of fluxes.</summary>
+    /// <summary>A row of readings for each row of fluxes through all faces.</summary>
     public Matrix Read(SparseMatrix currents)
     {
-        SparseMatrix mine = currents.Transposed().SelectRows(faces);
-        return Read(currents.Rows, batch => mine.TransposeTimes(batch), row => currents * row.TransposeTimes(Matrix.Identity(1)));
+        SparseMatrix mine = currents.Transposed().SelectRows(share.Faces);
+        return Read(
+            currents.Rows,
+            (faces, unit, readings) => mine.SelectRows(faces).AddTransposedProduct(unit, readings),
+            row => (row * mine).TransposeTimes(Matrix.Identity(1)));
     }
 
-    private Matrix Read(int count, Func<Matrix, Matrix> applyBatch, Func<SparseMatrix, Matrix> applyRow)
+    public void Dispose()
+    {
+        Array.ForEach(kept, batch => batch?.Dispose());
+        Array.Clear(kept);
+    }
+
+    private Matrix Read(int count, Action<Range, Matrix, Matrix> addFaces, Func<SparseMatrix, Matrix> applyRow)
     {
         var readings = new Matrix(count, problem.Probes);
-        for (int b = 0; b < batches.Length; b++)
+        for (int b = 0; b < batches.Length && count > 0; b++)
         {
-            Matrix batch = kept[b] ?? Integrate(batches[b]);
-            kept[b] = 8.0 * faces.Length * (b * ReadingsInBatch + batch.Columns) <= KeptBytes ? batch : null;
-            readings.Slice(.., (b * ReadingsInBatch)..(b * ReadingsInBatch + batch.Columns)).Set(applyBatch(batch));
+            FaceReadings batch = kept[b] ?? Integrate(batches[b]);
+            Range columns = (b * ReadingsInBatch)..(b * ReadingsInBatch + batches[b].Length);
+            foreach ((Range faces, Matrix unit) in batch.Pieces())
+            {
+                addFaces(faces, unit, readings.Slice(.., columns));
+            }
+            kept[b] = (isSingle ? 4.0 : 8.0) * share.Faces.Length * columns.End.Value <= KeptBytes ? batch : null;
+            if (kept[b] is null)
+            {
+                batch.Dispose();
+            }
         }
-        readings = World.Sum(readings);
-        for (int i = 0; i < problem.CrossSections.Length; i++)
+        foreach ((int i, CrossSection section) in problem.CrossSections.Index())
         {
-            var row = new SparseBuilder(space.FaceCount);
-            Array.ForEach(problem.CrossSections[i].Faces, face => row.Add(face.Face, face.Sign));
+            // The rank of the cell behind a face counts it.
+            var row = new SparseBuilder(share.Faces.Length);
+            foreach ((int face, var sign) in section.Faces.Where(own => share.Holds(share.Space.Places[share.Space.Solid.Faces[own.Face].Back])))
+            {
+                row.Add(Array.BinarySearch(share.Faces, face), sign);
+            }
             row.EndRow();
             readings.Slice(.., (problem.SensorValues + i)..(problem.SensorValues + i + 1)).Set(applyRow(row.Build()));
         }
-        return readings;
+        return World.Sum(readings);
     }
 
     /// <summary>The readings for a unit flux through each of this rank's faces.</summary>
-    private Matrix Integrate((Vec3 Point, Vec3 Direction)[] readings)
+    private FaceReadings Integrate((Vec3 Point, Vec3 Direction)[] readings)
     {
-        var unit = new Matrix(faces.Length, readings.Length);
+        var unit = new FaceReadings(share.Faces.Length, readings.Length, isSingle);
+        unit.Prepare();
         int vectors = Lanes.Padded(readings.Length) / Lanes.Widest, parts = Math.Min(Threads.Count, vectors);
         Threads.For(parts, part =>
         {
-            Range share = World.Share(vectors, part, parts);
-            Range mine = (share.Start.Value * Lanes.Widest)..Math.Min(share.End.Value * Lanes.Widest, readings.Length);
-            Integrate(readings[mine], unit.Slice(.., mine));
+            Range own = World.Share(vectors, part, parts);
+            int first = own.Start.Value * Lanes.Widest;
+            Integrate(readings[first..Math.Min(own.End.Value * Lanes.Widest, readings.Length)], unit, first);
         });
         return unit;
     }
 
-    private void Integrate((Vec3 Point, Vec3 Direction)[] readings, Matrix unit)
+    private void Integrate((Vec3 Point, Vec3 Direction)[] readings, FaceReadings unit, int firstReading)
     {
-        var integrator = PointIntegrator.Create();
+        // A field in single precision needs no more of the Gauss rules.
+        var integrator = PointIntegrator.Create(isSingle ? 20 * PointIntegrator.FieldTolerance : PointIntegrator.FieldTolerance);
+        var kernels = BlockKernels.Create();
         var points = new PointCloud([.. readings.Select(reading => reading.Point)]);
-        Matrix directions = Matrix.Of(3, readings.Length, (axis, i) => Physics.Mu0Over4Pi * readings[i].Direction[axis]), negated = -1 * directions;
-        var gradients = new Matrix(12, points.Stride);
-        double[] field = new double[readings.Length];
-        int row = 0;
-        foreach (CellGeometry cell in space.Cells.AsSpan(cells))
+        Matrix directions = Matrix.Of(3, points.Stride, (axis, i) => i < readings.Length ? Physics.Mu0Over4Pi * readings[i].Direction[axis] : 0);
+        Matrix gradients = new(12, points.Stride), ofFaces = new(6, points.Stride), moments = new(6, 12);
+        for (int place = share.Cells.Start.Value; place < share.Cells.End.Value; place++)
         {
+            CellGeometry cell = share.Space.Cells[place];
+            int row = share.RowOf(place), rows = 3 * cell.Densities;
+            ReadOnlySpan<int> faces = share.Moments.IndicesOf(row);
+            // direction · (∇φ × q) = q · (direction × ∇φ).
             integrator.Gradients(cell, points, gradients);
-            for (int i = 0; i < 3 * cell.Densities; i++, row++)
+            kernels.CrossInPlace(directions, gradients.Slice(..rows, ..));
+            Matrix own = moments.Slice(..faces.Length, ..rows).SetTransposed(new Matrix(rows, faces.Length, share.Moments.Values, share.Moments.Starts[row], faces.Length));
+            kernels.SetProduct(own, gradients.Slice(..rows, ..), ofFaces.Slice(..faces.Length, ..));
+            for (int side = 0; side < faces.Length; side++)
             {
-                // direction · (∇φ × q) = q · (direction × ∇φ).
-                int next = (i + 1) % 3, last = (i + 2) % 3, first = i / 3 * 3;
-                TensorPrimitives.Multiply(directions[next], gradients[first + last][..field.Length], field);
-                TensorPrimitives.MultiplyAdd(negated[last], gradients[first + next][..field.Length], field, field);
-                for (int entry = moments.Starts[row]; entry < moments.Starts[row + 1]; entry++)
-                {
-                    Span<double> target = unit[moments.Indices[entry]];
-                    TensorPrimitives.MultiplyAdd(field, moments.Values[entry], target, target);
-                }
+                unit.Add(faces[side], firstReading, ofFaces[side][..readings.Length]);
             }
         }
     }

@@ -5,37 +5,56 @@ using EddyHpc.Parallel;
 namespace EddyHpc.Operators;
 
 /// <summary>The Joule loss of currents, in all and in each of the conductors' regions.</summary>
-internal sealed class RegionLosses(CurrentSpace space, Problem problem, Configuration configuration)
+internal sealed class RegionLosses
 {
     private const int RowsAtOnce = 4096;
 
-    private readonly double[][] weights =
-        [space.LossWeights(configuration.Resistivity), .. problem.Regions.Select(region => space.LossWeights(configuration.Resistivity, region.Cells))];
+    private readonly SparseMatrix moments;
+    private readonly double[][] weights;
+
+    public RegionLosses(CurrentSpace space, Problem problem, Configuration configuration)
+        : this(space, .., space.Moments, problem, configuration)
+    {
+    }
+
+    private RegionLosses(CurrentSpace space, Range places, SparseMatrix moments, Problem problem, Configuration configuration)
+    {
+        this.moments = moments;
+        weights = [.. problem.Regions.Select(int[]? (region) => region.Cells).Prepend(null).Select(cells => space.LossWeights(configuration.Resistivity, cells, places))];
+    }
+
+    /// <summary>
+    /// For each region the matrix Q for which a combination c of the columns of fluxes, through this rank's faces, loses cᵀ Q c there.
+    /// There is none if one region is the whole. Collective.
+    /// </summary>
+    public static Matrix[] Forms(CellShare share, Problem problem, Configuration configuration, Matrix fluxes)
+    {
+        if (problem.Regions is [var only] && only.Cells.Length == problem.Solid.Cells.Length)
+        {
+            return [];
+        }
+        Matrix[] forms = [.. problem.Regions.Select(_ => new Matrix(fluxes.Columns, fluxes.Columns))];
+        new RegionLosses(share.Space, share.Cells, share.Moments, problem, configuration)
+            .ForEachPiece(fluxes, 1, (region, piece, weighted) => Blas.Multiply(piece, true, weighted, false, forms[region - 1], beta: 1));
+        return Array.ConvertAll(forms, form => World.Sum(form));
+    }
 
     /// <summary>A row for each column of fluxes: its whole loss, then each region's.</summary>
     public Matrix Of(Matrix fluxes)
     {
         var losses = new Matrix(fluxes.Columns, weights.Length);
-        ForEachPiece(fluxes, (region, moments, weighted) => losses.Slice(.., region..(region + 1)).Add(Matrix.Column(moments.ColumnDots(weighted))));
+        ForEachPiece(fluxes, 0, (region, piece, weighted) => losses.Slice(.., region..(region + 1)).Add(Matrix.Column(piece.ColumnDots(weighted))));
         return losses;
     }
 
-    /// <summary>For each region the matrix Q for which a combination c of the columns of fluxes loses cᵀ Q c there.</summary>
-    public Matrix[] Forms(Matrix fluxes)
+    private void ForEachPiece(Matrix fluxes, int firstRegion, Action<int, Matrix, Matrix> use)
     {
-        Matrix[] forms = [.. weights.Select(_ => new Matrix(fluxes.Columns, fluxes.Columns))];
-        ForEachPiece(fluxes, (region, moments, weighted) => Blas.Multiply(moments, true, weighted, false, forms[region], beta: 1));
-        return forms[1..];
-    }
-
-    private void ForEachPiece(Matrix fluxes, Action<int, Matrix, Matrix> use)
-    {
-        Matrix moments = new(RowsAtOnce, fluxes.Columns), weighted = new(RowsAtOnce, fluxes.Columns);
-        for (int first = 0; first < space.Moments.Rows; first += RowsAtOnce)
+        Matrix storage = new(RowsAtOnce, fluxes.Columns), weighted = new(RowsAtOnce, fluxes.Columns);
+        for (int first = 0; first < moments.Rows; first += RowsAtOnce)
         {
-            int count = Math.Min(RowsAtOnce, space.Moments.Rows - first);
-            Matrix piece = space.Moments.AddProduct(fluxes, moments.Slice(..count, ..).Clear(), first);
-            foreach ((int region, double[] weight) in weights.Index().Where(entry => entry.Item.AsSpan(first, count).ContainsAnyExcept(0)))
+            int count = Math.Min(RowsAtOnce, moments.Rows - first);
+            Matrix piece = moments.AddProduct(fluxes, storage.Slice(..count, ..).Clear(), first);
+            foreach ((int region, double[] weight) in weights.Index().Skip(firstRegion).Where(entry => entry.Item.AsSpan(first, count).ContainsAnyExcept(0)))
             {
                 use(region, piece, weighted.Slice(..count, ..).Set(piece).ScaleRows(row => weight[first + row]));
             }

@@ -9,27 +9,47 @@ namespace EddyHpc.Operators;
 /// <summary>How the sources link the conductor, each other and the sensors. Its methods are collective.</summary>
 internal static class SourceOperator
 {
-    /// <summary>The flux that links a unit current through each face: a column for each input, then for each scanned coil in each position.</summary>
-    public static Matrix FaceLinkage(CurrentSpace space, Problem problem, RunLog log)
+    /// <summary>
+    /// The flux that links a unit current through each of this rank's faces, by way of its cells: a column for each input,
+    /// then for each scanned coil in each position.
+    /// </summary>
+    public static Matrix FaceLinkage(CellShare share, Problem problem, RunLog log)
     {
-        IEnumerable<(int Input, Vec3 Shift)> columns = problem.Inputs.Select((_, input) => (input, default(Vec3)))
-            .Concat(from scan in problem.Scans from coil in scan.Coils from shift in scan.Shifts select (coil, shift));
+        (int Input, Vec3 Shift)[] columns =
+        [
+            .. problem.Inputs.Select((_, input) => (input, default(Vec3))),
+            .. from scan in problem.Scans from coil in scan.Coils from shift in scan.Shifts select (coil, shift),
+        ];
         RoundCoilPotential?[] tables = [.. problem.Inputs.Select((_, input) => TableFor(problem, input))];
-        // Leaves are dealt out in turn, since those beside a source cost the most.
-        Meshes.BoxTree.Node[] leaves = [.. space.Leaves.Where((_, i) => i % World.Size == World.Rank)];
-        CellPack[][] packs = [.. leaves.Select(leaf => CellPack.Of(space.CellsOf(leaf)))];
-        var linkage = new Matrix(space.FaceCount, problem.Inputs.Length + problem.ScanColumns);
-        var potential = new Matrix(space.DensityCount, 3);
+        Source[] sources = Array.ConvertAll(columns, column => column.Shift == default ? problem.Inputs[column.Input] : problem.Inputs[column.Input].Moved(column.Shift));
+        var linkage = new Matrix(share.Faces.Length, columns.Length);
         Vec3 origin = FieldOrigin(problem);
-        foreach ((int column, (int input, Vec3 shift)) in columns.Index())
+        Matrix Potentials(Meshes.BoxTree.Node leaf, SourceIntegrals integrals)
         {
-            Source source = shift == default ? problem.Inputs[input] : problem.Inputs[input].Moved(shift);
-            Threads.For(leaves.Length, () => new SourceIntegrals(), (i, integrals) => potential.Slice(space.DensitiesOf(leaves[i]), ..).Set(
-                tables[input] is { } table ? integrals.VectorPotential(source, packs[i], table, shift) : integrals.VectorPotential(source, packs[i], origin)));
-            linkage.Slice(.., column..(column + 1)).Set(space.Moments.TransposeTimes(potential.Reshaped(space.Moments.Rows, 1)));
-            log.Progress((column + 1.0) / linkage.Columns);
+            CellPack[] packs = CellPack.Of(share.Space.CellsOf(leaf));
+            var rows = new Matrix(columns.Length, 3 * share.Space.DensityCountOf(leaf));
+            foreach ((int column, (int input, Vec3 shift)) in columns.Index())
+            {
+                Source source = sources[column];
+                (tables[input] is { } table ? integrals.VectorPotential(source, packs, table, shift) : integrals.VectorPotential(source, packs, origin)).Entries.CopyTo(rows[column]);
+            }
+            return rows.Transposed();
         }
-        return World.Sum(linkage);
+        var adding = new Lock();
+        int done = 0;
+        Threads.For(share.Leaves.Length, () => new SourceIntegrals(), (i, integrals) =>
+        {
+            Matrix potentials = Potentials(share.Leaves[i], integrals);
+            lock (adding)
+            {
+                for (int row = 0, first = share.RowOf(share.Leaves[i].Start); row < potentials.Rows; row++)
+                {
+                    share.Moments.ScatterRow(first + row, potentials[row], linkage);
+                }
+                log.Progress(++done / (double)share.Leaves.Length);
+            }
+        });
+        return linkage;
     }
 
     /// <summary>The sources' inductance matrix in air. Between two uniform fields it has no meaning, and is 0.</summary>

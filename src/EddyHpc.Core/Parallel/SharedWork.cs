@@ -23,13 +23,15 @@ internal static class SharedWork
     private const double SecondsInRound = 0.15;
 
     /// <summary>Collective.</summary>
-    public static void Run(ISharedWork work)
+    /// <param name="work">The items.</param>
+    /// <param name="errand">What this rank is doing on another thread. It leaves a core to that, and the others take over its items.</param>
+    public static void Run(ISharedWork work, Task errand)
     {
         Stint[] stints = [.. Enumerable.Range(0, World.Size).Select(rank => new Stint(rank, 0, work.CountOf(rank)))];
         for (double total = stints.Sum(stint => stint.Count); stints.Any(stint => stint.Count > 0);)
         {
             Rebalance(stints);
-            foreach ((int rank, int done) in World.Concatenate([Round(work, stints[World.Rank])]).Index())
+            foreach ((int rank, int done) in World.Concatenate([Round(work, stints[World.Rank], errand)]).Index())
             {
                 (int holder, int first, int count) = stints[rank];
                 for (int item = first; item < first + done && holder != rank && (World.Rank == rank || World.Rank == holder); item++)
@@ -53,12 +55,16 @@ internal static class SharedWork
     }
 
     /// <summary>Returns how many of the first items were done.</summary>
-    private static int Round(ISharedWork work, Stint stint)
+    private static int Round(ISharedWork work, Stint stint, Task errand)
     {
         var clock = Stopwatch.StartNew();
         int claimed = 0;
         Threads.For(Threads.Count, thread =>
         {
+            if (thread == 0 && Task.WaitAny([errand], TimeSpan.FromSeconds(SecondsInRound)) < 0)
+            {
+                return;
+            }
             for (int next; (claimed == 0 || clock.Elapsed.TotalSeconds < SecondsInRound) && (next = Interlocked.Increment(ref claimed) - 1) < stint.Count;)
             {
                 work.Do(stint.Holder, stint.First + next, thread);

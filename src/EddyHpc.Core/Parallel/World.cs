@@ -95,21 +95,26 @@ internal static unsafe partial class World
         }
     }
 
-    /// <summary>Trades arrays with one other rank, which makes the same call. It is not collective.</summary>
-    public static T[] Swap<T>(T[] values, int partner)
+    /// <summary>Every rank's array, joined in rank order, on one rank. The others get none.</summary>
+    public static T[] GatherOn<T>(int host, T[] part)
         where T : unmanaged
     {
-        TItem[] Trade<TItem>(TItem[] own, int length)
-            where TItem : unmanaged
+        if (Size == 1)
         {
-            TItem[] received = GC.AllocateUninitializedArray<TItem>(length);
-            foreach (int sender in (int[])[Math.Min(Rank, partner), Math.Max(Rank, partner)])
-            {
-                Send<TItem>(sender == Rank ? own : received, sender, Rank + partner - sender);
-            }
-            return received;
+            return part;
         }
-        return Trade(values, Trade([values.Length], 1)[0]);
+        int[] counts = All.Allgather(part.Length);
+        T[] all = GC.AllocateUninitializedArray<T>(Rank == host ? counts.Sum() : 0);
+        for (int rank = 0, first = 0; rank < Size && Rank == host; first += counts[rank++])
+        {
+            Send(all.AsSpan(first, counts[rank]), rank, host);
+            if (rank == host)
+            {
+                part.CopyTo(all, first);
+            }
+        }
+        Send(part.AsSpan(), Rank, host);
+        return all;
     }
 
     public static double Sum(double value) => All.Allreduce(value, Operation<double>.Add);

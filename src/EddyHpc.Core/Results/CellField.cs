@@ -2,7 +2,6 @@ using EddyHpc.Algebra;
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
 using EddyHpc.Operators;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Results;
 

@@ -5,7 +5,6 @@ using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Parallel;
 using EddyHpc.Results.Hdf5;
-using EddyHpc.Solvers;
 
 namespace EddyHpc.Results;
 

@@ -119,16 +119,17 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
     {
         // Their order depends on the ranks and on the build.
         string path = PathOf($"{Integrals}{scope}{name}-{World.Size}-ranks-{typeof(Checkpoint).Module.ModuleVersionId:N}.bin");
-        long[] lengths = World.Concatenate([buffer.Length]);
-        long bytes = lengths.Sum() * Marshal.SizeOf<T>();
-        if (World.Any(World.IsRoot && File.Exists(path) && new FileInfo(path).Length == bytes))
+        if (World.Broadcast(World.OnRoot(() => KeptLengths(path, Marshal.SizeOf<T>()))) is [_, ..] kept)
         {
             log.Notice("the integrals of L come from the interrupted run.");
-            Transfer(buffer, lengths, path, FileMode.Open);
+            buffer.Resize(kept[World.Rank]);
+            Transfer(buffer, kept, path, FileMode.Open);
             return;
         }
         double start = log.Seconds;
         work();
+        long[] lengths = World.Concatenate([buffer.Length]);
+        long bytes = lengths.Sum() * Marshal.SizeOf<T>();
         if (World.Any(bytes / BytesInSecond < Math.Max(AffordableSeconds, AffordableShare * (log.Seconds - start)))
             && World.Any(World.IsRoot && new DriveInfo(Path.GetFullPath(folder!)).AvailableFreeSpace > 4 * bytes))
         {
@@ -139,6 +140,23 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
     }
 
     public void DropIntegrals() => World.OnRoot(() => SafeFiles.Guard(folder!, () => Array.ForEach(Directory.GetFiles(folder!, $"{Prefix}{Integrals}*"), File.Delete)));
+
+    /// <summary>The length of each rank's buffer, which ends a file of integrals. Empty if that is missing or cut short.</summary>
+    private static long[] KeptLengths(string path, int itemBytes)
+    {
+        long[] lengths = new long[World.Size];
+        long size = File.Exists(path) ? new FileInfo(path).Length - sizeof(long) * lengths.Length : -1;
+        if (size >= 0)
+        {
+            SafeFiles.Guard(path, () =>
+            {
+                using FileStream file = File.OpenRead(path);
+                file.Position = size;
+                file.ReadExactly(MemoryMarshal.AsBytes(lengths.AsSpan()));
+            });
+        }
+        return lengths.Min() >= 0 && lengths.Sum(length => (double)length * itemBytes) == size ? lengths : [];
+    }
 
     /// <summary>Moves each rank's buffer to or from one file on rank 0, in pieces.</summary>
     private static void Transfer<T>(NativeBuffer<T> buffer, long[] lengths, string path, FileMode mode)
@@ -170,6 +188,10 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
                         WithFile(() => file!.Write(message, 0, count * itemBytes));
                     }
                 }
+            }
+            if (mode == FileMode.Create)
+            {
+                WithFile(() => file!.Write(MemoryMarshal.AsBytes(lengths.AsSpan())));
             }
         }
     }

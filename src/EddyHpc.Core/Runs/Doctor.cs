@@ -31,6 +31,7 @@ internal static class Doctor
         log.Line($"MPI       {World.LibraryVersion()}");
         log.Line($"HDF5      {World.OnRoot(Hdf5File.LibraryVersion)}");
         log.Line($"BLAS      {Blas.LibraryFile}");
+        log.Line($"MUMPS     {Mumps.Version ?? "not built in, so one rank factors R"}");
         log.Line($"grid      {Wording.Count(World.Size, "rank")} as {grid.Rows} x {grid.Columns}");
         Placement here = Placement.Current;
         double rate = DgemmRate();

@@ -6,7 +6,6 @@ using EddyHpc.Operators;
 using EddyHpc.Parallel;
 using EddyHpc.Results;
 using EddyHpc.Results.Hdf5;
-using EddyHpc.Solvers;
 
 namespace EddyHpc.Runs;
 

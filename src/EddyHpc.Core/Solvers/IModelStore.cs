@@ -1,7 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Models;
 using EddyHpc.Operators;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Solvers;
 

@@ -15,13 +15,15 @@ internal sealed class Preparation
         Rings = new EdgeRings(problem.Solid);
         Bases = new LoopBasis[problem.Configurations.Length];
         Threads.For(Bases.Length, c => Bases[c] = new LoopBasis(Rings, new ConductionGraph(problem.Solid, problem.Configurations[c], problem.Electrodes), problem.Ports));
+        Union = new LoopUnion(Bases);
         Partition = new BlockPartition(Space);
-        Workload = new Workload(problem, Space, Bases, Partition);
+        Workload = new Workload(problem, Space, Union, Partition);
     }
 
     public CurrentSpace Space { get; }
     public EdgeRings Rings { get; }
     public LoopBasis[] Bases { get; }
+    public LoopUnion Union { get; }
     public BlockPartition Partition { get; }
     public Workload Workload { get; }
 }

@@ -11,7 +11,7 @@ namespace EddyHpc.Solvers;
 internal sealed class Solver(Problem problem, Preparation prepared, IModelStore store, RunLog log) : IDisposable
 {
     private Discretization? shared;
-    private DenseInductance? dense;
+    private DenseOperators? dense;
 
     /// <summary>Every configuration's model. Those that an interrupted run finished are not solved again.</summary>
     public ModalModel[] Models(Method method)
@@ -54,21 +54,18 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         return shared ??= new Discretization(problem, prepared.Space, log);
     }
 
-    private Circuit Circuit(int configuration) => new(Shared(), problem.Configurations[configuration], prepared.Bases[configuration]);
-
-    private ModalModel[] Krylov() =>
-        new KrylovRun(Shared(), [.. Enumerable.Range(0, problem.Configurations.Length).Select(Circuit)], prepared.Partition, store, log).Models();
+    private ModalModel[] Krylov() => new KrylovRun(Shared(), prepared, store, log).Models();
 
     private DenseCircuit DenseCircuit(int configuration)
     {
         if (dense is null)
         {
             using RunLog.Phase assembly = log.Begin("assemble", "assembling L");
-            dense = new DenseInductance(prepared.Space, prepared.Bases, log, store);
+            dense = new DenseOperators(Shared(), new DenseInductance(prepared.Space, prepared.Bases, prepared.Union, log, store));
         }
         using RunLog.Phase phase = log.Begin("couple");
-        var circuit = new DenseCircuit(Shared(), Circuit(configuration), dense);
-        prepared.Space.Trim();
+        var circuit = new DenseCircuit(Shared(), new Circuit(Shared(), problem.Configurations[configuration], prepared.Bases[configuration]), dense);
+        prepared.Space.Cells.Trim();
         ProcessMemory.Trim();
         return circuit;
     }

@@ -21,27 +21,15 @@ internal sealed class Workload
     private const double Runtime = 115e6;
 
     private readonly Problem problem;
-    private readonly double unknowns, allLoops, faces, densities, cells, nearEntries, skeletonPoints, farEntries, factorEntries;
-    private readonly (double Span, double Entries)[] skeletonLevels;
+    private readonly double unknowns, allLoops, faces, densities, cells, factorEntries;
+    private readonly CompressedSizes compressed;
 
-    public Workload(Problem problem, CurrentSpace space, LoopBasis[] bases, BlockPartition partition)
+    public Workload(Problem problem, CurrentSpace space, LoopUnion union, BlockPartition partition)
     {
         this.problem = problem;
-        (unknowns, allLoops) = (bases.Max(basis => basis.Count), DenseInductance.SizeFor(bases));
+        (unknowns, allLoops) = (union.Loops.Max(own => own.Length), union.Currents.Rows);
         (faces, densities, cells) = (space.FaceCount, space.DensityCount, space.Cells.Length);
-        double rank = 8.8 * Math.Pow(DigitsOf(ErrorMonitor.CompressionFor(problem)), 1.6);
-        double Rank(BoxTree.Node node) => Math.Min(rank, 14 * (node.End - node.Start));
-        BoxTree.Node[] used = Skeletons.InUse(space.Tree, partition);
-        nearEntries = partition.Near.Sum(block => (double)space.DensityCountOf(block.Rows.Node) * space.DensityCountOf(block.Columns.Node))
-            + partition.Mixed.Sum(block => space.DensityCountOf(block.Rows.Node) * Rank(block.Columns.Node));
-        farEntries = partition.Far.Sum(block => Rank(block.Rows.Node) * Rank(block.Columns.Node));
-        skeletonPoints = used.Sum(Rank);
-        skeletonLevels =
-        [
-            .. used.GroupBy(node => node.Height).Select(level => (
-                level.Average(node => node.IsLeaf ? 0 : space.DensityCountOf(node) / densities),
-                level.Sum(node => Rank(node) * (node.IsLeaf ? space.DensityCountOf(node) : node.Children.Sum(Rank))))),
-        ];
+        compressed = new CompressedSizes(space, partition, ErrorMonitor.CompressionFor(problem));
         factorEntries = FactorEntries(space);
     }
 
@@ -50,6 +38,7 @@ internal sealed class Workload
 
     private double Configurations => problem.Configurations.Length;
     private double Columns => problem.Inputs.Length + problem.ScanColumns;
+    private double BytesOfMesh => 1700 * cells + 100 * Configurations * unknowns;
     private double Steps => problem.Studies.Transient?.Steps ?? 0;
 
     /// <summary>The Krylov method's steps grow like √(ωτ₁). A jump reaches the fastest mode, whatever the time step.</summary>
@@ -100,8 +89,8 @@ internal sealed class Workload
             Method.Direct => assembly + Configurations
                 * (modes + problem.Studies.Hz.Length * (6e-11 * cube + 2e-8 * square) + (Steps > 0 ? 3e-11 * cube + Steps * (5e-5 + 4e-10 * square) : 0)),
             Method.Modal => assembly + Configurations * (modes + Steps * unknowns * (problem.Probes + 100) * 4e-11),
-            _ => 0.2 + 3e-8 * nearEntries + Configurations * KrylovVectors
-                * (2e-10 * (nearEntries + farEntries) + 2e-9 * factorEntries + 3e-9 * unknowns * KrylovVectors + 2e-9 * KrylovVectors * KrylovVectors),
+            _ => 0.2 + 3e-8 * compressed.NearEntries + Configurations * KrylovVectors
+                * (2e-10 * (compressed.NearEntries + compressed.FarEntries) + 2e-9 * factorEntries + 3e-9 * unknowns * KrylovVectors + 2e-9 * KrylovVectors * KrylovVectors),
         };
     }
 
@@ -137,27 +126,36 @@ internal sealed class Workload
 
     private double BytesOfSolver(Method method, int ranks)
     {
-        double probes = Math.Min(ProbeOperator.KeptBytes, 8 * faces * problem.SensorValues / ranks) + 8 * faces * Columns * 2;
-        double common = Runtime + cells * MemoryBudget.BytesInCell + Configurations * (100 * unknowns + 24 * densities) + probes;
         if (method == Method.Krylov)
         {
-            double owned = Math.Ceiling(Configurations / ranks), entry = BlockStore.EntryBytes(ErrorMonitor.CompressionFor(problem));
-            // A split factor costs each of its ranks a half, and the dense matrices on the separator.
-            double factors = owned - (KrylovCircuit.SplitCount(problem.Configurations.Length, ranks) > 0 ? 0.3 : 0);
-            double vectors = Configurations * Math.Max(Columns, problem.Studies.ModeCount == 0 ? 0 : problem.Studies.ModeCount + 2);
-            // A skeleton that spans the border between two ranks' leaves is kept by all.
-            double skeletonEntries = skeletonLevels.Sum(level => level.Entries * Math.Min(1, 1.0 / ranks + level.Span * (ranks - 1)));
-            // With those that it borrows, a rank holds about 1/√ranks of the rows of charges.
-            double products = 16 * (densities + skeletonPoints) / Math.Sqrt(ranks) * Integrals.Lanes.Padded(3 * (int)Math.Min(vectors, 16)) + 8 * 8 * faces * vectors;
-            return common + cells * 2000 + entry * (nearEntries / ranks + skeletonEntries) + products + factors * 9 * factorEntries
-                + owned * (500 * unknowns + 8 * unknowns * (KrylovVectors + 16) + 40 * KrylovVectors * KrylovVectors);
+            return Runtime + Math.Max(BytesOfSweeps(ranks), BytesOfShapes(ranks));
         }
+        double probes = Math.Min(ProbeOperator.KeptBytes, 8 * faces * problem.SensorValues / ranks) + 8 * faces * Columns * 2;
+        double common = Runtime + cells * MemoryBudget.BytesInCell + Configurations * (100 * unknowns + 24 * densities) + probes;
         var grid = ProcessGrid.For(ranks);
         double tiles = grid.LargestTiles((long)unknowns), copies = method == Method.Direct ? (problem.Studies.Hz.Length > 0 ? 3 : 2) : 0;
         double eigen = Eigensolves(method) ? (EigensolverChoice.StartsWithBisection(problem.Solver, (long)unknowns, ranks) ? 4.5 : 5) : 0;
         return common + cells * 2000 + 8 * (grid.LargestTiles((long)allLoops) + Math.Max(copies, eigen) * tiles)
             + 8 * unknowns * (problem.Probes * (method == Method.Modal ? 3 + Configurations : 3) + 4000);
     }
+
+    /// <summary>The Krylov method on the host of R's factor, while it has L.</summary>
+    private double BytesOfSweeps(int ranks)
+    {
+        double number = KrylovRun.Rounds(problem, (int)densities) ? 4 : 8;
+        double block = Configurations * Math.Max(Columns, problem.Studies.ModeCount == 0 ? 0 : problem.Studies.ModeCount + 2);
+        double probes = Math.Min(ProbeOperator.KeptBytes, number * faces * problem.SensorValues / ranks);
+        // With those that it borrows, a rank holds somewhat more than its share of the rows of charges.
+        double charges = 6 * number * (densities + compressed.SkeletonPoints) * Math.Pow(ranks, -0.75) * Math.Min(block, CompressedProduct.MostVectors);
+        double factor = FactorPlan.Divides((int)unknowns, ranks) ? 12 * factorEntries / ranks + 200 * unknowns : 9 * factorEntries + 400 * unknowns;
+        double vectors = 8 * (Configurations * unknowns * (KrylovVectors + 16) + 6 * faces * block) / ranks + 32 * unknowns * block;
+        return BytesOfMesh + (1100 * cells + 600 * densities) / ranks + compressed.BytesInRank(ranks) + probes + charges + factor + vectors
+            + 40 * Configurations * KrylovVectors * KrylovVectors;
+    }
+
+    /// <summary>Then rank 0, which has all cells and all the shapes' fluxes, to judge the mesh and to draw.</summary>
+    private double BytesOfShapes(int ranks) =>
+        BytesOfMesh + 2500 * cells + 1000 * densities + 8 * KrylovVectors * (Configurations * (faces + unknowns / ranks) + faces / ranks);
 
     private static double DigitsOf(double tolerance) => Math.Clamp(-Math.Log10(tolerance), 2, 7.7);
 

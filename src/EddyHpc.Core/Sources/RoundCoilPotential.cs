@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Sources;
 

@@ -1,6 +1,5 @@
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Sources;
 

@@ -2,7 +2,6 @@ using EddyHpc.Algebra;
 using EddyHpc.Basis;
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Tests;
 

@@ -1,6 +1,5 @@
 using System.Text;
 using EddyHpc.Cases.Csv;
-using EddyHpc.Models;
 
 namespace EddyHpc.Tests;
 

@@ -1,7 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Tests;
 

@@ -79,7 +79,8 @@ public class RefinementTests
         return MeshParts.Of(MeshParts.Whole(mesh.Scrambled(seed)));
     }
 
-    private static double Volume(Mesh mesh) => new Operators.CurrentSpace(MeshParts.Whole(mesh)).Cells.Sum(cell => cell.Volume);
+    private static double Volume(Mesh mesh) =>
+        new Operators.CurrentSpace(MeshParts.Whole(mesh)).Cells.In(0..mesh.Cells.Length).ToArray().Sum(cell => cell.Volume);
 
     private static void AssertIsTheBox(Mesh mesh, double tolerance = 1e-10)
     {

@@ -1,5 +1,4 @@
 using System.Globalization;
-using EddyHpc.Report;
 
 namespace EddyHpc.Tests;
 

@@ -26,15 +26,14 @@ public class RankTests : Sandbox
         Compare.AssertSame(Open("results"), Solve(With(EddyCase.Example("tube"), changes)), 1e-9);
     }
 
-    // On 2 ranks one of the three factors of R is split, on 6 all are, and on 5 none is.
-    [TestCase(2, 2)]
-    [TestCase(5, 1)]
-    [TestCase(6, 1)]
-    public void DividingTheCompressedInductanceChangesOnlyRounding(int ranks, int threads)
+    [TestCase(2, 2, "cholmod")]
+    [TestCase(5, 1, "mumps")]
+    [TestCase(6, 1, "cholmod")]
+    public void DividingTheCompressedInductanceChangesOnlyRounding(int ranks, int threads, string library)
     {
         string[] changes = ["mesh.tube.refinement=0.8", "transient=", "frequency.hz=[1, 5000]", "solver.method=krylov", "output={ report = false, fields = false }"];
         Examples.Write("tube", PathOf("tube"));
-        Shell.Run(Folder, [.. Shell.OnRanks(ranks), "run", "tube/case.toml", "--set", .. changes], ("EDDYHPC_THREADS", $"{threads}")).Succeeded();
+        Shell.Run(Folder, [.. Shell.OnRanks(ranks), "run", "tube/case.toml", "--set", .. changes], ("EDDYHPC_THREADS", $"{threads}"), ("EDDYHPC_SPARSE", library)).Succeeded();
         Compare.AssertSame(Open("results"), Solve(With(EddyCase.Example("tube"), changes)), 1e-9);
     }
 
@@ -49,8 +48,26 @@ public class RankTests : Sandbox
         Compare.AssertSame(Open("results"), Solve(With(EddyCase.Example("busbar"), changes)), 1e-6);
     }
 
+    /// <summary>A flaw of half the part gets a factor of its own, and a small one shares the background's.</summary>
     [Test]
-    public void AFactorSplitsBetweenPartsThatDoNotTouch()
+    public void AFlawOfAnySizeGivesTheDenseMethodsAnswer([Values(0.002, 0.02)] double length, [Values("cholmod", "mumps")] string library)
+    {
+        string bar = $$"""
+            mesh.plate = { from = [0, 0, 0], to = [0.04, 0.02, 0.01], refinement = 0.9, slot = [{ name = "part", from = [0.01, 0, 0], to = [{{0.01 + length}}, {{length}}, {{length / 2}}] }] }
+            mesh.estimate = false
+            conductor = [{ region = "plate", resistivity = 1e-7 }]
+            flaw = [{ name = "worse", region = "part", resistivity = 1e-5 }, { name = "better", region = "part", resistivity = 2e-8 }]
+            port = [{ name = "feed", from = "xmin", to = "xmax" }]
+            frequency.hz = [0, 1e3]
+            output = { report = false, fields = false }
+            solver.method = "krylov"
+            """;
+        Shell.Run(Folder, [.. Shell.OnRanks(2), "run", Write("bar.toml", bar)], ("EDDYHPC_SPARSE", library)).Succeeded();
+        Compare.AssertSame(Open("results"), Solve(bar, "solver.method=direct"), 1e-4);
+    }
+
+    [Test]
+    public void PartsThatDoNotTouchShareAFactor()
     {
         const string TwoBars = SampleCases.Part + "field = [{ name = 'f', uniform = [0, 0, 1] }]\nfrequency.hz = [1e3]\nsolver.method = 'krylov'";
         Write("part.msh", TestMeshes.Grid([0, 2, 4, 6, 8, 10, 12, 14], [0, 2, 4, 6], [0, 2, 4], center => center.X is < 6 or > 8));

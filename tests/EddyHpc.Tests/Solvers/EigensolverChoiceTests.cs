@@ -1,5 +1,4 @@
 using EddyHpc.Cases;
-using EddyHpc.Solvers;
 using EddyHpc.Solvers.Modal;
 
 namespace EddyHpc.Tests;

@@ -1,7 +1,5 @@
 using System.Numerics;
 using EddyHpc.Algebra;
-using EddyHpc.Parallel;
-using EddyHpc.Solvers;
 using EddyHpc.Solvers.Modal;
 
 namespace EddyHpc.Tests;

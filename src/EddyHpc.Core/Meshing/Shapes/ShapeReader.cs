@@ -35,6 +35,8 @@ internal sealed class ShapeReader : IDisposable
                 throw new InputException(
                     file.Path, "the file holds no solid. Export the part as solids, in STEP if you can; in a .geo file, define a Volume.");
             }
+            // Sewing renumbers the faces, and users know them by the numbers of the file.
+            given = file.Format == "iges" ? WithSurfacesOf(given, Triangles(Coarse, joined: false, isLoose: true)) : given;
             Regions = [.. given.Volumes.Values.SelectMany(regions => regions).Concat(given.Patches.Values.SelectMany(patch => patch.Surfaces).Select(entry => entry.Region)).Distinct()];
             joins = given.Volumes.Count > 1 || given.Patches.Values.Any(patch => patch.Volumes.Length == 0);
             Shape = joins ? Renamed(Triangles(Coarse, joined: true), given) : given;
@@ -112,17 +114,23 @@ internal sealed class ShapeReader : IDisposable
     /// <summary>The joined shape, with the regions of the given one.</summary>
     private static Shape Renamed(Shape joined, Shape given)
     {
-        IEnumerable<int> Walls(Shape shape, int volume) => shape.Patches.Where(entry => entry.Value.Volumes.Contains(volume)).Select(entry => entry.Key);
         Dictionary<int, SurfaceSearch> solids = given.Volumes.Keys.ToDictionary(volume => volume, volume => new SurfaceSearch(given, Walls(given, volume)));
         Region[] RegionsOf(int volume)
         {
             Vec3 inside = new SurfaceSearch(joined, Walls(joined, volume)).InnerPoint();
             return [.. solids.Where(solid => solid.Value.Encloses(inside)).SelectMany(solid => given.Volumes[solid.Key]).Distinct()];
         }
+        return WithSurfacesOf(joined, given) with { Volumes = joined.Volumes.Keys.ToDictionary(volume => volume, RegionsOf) };
+    }
 
+    private static IEnumerable<int> Walls(Shape shape, int volume) => shape.Patches.Where(entry => entry.Value.Volumes.Contains(volume)).Select(entry => entry.Key);
+
+    /// <summary>A shape whose patches have the surfaces of those that they lie on in the given one.</summary>
+    private static Shape WithSurfacesOf(Shape joined, Shape given)
+    {
         (Patch Patch, Box Bounds, SurfaceSearch Search)[] named = [.. given.Patches.Where(entry => entry.Value.Surfaces.Length > 0)
             .Select(entry => (entry.Value, given.BoundsOf([entry.Value]), new SurfaceSearch(given, [entry.Key])))];
-        double thinnest = joined.Volumes.Keys.Min(volume => Thickness(joined, volume, Walls));
+        double thinnest = joined.Volumes.Keys.Min(volume => Thickness(joined, volume));
         Patch WithNames(Patch patch)
         {
             int[] largest = patch.Triangles.MaxBy(triangle => joined.AreaOf(triangle).Length)!;
@@ -137,23 +145,19 @@ internal sealed class ShapeReader : IDisposable
                 select (surface.Region, surface.IsReversed != foot.Normal.Dot(triangle.MiddleNormal) < 0);
             return patch with { Surfaces = [.. surfaces.DistinctBy(surface => surface.Item1)] };
         }
-        return joined with
-        {
-            Patches = joined.Patches.ToDictionary(entry => entry.Key, entry => WithNames(entry.Value)),
-            Volumes = joined.Volumes.Keys.ToDictionary(volume => volume, RegionsOf),
-        };
+        return joined with { Patches = joined.Patches.ToDictionary(entry => entry.Key, entry => WithNames(entry.Value)) };
     }
 
     /// <summary>About how thick a volume is: twice the depth of a point well inside it.</summary>
-    private static double Thickness(Shape shape, int volume, Func<Shape, int, IEnumerable<int>> walls)
+    private static double Thickness(Shape shape, int volume)
     {
-        var search = new SurfaceSearch(shape, walls(shape, volume));
+        var search = new SurfaceSearch(shape, Walls(shape, volume));
         return 2 * search.Nearest(search.InnerPoint()).Distance;
     }
 
     /// <summary>The start of every script. Sizes that the file sets are for meshes that nobody checks, and give way.</summary>
-    private string Opening(int edgesInCircle, bool joined) => $$"""
-        Geometry.OCCSewFaces = {{(file.Format == "iges" ? 1 : 0)}}; Geometry.OCCMakeSolids = Geometry.OCCSewFaces;
+    private string Opening(int edgesInCircle, bool joined, bool isLoose = false) => $$"""
+        Geometry.OCCSewFaces = {{(file.Format == "iges" && !isLoose ? 1 : 0)}}; Geometry.OCCMakeSolids = Geometry.OCCSewFaces;
         Merge "{{file.PlaceIn(gmsh.Folder)}}";
         Delete Meshes;
         {{(file.IsOpenCascade ? "SetFactory(\"OpenCASCADE\");" : "")}}
@@ -166,9 +170,9 @@ internal sealed class ShapeReader : IDisposable
 
         """;
 
-    private Shape Triangles(int edgesInCircle, bool joined)
+    private Shape Triangles(int edgesInCircle, bool joined, bool isLoose = false)
     {
-        string script = Opening(edgesInCircle, joined) + string.Join(
+        string script = Opening(edgesInCircle, joined, isLoose) + string.Join(
             '\n',
             Listing("solid", "Volume", "Abs(Boundary{ Volume{eddyOwn}; })"),
             Listing("group", "Physical Volume", "Physical Volume{eddyOwn}"),
@@ -177,7 +181,7 @@ internal sealed class ShapeReader : IDisposable
         (byte[] bytes, string[] printed) = gmsh.Run(script, 2);
         ILookup<string, string[]> lines = printed.Where(line => line.StartsWith(Mark, StringComparison.Ordinal)).Select(line => line.Split(' ', 5)).ToLookup(words => words[1]);
         (Entity[] solids, Entity[] groups) = (Entity.Listed(lines["solid"]), Entity.Listed(lines["group"]));
-        if (solids.Length == 0)
+        if (solids.Length == 0 && !isLoose)
         {
             return new Shape(file.Path, [], new Bulges(), [], []);
         }

@@ -1,80 +1,103 @@
 using System.Collections.Concurrent;
-using EddyHpc.Algebra;
-using EddyHpc.Integrals;
-using EddyHpc.Meshes;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators.Compressed;
 
-/// <summary>Integrates the stored blocks, a few to each item of work.</summary>
-/// <param name="space">The cells.</param>
-/// <param name="skeletons">The points of the mixed blocks.</param>
-/// <param name="blocks">Each rank's blocks.</param>
-/// <param name="store">Where this rank's go.</param>
-/// <param name="tolerance">That of the skeletons.</param>
-/// <param name="log">Where progress goes.</param>
-internal sealed class BlockAssembly(CurrentSpace space, Skeletons skeletons, Block[][] blocks, BlockStore store, double tolerance, RunLog log) : ISharedWork
+/// <summary>Makes the stored blocks, a few to each item of work.</summary>
+internal sealed class BlockAssembly : ISharedWork, IDisposable
 {
-    private const int BlocksInItem = 4;
+    private const int BlocksInItem = 16;
 
-    // The Gauss rules are asked for this multiple of the tolerance.
-    private const double RuleMargin = 5;
+    private readonly BlockSources sources;
+    private readonly Block[][] blocks;
+    private readonly int[][] turns;
+    private readonly BlockStore store;
+    private readonly BlockMaker[] makers;
+    private readonly ConcurrentDictionary<int, (BlockShape[] Shapes, byte[] Entries)> parcels = new();
+    private readonly RunLog log;
 
-    private readonly (PairIntegrator Pairs, PointIntegrator Points, Scratch Scratch)[] tools =
-    [
-        .. Enumerable.Range(0, Threads.Count).Select(_ =>
-            (PairIntegrator.Create(Math.Clamp(RuleMargin * tolerance, PairIntegrator.Tolerance, 1e-3)), PointIntegrator.Create(tolerance / 10), new Scratch())),
-    ];
-
-    private readonly ConcurrentDictionary<BoxTree.Node, CellPack[]> packs = new();
-    private readonly ConcurrentDictionary<int, BlockStore> parcels = new();
+    /// <param name="sources">The cells and skeletons.</param>
+    /// <param name="blocks">Each rank's blocks.</param>
+    /// <param name="store">Where this rank's go.</param>
+    /// <param name="log">Where progress goes.</param>
+    public BlockAssembly(BlockSources sources, Block[][] blocks, BlockStore store, RunLog log)
+    {
+        (this.sources, this.blocks, this.store, this.log) = (sources, blocks, store, log);
+        turns = Array.ConvertAll(blocks, Turns);
+        makers = [.. Enumerable.Range(0, Threads.Count).Select(_ => BlockMaker.Create(sources))];
+    }
 
     public int CountOf(int holder) => (blocks[holder].Length + BlocksInItem - 1) / BlocksInItem;
 
     public void Do(int holder, int item, int thread)
     {
-        Range range = BlocksOf(holder, item);
-        Block[] few = blocks[holder][range];
-        (BlockStore target, int first) = holder == World.Rank ? (store, range.Start.Value) : (parcels[item] = store.Like(Array.ConvertAll(few, skeletons.ShapeOf)), 0);
-        for (int i = 0; i < few.Length; i++)
+        List<BlockShape> shapes = [];
+        List<byte> parcel = [];
+        foreach (int index in IndicesOf(holder, item))
         {
-            target.Put(first + i, few[i].Columns.IsSkeleton ? Mixed(few[i], thread) : Near(few[i], thread));
+            ReadOnlySpan<byte> entries = makers[thread].Make(blocks[holder][index], out BlockShape shape);
+            if (holder == World.Rank)
+            {
+                store.Put(index, shape, entries);
+                continue;
+            }
+            shapes.Add(shape);
+            parcel.AddRange(entries);
+        }
+        if (holder != World.Rank)
+        {
+            parcels[item] = ([.. shapes], [.. parcel]);
         }
     }
 
     public void Deliver(int helper, int holder, int item)
     {
-        using BlockStore? parcel = helper == World.Rank && parcels.Remove(item, out BlockStore? made) ? made : null;
-        World.Send(parcel is null ? store.Bytes(BlocksOf(holder, item)) : parcel.Bytes(..), helper, holder);
+        ReadOnlySpan<int> indices = IndicesOf(holder, item);
+        if (helper == World.Rank && parcels.Remove(item, out (BlockShape[] Shapes, byte[] Entries) made))
+        {
+            World.Send<BlockShape>(made.Shapes, helper, holder);
+            World.Send<byte>(made.Entries, helper, holder);
+            return;
+        }
+        var shapes = new BlockShape[indices.Length];
+        World.Send<BlockShape>(shapes, helper, holder);
+        Span<byte> rest = new byte[shapes.Sum(shape => shape.Bytes)];
+        World.Send(rest, helper, holder);
+        for (int i = 0; i < shapes.Length; i++)
+        {
+            store.Put(indices[i], shapes[i], rest[..shapes[i].Bytes]);
+            rest = rest[shapes[i].Bytes..];
+        }
     }
 
     /// <summary>Building the packs and polyhedra again for a later round costs less than keeping them all.</summary>
     public void Pause(double fraction)
     {
-        packs.Clear();
-        space.Trim();
+        sources.Packs.Clear();
+        sources.Space.Cells.Trim();
         log.Progress(fraction);
     }
 
-    private Range BlocksOf(int holder, int item) => (item * BlocksInItem)..Math.Min((item + 1) * BlocksInItem, blocks[holder].Length);
+    public void Dispose() => Array.ForEach(makers, maker => maker.Dispose());
 
-    private Matrix Near(Block block, int thread)
-    {
-        (int rows, int columns) = skeletons.ShapeOf(block);
-        Matrix integrals = tools[thread].Scratch.Take(rows, columns);
-        tools[thread].Pairs.HalfBlock(space.CellsOf(block.Rows.Node), packs.GetOrAdd(block.Columns.Node, leaf => CellPack.Of(space.CellsOf(leaf))), integrals);
-        return integrals;
-    }
+    private ReadOnlySpan<int> IndicesOf(int holder, int item) =>
+        turns[holder].AsSpan((item * BlocksInItem)..Math.Min((item + 1) * BlocksInItem, blocks[holder].Length));
 
-    private Matrix Mixed(Block block, int thread)
+    /// <summary>The order in which to make some blocks: those of extruded cells by their sections, whose tables then serve many.</summary>
+    private int[] Turns(Block[] own)
     {
-        PointCloud points = skeletons.Points[block.Columns.Node.Index];
-        Matrix potentials = tools[thread].Scratch.Take(space.DensityCountOf(block.Rows.Node), points.Stride);
-        int row = 0;
-        foreach (CellGeometry cell in space.CellsOf(block.Rows.Node))
+        // Sections this close in number go together.
+        const int Run = 32;
+        int[] order = [.. Enumerable.Range(0, own.Length)];
+        if (sources.Tables?.Extrusion.SectionOf is not { } sections)
         {
-            tools[thread].Points.Potentials(cell, points, potentials.Slice(row..(row += cell.Densities), ..));
+            return order;
         }
-        return potentials.Slice(.., ..points.Count);
+        long Place(RowGroup group) => group.IsSkeleton ? 0 : 1 + Math.Max(sections[sources.Space.NumbersOf(group.Node)[0]], 0) / Run;
+        (long, int) Key(int index) => own[index] is var (rows, columns) && !columns.IsSkeleton
+            ? (Math.Min(Place(rows), Place(columns)) << 32 | Math.Max(Place(rows), Place(columns)), index)
+            : (0, index);
+        Array.Sort(Array.ConvertAll(order, Key), order);
+        return order;
     }
 }

@@ -13,13 +13,19 @@ internal readonly record struct RowGroup(BoxTree.Node Node, bool IsSkeleton)
 }
 
 /// <summary>A block of H, where K = H + Hᵀ.</summary>
-internal sealed record Block(RowGroup Rows, RowGroup Columns);
+internal sealed record Block(RowGroup Rows, RowGroup Columns)
+{
+    /// <summary>Whether the boxes of its two sides meet, so that its rank is high.</summary>
+    public bool Touches => Rows.Node.Bounds.GapsTo(Columns.Node.Bounds).Length < 1e-6 * Rows.Node.Bounds.Size.Length;
+}
 
 /// <summary>Divides the pairs of cells into blocks. A node's skeleton stands in for it at any point beyond its guard distance.</summary>
 internal sealed class BlockPartition
 {
     // A guard as a fraction of the node's diagonal. A smaller one stores fewer blocks, but needs larger skeletons.
     private const double Separation = 0.56;
+
+    private const int AffordableFar = 30_000;
 
     private readonly CurrentSpace space;
 
@@ -37,6 +43,9 @@ internal sealed class BlockPartition
 
     /// <summary>Two nodes beyond both guards, whose skeletons act on each other as points.</summary>
     public List<Block> Far { get; } = [];
+
+    /// <summary>Far blocks multiply faster from stored factors than from their points, but a large solid has too many of them.</summary>
+    public bool StoresFar => Far.Count <= Math.Max(Near.Count + Mixed.Count, AffordableFar);
 
     public static double Guard(BoxTree.Node node) => Separation * node.Bounds.Size.Length;
 

@@ -1,100 +1,94 @@
-using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using EddyHpc.Algebra;
-using EddyHpc.Parallel;
+using EddyHpc.Integrals;
 
 namespace EddyHpc.Operators.Compressed;
 
-/// <summary>Many small matrices in one buffer, in single precision where the tolerance allows.</summary>
-internal sealed class BlockStore : IDisposable
+/// <summary>A matrix held whole, as tiles of its rows, or as Uᵀ V, with a tile of U and one of V in turn.</summary>
+/// <param name="Rows">Those of the matrix.</param>
+/// <param name="Columns">Likewise.</param>
+/// <param name="Rank">The rows of U and of V, or <see cref="Whole"/>.</param>
+/// <param name="Bytes">What all its tiles take.</param>
+internal readonly record struct BlockShape(int Rows, int Columns, int Rank, int Bytes)
 {
-    // The bytes that a kernel may read beyond the last row.
-    private const int Overrun = 64;
+    public const int Whole = -1;
+}
 
-    [ThreadStatic]
-    private static double[]? widened;
+/// <summary>
+/// Many small matrices in one growing buffer. It starts with their shapes and places, so it describes itself.
+/// Threads may add matrices at once, but none may read meanwhile.
+/// </summary>
+internal sealed unsafe class BlockStore : IDisposable
+{
+    private readonly Lock adding = new();
+    private long used;
 
-    private readonly (int Rows, int Columns)[] shapes;
-    private readonly long[] starts;
-    private readonly double tolerance;
-    private readonly int entryBytes;
-
-    public BlockStore((int Rows, int Columns)[] shapes, double tolerance)
+    public BlockStore(int count)
     {
-        (this.shapes, this.tolerance, entryBytes, starts) = (shapes, tolerance, EntryBytes(tolerance), new long[shapes.Length + 1]);
-        for (int i = 0; i < shapes.Length; i++)
-        {
-            starts[i + 1] = starts[i] + (long)shapes[i].Rows * shapes[i].Columns * entryBytes;
-        }
-        Buffer = new NativeBuffer<byte>(starts[^1] + Overrun);
-        Buffer.Slice(starts[^1], Overrun).Clear();
+        (Count, used) = (count, (long)count * sizeof(Slot));
+        Buffer = new NativeBuffer<byte>(used + TileCode.Overrun);
     }
 
     public NativeBuffer<byte> Buffer { get; }
+    public int Count { get; }
 
-    public bool IsSingle => entryBytes == sizeof(float);
+    private Slot* Slots => (Slot*)Buffer.Pointer;
 
-    public static int EntryBytes(double tolerance) => tolerance >= 1e-6 ? sizeof(float) : sizeof(double);
+    public BlockShape ShapeOf(int index) => Slots[index].Shape;
 
-    /// <summary>An empty store of the same precision.</summary>
-    public BlockStore Like((int Rows, int Columns)[] otherShapes) => new(otherShapes, tolerance);
+    public byte* AddressOf(int index) => Buffer.Pointer + Slots[index].Start;
 
-    /// <summary>The storage of consecutive matrices.</summary>
-    public Span<byte> Bytes(Range indices)
+    public void Put(int index, BlockShape shape, ReadOnlySpan<byte> tiles)
     {
-        (int first, int count) = indices.GetOffsetAndLength(shapes.Length);
-        return Buffer.Slice(starts[first], (int)(starts[first + count] - starts[first]));
-    }
-
-    /// <summary>One matrix, row after row. Where it has to be widened, it lasts until the thread's next call.</summary>
-    public unsafe T* Entries<T>(int index)
-        where T : unmanaged
-    {
-        if (sizeof(T) == entryBytes)
+        lock (adding)
         {
-            return (T*)(Buffer.Pointer + starts[index]);
-        }
-        ReadOnlySpan<float> narrow = MemoryMarshal.Cast<byte, float>(Bytes(index));
-        if (widened is null || widened.Length < narrow.Length + Overrun)
-        {
-            widened = GC.AllocateArray<double>(2 * narrow.Length + Overrun, pinned: true);
-        }
-        TensorPrimitives.ConvertTruncating<float, double>(narrow, widened);
-        return (T*)Unsafe.AsPointer(ref widened[0]);
-    }
-
-    public void Put(int index, Matrix block)
-    {
-        Span<byte> bytes = Bytes(index);
-        for (int row = 0, size = block.Columns * entryBytes; row < block.Rows; row++)
-        {
-            if (entryBytes == sizeof(float))
+            if (used + tiles.Length + TileCode.Overrun > Buffer.Length)
             {
-                TensorPrimitives.ConvertTruncating<double, float>(block[row], MemoryMarshal.Cast<byte, float>(bytes.Slice(row * size, size)));
+                Buffer.Resize(used + used / 2 + tiles.Length + TileCode.Overrun);
             }
-            else
-            {
-                MemoryMarshal.AsBytes(block[row]).CopyTo(bytes.Slice(row * size, size));
-            }
+            Buffer.Prepare(used + tiles.Length);
+            Slots[index] = new Slot(used, shape);
+            tiles.CopyTo(Buffer.Slice(used, tiles.Length));
+            used += tiles.Length;
         }
     }
 
-    public Matrix Get(int index, Scratch scratch)
+    /// <summary>Adds a whole matrix, with the error to allow in each number as a share of its row's largest.</summary>
+    public void Put(int index, Matrix block, double precision)
     {
-        Matrix block = scratch.Take(shapes[index].Rows, shapes[index].Columns);
-        if (entryBytes == sizeof(float))
+        byte[] tiles = System.Buffers.ArrayPool<byte>.Shared.Rent((block.Rows / TileCode.Rows + 1) * TileCode.MostBytes(block.Columns) + TileCode.Overrun);
+        fixed (double* rows = block)
+        fixed (byte* start = tiles)
         {
-            TensorPrimitives.ConvertTruncating<float, double>(MemoryMarshal.Cast<byte, float>(Bytes(index)), block.Entries);
+            byte* end = start;
+            for (int first = 0; first < block.Rows; first += TileCode.Rows)
+            {
+                end = TileCode.Write(rows + first * block.Stride, Math.Min(TileCode.Rows, block.Rows - first), block.Columns, block.Stride, 0, precision, end);
+            }
+            Put(index, new BlockShape(block.Rows, block.Columns, BlockShape.Whole, (int)(end - start)), tiles.AsSpan(0, (int)(end - start)));
         }
-        else
-        {
-            MemoryMarshal.Cast<byte, double>(Bytes(index)).CopyTo(block.Entries);
-        }
-        return block;
+        System.Buffers.ArrayPool<byte>.Shared.Return(tiles);
     }
+
+    /// <summary>A copy of a matrix that is held whole.</summary>
+    public Matrix Get(int index)
+    {
+        BlockShape shape = ShapeOf(index);
+        Matrix padded = Matrix.Unset(shape.Rows + TileCode.Rows, ChargeRows.Padded(shape.Columns));
+        byte* tile = AddressOf(index);
+        fixed (double* rows = padded)
+        {
+            for (int first = 0; first < shape.Rows; first += TileCode.Rows)
+            {
+                tile = TileCode.Read<NarrowPack<double>, double>(tile, shape.Columns, 0, rows + first * padded.Stride);
+            }
+        }
+        return padded.Slice(..shape.Rows, ..shape.Columns);
+    }
+
+    /// <summary>Gives back the room that growth has left over.</summary>
+    public void Trim() => Buffer.Resize(used + TileCode.Overrun);
 
     public void Dispose() => Buffer.Dispose();
 
-    private Span<byte> Bytes(int index) => Bytes(index..(index + 1));
+    private readonly record struct Slot(long Start, BlockShape Shape);
 }

@@ -19,7 +19,7 @@ internal sealed class ChargeRows
     private readonly int[] borrowedRows = new int[World.Size], lentRows;
     private double[] parcel = [];
 
-    public ChargeRows(CurrentSpace space, TreeShares shares, Skeletons skeletons, IEnumerable<RowGroup> touched)
+    public ChargeRows(CurrentSpace space, CellShare share, Skeletons skeletons, IEnumerable<RowGroup> touched)
     {
         places = new (int, int)[2 * space.Tree.Nodes.Count];
         int Place(IEnumerable<RowGroup> groups)
@@ -32,12 +32,12 @@ internal sealed class ChargeRows
             }
             return Count - before;
         }
-        Place(shares.Leaves.Select(RowGroup.Densities));
+        Place(share.Leaves.Select(RowGroup.Densities));
         Place(skeletons.OwnLevels.SelectMany(level => level).Concat(skeletons.Common).Select(RowGroup.Skeleton));
         OwnCount = Count;
 
         ILookup<int, RowGroup> byOwner = touched.Concat(skeletons.Common.SelectMany(Skeletons.SourcesOf))
-            .DistinctBy(group => group.Id).ToLookup(group => shares.OwnerOf(group.Node));
+            .DistinctBy(group => group.Id).ToLookup(group => share.OwnerOf(group.Node));
         int[][] asked = new int[World.Size][];
         for (int rank = 0; rank < World.Size; rank++)
         {

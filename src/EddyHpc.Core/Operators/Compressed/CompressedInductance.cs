@@ -1,5 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
+using EddyHpc.Integrals.Extruded;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators.Compressed;
@@ -18,19 +19,28 @@ internal sealed class CompressedInductance : IDisposable
     // Below this the Gauss rules, and the processor's inverse square root, set the error.
     private const double TightestTolerance = 2e-8;
 
+    private readonly CellShare share;
     private readonly Skeletons skeletons;
-    private readonly BlockStore blocks;
+    private readonly Block[] blocks;
+    private readonly BlockStore stored;
     private readonly bool isSingle;
     private CompressedProduct? product;
 
-    public CompressedInductance(CurrentSpace space, BlockPartition partition, double tolerance, bool mayRound, RunLog log, IAssemblyStore store)
+    /// <param name="share">This rank's cells.</param>
+    /// <param name="partition">The blocks.</param>
+    /// <param name="tolerance">The relative error to allow in an entry.</param>
+    /// <param name="errand">What this rank does meanwhile on another thread.</param>
+    /// <param name="log">Where progress goes.</param>
+    /// <param name="store">Where an interrupted run may have left the blocks.</param>
+    public CompressedInductance(CellShare share, BlockPartition partition, double tolerance, Task errand, RunLog log, IAssemblyStore store)
     {
-        var shares = new TreeShares(space);
+        (this.share, isSingle) = (share, FitsSingle(tolerance));
+        CurrentSpace space = share.Space;
         double allowed = Math.Max(tolerance, PairIntegrator.Tolerance), aim = Math.Min(SkeletonMargin * tolerance, 1e-2);
         for (int attempt = 1; ; attempt++, aim /= 10)
         {
-            skeletons = new Skeletons(space, partition, shares, Math.Max(aim, TightestTolerance), tolerance);
-            SampledError = SkeletonCheck.Error(space, partition, shares, skeletons, TightestTolerance);
+            skeletons = new Skeletons(space, partition, share, Math.Max(aim, TightestTolerance), isSingle);
+            SampledError = SkeletonCheck.Error(space, partition, share, skeletons, TightestTolerance);
             if (SampledError <= allowed || attempt == Attempts)
             {
                 break;
@@ -43,12 +53,19 @@ internal sealed class CompressedInductance : IDisposable
         }
 
         FieldError = Math.Max(tolerance, 5 * TightestTolerance) / 8;
-        Block[][] stored = [.. Stretches(partition.Near).Zip(Stretches(partition.Mixed), Block[] (near, mixed) => [.. near, .. mixed])];
-        blocks = new BlockStore(Array.ConvertAll(stored[World.Rank], skeletons.ShapeOf), tolerance);
-        store.Fill(skeletons.Fingerprint(), blocks.Buffer, () => SharedWork.Run(new BlockAssembly(space, skeletons, stored, blocks, Math.Max(aim, TightestTolerance), log)));
-        Bytes = World.Sum(blocks.Buffer.Length + skeletons.Bytes);
-        isSingle = mayRound && blocks.IsSingle;
-        product = CompressedProduct.Create(space, shares, skeletons, [.. stored[World.Rank], .. Stretches(partition.Far)[World.Rank]], blocks, isSingle);
+        (Block[][] near, Block[][] mixed, Block[][] far) = (Stretches(partition.Near), Stretches(partition.Mixed), Stretches(partition.Far));
+        Block[][] made = [.. Enumerable.Range(0, World.Size).Select(Block[] (rank) => [.. near[rank], .. mixed[rank], .. partition.StoresFar ? far[rank] : []])];
+        blocks = [.. near[World.Rank], .. mixed[World.Rank], .. far[World.Rank]];
+        stored = new BlockStore(made[World.Rank].Length);
+        store.Fill($"{skeletons.Fingerprint()}-{tolerance:e3}", stored.Buffer, () =>
+        {
+            ExtrudedTables? tables = isSingle && space.Extrusion is { } extrusion ? new(extrusion, cell => space.Cells[space.Places[cell]]) : null;
+            var sources = new BlockSources(space, skeletons, Math.Max(aim, TightestTolerance), tables) { IsSingle = isSingle };
+            using var assembly = new BlockAssembly(sources, made, stored, log);
+            SharedWork.Run(assembly, errand);
+            stored.Trim();
+        });
+        Bytes = World.Sum(stored.Buffer.Length + skeletons.Bytes);
     }
 
     /// <summary>The root mean square error of sampled far entries, each relative to its cells' mean inverse distance.</summary>
@@ -60,57 +77,41 @@ internal sealed class CompressedInductance : IDisposable
     /// <summary>The storage over all ranks.</summary>
     public double Bytes { get; }
 
-    /// <summary>The flux that links each face, for columns of fluxes.</summary>
-    public Matrix Times(Matrix fluxes)
+    /// <summary>Whether products are in single precision, which is about twice as fast. They never are at a tolerance that it cannot hold.</summary>
+    public bool Rounds
     {
-        var linkage = new Matrix(fluxes.Rows, fluxes.Columns);
-        int batches = (fluxes.Columns + CompressedProduct.MostVectors - 1) / CompressedProduct.MostVectors;
-        for (int batch = 0; batch < batches; batch++)
+        get;
+        set
         {
-            Range columns = World.Share(fluxes.Columns, batch, batches);
-            product!.AddTo(linkage.Slice(.., columns), fluxes.Slice(.., columns));
+            product?.Dispose();
+            (product, field) = (null, value && isSingle);
         }
-        return World.Sum(linkage);
     }
 
-    /// <summary>
-    /// The same, where the later columns are nearly combinations of the first ones, as a flaw's currents are of the background's.
-    /// Only what they add is multiplied, so that they share the first ones' rounding and it cancels in a signature. It changes the fluxes.
-    /// </summary>
-    public Matrix TimesAlike(Matrix fluxes, int firstCount)
-    {
-        if (!isSingle || firstCount == 0 || firstCount == fluxes.Columns)
-        {
-            return Times(fluxes);
-        }
-        (Matrix first, Matrix later) = (fluxes.Slice(.., ..firstCount), fluxes.Slice(.., firstCount..));
-        Matrix products = first.TransposeTimes(fluxes), gram = products.Slice(.., ..firstCount);
-        for (int i = 0; i < firstCount; i++)
-        {
-            // The ridge keeps the weights small, since they multiply that rounding.
-            gram[i, i] = gram[i, i] > 0 ? (1 + 1e-6) * gram[i, i] : 1;
-        }
-        Matrix weights = Blas.SolveDefinite(gram, products.Slice(.., firstCount..).Copy());
-        Blas.Multiply(first, false, weights, false, later, alpha: -1, beta: 1);
-        Matrix linkage = Times(fluxes);
-        Blas.Multiply(linkage.Slice(.., ..firstCount), false, weights, false, linkage.Slice(.., firstCount..), beta: 1);
-        return linkage;
-    }
+    public static bool FitsSingle(double tolerance) => tolerance >= 1e-6;
+
+    /// <summary>Adds the flux that links each of this rank's faces through its cells, for a few columns of fluxes through those faces.</summary>
+    public void AddProduct(Matrix fluxes, Matrix linkage) => (product ??= CompressedProduct.Create(share, skeletons, blocks, stored, Rounds)).AddTo(linkage, fluxes);
 
     public void Dispose()
     {
         product?.Dispose();
         product = null;
-        blocks.Dispose();
+        stored.Dispose();
         skeletons.Dispose();
     }
 
-    /// <summary>For each rank, consecutive blocks with an even share of the entries. They lie together, and so borrow few rows from other ranks.</summary>
+    /// <summary>For each rank, consecutive blocks with an even share of the numbers. They lie together, and so borrow few rows from other ranks.</summary>
     private Block[][] Stretches(List<Block> all)
     {
-        long Entries(Block block) => skeletons.SizeOf(block.Rows) * skeletons.SizeOf(block.Columns);
-        long total = all.Sum(Entries), passed = 0;
-        ILookup<long, Block> byRank = all.ToLookup(block => (passed += Entries(block)) * World.Size / (total + 1));
-        return [.. Enumerable.Range(0, World.Size).Select(rank => byRank[rank].ToArray())];
+        long Numbers(Block block) => (skeletons.SizeOf(block.Rows) + skeletons.SizeOf(block.Columns)) * (block.Touches ? 3 : 1);
+        long total = all.Sum(Numbers), passed = 0;
+        List<Block>[] ofRanks = [.. Enumerable.Range(0, World.Size).Select(_ => new List<Block>())];
+        foreach (Block block in all)
+        {
+            passed += Numbers(block);
+            ofRanks[passed * World.Size / (total + 1)].Add(block);
+        }
+        return Array.ConvertAll(ofRanks, own => own.ToArray());
     }
 }

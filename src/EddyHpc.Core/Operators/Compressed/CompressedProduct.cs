@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
@@ -15,22 +14,21 @@ internal abstract class CompressedProduct : IDisposable
     /// <summary>So many vectors' charges and potentials on one block stay in the first cache.</summary>
     public const int MostVectors = 12;
 
-    /// <param name="space">The cells.</param>
-    /// <param name="shares">This rank's part of their tree.</param>
+    /// <param name="share">This rank's cells.</param>
     /// <param name="skeletons">The far field.</param>
-    /// <param name="blocks">This rank's blocks: those in the store, and then the far ones.</param>
-    /// <param name="store">The near blocks.</param>
-    /// <param name="isSingle">Whether the arithmetic is in single precision, which the store then is too.</param>
-    public static CompressedProduct Create(CurrentSpace space, TreeShares shares, Skeletons skeletons, Block[] blocks, BlockStore store, bool isSingle) =>
-        (isSingle, Lanes.Bits == 512 && Avx512F.IsSupported) switch
+    /// <param name="blocks">This rank's blocks: those in the store, and then any far ones that are computed anew each time.</param>
+    /// <param name="store">The stored blocks.</param>
+    /// <param name="isSingle">Whether the arithmetic is in single precision.</param>
+    public static CompressedProduct Create(CellShare share, Skeletons skeletons, Block[] blocks, BlockStore store, bool isSingle) =>
+        (isSingle, Lanes.HasWidePacks) switch
         {
-            (true, true) => new CompressedProduct<WidePack<float>, float>(space, shares, skeletons, blocks, store),
-            (true, false) => new CompressedProduct<NarrowPack<float>, float>(space, shares, skeletons, blocks, store),
-            (false, true) => new CompressedProduct<WidePack<double>, double>(space, shares, skeletons, blocks, store),
-            _ => new CompressedProduct<NarrowPack<double>, double>(space, shares, skeletons, blocks, store),
+            (true, true) => new CompressedProduct<WidePack<float>, float>(share, skeletons, blocks, store),
+            (true, false) => new CompressedProduct<NarrowPack<float>, float>(share, skeletons, blocks, store),
+            (false, true) => new CompressedProduct<WidePack<double>, double>(share, skeletons, blocks, store),
+            _ => new CompressedProduct<NarrowPack<double>, double>(share, skeletons, blocks, store),
         };
 
-    /// <summary>Adds the flux that links each face, as far as this rank's cells go.</summary>
+    /// <summary>Adds the flux that links each of this rank's faces through its cells, for columns of fluxes through those faces.</summary>
     public abstract void AddTo(Matrix linkage, Matrix fluxes);
 
     public abstract void Dispose();
@@ -44,7 +42,7 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
     private const int BlocksInTurn = 32;
 
     private readonly CurrentSpace space;
-    private readonly TreeShares shares;
+    private readonly CellShare share;
     private readonly Skeletons skeletons;
     private readonly Block[] blocks;
     private readonly BlockStore store;
@@ -53,19 +51,15 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
     private NativeBuffer<T>[] buffers = [];
     private int vectors;
 
-    public CompressedProduct(CurrentSpace space, TreeShares shares, Skeletons skeletons, Block[] blocks, BlockStore store)
+    public CompressedProduct(CellShare share, Skeletons skeletons, Block[] blocks, BlockStore store)
     {
-        (this.space, this.shares, this.skeletons, this.blocks, this.store) = (space, shares, skeletons, blocks, store);
-        rows = new ChargeRows(space, shares, skeletons, blocks.SelectMany(block => new[] { block.Rows, block.Columns }));
+        (this.space, this.share, this.skeletons, this.blocks, this.store) = (share.Space, share, skeletons, blocks, store);
+        rows = new ChargeRows(space, share, skeletons, blocks.SelectMany(block => new[] { block.Rows, block.Columns }));
         points = new NativeBuffer<T>(3L * rows.Count);
-        foreach (RowGroup group in blocks.Where(block => block.Rows.IsSkeleton).SelectMany(block => new[] { block.Rows, block.Columns }).Distinct())
+        foreach (RowGroup group in blocks.Skip(store.Count).SelectMany(block => new[] { block.Rows, block.Columns }).Distinct())
         {
             // Taken from their node's centre, the points keep their digits in single precision.
-            (Panel<T> panel, PointCloud cloud) = (rows.Of(points.Pointer, group, 1), skeletons.Points[group.Node.Index]);
-            for (int i = 0; i < 3 * panel.Padded; i++)
-            {
-                panel.Start[i] = T.CreateTruncating((cloud[Math.Min(i % panel.Padded, panel.Count - 1)] - group.Node.Bounds.Center)[i / panel.Padded]);
-            }
+            TileKernels<TPack, T>.SetPoints(rows.Of(points.Pointer, group, 1), skeletons.Points[group.Node.Index], group.Node.Bounds.Center);
         }
     }
 
@@ -77,9 +71,9 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
     {
         MakeRoom(fluxes.Columns);
         // The scale keeps every vector's charges well within the range of single precision.
-        double[] scales = Array.ConvertAll(fluxes.ColumnDots(fluxes), squared => squared > 0 ? Math.Sqrt(squared) * space.Solid.Bounds.Size.Length : 1);
+        double[] scales = Array.ConvertAll(World.Sum(fluxes.ColumnDots(fluxes)), squared => squared > 0 ? Math.Sqrt(squared) * space.Solid.Bounds.Size.Length : 1);
         Values(0, 0, rows.OwnCount).Clear();
-        Threads.For(shares.Leaves.Length, leaf => SetCharges(shares.Leaves[leaf], fluxes, scales));
+        Threads.For(share.Leaves.Length, leaf => SetCharges(share.Leaves[leaf], fluxes, scales));
         foreach (BoxTree.Node[] level in skeletons.OwnLevels)
         {
             Threads.For(level.Length, node => PassUp(level[node]));
@@ -99,7 +93,7 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
         {
             Threads.For(level.Length, node => PassDown(level[node]));
         }
-        foreach (BoxTree.Node leaf in shares.Leaves)
+        foreach (BoxTree.Node leaf in share.Leaves)
         {
             AddLinkage(leaf, linkage, scales);
         }
@@ -129,11 +123,11 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
     {
         Panel<T> panel = rows.Of(Charges, RowGroup.Densities(leaf), vectors);
         Span<double> moments = stackalloc double[vectors];
-        int first = 3 * space.FirstDensity[leaf.Start], padded = panel.Padded;
+        int first = share.RowOf(leaf.Start), padded = panel.Padded;
         for (int row = 0; row < 3 * panel.Count; row++)
         {
             moments.Clear();
-            space.Moments.AddRowTimes(first + row, fluxes, moments);
+            share.Moments.AddRowTimes(first + row, fluxes, moments);
             T* target = panel.Start + row % 3 * padded + row / 3;
             for (int vector = 0; vector < moments.Length; vector++)
             {
@@ -147,7 +141,7 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
     {
         Panel<T> panel = rows.Of(Potentials, RowGroup.Densities(leaf), vectors);
         Span<double> potentials = stackalloc double[vectors];
-        int first = 3 * space.FirstDensity[leaf.Start], padded = panel.Padded;
+        int first = share.RowOf(leaf.Start), padded = panel.Padded;
         for (int row = 0; row < 3 * panel.Count; row++)
         {
             T* source = panel.Start + row % 3 * padded + row / 3;
@@ -155,19 +149,17 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
             {
                 potentials[vector] = double.CreateTruncating(source[3 * vector * padded]) * scales[vector];
             }
-            space.Moments.ScatterRow(first + row, potentials, linkage, Physics.Mu0Over4Pi);
+            share.Moments.ScatterRow(first + row, potentials, linkage, Physics.Mu0Over4Pi);
         }
     }
 
     private void PassUp(BoxTree.Node node)
     {
         Panel<T> own = rows.Of(Charges, RowGroup.Skeleton(node), vectors);
-        T* transfer = skeletons.TransferEntries<T>(node);
-        foreach (RowGroup source in Skeletons.SourcesOf(node))
+        foreach ((int index, RowGroup source) in Skeletons.SourcesOf(node).Index())
         {
             Panel<T> below = rows.Of(Charges, source, vectors);
-            TileKernels<TPack, T>.AddTransposedProduct(transfer, below, own);
-            transfer += below.Count * own.Count;
+            TileKernels<TPack, T>.AddTransposedProduct(skeletons.Transfer(node, index), below, own);
         }
         own.ClearPadding();
     }
@@ -176,12 +168,10 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
     {
         Panel<T> own = rows.Of(Potentials, RowGroup.Skeleton(node), vectors);
         own.ClearPadding();
-        T* transfer = skeletons.TransferEntries<T>(node);
-        foreach (RowGroup source in Skeletons.SourcesOf(node))
+        foreach ((int index, RowGroup source) in Skeletons.SourcesOf(node).Index())
         {
             Panel<T> below = rows.Of(Potentials, source, vectors);
-            TileKernels<TPack, T>.AddProduct(transfer, own, below);
-            transfer += below.Count * own.Count;
+            TileKernels<TPack, T>.AddProduct(skeletons.Transfer(node, index), own, below);
         }
     }
 
@@ -210,15 +200,21 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
         (RowGroup first, RowGroup second) = blocks[index];
         (Panel<T> rowCharges, Panel<T> columnCharges) = (rows.Of(Charges, first, vectors), rows.Of(Charges, second, vectors));
         (Panel<T> rowSums, Panel<T> columnSums) = (rows.Of(sums, first, vectors), rows.Of(sums, second, vectors));
-        if (first.IsSkeleton)
+        // Blocks lie in the order of their making, so the processor cannot foresee the next.
+        nint ahead = index + 1 < store.Count ? (nint)(store.AddressOf(index + 1) - store.AddressOf(index)) : 0;
+        if (index >= store.Count)
         {
             Vec3 shift = first.Node.Bounds.Center - second.Node.Bounds.Center;
             (Panel<T> rowPoints, Panel<T> columnPoints) = (rows.Of(points.Pointer, first, 1), rows.Of(points.Pointer, second, 1));
             TileKernels<TPack, T>.AddBothOfPoints(rowPoints, shift, columnPoints, rowCharges, columnCharges, rowSums, columnSums);
         }
+        else if (store.ShapeOf(index).Rank is not BlockShape.Whole and int rank)
+        {
+            TileKernels<TPack, T>.AddBothOfFactors(store.AddressOf(index), ahead, rank, rowCharges, columnCharges, rowSums, columnSums);
+        }
         else
         {
-            TileKernels<TPack, T>.AddBoth(store.Entries<T>(index), rowCharges, columnCharges, rowSums, columnSums);
+            TileKernels<TPack, T>.AddBoth(store.AddressOf(index), ahead, rowCharges, columnCharges, rowSums, columnSums);
         }
     }
 }

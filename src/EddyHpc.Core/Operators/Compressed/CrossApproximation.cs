@@ -1,68 +1,43 @@
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators.Compressed;
 
 /// <summary>
 /// Picks from some points a skeleton whose charges can make any potential that charges on all of them make outside a surface.
-/// It is adaptive cross approximation of 1/r, with rook pivoting. The kernel is scalar and has no zeros, so no part of it can hide.
+/// It is adaptive cross approximation of 1/r. The kernel is scalar and has no zeros, so no part of it can hide.
 /// The error is harmonic outside, and so is greatest on the surface. An instance serves one thread.
 /// </summary>
-internal sealed class CrossApproximation(double tolerance)
+internal abstract class CrossApproximation(double tolerance) : IDisposable
 {
-    private const int MostRank = 600, RookMoves = 2, Confirmations = 6;
+    protected double Tolerance { get; } = tolerance;
 
-    private readonly BlockKernels kernels = BlockKernels.Create();
-    private readonly Scratch pointStorage = new(), proxyStorage = new();
-
-    /// <summary>The skeleton's indices, and factors F, rank × points, such that the interpolation is Fᵀ (F at the skeleton)⁻ᵀ.</summary>
-    public (int[] Skeleton, Matrix Factors) Run(PointCloud points, Box box, double guard)
+    /// <summary>Single precision leaves a residual of about 1e-6.</summary>
+    public static CrossApproximation Create(double tolerance) => (tolerance >= 2e-5, Lanes.HasWidePacks) switch
     {
-        PointCloud proxies = Proxies(box, guard);
-        int most = Math.Min(MostRank, Math.Min(points.Count, proxies.Count));
-        Matrix left = pointStorage.Take(most, points.Stride), right = proxyStorage.Take(most, proxies.Stride);
-        List<int> skeleton = [];
-        int Residual(Vec3 pole, int index, PointCloud others, Matrix own, Matrix across)
-        {
-            int rank = skeleton.Count;
-            kernels.InverseDistances(pole, others, across[rank]);
-            kernels.SubtractCombination(across[rank], own.Slice(..rank, index..(index + 1)), across.Slice(..rank, ..));
-            return TensorPrimitives.IndexOfMaxMagnitude<double>(across[rank][..others.Count]);
-        }
+        (true, true) => new CrossApproximation<WidePack<float>, float>(tolerance),
+        (true, false) => new CrossApproximation<NarrowPack<float>, float>(tolerance),
+        (false, true) => new CrossApproximation<WidePack<double>, double>(tolerance),
+        _ => new CrossApproximation<NarrowPack<double>, double>(tolerance),
+    };
 
-        var random = new Random(points.Count);
-        double negligible = tolerance / (guard + box.Size.Length / 2);
-        for (int quiet = 0; skeleton.Count < most && quiet < Confirmations;)
-        {
-            int rank = skeleton.Count, proxy = random.Next(proxies.Count), point = Residual(proxies[proxy], proxy, points, right, left);
-            for (int move = 0; move < RookMoves; move++)
-            {
-                proxy = Residual(points[point], point, proxies, left, right);
-                int best = Residual(proxies[proxy], proxy, points, right, left);
-                if (move == RookMoves - 1 || Math.Abs(left[rank, best]) <= 1.5 * Math.Abs(left[rank, point]))
-                {
-                    break;
-                }
-                point = best;
-            }
-            double pivot = left[rank, point];
-            quiet = Math.Abs(pivot) > negligible ? 0 : quiet + 1;
-            if (quiet == 0)
-            {
-                TensorPrimitives.Divide(left[rank], pivot, left[rank]);
-                skeleton.Add(point);
-            }
-        }
-        return ([.. skeleton], left.Slice(..skeleton.Count, ..points.Count));
-    }
+    /// <summary>
+    /// The skeleton's indices, and factors F, rank × points, such that the interpolation is Fᵀ (F at the skeleton)⁻ᵀ.
+    /// The factors last until the next call.
+    /// </summary>
+    public abstract (int[] Skeleton, Matrix Factors) Run(ReadOnlySpan<Vec3> points, Box box, double guard);
+
+    public abstract void Dispose();
 
     /// <summary>Points at the guard distance from the box, as dense as the tolerance needs.</summary>
-    private PointCloud Proxies(Box box, double guard)
+    protected List<Vec3> Proxies(Box box, double guard)
     {
         Box outer = box.Grown(guard);
-        double spacing = guard / (0.45 * Math.Max(3, -Math.Log10(tolerance)));
+        double spacing = guard / (0.45 * Math.Max(3, -Math.Log10(Tolerance)));
         List<Vec3> proxies = [];
         for (int axis = 0; axis < 3; axis++)
         {
@@ -75,6 +50,129 @@ internal sealed class CrossApproximation(double tolerance)
                 proxies.Add(nearest + guard * (point - nearest).Unit);
             }
         }
-        return new PointCloud([.. proxies]);
+        return proxies;
+    }
+}
+
+[SkipLocalsInit]
+internal sealed unsafe class CrossApproximation<TPack, T>(double tolerance) : CrossApproximation(tolerance)
+    where TPack : unmanaged, IPack<TPack, T>
+    where T : unmanaged, INumber<T>
+{
+    private const int MostRank = 600, Confirmations = 6;
+
+    private readonly Side points = new(), proxies = new();
+    private readonly Scratch factorStorage = new();
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override (int[] Skeleton, Matrix Factors) Run(ReadOnlySpan<Vec3> candidates, Box box, double guard)
+    {
+        points.Start(candidates, box.Center);
+        proxies.Start(CollectionsMarshal.AsSpan(Proxies(box, guard)), box.Center);
+        int most = Math.Min(MostRank, Math.Min(points.Count, proxies.Count));
+        List<int> skeleton = [];
+        var random = new Random(points.Count);
+        T negligible = T.CreateTruncating(Tolerance / (guard + box.Size.Length / 2));
+        for (int quiet = 0; skeleton.Count < most && quiet < Confirmations;)
+        {
+            int rank = skeleton.Count, point = points.Residual(proxies, random.Next(proxies.Count), rank);
+            // From a random proxy to the worst point, and from there to the worst proxy, whose column is the new term.
+            points.Residual(proxies, proxies.Residual(points, point, rank), rank);
+            T* residual = points.Row(rank);
+            quiet = T.Abs(residual[point]) > negligible ? 0 : quiet + 1;
+            if (quiet == 0)
+            {
+                points.Scale(rank, T.One / residual[point]);
+                skeleton.Add(point);
+            }
+        }
+        Matrix factors = factorStorage.Take(skeleton.Count, points.Count);
+        for (int k = 0; k < skeleton.Count; k++)
+        {
+            TensorPrimitives.ConvertTruncating(new ReadOnlySpan<T>(points.Row(k), points.Count), factors[k]);
+        }
+        return ([.. skeleton], factors);
+    }
+
+    public override void Dispose()
+    {
+        points.Dispose();
+        proxies.Dispose();
+    }
+
+    /// <summary>The points or the proxies: their coordinates, and a row for each term so far. The padding repeats the last of them.</summary>
+    private sealed class Side : IDisposable
+    {
+        // So many packs of a row stay in registers while the terms are subtracted.
+        private const int Strip = 4;
+
+        private readonly NativeBuffer<T> buffer = new(0);
+        private Panel<T> coordinates;
+        private nint stride;
+
+        public int Count { get; private set; }
+
+        public T* Row(int term) => buffer.Pointer + (3 + term) * stride;
+
+        public void Start(ReadOnlySpan<Vec3> positions, Vec3 origin)
+        {
+            Count = positions.Length;
+            stride = ChargeRows.Padded((Count + Strip * TPack.Count - 1) / (Strip * TPack.Count) * Strip * TPack.Count);
+            if (buffer.Length < (3 + MostRank) * stride)
+            {
+                buffer.Resize((3 + MostRank) * stride);
+            }
+            coordinates = new Panel<T>(buffer.Pointer, (int)stride, 1);
+            TileKernels<TPack, T>.SetPoints(coordinates, positions, origin);
+        }
+
+        /// <summary>Writes in row <paramref name="rank"/> what the terms so far leave of 1/r from a pole on the other side. Returns where it peaks.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public int Residual(Side other, int pole, int rank)
+        {
+            (nint step, nint otherStep, nint width) = (stride, other.stride, TPack.Count);
+            T* row = Row(rank), at = other.buffer.Pointer + pole, factors = stackalloc T[rank];
+            TileKernels<TPack, T>.InverseDistances(at[0], at[otherStep], at[2 * otherStep], coordinates, row);
+            for (int k = 0; k < rank; k++)
+            {
+                factors[k] = -at[(3 + k) * otherStep];
+            }
+            (nint best, TPack bound) = (0, default);
+            for (nint j = 0; j < step; j += Strip * width)
+            {
+                TPack a = TPack.Load(row + j), b = TPack.Load(row + j + width), c = TPack.Load(row + j + 2 * width), d = TPack.Load(row + j + 3 * width);
+                T* term = Row(0) + j;
+                for (int k = 0; k < rank; k++, term += step)
+                {
+                    var factor = TPack.Of(factors[k]);
+                    a = TPack.MulAdd(factor, TPack.Load(term), a);
+                    b = TPack.MulAdd(factor, TPack.Load(term + width), b);
+                    c = TPack.MulAdd(factor, TPack.Load(term + 2 * width), c);
+                    d = TPack.MulAdd(factor, TPack.Load(term + 3 * width), d);
+                }
+                TPack.Store(a, row + j);
+                TPack.Store(b, row + j + width);
+                TPack.Store(c, row + j + 2 * width);
+                TPack.Store(d, row + j + 3 * width);
+                TPack peak = TPack.Peak(TPack.Peak(TPack.Peak(TPack.Peak(default, a), b), c), d);
+                if (TPack.Exceeds(peak, bound))
+                {
+                    (best, bound) = (j, TPack.Of(TPack.Largest(peak)));
+                }
+            }
+            for (T largest = TPack.Largest(bound); best < Count - 1 && T.Abs(row[best]) != largest;)
+            {
+                best++;
+            }
+            return (int)Math.Min(best, Count - 1);
+        }
+
+        public void Scale(int term, T factor)
+        {
+            var row = new Span<T>(Row(term), (int)stride);
+            TensorPrimitives.Multiply(row, factor, row);
+        }
+
+        public void Dispose() => buffer.Dispose();
     }
 }

@@ -11,7 +11,7 @@ internal static class SkeletonCheck
     private const int Samples = 200, MostDensities = 4;
 
     /// <summary>The root mean square error, each entry relative to its cells' mean inverse distance. Collective.</summary>
-    public static double Error(CurrentSpace space, BlockPartition partition, TreeShares shares, Skeletons skeletons, double ruleTolerance)
+    public static double Error(CurrentSpace space, BlockPartition partition, CellShare share, Skeletons skeletons, double ruleTolerance)
     {
         if (partition.Far.Count == 0)
         {
@@ -26,11 +26,11 @@ internal static class SkeletonCheck
         ];
 
         // Only a cell's owner can follow its charges up the tree.
-        var charges = new Matrix(MostDensities * ends.Length, ends.Max(end => skeletons.Points[end.Node.Index].Count));
-        Matrix ChargesOf(int end) => charges.Slice((MostDensities * end).., ..skeletons.Points[ends[end].Node.Index].Count).Slice(..space.Cells[ends[end].Cell].Densities, ..);
+        var charges = new Matrix(MostDensities * ends.Length, ends.Max(end => skeletons.Points[end.Node.Index].Length));
+        Matrix ChargesOf(int end) => charges.Slice((MostDensities * end).., ..skeletons.Points[ends[end].Node.Index].Length).Slice(..space.Cells[ends[end].Cell].Densities, ..);
         foreach ((int end, (int cell, BoxTree.Node node)) in ends.Index())
         {
-            if (cell >= shares.Cells.Start.Value && cell < shares.Cells.End.Value)
+            if (share.Holds(cell))
             {
                 ChargesOf(end).Set(skeletons.ChargesOf(cell, node));
             }
@@ -38,11 +38,11 @@ internal static class SkeletonCheck
         charges = World.Sum(charges);
 
         var integrator = PairIntegrator.Create(ruleTolerance);
-        var scratch = new Scratch();
         double squared = 0;
         for (int a = 2 * World.Rank, b = a + 1; a < ends.Length; a += 2 * World.Size, b = a + 1)
         {
-            Matrix compressed = (ChargesOf(a) * skeletons.Coupling(ends[a].Node, ends[b].Node, scratch)).TimesTranspose(ChargesOf(b));
+            (Vec3[] rows, Vec3[] columns) = (skeletons.Points[ends[a].Node.Index], skeletons.Points[ends[b].Node.Index]);
+            Matrix compressed = (ChargesOf(a) * Matrix.Of(rows.Length, columns.Length, (i, j) => 1 / (rows[i] - columns[j]).Length)).TimesTranspose(ChargesOf(b));
             var exact = new Matrix(compressed.Rows, compressed.Columns);
             integrator.Block([space.Cells[ends[a].Cell]], CellPack.Of([space.Cells[ends[b].Cell]]), exact);
             squared += Math.Pow((compressed - exact).Norm() / exact[0, 0], 2) / Samples;

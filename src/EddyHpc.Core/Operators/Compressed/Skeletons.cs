@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using EddyHpc.Algebra;
@@ -14,33 +15,33 @@ namespace EddyHpc.Operators.Compressed;
 /// </summary>
 internal sealed class Skeletons : IDisposable
 {
-    private const int NodesInBatch = 256;
+    // As a share of the tolerance. A row's rounding adds up over its numbers, and over the levels of the tree.
+    private const double RoundingShare = 0.04;
 
-    private readonly BlockKernels kernels = BlockKernels.Create();
     private readonly CurrentSpace space;
-    private readonly List<BlockStore> stores = [];
-    private readonly (BlockStore Store, int Index)[] transfers;
+    private readonly double precision;
+    private readonly BlockStore transfers;
 
     /// <summary>Collective.</summary>
     /// <param name="space">The cells.</param>
     /// <param name="partition">The blocks.</param>
-    /// <param name="shares">Each rank's nodes.</param>
+    /// <param name="share">Each rank's nodes.</param>
     /// <param name="tolerance">The error to allow in a far potential.</param>
-    /// <param name="storedTolerance">The one that sets the precision of the matrices, which is that of the near blocks.</param>
-    public Skeletons(CurrentSpace space, BlockPartition partition, TreeShares shares, double tolerance, double storedTolerance)
+    /// <param name="isSingle">Whether no number may be stored in double precision.</param>
+    public Skeletons(CurrentSpace space, BlockPartition partition, CellShare share, double tolerance, bool isSingle)
     {
-        this.space = space;
-        Points = new PointCloud[space.Tree.Nodes.Count];
-        transfers = new (BlockStore, int)[Points.Length];
+        (this.space, precision) = (space, Math.Max(RoundingShare * tolerance, isSingle ? TileCode.SinglePrecision : 0));
+        Points = new Vec3[space.Tree.Nodes.Count][];
+        transfers = new BlockStore(2 * Points.Length);
         BoxTree.Node[] used = InUse(space.Tree, partition);
-        OwnLevels = Levels(used.Where(shares.IsMine));
-        Common = [.. used.Where(node => shares.OwnerOf(node) == TreeShares.AllRanks)];
-        using var tools = new ThreadLocal<Tools>(() => new Tools(new CrossApproximation(tolerance), PointIntegrator.Create(tolerance)));
-        foreach (BoxTree.Node[] batch in OwnLevels.SelectMany(level => level.Chunk(NodesInBatch)))
+        OwnLevels = Levels(used.Where(share.IsMine));
+        Common = [.. used.Where(node => share.OwnerOf(node) == CellShare.AllRanks)];
+        using var tools = new ThreadLocal<Tools>(() => new Tools(CrossApproximation.Create(tolerance), PointIntegrator.Create(tolerance), new(), new()), trackAllValues: true);
+        foreach (BoxTree.Node[] level in OwnLevels)
         {
-            Keep(batch, Build(batch, tools), storedTolerance);
+            Threads.For(level.Length, i => Keep(level[i], Build(level[i], tools.Value!)));
         }
-        SharePoints([.. used.Where(shares.IsMine)]);
+        SharePoints([.. used.Where(share.IsMine)]);
 
         // Different processors round differently and so pick different points. One rank builds each common node for all.
         foreach (BoxTree.Node[] level in Levels(Common))
@@ -49,7 +50,17 @@ internal sealed class Skeletons : IDisposable
             double[] entries = World.Concatenate([.. Build(mine, tools).SelectMany(transfer => transfer.Packed())]);
             SharePoints(mine);
             int next = 0;
-            Keep(level, [.. level.Select(TransferShape).Select(shape => new Matrix(shape.Rows, shape.Columns, entries[next..(next += shape.Rows * shape.Columns)]))], storedTolerance);
+            foreach (BoxTree.Node node in level)
+            {
+                (int rows, int columns) = TransferShape(node);
+                Keep(node, new Matrix(rows, columns, entries, next, columns));
+                next += rows * columns;
+            }
+        }
+        transfers.Trim();
+        foreach (Tools own in tools.Values)
+        {
+            own.Approximation.Dispose();
         }
     }
 
@@ -60,17 +71,17 @@ internal sealed class Skeletons : IDisposable
     public BoxTree.Node[] Common { get; }
 
     /// <summary>By a node's index.</summary>
-    public PointCloud[] Points { get; }
+    public Vec3[][] Points { get; }
 
-    public long Bytes => stores.Sum(store => store.Buffer.Length);
+    public long Bytes => transfers.Buffer.Length;
 
     /// <summary>A hash of all points, on which the mixed blocks depend.</summary>
     public string Fingerprint()
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        foreach (PointCloud points in Points.OfType<PointCloud>())
+        foreach (Vec3[] points in Points.OfType<Vec3[]>())
         {
-            hash.AppendData(MemoryMarshal.AsBytes<Vec3>([.. points.All]));
+            hash.AppendData(MemoryMarshal.AsBytes<Vec3>(points));
         }
         return Convert.ToHexStringLower(hash.GetCurrentHash())[..16];
     }
@@ -91,101 +102,90 @@ internal sealed class Skeletons : IDisposable
     /// <summary>The charges that a node's skeleton stands for.</summary>
     public static RowGroup[] SourcesOf(BoxTree.Node node) => node.IsLeaf ? [RowGroup.Densities(node)] : Array.ConvertAll(node.Children, RowGroup.Skeleton);
 
-    public int SizeOf(RowGroup group) => group.IsSkeleton ? Points[group.Node.Index].Count : space.DensityCountOf(group.Node);
+    public int SizeOf(RowGroup group) => group.IsSkeleton ? Points[group.Node.Index].Length : space.DensityCountOf(group.Node);
 
-    public (int Rows, int Columns) ShapeOf(Block block) => (SizeOf(block.Rows), SizeOf(block.Columns));
-
-    /// <summary>1/r between the points of two nodes.</summary>
-    public Matrix Coupling(BoxTree.Node rowNode, BoxTree.Node columnNode, Scratch scratch)
-    {
-        PointCloud rows = Points[rowNode.Index], columns = Points[columnNode.Index];
-        Matrix block = scratch.Take(rows.Count, columns.Stride);
-        for (int i = 0; i < rows.Count; i++)
-        {
-            kernels.InverseDistances(rows[i], columns, block[i]);
-        }
-        return block.Slice(.., ..columns.Count);
-    }
-
-    /// <summary>A row for each of a leaf's densities or of its children's points, and a column for each of its own points.</summary>
-    public Matrix Transfer(BoxTree.Node node, Scratch scratch) => transfers[node.Index].Store.Get(transfers[node.Index].Index, scratch);
-
-    /// <summary>The same as it is stored.</summary>
-    public unsafe T* TransferEntries<T>(BoxTree.Node node)
-        where T : unmanaged => transfers[node.Index].Store.Entries<T>(transfers[node.Index].Index);
+    /// <summary>The stored matrix with a row for each charge of one of a node's sources, and a column for each of its own points.</summary>
+    public unsafe byte* Transfer(BoxTree.Node node, int source) => transfers.AddressOf(2 * node.Index + source);
 
     /// <summary>The charges on a node's points that stand for the densities of one of its cells, a row for each.</summary>
     public Matrix ChargesOf(int cell, BoxTree.Node node)
     {
-        var scratch = new Scratch();
-        Matrix transfer = Transfer(node, scratch);
         if (node.IsLeaf)
         {
             int first = space.FirstDensity[cell] - space.FirstDensity[node.Start];
-            return transfer.Slice(first..(first + space.Cells[cell].Densities), ..);
+            return transfers.Get(2 * node.Index).Slice(first..(first + space.Cells[cell].Densities), ..);
         }
-        int split = Points[node.Children[0].Index].Count;
-        return cell < node.Children[0].End ? ChargesOf(cell, node.Children[0]) * transfer.Slice(..split, ..) : ChargesOf(cell, node.Children[1]) * transfer.Slice(split.., ..);
+        int child = cell < node.Children[0].End ? 0 : 1;
+        return ChargesOf(cell, node.Children[child]) * transfers.Get(2 * node.Index + child);
     }
 
-    public void Dispose() => stores.ForEach(store => store.Dispose());
+    public void Dispose() => transfers.Dispose();
 
     private static BoxTree.Node[][] Levels(IEnumerable<BoxTree.Node> nodes) => [.. nodes.GroupBy(node => node.Height).OrderBy(level => level.Key).Select(level => level.ToArray())];
 
     private void SharePoints(BoxTree.Node[] mine)
     {
-        int[] indices = World.Concatenate([.. mine.Select(node => node.Index)]), counts = World.Concatenate([.. mine.Select(node => Points[node.Index].Count)]);
-        double[] own = MemoryMarshal.Cast<Vec3, double>(mine.SelectMany(node => Points[node.Index].All).ToArray()).ToArray();
+        int[] indices = World.Concatenate([.. mine.Select(node => node.Index)]), counts = World.Concatenate([.. mine.Select(node => Points[node.Index].Length)]);
+        double[] own = MemoryMarshal.Cast<Vec3, double>(mine.SelectMany(node => Points[node.Index]).ToArray()).ToArray();
         Span<Vec3> all = MemoryMarshal.Cast<double, Vec3>(World.Concatenate(own).AsSpan());
         for (int i = 0, first = 0; i < indices.Length; first += counts[i++])
         {
-            Points[indices[i]] ??= new PointCloud(all.Slice(first, counts[i]));
+            Points[indices[i]] ??= [.. all.Slice(first, counts[i])];
         }
     }
 
-    private (int Rows, int Columns) TransferShape(BoxTree.Node node) => (SourcesOf(node).Sum(SizeOf), Points[node.Index].Count);
+    private (int Rows, int Columns) TransferShape(BoxTree.Node node) => (SourcesOf(node).Sum(SizeOf), Points[node.Index].Length);
 
-    private void Keep(BoxTree.Node[] nodes, Matrix[] matrices, double tolerance)
+    private void Keep(BoxTree.Node node, Matrix transfer)
     {
-        var store = new BlockStore(Array.ConvertAll(nodes, TransferShape), tolerance);
-        stores.Add(store);
-        for (int i = 0; i < nodes.Length; i++)
+        foreach ((int source, Matrix rows) in transfer.SplitRows(Array.ConvertAll(SourcesOf(node), SizeOf)).Index())
         {
-            store.Put(i, matrices[i]);
-            transfers[nodes[i].Index] = (store, i);
+            transfers.Put(2 * node.Index + source, rows, precision);
         }
     }
 
     private Matrix[] Build(BoxTree.Node[] nodes, ThreadLocal<Tools> tools)
     {
         var built = new Matrix[nodes.Length];
-        Threads.For(nodes.Length, i => built[i] = Build(nodes[i], tools.Value!));
+        Threads.For(nodes.Length, i => built[i] = Build(nodes[i], tools.Value!).Copy());
         return built;
     }
 
-    /// <summary>Picks the points of a node whose children have theirs, and returns its transfer matrix.</summary>
+    /// <summary>Picks the points of a node whose children have theirs, and returns its transfer matrix, which lasts until the next call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Matrix Build(BoxTree.Node node, Tools tools)
     {
         double guard = BlockPartition.Guard(node);
         List<Vec3> candidates = [];
-        List<(int First, double[] Weights)> densities = [];
+        List<(int First, int Count)> densities = [];
+        List<double> weights = [];
         foreach (CellGeometry cell in node.IsLeaf ? space.CellsOf(node) : [])
         {
             PointCloud rule = tools.Integrator.GaussPoints(cell, guard, int.MaxValue)!;
-            densities.AddRange(Enumerable.Range(0, cell.Densities).Select(k => (candidates.Count, rule.Weights(k).ToArray())));
-            candidates.AddRange(rule.All);
+            for (int k = 0; k < cell.Densities; k++)
+            {
+                densities.Add((candidates.Count, rule.Count));
+                weights.AddRange(rule.Weights(k));
+            }
+            for (int i = 0; i < rule.Count; i++)
+            {
+                candidates.Add(rule[i]);
+            }
         }
-        candidates.AddRange(node.Children.SelectMany(child => Points[child.Index].All));
+        Array.ForEach(node.Children, child => candidates.AddRange(Points[child.Index]));
 
-        (int[] skeleton, Matrix factors) = tools.Approximation.Run(new PointCloud([.. candidates]), node.Bounds, guard);
-        Points[node.Index] = new PointCloud(Array.ConvertAll(skeleton, index => candidates[index]));
-        Matrix transfer = new(TransferShape(node).Rows, skeleton.Length), atSkeleton = new(skeleton.Length, skeleton.Length);
+        (int[] skeleton, Matrix factors) = tools.Approximation.Run(CollectionsMarshal.AsSpan(candidates), node.Bounds, guard);
+        Points[node.Index] = Array.ConvertAll(skeleton, index => candidates[index]);
+        Matrix transfer = tools.Transfer.Take(TransferShape(node).Rows, skeleton.Length), atSkeleton = tools.AtSkeleton.Take(skeleton.Length, skeleton.Length);
         for (int k = 0; k < skeleton.Length; k++)
         {
             Span<double> factor = factors[k];
+            ReadOnlySpan<double> rest = CollectionsMarshal.AsSpan(weights);
             for (int i = 0; i < transfer.Rows; i++)
             {
-                transfer[i, k] = node.IsLeaf ? TensorPrimitives.Dot<double>(densities[i].Weights, factor.Slice(densities[i].First, densities[i].Weights.Length)) : factor[i];
+                (int first, int count) = node.IsLeaf ? densities[i] : (i, 0);
+                transfer[i, k] = node.IsLeaf ? TensorPrimitives.Dot<double>(rest[..count], factor.Slice(first, count)) : factor[i];
+                rest = rest[count..];
             }
             for (int i = k; i < skeleton.Length; i++)
             {
@@ -196,5 +196,5 @@ internal sealed class Skeletons : IDisposable
         return transfer;
     }
 
-    private sealed record Tools(CrossApproximation Approximation, PointIntegrator Integrator);
+    private sealed record Tools(CrossApproximation Approximation, PointIntegrator Integrator, Scratch Transfer, Scratch AtSkeleton);
 }

@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
+using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 
 namespace EddyHpc.Operators.Compressed;
@@ -27,49 +27,102 @@ internal readonly unsafe struct Panel<T>(T* start, int count, int vectors)
 }
 
 /// <summary>
-/// Products of a block with panels, four rows at a time. The lanes run along the rows, so one vector wastes none of them,
-/// and a block and its transpose take one pass through memory. A row may be read up to one pack beyond its end.
+/// Products of a block with panels, a tile of four rows at a time. The lanes run along the rows, so one vector wastes none of them,
+/// and a block and its transpose take one pass through memory.
 /// </summary>
 [SkipLocalsInit]
 internal static unsafe class TileKernels<TPack, T>
     where TPack : unmanaged, IPack<TPack, T>
     where T : unmanaged, INumber<T>
 {
-    public const int TileRows = 4;
-
-    private const int CacheLine = 64, PrefetchBytes = 4096;
+    private const int TileRows = TileCode.Rows, CacheLine = 64, BytesAhead = 4096;
 
     /// <summary>rowSums += A columns.</summary>
-    public static void AddProduct(T* a, Panel<T> columns, Panel<T> rowSums)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddProduct(byte* a, Panel<T> columns, Panel<T> rowSums)
     {
+        byte* stack = stackalloc byte[TileBytes(columns)];
+        var tile = (T*)Scratch.Aligned(stack);
         for (int first = 0; first < rowSums.Count; first += TileRows)
         {
-            AddRowSums(new Tile(a, first, rowSums.Count, columns.Count), columns, rowSums, first);
+            a = TileCode.Read<TPack, T>(a, columns.Count, BytesAhead, tile);
+            AddRowSums(tile, columns, rowSums.Start + first, rowSums.Padded);
         }
     }
 
     /// <summary>columnSums += Aᵀ rows.</summary>
-    public static void AddTransposedProduct(T* a, Panel<T> rows, Panel<T> columnSums)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddTransposedProduct(byte* a, Panel<T> rows, Panel<T> columnSums)
     {
+        byte* stack = stackalloc byte[TileBytes(columnSums)];
+        var tile = (T*)Scratch.Aligned(stack);
         for (int first = 0; first < rows.Count; first += TileRows)
         {
-            AddColumnSums(new Tile(a, first, rows.Count, columnSums.Count), rows, first, columnSums);
+            a = TileCode.Read<TPack, T>(a, columnSums.Count, BytesAhead, tile);
+            AddColumnSums(tile, rows.Start + first, rows.Padded, columnSums);
         }
     }
 
-    /// <summary>Both products of a stored block.</summary>
+    /// <summary>Both products of a whole block. The next block lies <paramref name="ahead"/> bytes on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddBoth(T* a, Panel<T> rows, Panel<T> columns, Panel<T> rowSums, Panel<T> columnSums)
+    public static void AddBoth(byte* a, nint ahead, Panel<T> rows, Panel<T> columns, Panel<T> rowSums, Panel<T> columnSums)
     {
+        byte* stack = stackalloc byte[TileBytes(columns)];
+        var tile = (T*)Scratch.Aligned(stack);
         for (int first = 0; first < rows.Count; first += TileRows)
         {
-            var tile = new Tile(a, first, rows.Count, columns.Count);
-            for (int ahead = 0; Sse.IsSupported && ahead < TileRows * columns.Count * sizeof(T); ahead += CacheLine)
+            a = TileCode.Read<TPack, T>(a, columns.Count, ahead, tile);
+            AddRowSums(tile, columns, rowSums.Start + first, rowSums.Padded);
+            AddColumnSums(tile, rows.Start + first, rows.Padded, columnSums);
+        }
+    }
+
+    /// <summary>The same for a block Uᵀ V.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddBothOfFactors(byte* a, nint ahead, int rank, Panel<T> rows, Panel<T> columns, Panel<T> rowSums, Panel<T> columnSums)
+    {
+        int length = 3 * rows.Vectors * TileRows;
+        byte* stack = stackalloc byte[TileBytes(rows) + TileBytes(columns) + 2 * length * sizeof(T)];
+        T* left = (T*)Scratch.Aligned(stack), right = left + TileRows * rows.Padded + TPack.Count;
+        T* fromRows = right + TileRows * columns.Padded + TPack.Count, fromColumns = fromRows + length;
+        for (int first = 0; first < rank; first += TileRows)
+        {
+            for (int i = 0; i < 2 * length; i += TPack.Count)
             {
-                Sse.Prefetch1((byte*)tile.A + PrefetchBytes + ahead);
+                TPack.Store(default, fromRows + i);
             }
-            AddRowSums(tile, columns, rowSums, first);
-            AddColumnSums(tile, rows, first, columnSums);
+            a = TileCode.Read<TPack, T>(a, rows.Count, ahead, left);
+            a = TileCode.Read<TPack, T>(a, columns.Count, ahead, right);
+            AddRowSums(left, rows, fromRows, TileRows);
+            AddRowSums(right, columns, fromColumns, TileRows);
+            AddColumnSums(right, fromRows, TileRows, columnSums);
+            AddColumnSums(left, fromColumns, TileRows, rowSums);
+        }
+    }
+
+    /// <summary>Fills a panel of one vector with points, taken from an origin. The last is repeated in the padding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void SetPoints(Panel<T> panel, ReadOnlySpan<Vec3> points, Vec3 origin)
+    {
+        for (int i = 0, width = panel.Padded; i < width; i++)
+        {
+            Vec3 point = points[Math.Min(i, points.Length - 1)] - origin;
+            panel.Start[i] = T.CreateTruncating(point.X);
+            panel.Start[width + i] = T.CreateTruncating(point.Y);
+            panel.Start[2 * width + i] = T.CreateTruncating(point.Z);
+        }
+    }
+
+    /// <summary>Writes 1/r from a point to each of a panel's, with their padding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void InverseDistances(T x, T y, T z, Panel<T> points, T* row)
+    {
+        TPack atX = TPack.Of(x), atY = TPack.Of(y), atZ = TPack.Of(z);
+        for (int j = 0, width = points.Padded; j < width; j += TPack.Count)
+        {
+            T* other = points.Start + j;
+            TPack dx = TPack.Load(other) - atX, dy = TPack.Load(other + width) - atY, dz = TPack.Load(other + 2 * width) - atZ;
+            TPack.Store(TPack.InverseSqrt(TPack.MulAdd(dx, dx, TPack.MulAdd(dy, dy, TPack.MulAdd(dz, dz, default)))), row + j);
         }
     }
 
@@ -79,33 +132,30 @@ internal static unsafe class TileKernels<TPack, T>
         Panel<T> rowPoints, Vec3 shift, Panel<T> columnPoints, Panel<T> rows, Panel<T> columns, Panel<T> rowSums, Panel<T> columnSums)
     {
         int width = columnPoints.Padded, height = rowPoints.Padded;
-        byte* stack = stackalloc byte[TileRows * width * sizeof(T) + CacheLine];
-        var entries = (T*)(((nint)stack + CacheLine - 1) & -CacheLine);
+        byte* stack = stackalloc byte[TileBytes(columnPoints)];
+        var entries = (T*)Scratch.Aligned(stack);
         (T shiftX, T shiftY, T shiftZ) = (T.CreateTruncating(shift.X), T.CreateTruncating(shift.Y), T.CreateTruncating(shift.Z));
         for (int first = 0; first < rows.Count; first += TileRows)
         {
             for (int row = 0; row < TileRows; row++)
             {
                 T* point = rowPoints.Start + first + row;
-                TPack x = TPack.Of(point[0] + shiftX), y = TPack.Of(point[height] + shiftY), z = TPack.Of(point[2 * height] + shiftZ);
-                for (int j = 0; j < width; j += TPack.Count)
-                {
-                    T* other = columnPoints.Start + j;
-                    TPack dx = TPack.Load(other) - x, dy = TPack.Load(other + width) - y, dz = TPack.Load(other + 2 * width) - z;
-                    TPack.Store(TPack.InverseSqrt(TPack.MulAdd(dx, dx, TPack.MulAdd(dy, dy, TPack.MulAdd(dz, dz, default)))), entries + row * width + j);
-                }
+                InverseDistances(point[0] + shiftX, point[height] + shiftY, point[2 * height] + shiftZ, columnPoints, entries + row * width);
             }
-            var tile = new Tile(entries, 0, TileRows, width);
-            AddRowSums(tile, columns, rowSums, first);
-            AddColumnSums(tile, rows, first, columnSums);
+            AddRowSums(entries, columns, rowSums.Start + first, rowSums.Padded);
+            AddColumnSums(entries, rows.Start + first, rows.Padded, columnSums);
         }
     }
 
+    /// <summary>With room to align it, and for what is written beyond its end.</summary>
+    private static int TileBytes(Panel<T> columns) => TileRows * columns.Padded * sizeof(T) + 3 * CacheLine;
+
+    /// <summary>Adds a tile times the columns to four numbers in each run of the target. Runs are <paramref name="height"/> apart.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddRowSums(in Tile tile, in Panel<T> columns, in Panel<T> sums, int first)
+    private static void AddRowSums(T* a, in Panel<T> columns, T* target, nint height)
     {
-        nint width = columns.Padded, height = sums.Padded, count = columns.Count;
-        T* a = tile.A, b = tile.B, c = tile.C, d = tile.D, x = columns.Start, target = sums.Start + first;
+        nint width = columns.Padded, count = columns.Count;
+        T* b = a + width, c = b + width, d = c + width, x = columns.Start;
         for (int left = columns.Vectors; left > 0; left--, x += 3 * width, target += 3 * height)
         {
             TPack ax = default, ay = default, az = default, bx = default, by = default, bz = default;
@@ -137,11 +187,11 @@ internal static unsafe class TileKernels<TPack, T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddColumnSums(in Tile tile, in Panel<T> rows, int first, in Panel<T> sums)
+    private static void AddColumnSums(T* a, T* source, nint height, in Panel<T> sums)
     {
-        nint width = sums.Padded, height = rows.Padded, count = sums.Count;
-        T* a = tile.A, b = tile.B, c = tile.C, d = tile.D, x = sums.Start, source = rows.Start + first;
-        for (int left = rows.Vectors; left > 0; left--, x += 3 * width, source += 3 * height)
+        nint width = sums.Padded, count = sums.Count;
+        T* b = a + width, c = b + width, d = c + width, x = sums.Start;
+        for (int left = sums.Vectors; left > 0; left--, x += 3 * width, source += 3 * height)
         {
             TPack ax = TPack.Of(source[0]), bx = TPack.Of(source[1]), cx = TPack.Of(source[2]), dx = TPack.Of(source[3]);
             TPack ay = TPack.Of(source[height]), by = TPack.Of(source[height + 1]), cy = TPack.Of(source[height + 2]), dy = TPack.Of(source[height + 3]);
@@ -165,12 +215,5 @@ internal static unsafe class TileKernels<TPack, T>
                 TPack.Store(TPack.MulAdd(entry, dz, w), z + j);
             }
         }
-    }
-
-    /// <summary>Four rows of a block. Past its end the last row is repeated, and meets only padding.</summary>
-    private readonly struct Tile(T* block, int first, int rows, int columns)
-    {
-        public readonly T* A = block + first * columns, B = block + Math.Min(first + 1, rows - 1) * columns;
-        public readonly T* C = block + Math.Min(first + 2, rows - 1) * columns, D = block + Math.Min(first + 3, rows - 1) * columns;
     }
 }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using EddyHpc.Algebra;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Results.Exports;
 

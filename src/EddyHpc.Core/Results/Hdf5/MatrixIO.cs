@@ -1,6 +1,5 @@
 using EddyHpc.Algebra;
 using EddyHpc.Analyses;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Results.Hdf5;
 

@@ -2,7 +2,6 @@ using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
 using EddyHpc.Operators;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Solvers.Direct;
 

@@ -1,3 +1,5 @@
+using EddyHpc.Algebra;
+using EddyHpc.Cases;
 using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Operators.Compressed;
@@ -5,52 +7,98 @@ using EddyHpc.Operators.Compressed;
 namespace EddyHpc.Solvers.Krylov;
 
 /// <summary>Compresses L as tightly as the outputs turn out to need, solves with it, and says how near the tolerance that came. Collective.</summary>
-internal sealed class KrylovRun(Discretization shared, Circuit[] circuits, BlockPartition partition, IModelStore store, RunLog log)
+internal sealed class KrylovRun(Discretization shared, Preparation prepared, IModelStore store, RunLog log)
 {
-    private double Tolerance => shared.Problem.Solver.Tolerance;
+    // What products in single precision leave in a signature, as a share of its field.
+    private const double Rounding = 2e-8;
 
-    /// <summary>Products in single precision leave about 1e-4 of a weak signature.</summary>
-    private bool MayRound => circuits.Length == 1 || Tolerance >= 5e-4;
+    private readonly Problem problem = shared.Problem;
 
-    /// <summary>A shield, or a very high frequency, magnifies the error of compression. That shows only in the result, so the work is then done again.</summary>
+    private double Tolerance => problem.Solver.Tolerance;
+
+    /// <summary>Single precision is for meshes on which it saves time. With close signatures it may have to be given up, so those must be larger.</summary>
+    public static bool Rounds(Problem problem, int densities) =>
+        CompressedInductance.FitsSingle(ErrorMonitor.CompressionFor(problem))
+        && densities > (problem.Configurations.Length == 1 || problem.Solver.Tolerance >= 5e-4 ? 4_000 : 40_000);
+
+    /// <summary>A shield magnifies the error of compression. If that shows only in the result, the work is done again.</summary>
     public ModalModel[] Models()
     {
-        double compression = ErrorMonitor.CompressionFor(shared.Problem);
-        Attempt attempt = Solve(compression);
-        if (attempt.CompressionError > Tolerance && shared.Problem.Solver.Magnification != 0 && compression > ErrorMonitor.TightestCompression)
+        using LoopOperators operators = Operators();
+        double compression = ErrorMonitor.CompressionFor(problem);
+        Attempt attempt = Solve(operators, compression);
+        if (attempt.CompressionError > Tolerance && problem.Solver.Magnification != 0 && compression > ErrorMonitor.TightestCompression)
         {
-            log.Notice($"an output magnifies errors in L {attempt.Magnification:N0} times, so L is compressed more tightly.");
+            log.Notice($"an output magnifies errors in L {attempt.Found.Magnification:N0} times, so L is compressed more tightly.");
             store.DropIntegrals();
-            attempt = Solve(Math.Max(Tolerance / attempt.Magnification, ErrorMonitor.TightestCompression));
+            attempt = Solve(operators, Math.Max(Tolerance / attempt.Found.Magnification, ErrorMonitor.TightestCompression));
         }
         Report(attempt);
-        return attempt.Models;
+
+        // The factors make room for the shapes.
+        using RunLog.Phase phase = log.Begin("factor");
+        operators.Dispose();
+        ProcessMemory.Collect();
+        return [.. problem.Configurations.Select((_, c) => Model(operators, attempt, c))];
     }
 
-    private Attempt Solve(double compression)
+    private LoopOperators Operators()
     {
-        CompressedInductance inductance;
-        using (log.Begin("assemble", "assembling the compressed L"))
-        {
-            inductance = new CompressedInductance(shared.Space, partition, compression, MayRound, log, store);
-            log.Line($"            {Wording.Bytes(inductance.Bytes)}; sampled entries are within {inductance.SampledError:g2}");
-        }
+        using RunLog.Phase phase = log.Begin("couple");
+        return new LoopOperators(shared, prepared.Union, Rounds(problem, shared.Space.DensityCount));
+    }
+
+    private CompressedInductance Compressed(double compression, Task errand)
+    {
+        using RunLog.Phase phase = log.Begin("assemble", "assembling the compressed L");
+        ProcessMemory.TrimIfLarge();
+        var inductance = new CompressedInductance(shared.Share, prepared.Partition, compression, errand, log, store) { Rounds = Rounds(problem, shared.Space.DensityCount) };
+        log.Line($"            {Wording.Bytes(inductance.Bytes)}; sampled entries are within {inductance.SampledError:g2}");
+        return inductance;
+    }
+
+    private Attempt Solve(LoopOperators operators, double compression)
+    {
+        using CompressedInductance inductance = Compressed(compression, operators.Factoring);
         using RunLog.Phase phase = log.Begin("factor", "finding the modes that the sources drive");
-        using var solver = new KrylovSolver(shared, circuits, inductance, log);
-        return new Attempt(solver.Solve(), solver.TruncationError, solver.Magnification);
+        using (log.Begin("factor_resistance"))
+        {
+            operators.FinishFactoring();
+            ProcessMemory.TrimIfLarge();
+        }
+        var solver = new KrylovSolver(operators, new LoopInductance(operators.Loops, inductance, log), log);
+        SlowModes[] slow = problem.Studies.ModeCount > 0 ? solver.SlowestModes() : Array.ConvertAll(problem.Configurations, _ => SlowModes.None);
+        KrylovModels? found = solver.DrivenModes(inductance.Rounds ? Rounding / (KrylovSolver.Safety * Tolerance) : 0);
+        if (found is null)
+        {
+            inductance.Rounds = false;
+            found = solver.DrivenModes(faintest: 0)!;
+        }
+        return new Attempt(found, slow, inductance.FieldError);
+    }
+
+    /// <summary>Only rank 0, which draws and saves them, gets the shapes' fluxes.</summary>
+    private ModalModel Model(LoopOperators operators, Attempt attempt, int c)
+    {
+        (ModalCore core, Matrix fluxes) = (attempt.Found.Fine[c], operators.Fluxes(attempt.Found.Currents[c]));
+        attempt.Found.Currents[c] = [];
+        var shapes = new CurrentShapes(core.Projection, shared.Share.OnRoot(fluxes), RegionLosses.Forms(shared.Share, problem, problem.Configurations[c], fluxes));
+        var truncation = new Truncation(Math.Max(attempt.Found.TruncationError, attempt.CompressionError), attempt.FieldError, attempt.Found.Coarse[c]);
+        return new ModalModel(core.Rates, core.System, shapes, attempt.Slow[c], truncation);
     }
 
     private void Report(Attempt attempt)
     {
-        string counts = string.Join(", ", attempt.Models.Select(model => model.Rates.Length));
-        if (attempt.TruncationError <= Tolerance)
+        string counts = string.Join(", ", attempt.Found.Fine.Select(model => model.Rates.Length));
+        double truncation = attempt.Found.TruncationError;
+        if (truncation <= Tolerance)
         {
-            log.Line($"            {counts} modes; those left out add {attempt.TruncationError:g2} to the error of the mesh");
+            log.Line($"            {counts} modes; those left out add {truncation:g2} to the error of the mesh");
         }
         else
         {
             log.Warn(
-                $"the Krylov method did not reach the tolerance of {Tolerance:g2}: with {counts} modes the estimated error is {attempt.TruncationError:g2}. "
+                $"the Krylov method did not reach the tolerance of {Tolerance:g2}: with {counts} modes the estimated error is {truncation:g2}. "
                 + "Raise solver.max_modes, loosen solver.tolerance, or use method = \"modal\".");
         }
         if (attempt.CompressionError > Tolerance)
@@ -61,8 +109,8 @@ internal sealed class KrylovRun(Discretization shared, Circuit[] circuits, Block
         }
     }
 
-    private sealed record Attempt(ModalModel[] Models, double TruncationError, double Magnification)
+    private sealed record Attempt(KrylovModels Found, SlowModes[] Slow, double FieldError)
     {
-        public double CompressionError => Models[0].Truncation!.Compression * Magnification;
+        public double CompressionError => FieldError * Found.Magnification;
     }
 }

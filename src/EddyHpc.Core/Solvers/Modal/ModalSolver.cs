@@ -46,7 +46,7 @@ internal static class ModalSolver
         int[] drawn = [.. problem.Output.FieldModes.Where(mode => mode < rates.Length)];
         var slow = new SlowModes(
             [.. rates.Select(rate => 1 / rate)], drawn, dense.Circuit.Basis.Loops.TransposeTimes(ToLoops(Matrix.Of(rates.Length, drawn.Length, (n, j) => n == drawn[j] ? 1 : 0))));
-        return new ModalModel(rates, system, CurrentShapes.Of(dense.Shared.Space, problem, dense.Circuit.Configuration, projection, fluxes), slow, null);
+        return new ModalModel(rates, system, CurrentShapes.Of(dense.Shared.Share, problem, dense.Circuit.Configuration, projection, fluxes), slow, null);
     }
 
     private static Eigenpairs Eigensolve(DenseCircuit dense, double shift, RunLog log)
@@ -80,6 +80,6 @@ internal static class ModalSolver
         {
             basis.Add(ModalSolution.Respond(omega, rates, linkage).Transposed(), NegligibleShape);
         }
-        return basis.Columns(0, basis.Count);
+        return basis.Columns();
     }
 }

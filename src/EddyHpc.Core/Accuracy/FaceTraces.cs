@@ -1,0 +1,124 @@
+using System.Runtime.CompilerServices;
+using EddyHpc.Algebra;
+using EddyHpc.Integrals;
+using EddyHpc.Meshes;
+using EddyHpc.Meshing;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>How the current in each cell appears at the middle of its inner faces. All configurations share this.</summary>
+internal sealed class FaceTraces
+{
+    private readonly Solid solid;
+    private readonly Bulges bulges;
+    private readonly Vec3[] normals;
+    private readonly Side[] sides;
+
+    public FaceTraces(CurrentSpace space, Bulges bulges)
+    {
+        (Space, solid, this.bulges) = (space, space.Solid, bulges);
+        (normals, sides) = (new Vec3[space.FaceCount], new Side[2 * space.FaceCount]);
+        Threads.For(space.FaceCount, AddFace);
+    }
+
+    public CurrentSpace Space { get; }
+
+    public bool IsCurved => bulges.Count > 0;
+
+    /// <summary>Side 0 of a face is its back, and 1 its front.</summary>
+    public ref readonly Side SideOf(int face, int side) => ref sides[2 * face + side];
+
+    /// <summary>The part along a face of a mixture of the currents on its two sides, for one column of moments.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Vec3 Along(int face, double back, double front, Matrix moments, int column) =>
+        (back * Current(in sides[2 * face], moments, column) + front * Current(in sides[2 * face + 1], moments, column)).Across(normals[face]);
+
+    public (Vec3 Chord, Vec3 Bulge) MeanEdge(Cell cell, int group)
+    {
+        (int From, int To)[] edges = Element.Of(cell).Groups[group];
+        Vec3 chord = default, bulge = default;
+        foreach ((int from, int to) in edges)
+        {
+            chord += solid.Mesh.Nodes[cell.Nodes[to]] - solid.Mesh.Nodes[cell.Nodes[from]];
+            bulge += bulges.Count > 0 ? bulges[cell.Nodes[from], cell.Nodes[to]] : default;
+        }
+        return (chord / edges.Length, bulge / edges.Length);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vec3 Current(in Side side, Matrix moments, int column)
+    {
+        Vec3 Moment(int row) => new(moments[row, column], moments[row + 1, column], moments[row + 2, column]);
+        Vec3 current = Moment(side.Row);
+        if (side.Linear != default)
+        {
+            current += side.Linear.X * Moment(side.Row + 3) + side.Linear.Y * Moment(side.Row + 6) + side.Linear.Z * Moment(side.Row + 9);
+        }
+        return side.InverseVolume * (side.Turn is { } turn ? turn.Value * current : current);
+    }
+
+    private void AddFace(int index)
+    {
+        Face face = solid.Faces[index];
+        if (face.IsBoundary)
+        {
+            return;
+        }
+        Vec3[] corners = solid.Points(face.Nodes);
+        (Vec3 center, normals[index]) = (Polygon.Center(corners), Polygon.Area(corners).Unit);
+        double Depth(int cell) => Math.Abs((Space.Cells[Space.Places[cell]].Centroid - center).Dot(normals[index]));
+        Side Of(int own, int other)
+        {
+            CellGeometry cell = Space.Cells[Space.Places[own]];
+            var element = Element.Of(solid.Cells[own]);
+            int side = Array.IndexOf(solid.CellFaces[own], index), opposite = element.Opposite(side);
+            double fraction = Depth(own) / (Depth(own) + Depth(other));
+            Mat3 turn = Turn(own, other, index, center);
+            return new Side(
+                Row: 3 * Space.FirstDensity[Space.Places[own]],
+                Slot: Roughness.Slots * own + Roughness.SlotOf(element, element.GroupAcross(side)),
+                Opposite: opposite < 0 ? -1 : solid.CellFaces[own][opposite],
+                Weight: cell.Volume * fraction * fraction / 3,
+                InverseVolume: 1 / cell.Volume,
+                Linear: cell.Densities > 1 ? cell.Whitening * (center - cell.Centroid) : default,
+                Turn: turn == Mat3.Identity ? null : new(turn));
+        }
+        (sides[2 * index], sides[2 * index + 1]) = (Of(face.Back, face.Front), Of(face.Front, face.Back));
+    }
+
+    /// <summary>Turns a cell's current as the curved surface turns on the way to a face, since following a bend is no roughness.</summary>
+    private Mat3 Turn(int own, int other, int face, Vec3 center)
+    {
+        Cell cell = solid.Cells[own];
+        int group = Element.Of(cell).GroupAcross(Array.IndexOf(solid.CellFaces[own], face));
+        if (bulges.Count > 0 && group >= 0)
+        {
+            (Vec3 chord, Vec3 bulge) = MeanEdge(cell, group);
+            double sign = Math.Sign(chord.Dot(center - Space.Cells[Space.Places[own]].Centroid));
+            return bulge == default ? Mat3.Identity : Rotation(chord.Unit, (chord - 4 * sign * bulge).Unit);
+        }
+        if (bulges.Count > 0 && cell.Kind == CellKind.Prism && solid.Cells[other].Kind == CellKind.Prism)
+        {
+            Vec3 Up(int prism) => Polygon.Area(solid.Points(solid.Cells[prism].Nodes[..3])).Unit;
+            double cosine = Up(own).Dot(Up(other));
+            return Math.Abs(cosine) > 0.7 ? Rotation(Up(own), (Up(own) + Math.Sign(cosine) * Up(other)).Unit) : Mat3.Identity;
+        }
+        return Mat3.Identity;
+    }
+
+    /// <summary>The least rotation that takes one unit vector to another.</summary>
+    private static Mat3 Rotation(Vec3 from, Vec3 to) =>
+        Mat3.Identity + 2 * Mat3.Outer(to, from) + -1 / (1 + from.Dot(to)) * Mat3.Outer(from + to, from + to);
+
+    /// <summary>A cell, as seen from one of its faces.</summary>
+    /// <param name="Row">Its first row of moments.</param>
+    /// <param name="Slot">Its slot across the face.</param>
+    /// <param name="Opposite">Its face on the other side, or −1.</param>
+    /// <param name="Weight">V (d/D)² / 3, as <see cref="Roughness"/> explains.</param>
+    /// <param name="InverseVolume">1/V.</param>
+    /// <param name="Linear">Its linear densities at the face.</param>
+    /// <param name="Turn">What a curved surface does to its current on the way there, if anything.</param>
+    internal readonly record struct Side(int Row, int Slot, int Opposite, double Weight, double InverseVolume, Vec3 Linear, StrongBox<Mat3>? Turn);
+}

@@ -1,0 +1,81 @@
+using EddyHpc.Algebra;
+using EddyHpc.Meshes;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Operators;
+
+/// <summary>
+/// This rank's part of the cells: a run of leaves, the nodes above them alone, and their faces. The nodes that span several runs
+/// belong to all. A face between two runs is in both: each has its whole flux, and its own cells' part of what links it.
+/// </summary>
+internal sealed class CellShare
+{
+    public const int AllRanks = -1;
+
+    private readonly int[] owners;
+
+    public CellShare(CurrentSpace space)
+    {
+        Space = space;
+        owners = new int[space.Tree.Nodes.Count];
+        foreach (BoxTree.Node node in space.Tree.Nodes)
+        {
+            long middle = space.FirstDensity[node.Start] + space.DensityCountOf(node) / 2;
+            owners[node.Index] = node.Children is not [var first, var second] ? (int)(middle * World.Size / space.DensityCount)
+                : OwnerOf(first) == OwnerOf(second) ? OwnerOf(first) : AllRanks;
+        }
+        Leaves = [.. space.Leaves.Where(IsMine)];
+        Cells = Leaves.Length == 0 ? ..0 : Leaves[0].Start..Leaves[^1].End;
+        (Faces, Moments) = space.MomentsOf(Cells).WithoutEmptyColumns();
+    }
+
+    public CurrentSpace Space { get; }
+    public BoxTree.Node[] Leaves { get; }
+
+    /// <summary>The cells of those leaves.</summary>
+    public Range Cells { get; }
+
+    /// <summary>The faces of those cells, in ascending order.</summary>
+    public int[] Faces { get; }
+
+    /// <summary>From the fluxes through those faces to the moments of those cells.</summary>
+    public SparseMatrix Moments { get; }
+
+    public int OwnerOf(BoxTree.Node node) => owners[node.Index];
+
+    public bool IsMine(BoxTree.Node node) => OwnerOf(node) == World.Rank;
+
+    public bool Holds(int cell) => cell >= Cells.Start.Value && cell < Cells.End.Value;
+
+    /// <summary>The first row of <see cref="Moments"/> for a cell.</summary>
+    public int RowOf(int cell) => 3 * (Space.FirstDensity[cell] - Space.FirstDensity[Cells.Start]);
+
+    /// <summary>Adds up what each rank's cells link with their faces, into a row for every face on every rank. Collective.</summary>
+    public Matrix Whole(Matrix linkage) => World.Sum(new Matrix(Space.FaceCount, linkage.Columns).AddToRows(Faces, linkage));
+
+    /// <summary>Gives rank 0 the fluxes through all faces, from those through each rank's. The others get the columns without rows. Collective.</summary>
+    public Matrix OnRoot(Matrix fluxes)
+    {
+        const int RowsInMessage = 2048;
+        if (World.Size == 1)
+        {
+            return fluxes;
+        }
+        int[] counts = World.Concatenate([Faces.Length]), faces = World.GatherOn(0, Faces);
+        Matrix whole = Matrix.Unset(World.IsRoot ? Space.FaceCount : 0, fluxes.Columns), message = new(RowsInMessage, fluxes.Columns);
+        for (int rank = 0, passed = 0; rank < World.Size; passed += counts[rank++])
+        {
+            for (int first = 0; first < counts[rank]; first += RowsInMessage)
+            {
+                int count = Math.Min(RowsInMessage, counts[rank] - first);
+                Matrix rows = rank == World.Rank ? fluxes.Slice(first..(first + count), ..) : message.Slice(..count, ..);
+                World.Send(rows.Entries, rank, 0);
+                for (int i = 0; i < count && World.IsRoot; i++)
+                {
+                    rows[i].CopyTo(whole[faces[passed + first + i]]);
+                }
+            }
+        }
+        return whole;
+    }
+}

@@ -1,0 +1,130 @@
+using EddyHpc.Algebra;
+using EddyHpc.Basis;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Operators;
+
+/// <summary>
+/// This rank's part of all configurations' loops and paths. Each belongs to the rank of one of its cells, and they are numbered in
+/// the order of the cells. A rank also sees those of others that cross its faces. All methods are collective.
+/// </summary>
+internal sealed class LoopShare
+{
+    private const int VectorsAtOnce = 16;
+
+    private readonly Halo halo;
+    private readonly Scratch seen = new(), sums = new(), products = new();
+
+    public LoopShare(CellShare cells, LoopUnion union)
+    {
+        (CurrentSpace space, SparseMatrix currents) = (cells.Space, union.Currents);
+        int[] homes = [.. Enumerable.Range(0, currents.Rows).Select(loop => currents.IndicesOf(loop) is [var face, ..] ? space.Places[space.Solid.Faces[face].Back] : 0)];
+        // A counting sort by the home cell.
+        int[] firstAt = new int[space.Cells.Length + 1];
+        Array.ForEach(homes, home => firstAt[home + 1]++);
+        for (int place = 0; place < space.Cells.Length; place++)
+        {
+            firstAt[place + 1] += firstAt[place];
+        }
+        int[] ownCounts = World.Concatenate([firstAt[cells.Cells.End] - firstAt[cells.Cells.Start]]);
+        Starts = [.. Enumerable.Range(0, World.Size + 1).Select(rank => ownCounts.Take(rank).Sum())];
+        Order = new int[currents.Rows];
+        for (int loop = 0; loop < currents.Rows; loop++)
+        {
+            Order[firstAt[homes[loop]]++] = loop;
+        }
+
+        int[] ownFaces = SparseMatrix.PlacesOf(cells.Faces, space.FaceCount);
+        bool Crosses(int number)
+        {
+            foreach (int face in currents.IndicesOf(Order[number]))
+            {
+                if (ownFaces[face] >= 0)
+                {
+                    return true;
+                }
+            }
+            return false;
+        }
+        int first = Starts[World.Rank];
+        int[] ghosts = [.. Enumerable.Range(0, currents.Rows).Where(number => (number < first || number >= first + OwnCount) && Crosses(number))];
+        halo = new Halo(Starts, ghosts);
+        Seen = [.. Order.AsSpan(first, OwnCount), .. ghosts.Select(number => Order[number])];
+        Loops = currents.SelectRows(Seen).SelectColumns(ownFaces, cells.Faces.Length);
+        Fluxes = Loops.Transposed();
+    }
+
+    /// <summary>Each rank's first number, and then the count of all.</summary>
+    public int[] Starts { get; }
+
+    /// <summary>The union's row for each number.</summary>
+    public int[] Order { get; }
+
+    /// <summary>The union's rows for the loops that this rank owns, and then for the others that it sees.</summary>
+    public int[] Seen { get; }
+
+    public int OwnCount => Starts[World.Rank + 1] - Starts[World.Rank];
+
+    /// <summary>A row for each loop that is seen, with its flux through each of this rank's faces.</summary>
+    public SparseMatrix Loops { get; }
+
+    /// <summary>Its transpose.</summary>
+    public SparseMatrix Fluxes { get; }
+
+    /// <summary>Vectors from a function of a vector's number and of a row of the union.</summary>
+    public DistributedRows Vectors(int count, Func<int, int, double> entry) => new(Matrix.Of(count, OwnCount, (vector, loop) => entry(vector, Seen[loop])));
+
+    /// <summary>Writes the flux through each of this rank's faces, with a column for each of the currents of all parts.</summary>
+    public Matrix ToFaces(DistributedRows[] parts, Matrix fluxes)
+    {
+        fluxes.Clear();
+        int first = 0;
+        foreach (DistributedRows batch in parts.SelectMany(part => part.Batches(VectorsAtOnce).Select(range => part[range])))
+        {
+            Fluxes.AddProduct(Spread(batch), fluxes.Slice(.., first..(first + batch.Count)));
+            first += batch.Count;
+        }
+        return fluxes;
+    }
+
+    /// <summary>What links each loop, from columns of what links this rank's faces through its cells.</summary>
+    public DistributedRows FromFaces(Matrix linkage)
+    {
+        var result = new DistributedRows(Matrix.Unset(linkage.Columns, OwnCount));
+        foreach (Range batch in result.Batches(VectorsAtOnce))
+        {
+            Collect(Loops.AddProduct(linkage.Slice(.., batch), sums.Take(Seen.Length, result[batch].Count).Clear()), result[batch]);
+        }
+        return result;
+    }
+
+    /// <summary>The product with a sum of matrices, each between the loops that a rank sees. It lasts until the next one.</summary>
+    public DistributedRows Times(DistributedRows vectors, params ReadOnlySpan<SparseMatrix> terms)
+    {
+        var result = new DistributedRows(products.Take(vectors.Count, OwnCount));
+        foreach (Range batch in vectors.Batches(VectorsAtOnce))
+        {
+            Matrix columns = Spread(vectors[batch]), own = sums.Take(Seen.Length, columns.Columns).Clear();
+            foreach (SparseMatrix term in terms)
+            {
+                term.AddProduct(columns, own);
+            }
+            Collect(own, result[batch]);
+        }
+        return result;
+    }
+
+    private Matrix Spread(DistributedRows vectors)
+    {
+        Matrix columns = seen.Take(Seen.Length, vectors.Count);
+        columns.Slice(..OwnCount, ..).SetTransposed(vectors.Local);
+        halo.Fill(columns);
+        return columns;
+    }
+
+    private void Collect(Matrix columns, DistributedRows target)
+    {
+        halo.Collect(columns);
+        target.Local.SetTransposed(columns.Slice(..OwnCount, ..));
+    }
+}

@@ -1,0 +1,112 @@
+using EddyHpc.Algebra;
+using EddyHpc.Basis;
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Solvers.Krylov;
+
+/// <summary>
+/// All that the Krylov method does with currents but multiply by L, with the ranks hidden. A configuration's currents are vectors
+/// over the loops of all, and 0 in those that it lacks. Arrays have an item for each configuration. All methods are collective.
+/// </summary>
+internal sealed class LoopOperators : IDisposable
+{
+    // BLAS needs more stack than a thread gets by default.
+    private const int StackBytes = 16 << 20;
+
+    private const int VectorsInSolve = 32;
+
+    private readonly LoopUnion union;
+    private readonly LoopResistance resistance;
+    private readonly ResistanceFactor[] factors;
+    private readonly ProbeOperator probes;
+    private readonly Scratch fluxes = new();
+    private bool isFactored;
+
+    /// <summary>Starts to factor R on another thread.</summary>
+    /// <param name="shared">The sources' couplings.</param>
+    /// <param name="union">The loops.</param>
+    /// <param name="roundsProbes">Whether the probes may be held in single precision.</param>
+    public LoopOperators(Discretization shared, LoopUnion union, bool roundsProbes)
+    {
+        Problem problem = shared.Problem;
+        (Shared, this.union, Loops) = (shared, union, new LoopShare(shared.Share, union));
+        resistance = new LoopResistance(shared.Share, Loops, problem.Configurations);
+        factors = [.. FactorPlan.For(problem.Solid, problem.Configurations, union, resistance.Varies).Select(plan => new ResistanceFactor(Loops, resistance, plan))];
+        Factoring = OnThread(() => Array.ForEach(factors, factor => factor.Prepare()));
+        probes = new ProbeOperator(shared.Share, problem, roundsProbes);
+        Sources = Loops.FromFaces(shared.Linkage);
+    }
+
+    public Discretization Shared { get; }
+    public LoopShare Loops { get; }
+
+    /// <summary>This rank's part in factoring R.</summary>
+    public Task Factoring { get; }
+
+    /// <summary>The flux through each loop of each input, and then of each scanned coil in each position.</summary>
+    public DistributedRows Sources { get; }
+
+    public int CountOf(int configuration) => union.Loops[configuration].Length;
+
+    /// <summary>Must come before the first solve.</summary>
+    public void FinishFactoring()
+    {
+        if (!isFactored)
+        {
+            World.Together(Factoring.GetAwaiter().GetResult);
+            Array.ForEach(factors, factor => factor.Finish());
+            isFactored = true;
+        }
+    }
+
+    /// <summary>A unit current along each port's path.</summary>
+    public DistributedRows Paths(int configuration) => Loops.Vectors(union.Paths[configuration].Length, (port, loop) => loop == union.Paths[configuration][port] ? 1 : 0);
+
+    /// <summary>R times currents, which lasts until the next such product.</summary>
+    public DistributedRows Drop(int configuration, DistributedRows currents) => resistance.Times(configuration, currents);
+
+    /// <summary>R⁻¹ times forces.</summary>
+    public DistributedRows[] Currents(DistributedRows[] forces)
+    {
+        DistributedRows[] currents = Array.ConvertAll(forces, own => own.Like());
+        int batches = (forces.Sum(own => own.Count) + VectorsInSolve - 1) / VectorsInSolve;
+        for (int batch = 0; batch < batches; batch++)
+        {
+            DistributedRows[] Parts(DistributedRows[] all, ResistanceFactor factor) =>
+                Array.ConvertAll(factor.Configurations, c => all[c][World.Share(all[c].Count, batch, batches)]);
+            // All are sent first, so that factors on different hosts work at once.
+            Array.ForEach(factors, factor => factor.Gather(Parts(forces, factor)));
+            Array.ForEach(factors, factor => factor.Solve());
+            Array.ForEach(factors, factor => factor.Scatter(Parts(currents, factor)));
+        }
+        return currents;
+    }
+
+    /// <summary>A row of the probes' readings for each current.</summary>
+    public Matrix[] Read(DistributedRows[] currents)
+    {
+        int[] counts = Array.ConvertAll(currents, own => own.Count);
+        Matrix all = Shared.Problem.Probes == 0 ? new Matrix(counts.Sum(), 0) : probes.Read(Loops.ToFaces(currents, fluxes.Take(Shared.Share.Faces.Length, counts.Sum())));
+        return all.SplitRows(counts);
+    }
+
+    /// <summary>The flux through each of this rank's faces, with a column for each of the currents of all parts.</summary>
+    public Matrix Fluxes(DistributedRows[] parts) => Loops.ToFaces(parts, Matrix.Unset(Shared.Share.Faces.Length, parts.Sum(part => part.Count)));
+
+    /// <summary>Frees the factors of R and the probes. Fluxes can still be found.</summary>
+    public void Dispose()
+    {
+        Task.WaitAny(Factoring);
+        Array.ForEach(factors, factor => factor.Dispose());
+        probes.Dispose();
+    }
+
+    private static Task OnThread(Action work)
+    {
+        var task = new Task(work);
+        new Thread(task.RunSynchronously, StackBytes) { IsBackground = true }.Start();
+        return task;
+    }
+}
