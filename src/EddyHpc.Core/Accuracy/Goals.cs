@@ -33,9 +33,6 @@ internal sealed class Goals
     // A change that loses less than this share of the whole is rounding.
     private const double FaintestChange = 1e-11;
 
-    // What a sharp edge weighs. In a scan's signature the errors elsewhere partly cancel, and those at the flaw's edges do not.
-    private const double EdgeFactor = 2.5, ScannedEdgeFactor = 6;
-
     private readonly Trial trial;
     private readonly Problem problem;
     private readonly Roughness[] roughness;
@@ -199,8 +196,8 @@ internal sealed class Goals
             return sum;
         }
         double[] slots = roughness[flaw].InSlots(face => isOwnReceiver ? Difference(face) : Squared(jumps, face, wholeJumps));
-        roughness[flaw].SharpenAtEdges(slots, isOwnReceiver ? ScannedEdgeFactor : EdgeFactor);
-        roughness[flaw].AddFacets(slots, losses);
+        roughness[flaw].SharpenAtEdges(slots);
+        roughness[flaw].AddFacets(slots, losses, hz);
         return new Goal(GoalKind.Signature, hz, Array.ConvertAll(slots, share => share / loss));
     }
 
@@ -219,7 +216,7 @@ internal sealed class Goals
         Roughness own = roughness[configuration];
         double[] losses = own.Losses(moments), slots = own.InSlots(squaredJump);
         own.SteepenAtSurfaces(slots, losses);
-        own.SharpenAtEdges(slots, EdgeFactor);
+        own.SharpenAtEdges(slots);
         own.RequireSkin(slots, losses, hz);
         own.AddFacets(slots, losses);
         double loss = losses.Where((_, cell) => !own.IsIdeal[cell]).Sum();

@@ -93,11 +93,12 @@ internal sealed class OutputComparison
 
     private IEnumerable<int> Row(int row) => Enumerable.Range(row * width, width);
 
-    /// <summary>A factor for each row's errors, from how far apart the meshes are there. Even steps are one signal.</summary>
+    /// <summary>A factor for each row's errors, from how far apart the meshes are there. Even steps are one signal.
+    /// Fields and signatures get none, since a wall or a flaw sets the meshes far apart there even when both are fine.</summary>
     private double[] Caution(double[] decided)
     {
         double Of(int[] indices) =>
-            1 + Distrust * Math.Clamp((Ratio(Peak(differences, indices), Peak(decided, indices)) - Settled) / (Unsettled - Settled), 0, 1);
+            Kind != GoalKind.Drive ? 1 : 1 + Distrust * Math.Clamp((Ratio(Peak(differences, indices), Peak(decided, indices)) - Settled) / (Unsettled - Settled), 0, 1);
         int[] rows = [.. Enumerable.Range(0, Shape[0])];
         if (analysis == "transient" && problem.Studies.Transient!.Times is null)
         {

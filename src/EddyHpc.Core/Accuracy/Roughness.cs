@@ -120,25 +120,32 @@ internal sealed class Roughness
     }
 
     /// <summary>The current is infinite along an edge that it must turn round, so the cells there have more error than their jumps show.</summary>
-    public void SharpenAtEdges(double[] slots, double factor)
+    public void SharpenAtEdges(double[] slots)
     {
+        const double Factor = 2.5;
         foreach (int slot in sharpSlots ??= SharpSlots())
         {
-            slots[slot] *= factor;
+            slots[slot] *= Factor;
         }
     }
 
     /// <summary>A facet that spans an angle θ adds θ²/12 to the resistance along the curve and θ²/24 across it, though it keeps the volume.</summary>
-    public void AddFacets(double[] slots, double[] losses)
+    /// <param name="slots">The shares so far.</param>
+    /// <param name="losses">Each cell's.</param>
+    /// <param name="hz">If above 0, the signal has crossed the wall and back at this frequency. Facets thin the wall, which counts for each skin depth.</param>
+    public void AddFacets(double[] slots, double[] losses, double hz = 0)
     {
+        const double InSkinDepth = 4, MostDepths = 3;
+        double wall = traces.IsCurved && hz > 0 ? 2 * solid.VolumeOverArea(_ => true) : 0;
         foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => traces.IsCurved && losses[entry.Index] > 0))
         {
             var element = Element.Of(cell);
+            double depths = wall > 0 ? Math.Min(wall / Physics.SkinDepth(resistivity[index], hz), MostDepths) : 0, loss = (1 + InSkinDepth * depths) * losses[index];
             for (int group = 0; group < element.Groups.Length; group++)
             {
                 (Vec3 chord, Vec3 bulge) = traces.MeanEdge(cell, group);
                 double angle = 8 * bulge.Across(chord.Unit).Length / chord.Length;
-                slots[Slots * index + SlotOf(element, group)] += losses[index] * angle * angle / (element.IsInTriangles(group) ? 48 : 16);
+                slots[Slots * index + SlotOf(element, group)] += loss * angle * angle / (element.IsInTriangles(group) ? 48 : 16);
             }
         }
     }
