@@ -33,6 +33,10 @@ internal sealed class Goals
     // A change that loses less than this share of the whole is rounding.
     private const double FaintestChange = 1e-11;
 
+    // A sensor that would read this many times more in air lies behind a wall. A coarse mesh leaks so much field to it
+    // that its error tells nothing of the next mesh's, so the first one must be finer.
+    private const double Shielding = 3, ShieldedWeight = 4;
+
     private readonly Trial trial;
     private readonly Problem problem;
     private readonly Roughness[] roughness;
@@ -76,7 +80,16 @@ internal sealed class Goals
                 double[] Shares(Excitation drive) => roughness[0].Jumps(Moments(0, own, drive)) is var jumps ? roughness[0].InSlots(face => Squared(jumps, face)) : [];
                 double[] shares = classes.GeometricMean(Shares(Together()), Shares(Unit(input)));
                 roughness[0].AddInductance(shares, own, wall);
-                yield return new Goal(GoalKind.Sensor, own, Array.ConvertAll(shares, share => share / (Omega(own) * dipoles * peak)));
+                shares = Array.ConvertAll(shares, share => share / (Omega(own) * dipoles * peak));
+                Matrix inAir = response.Inputs.TransposeTimes(model.System.Direct.Readings).Slice(.., problem.ProbesOf(sensor));
+                if (inAir.Norm() > Shielding * field.Norm())
+                {
+                    shares = Array.ConvertAll(shares, share => ShieldedWeight * share);
+                    double[] losses = roughness[0].Losses(Moments(0, own, Together()));
+                    double whole = losses.Sum();
+                    roughness[0].AddFacets(shares, Array.ConvertAll(losses, loss => loss / whole), own);
+                }
+                yield return new Goal(GoalKind.Sensor, own, shares);
             }
         }
     }

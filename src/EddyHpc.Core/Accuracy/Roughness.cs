@@ -132,15 +132,15 @@ internal sealed class Roughness
     /// <summary>A facet that spans an angle θ adds θ²/12 to the resistance along the curve and θ²/24 across it, though it keeps the volume.</summary>
     /// <param name="slots">The shares so far.</param>
     /// <param name="losses">Each cell's.</param>
-    /// <param name="hz">If above 0, the signal has crossed the wall and back at this frequency. Facets thin the wall, which counts for each skin depth.</param>
+    /// <param name="hz">If above 0, the signal has crossed the wall at this frequency. Facets thin the wall, which counts for each skin depth.</param>
     public void AddFacets(double[] slots, double[] losses, double hz = 0)
     {
         const double InSkinDepth = 4, MostDepths = 3;
-        double wall = traces.IsCurved && hz > 0 ? 2 * solid.VolumeOverArea(_ => true) : 0;
+        double depths = traces.IsCurved && hz > 0 ? Math.Min(2 * solid.VolumeOverArea(_ => true) / Physics.SkinDepth(resistivity.Min(), hz), MostDepths) : 0;
         foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => traces.IsCurved && losses[entry.Index] > 0))
         {
             var element = Element.Of(cell);
-            double depths = wall > 0 ? Math.Min(wall / Physics.SkinDepth(resistivity[index], hz), MostDepths) : 0, loss = (1 + InSkinDepth * depths) * losses[index];
+            double loss = (1 + InSkinDepth * depths) * losses[index];
             for (int group = 0; group < element.Groups.Length; group++)
             {
                 (Vec3 chord, Vec3 bulge) = traces.MeanEdge(cell, group);

@@ -16,6 +16,9 @@ internal sealed class StartingMesh
     // In skin depths: a lining of the surface, and the deepest cell under it.
     private const double Lining = 3, SkinCell = 1.5;
 
+    // The longest cell at the rim of a wall in an applied field, in widths of the current that crowds there.
+    private const double RimCell = 6;
+
     private readonly Problem problem;
     private readonly Mesh mesh;
     private readonly double accuracy, hz;
@@ -126,6 +129,7 @@ internal sealed class StartingMesh
         bool isDrivenEverywhere = problem.Ports.Length > 0 || problem.Inputs.Length > problem.Terminals || windings.Length == 0;
         double Gap(Face face) => isDrivenEverywhere ? 0 : windings.Min(zone => zone.GapTo(solid.Points(face.Nodes)));
         double nearest = solid.Faces.Where(face => face.IsBoundary).Min(Gap);
+        (double wall, bool isInField) = (2 * solid.VolumeOverArea(_ => true), problem.Inputs.Length > problem.Terminals);
         foreach (Configuration configuration in problem.Configurations)
         {
             bool IsSurface(int face) => solid.Faces[face] is var (_, back, front)
@@ -149,8 +153,11 @@ internal sealed class StartingMesh
                     double remoteness = Math.Max(0, Gap(solid.Faces[faces[side]]) - nearest);
                     bool hasSkin = resistivity > 0 && configuration == problem.Configurations[0] && depth < lengths.Max() && !electrodes.Contains(faces[side]);
                     bool hidesSkin = hasSkin && depth > SkinCell * Physics.SkinDepth(resistivity, hz) + 2 * remoteness;
+                    // Current crowds to the rim of a wall, within its thickness t or δ²/t. Roughness shows that only to cells that are near that size.
+                    double rim = Math.Max(wall, Math.Pow(Physics.SkinDepth(resistivity, hz), 2) / wall);
+                    bool hidesRim = resistivity > 0 && isInField && solid.Faces[faces[side]].IsBoundary && depth == lengths.Max() && depth > RimCell * rim;
                     bool isLong = depth == lengths.Max() || (resistivity == 0 && 4 * depth > lengths.Order().ElementAt(1));
-                    if (IsSurface(faces[element.Opposite(side)]) || (isLong && IsSecondToLast(index, side)) || hidesSkin)
+                    if (IsSurface(faces[element.Opposite(side)]) || (isLong && IsSecondToLast(index, side)) || hidesSkin || hidesRim)
                     {
                         marked.Add(classes.Of(cell, group));
                     }

@@ -11,7 +11,7 @@ internal sealed class Targets(double accuracy)
         new() { [GoalKind.Drive] = 15, [GoalKind.Signature] = 25, [GoalKind.Sensor] = 40, [GoalKind.Mode] = 8 };
 
     // A correction aims this far below the accuracy, since another round would cost more than the extra cells.
-    private const double Margin = 0.88, LargestCorrection = 8;
+    private const double Margin = 0.88, LargestCorrection = 5;
 
     private readonly Dictionary<(GoalKind Kind, double Hz), double> corrected = [];
 
