@@ -69,13 +69,13 @@ internal static class AccuracyRuns
 
     public static void Variations(Workbench bench)
     {
-        Heading("Random cases with closed forms, refined to 1%");
+        Heading("Random cases with closed forms, refined to 1%, on 1 rank");
         IEnumerable<int> seeds = Only?.Select(seed => int.Parse(seed, CultureInfo.InvariantCulture)) ?? Enumerable.Range(1001, 30);
         List<Verdict> all = [];
         foreach (Variation variation in seeds.Select(seed => Variation.Of(seed)))
         {
             variation.WriteTo(Path.Combine(bench.Folder, variation.Name));
-            all.AddRange(Solve(bench, variation.Name, variation.Truth, "output.fields=false").Verdicts);
+            all.AddRange(Solve(bench, variation.Name, variation.Truth, "output.fields=false", ranks: 1).Verdicts);
         }
         double[] ratios = [.. all.Select(verdict => verdict.Stated / verdict.True).Order()];
         Judge("the worst true over asked error", all.Max(verdict => verdict.True) / Asked, most: 1);
@@ -131,9 +131,9 @@ internal static class AccuracyRuns
         return [.. scan.Select((value, position) => new TrueValue(Dataset, [0, position], value.Real, value.Imaginary, scan.Max(other => other.Magnitude)))];
     }
 
-    private static (Measured Run, Verdict[] Verdicts) Solve(Workbench bench, string name, TrueValue[] truth, string words)
+    private static (Measured Run, Verdict[] Verdicts) Solve(Workbench bench, string name, TrueValue[] truth, string words, int ranks = 2)
     {
-        Measured run = bench.Run(name, 2, words);
+        Measured run = bench.Run(name, ranks, words);
         using ResultsFile results = bench.Open("results");
         Verdict[] verdicts = Array.ConvertAll(truth, value => value.Judge(results));
         Console.WriteLine(

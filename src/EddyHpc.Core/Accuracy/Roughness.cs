@@ -119,13 +119,24 @@ internal sealed class Roughness
         }
     }
 
-    /// <summary>The current is infinite along an edge that it must turn round, so the cells there have more error than their jumps show.</summary>
+    /// <summary>
+    /// The current is infinite along an edge that it must turn round, so the cells there have more error than their jumps show.
+    /// It falls off alike in all directions from the edge. So the jumps at the sides of a long cell come from its length, and fall short by it.
+    /// </summary>
     public void SharpenAtEdges(double[] slots)
     {
-        const double Factor = 2.5;
-        foreach (int slot in sharpSlots ??= SharpSlots())
+        const double Factor = 2.5, LongCell = 3, MostAspect = 30;
+        foreach (IGrouping<int, int> sharp in (sharpSlots ??= SharpSlots()).GroupBy(slot => slot / Slots))
         {
-            slots[slot] *= Factor;
+            double[] lengths = Sizes.OfSlots(solid.Mesh, solid.Cells[sharp.Key]);
+            (int longest, int shortest) = (sharp.MaxBy(slot => lengths[slot % Slots]), sharp.MinBy(slot => lengths[slot % Slots]));
+            double aspect = Math.Min(lengths[longest % Slots] / lengths[shortest % Slots], MostAspect);
+            // A cell on edges of two directions is long along one of them, which does no harm.
+            slots[longest] += aspect > LongCell && sharp.Count() == 2 && lengths[shortest % Slots] > 0 ? (aspect / LongCell - 1) * slots[shortest] : 0;
+            foreach (int slot in sharp)
+            {
+                slots[slot] *= Factor;
+            }
         }
     }
 
