@@ -19,17 +19,23 @@ internal sealed class StartingMesh
     // The longest cell at the rim of a wall in an applied field, in widths of the current that crowds there.
     private const double RimCell = 6;
 
+    // Under a sensor, cells may grow by this share of their distance from a flaw. A sensor counts as no nearer than this share of the flaw's size.
+    private const double RippleGrowth = 0.35, LeastLiftOff = 0.1;
+
     private readonly Problem problem;
     private readonly Mesh mesh;
     private readonly double accuracy, hz;
     private readonly EdgeClasses classes;
     private readonly HashSet<int> marked = [];
     private readonly Zone[] windings;
+    private readonly Vec3[] sensors;
 
     private StartingMesh(Problem problem, double accuracy)
     {
         (this.problem, this.accuracy, mesh, hz) = (problem, accuracy, problem.Solid.Mesh, HighestHz(problem));
         classes = new EdgeClasses(mesh);
+        Vec3[] points = [.. problem.Sensors.SelectMany(sensor => sensor.Points)];
+        sensors = Array.ConvertAll(Spread.Of(points.Length, MostSensorPoints), point => points[point]);
         windings = [.. problem.Inputs.Index().Skip(problem.Ports.Length).Where(input => input.Item.Outline.Length > 0).Select(input => WindingZone(input.Index))];
     }
 
@@ -109,6 +115,9 @@ internal sealed class StartingMesh
         return isNeeded ? SurfaceLayer.Added(solid, isInBody, IsSide, Lining * skin) : null;
     }
 
+    private double SensorDistance(int cell) =>
+        sensors.Select(new CellGeometry(problem.Solid.Cells[cell].Kind, problem.Solid.Corners(cell)).DistanceTo).DefaultIfEmpty(double.PositiveInfinity).Min();
+
     private Zone WindingZone(int input)
     {
         var own = Box.Around(problem.Inputs[input].Outline);
@@ -166,26 +175,34 @@ internal sealed class StartingMesh
         }
     }
 
-    /// <summary>Near a winding or a flaw, no edge is much longer than that is in the edge's direction.</summary>
+    /// <summary>
+    /// Near a winding or a flaw, no edge is much longer than that is in the edge's direction.
+    /// Cells of width h make a signature ripple by exp(−2πd/h) at a distance d, which a coarse mesh would pass off as the fine one's error.
+    /// </summary>
     private void MarkZones()
     {
         Solid solid = problem.Solid;
         double[] background = problem.Configurations[0].Resistivity;
-        IEnumerable<Zone> flaws =
-            from flaw in problem.Configurations.Skip(1)
-            let faces = solid.Faces.Where((face, index) => flaw.ClosedFaces.Contains(index) || flaw.Resistivity[face.Back] != background[face.Back]
-                || (!face.IsBoundary && flaw.Resistivity[face.Front] != background[face.Front]))
-            let points = faces.SelectMany(face => solid.Points(face.Nodes)).ToArray()
-            where points.Length > 0
-            select new Zone(Box.Around(points), Box.Around(points).Size, points);
+        Zone[] flaws =
+        [
+            .. from flaw in problem.Configurations.Skip(1)
+               let faces = solid.Faces.Where((face, index) => flaw.ClosedFaces.Contains(index) || flaw.Resistivity[face.Back] != background[face.Back]
+                   || (!face.IsBoundary && flaw.Resistivity[face.Front] != background[face.Front]))
+               let points = faces.SelectMany(face => solid.Points(face.Nodes)).ToArray()
+               where points.Length > 0
+               select new Zone(Box.Around(points), Box.Around(points).Size, points),
+        ];
         Zone[] zones = [.. windings, .. flaws];
         foreach ((int index, Cell cell) in solid.Cells.Index().Where(_ => zones.Length > 0))
         {
             var bounds = Box.Around(solid.Corners(index));
+            double heard = flaws.Length == 0 || sensors.Length == 0 ? double.MaxValue
+                : Math.Tau / Math.Log(2 / accuracy) * Math.Max(SensorDistance(index), LeastLiftOff * flaws.Min(flaw => flaw.Size.Length))
+                    + RippleGrowth * flaws.Min(flaw => flaw.Bounds.GapsTo(bounds).Length);
             foreach ((int group, (int From, int To)[] edges) in Element.Of(cell).Groups.Index())
             {
                 Vec3 edge = mesh.Nodes[cell.Nodes[edges[0].To]] - mesh.Nodes[cell.Nodes[edges[0].From]];
-                if (zones.Any(zone => edge.Length > zone.SizeAlong(edge.Unit) + 2 * zone.Bounds.GapsTo(bounds).Length))
+                if (edge.Length > heard || zones.Any(zone => edge.Length > zone.SizeAlong(edge.Unit) + 2 * zone.Bounds.GapsTo(bounds).Length))
                 {
                     marked.Add(classes.Of(cell, group));
                 }
@@ -200,18 +217,15 @@ internal sealed class StartingMesh
     {
         Bulges bulges = mesh.Curvature.Value;
         Solid solid = problem.Solid;
-        Vec3[] sensors = [.. problem.Sensors.SelectMany(sensor => sensor.Points)];
-        sensors = Array.ConvertAll(Spread.Of(sensors.Length, MostSensorPoints), point => sensors[point]);
         double widest = Math.Min(1.35 * Bulges.WidestArc, Math.Sqrt(24 * 2 * accuracy));
         foreach (Face face in solid.Faces.Where(face => face.IsBoundary && bulges.Count > 0))
         {
-            CellGeometry? geometry = null;
+            double? nearest = null;
             foreach ((int from, int to) in Outline.SidesOf(face.Nodes).Where(edge => bulges[edge.Low, edge.High] != default))
             {
                 Vec3 chord = mesh.Nodes[to] - mesh.Nodes[from];
                 double sag = Math.Abs(bulges[from, to].Dot(Polygon.Area(solid.Points(face.Nodes)).Unit)), angle = 8 * sag / chord.Length;
-                geometry ??= new CellGeometry(solid.Cells[face.Back].Kind, solid.Corners(face.Back));
-                double distance = sensors.Select(geometry.DistanceTo).DefaultIfEmpty(double.PositiveInfinity).Min();
+                double distance = nearest ??= SensorDistance(face.Back);
                 if (angle > widest || 0.3 * angle * Math.Exp(-Math.Tau * Math.Max(distance - sag, 0) / chord.Length) > 2.5 * accuracy)
                 {
                     marked.Add(classes.Of(from, to));

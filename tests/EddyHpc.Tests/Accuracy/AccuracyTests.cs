@@ -116,7 +116,9 @@ public class AccuracyTests : Sandbox
     [Test]
     public void AKilledRunGoesOnFromItsLastRound()
     {
-        Write("case.toml", Bar.Replace("[1000]", "[30000]", StringComparison.Ordinal).Insert(0, "mesh.accuracy = 0.004\n"));
+        string pancake = Path.Combine(Repository, "tests", "accuracy", "pancake");
+        File.Copy(Path.Combine(pancake, "part.geo"), PathOf("part.geo"));
+        Write("case.toml", File.ReadAllText(Path.Combine(pancake, "case.toml")).Replace("accuracy = 0.01", "accuracy = 0.025", StringComparison.Ordinal));
         using (var run = new Shell(Folder, ["bash", "-c", "exec \"$@\" >log", "logged", .. Shell.Program, "run", "case.toml"]))
         {
             SpinWait.SpinUntil(() => run.HasExited || (File.Exists(PathOf("log")) && File.ReadAllText(PathOf("log")).Contains("round 2", StringComparison.Ordinal)));
