@@ -73,7 +73,8 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
         List<double> errors = [];
         for (int round = resumed?.Round ?? 1; !IsMet && round <= MostRounds && !(errors is [.., var older, _, var last] && last > Stall * older); round++)
         {
-            if (round != resumed?.Round)
+            // Rounds with ideal conductors are dense and dear, so the first takes the starting mesh as it is.
+            if (round != resumed?.Round && (round > 1 || !bind(Coarse).HasIdealConductors))
             {
                 Shape(targets);
             }

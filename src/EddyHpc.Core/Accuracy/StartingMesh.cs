@@ -67,8 +67,8 @@ internal sealed class StartingMesh
     private static Mesh Lined(Mesh mesh, Func<Mesh, Problem> bind, double accuracy)
     {
         Problem problem = bind(mesh);
-        // A sheet of current crowds to the edges of a face. Symmetry hides that from one cell across it, and from two.
-        for (int pass = 0; pass < 2 && problem.HasIdealConductors; pass++)
+        // A sheet of current crowds to the edges of a face. With one cell across it, symmetry would hide that from both meshes.
+        if (problem.HasIdealConductors)
         {
             var sizing = new StartingMesh(problem, accuracy);
             sizing.MarkSurfaces();
@@ -79,7 +79,7 @@ internal sealed class StartingMesh
             Solid solid = problem.Solid;
             bool[] isOwn = Array.ConvertAll(problem.Configurations[0].Resistivity, value => value == resistivity);
             double scale = solid.VolumeOverArea(cell => isOwn[cell]), skin = Physics.SkinDepth(resistivity, HighestHz(problem));
-            Mesh? lined = resistivity == 0 ? SurfaceLayer.Added(solid, isOwn, _ => true, 6 * accuracy * scale)
+            Mesh? lined = resistivity == 0 ? SurfaceLayer.Added(solid, isOwn, _ => true, 2 * accuracy * scale)
                 : LinedTetrahedra(solid, isOwn, scale, skin);
             problem = lined is null ? problem : bind(lined);
         }
@@ -165,8 +165,7 @@ internal sealed class StartingMesh
                     // Current crowds to the rim of a wall, within its thickness t or δ²/t. Roughness shows that only to cells that are near that size.
                     double rim = Math.Max(wall, Math.Pow(Physics.SkinDepth(resistivity, hz), 2) / wall);
                     bool hidesRim = resistivity > 0 && isInField && solid.Faces[faces[side]].IsBoundary && depth == lengths.Max() && depth > RimCell * rim;
-                    bool isLong = depth == lengths.Max() || (resistivity == 0 && 4 * depth > lengths.Order().ElementAt(1));
-                    if (IsSurface(faces[element.Opposite(side)]) || (isLong && IsSecondToLast(index, side)) || hidesSkin || hidesRim)
+                    if (IsSurface(faces[element.Opposite(side)]) || (depth == lengths.Max() && IsSecondToLast(index, side)) || hidesSkin || hidesRim)
                     {
                         marked.Add(classes.Of(cell, group));
                     }
