@@ -15,6 +15,15 @@ namespace EddyHpc.Operators.Compressed;
 /// <param name="Tables">Null if no cells are extruded, or single precision is too coarse.</param>
 internal sealed record BlockSources(CurrentSpace Space, Skeletons Skeletons, double Tolerance, ExtrudedTables? Tables)
 {
+    /// <summary>
+    /// A mesh of fewer cells takes the very integrals of the dense methods, and keeps more of their digits.
+    /// It has little to save, and too few cells for rounding to average out.
+    /// </summary>
+    public const int LargeMesh = 2000;
+
+    /// <summary>What compression and rounding are held to.</summary>
+    public double StoredTolerance => Space.Cells.Length >= LargeMesh ? Tolerance : Tolerance / 30;
+
     /// <summary>Whether no number may be stored in double precision.</summary>
     public required bool IsSingle { get; init; }
 
@@ -78,7 +87,7 @@ internal sealed unsafe class BlockMaker<TPack, T, TFloats>(BlockSources sources)
             Near(rows, columns);
         }
         double margin = rows == columns ? 0 : block.Columns.IsSkeleton ? SkeletonMargin : NearMargin;
-        return compressor.Compress(margin * sources.Tolerance / Span(rows.Bounds, columns.Bounds), WholeMargin * sources.Tolerance, out shape);
+        return compressor.Compress(margin * sources.StoredTolerance / Span(rows.Bounds, columns.Bounds), WholeMargin * sources.StoredTolerance, out shape);
     }
 
     public override void Dispose() => compressor.Dispose();

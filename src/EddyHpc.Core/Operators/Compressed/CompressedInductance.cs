@@ -59,7 +59,9 @@ internal sealed class CompressedInductance : IDisposable
         stored = new BlockStore(made[World.Rank].Length);
         store.Fill($"{skeletons.Fingerprint()}-{tolerance:e3}", stored.Buffer, () =>
         {
-            ExtrudedTables? tables = isSingle && space.Extrusion is { } extrusion ? new(extrusion, cell => space.Cells[space.Places[cell]]) : null;
+            ExtrudedTables? tables = isSingle && space.Cells.Length >= BlockSources.LargeMesh && space.Extrusion is { } extrusion
+                ? new(extrusion, cell => space.Cells[space.Places[cell]])
+                : null;
             var sources = new BlockSources(space, skeletons, Math.Max(aim, TightestTolerance), tables) { IsSingle = isSingle };
             using var assembly = new BlockAssembly(sources, made, stored, log);
             SharedWork.Run(assembly, errand);
