@@ -192,12 +192,14 @@ internal sealed class StartingMesh
                select new Zone(Box.Around(points), Box.Around(points).Size, points),
         ];
         Zone[] zones = [.. windings, .. flaws];
+        // The change that a flaw of the part's own size makes is as smooth as the whole current.
+        Zone[] local = Array.FindAll(flaws, flaw => 4 * flaw.Size.Length < solid.Bounds.Size.Length);
         foreach ((int index, Cell cell) in solid.Cells.Index().Where(_ => zones.Length > 0))
         {
             var bounds = Box.Around(solid.Corners(index));
-            double heard = flaws.Length == 0 || sensors.Length == 0 ? double.MaxValue
-                : Math.Tau / Math.Log(2 / accuracy) * Math.Max(SensorDistance(index), LeastLiftOff * flaws.Min(flaw => flaw.Size.Length))
-                    + RippleGrowth * flaws.Min(flaw => flaw.Bounds.GapsTo(bounds).Length);
+            double heard = local.Length == 0 || sensors.Length == 0 ? double.MaxValue
+                : Math.Tau / Math.Log(2 / accuracy) * Math.Max(SensorDistance(index), LeastLiftOff * local.Min(flaw => flaw.Size.Length))
+                    + RippleGrowth * local.Min(flaw => flaw.Bounds.GapsTo(bounds).Length);
             foreach ((int group, (int From, int To)[] edges) in Element.Of(cell).Groups.Index())
             {
                 Vec3 edge = mesh.Nodes[cell.Nodes[edges[0].To]] - mesh.Nodes[cell.Nodes[edges[0].From]];

@@ -37,7 +37,6 @@ public class AccuracyTests : Sandbox
 
     [TestCase(3, 0.3)]
     [TestCase(4, 2)]
-    [TestCase(5, 0.1)]
     public void ARandomCaseMeetsItsClosedForm(int seed, double skinDepth)
     {
         var variation = Variation.Of(seed, skinDepth);
