@@ -40,6 +40,7 @@ internal sealed class Goals
     private readonly Trial trial;
     private readonly Problem problem;
     private readonly Roughness[] roughness;
+    private readonly Dictionary<int, bool> isIdle = [];
 
     public Goals(Trial trial)
     {
@@ -47,6 +48,11 @@ internal sealed class Goals
         var traces = new FaceTraces(trial.Space, trial.Bulges);
         roughness = Array.ConvertAll(problem.Configurations, configuration => new Roughness(traces, configuration));
     }
+
+    /// <summary>The cracks that none of the currents looked at so far would cross.</summary>
+    public string[] IdleFlaws => [.. isIdle.Where(flaw => flaw.Value).Select(flaw => problem.Configurations[flaw.Key].Name)];
+
+    private double SolverNoise => Math.Max(Silence.Noise, problem.Solver.Tolerance / 2);
 
     /// <summary>The goals of the sources together, of a few positions of each scan, and of the modes that the trial has kept.</summary>
     /// <param name="hz">The frequencies.</param>
@@ -74,14 +80,15 @@ internal sealed class Goals
             var response = new FrequencyResponse(problem, model.System, Omega(own), (omega, _, linkage) => ModalSolution.Respond(omega, model.Rates, linkage));
             Matrix field = response.Probes.Slice(.., problem.ProbesOf(sensor));
             double peak = Math.Sqrt(field.ColumnDots(field).Max());
-            // A reading that symmetry silences has no error of its own to chase.
-            if (peak > Silence.Noise * Silence.Field(problem, response.State.Norm()))
+            Matrix inAir = response.Inputs.TransposeTimes(model.System.Direct.Readings).Slice(.., problem.ProbesOf(sensor));
+            // A reading that symmetry silences has no error of its own to chase. It holds only the solver's.
+            double natural = Silence.Field(problem, response.State.Norm());
+            if (peak > (Silence.IsPossible(problem, inAir.Packed(), natural) ? SolverNoise : Silence.Noise) * natural)
             {
                 double[] Shares(Excitation drive) => roughness[0].Jumps(Moments(0, own, drive)) is var jumps ? roughness[0].InSlots(face => Squared(jumps, face)) : [];
                 double[] shares = classes.GeometricMean(Shares(Together()), Shares(Unit(input)));
                 roughness[0].AddInductance(shares, own, wall);
                 shares = Array.ConvertAll(shares, share => share / (Omega(own) * dipoles * peak));
-                Matrix inAir = response.Inputs.TransposeTimes(model.System.Direct.Readings).Slice(.., problem.ProbesOf(sensor));
                 if (inAir.Norm() > Shielding * field.Norm())
                 {
                     shares = Array.ConvertAll(shares, share => ShieldedWeight * share);
@@ -194,8 +201,11 @@ internal sealed class Goals
         Matrix jumps = roughness[flaw].Jumps(own), change = own.Add(whole, -1);
         // The change is weighed in the flaw too, with the better of its two conductivities.
         double[] losses = [.. roughness[0].Losses(change).Zip(roughness[flaw].Losses(change), (a, b) => a > 0 && b > 0 ? Math.Min(a, b) : a + b)];
+        double[] wholeLosses = roughness[0].Losses(whole);
+        bool isUncrossed = IsUncrossed(problem.Configurations[flaw], losses, wholeLosses);
+        isIdle[flaw] = isUncrossed && isIdle.GetValueOrDefault(flaw, true);
         double loss = losses.Sum();
-        if (!(loss > FaintestChange * roughness[0].Losses(whole).Sum()))
+        if (isUncrossed || !(loss > FaintestChange * wholeLosses.Sum()))
         {
             return null;
         }
@@ -212,6 +222,15 @@ internal sealed class Goals
         roughness[flaw].SharpenAtEdges(slots);
         roughness[flaw].AddFacets(slots, losses, hz);
         return new Goal(GoalKind.Signature, hz, Array.ConvertAll(slots, share => share / loss));
+    }
+
+    /// <summary>Whether a flaw is a crack along the current, so that the change in the cells beside it is only the solver's noise.</summary>
+    private bool IsUncrossed(Configuration flaw, double[] changeLosses, double[] wholeLosses)
+    {
+        Configuration background = problem.Configurations[0];
+        int[] beside = [.. flaw.ClosedFaces.Except(background.ClosedFaces).Select(face => problem.Solid.Faces[face].Back)];
+        return flaw.Resistivity.AsSpan().SequenceEqual(background.Resistivity)
+            && beside.Sum(cell => changeLosses[cell]) <= SolverNoise * SolverNoise * beside.Sum(cell => wholeLosses[cell]);
     }
 
     private IEnumerable<Goal> Modes() =>

@@ -33,6 +33,9 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
     /// <summary>Whether the second mesh was read with the case's own sensors, sections and regions.</summary>
     public bool KnowsProbes { get; init; } = true;
 
+    /// <summary>On rank 0: the cracks that lie along the case's currents, whose signatures are zero.</summary>
+    public string[] IdleFlaws { get; init; } = [];
+
     /// <summary>On rank 0, where the currents are at hand: the error's share in each slot of each cell.</summary>
     public double[]? Shares { get; init; }
 
@@ -65,6 +68,7 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
         return new MeshEstimate([.. companion.Models.Select(WithoutCurrents)], factors[0], factors[1], factors[2])
         {
             BlindHz = factors[3],
+            IdleFlaws = ownGoals?.IdleFlaws ?? [],
             Shares = goals is [_, ..] ? goals.Select(goal => goal.Shares).Aggregate((sum, next) => [.. sum.Zip(next, Math.Max)]) : null,
         };
     }

@@ -31,12 +31,14 @@ internal sealed class OutputComparison
     private readonly string configuration, analysis, quantity, name;
     private readonly double[] values, differences;
     private readonly int parts, width;
+    private readonly bool isIdle;
 
     public OutputComparison(Problem problem, ModalModel background, MeshEstimate estimate, SampledOutputs own, SampledOutputs other, Dataset dataset)
     {
         (this.problem, this.background, outputs, this.dataset, Shape) = (problem, background, own, dataset, dataset.Shape);
         string[] path = dataset.Path.Split('/');
         (configuration, analysis, quantity, name) = (path[1], path[2], path[3], path.ElementAtOrDefault(4) ?? "");
+        isIdle = Kind == GoalKind.Signature && estimate.IdleFlaws.Contains(configuration);
         (values, double[] theirs) = (own.Read(dataset.Path), other.Read(dataset.Path));
         (parts, width) = (dataset.IsComplex ? 2 : 1, values.Length / Math.Max(dataset.Shape[0], 1));
         // A coarse mesh may lack a mode altogether. Ideal modes are infinite on both.
@@ -175,11 +177,11 @@ internal sealed class OutputComparison
             : 0;
         return quantity switch
         {
-            "B" => DirectReadings().Max(Math.Abs) > 10 * Noise * field && problem.Ports.Length == 0 ? 0 : field,
+            "B" => Silence.IsPossible(problem, DirectReadings(), field) ? field : 0,
             "current" => Silence.Current(problem, stateNorm),
             "region_loss" => Noise * PeakOf($"/{configuration}/{analysis}/loss"),
-            "signature" => FaintSignature * Math.Max(field, PeakOf($"/{Configuration.Background}/frequency/B/{name}")),
-            "scan_signature" => FaintSignature * PeakOf($"/{Configuration.Background}/frequency/dZ"),
+            "signature" => (isIdle ? 1 : FaintSignature) * Math.Max(field, PeakOf($"/{Configuration.Background}/frequency/B/{name}")),
+            "scan_signature" => (isIdle ? 1 : FaintSignature) * PeakOf($"/{Configuration.Background}/frequency/dZ"),
             "voltage" => PeakOf(dataset.Path) * FaintSignature,
             _ => 0,
         };
@@ -189,7 +191,7 @@ internal sealed class OutputComparison
     private double Scale(int[] indices, double natural)
     {
         double peak = Peak(values, indices);
-        return peak <= Significance * Peak(differences, indices) || peak < Noise * natural ? Math.Max(peak, natural) : peak;
+        return isIdle || peak <= Significance * Peak(differences, indices) || peak < Noise * natural ? Math.Max(peak, natural) : peak;
     }
 
     /// <summary>No mesh holds the sheet of current at a jump, nor the voltage that it takes to bend the current.</summary>

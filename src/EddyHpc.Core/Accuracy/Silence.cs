@@ -16,6 +16,9 @@ internal static class Silence
 
     public static double Field(Problem problem, double stateNorm) => Physics.Mu0 * Current(problem, stateNorm) / problem.Solid.Bounds.Size.Length;
 
+    /// <summary>A sensor that the sources reach directly is never silent, however well a shield hides it. A port's field is not direct.</summary>
+    public static bool IsPossible(Problem problem, double[] directReadings, double field) => problem.Ports.Length > 0 || directReadings.Max(Math.Abs) <= 10 * Noise * field;
+
     public static double StateNorm(Problem problem, ModalModel model, double hz)
     {
         Matrix amplitudes = Matrix.Of(problem.Inputs.Length, 1, (i, _) => problem.Inputs[i].Amplitude);

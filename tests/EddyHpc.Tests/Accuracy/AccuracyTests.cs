@@ -60,7 +60,6 @@ public class AccuracyTests : Sandbox
     }
 
     [Test]
-    [Ignore("A known fault: a silent sensor on a crack that blocks no current drives refinement until memory runs out.")]
     public void OutputsThatSymmetrySilencesDriveNoRefinement()
     {
         int plain = Solve(Bar).Unknowns;
