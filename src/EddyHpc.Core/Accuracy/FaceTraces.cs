@@ -3,29 +3,36 @@ using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
-using EddyHpc.Operators;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Accuracy;
 
-/// <summary>How the current in each cell appears at the middle of its inner faces. All configurations share this.</summary>
+/// <summary>How the current in a patch's cells appears at the middle of its faces, which are known by their places in it. All configurations share this.</summary>
 internal sealed class FaceTraces
 {
     private readonly Solid solid;
     private readonly Bulges bulges;
     private readonly Vec3[] normals;
     private readonly Side[] sides;
+    private double? wall;
 
-    public FaceTraces(CurrentSpace space, Bulges bulges)
+    public FaceTraces(Patch patch, Bulges bulges)
     {
-        (Space, solid, this.bulges) = (space, space.Solid, bulges);
-        (normals, sides) = (new Vec3[space.FaceCount], new Side[2 * space.FaceCount]);
-        Threads.For(space.FaceCount, AddFace);
+        (Patch, solid, this.bulges) = (patch, patch.Solid, bulges);
+        (normals, sides) = (new Vec3[patch.Faces.Length], new Side[2 * patch.Faces.Length]);
+        Threads.For(patch.Faces.Length, AddFace);
+        Volumes = [.. patch.Cells.Select((_, index) => patch.Geometry(index).Volume)];
+        FacetErrors = bulges.Count == 0 ? [] : [.. patch.Cells.Take(patch.OwnCount).SelectMany(cell => FacetErrorsOf(solid.Cells[cell]))];
     }
 
-    public CurrentSpace Space { get; }
+    public Patch Patch { get; }
+    public double[] Volumes { get; }
 
-    public bool IsCurved => bulges.Count > 0;
+    /// <summary>For each slot of the own cells, the share of the loss that flat faces get wrong. Empty if no surface is curved.</summary>
+    public double[] FacetErrors { get; }
+
+    /// <summary>The solid's mean thickness.</summary>
+    public double Wall => wall ??= 2 * solid.VolumeOverArea(_ => true);
 
     /// <summary>Side 0 of a face is its back, and 1 its front.</summary>
     public ref readonly Side SideOf(int face, int side) => ref sides[2 * face + side];
@@ -35,7 +42,21 @@ internal sealed class FaceTraces
     public Vec3 Along(int face, double back, double front, Matrix moments, int column) =>
         (back * Current(in sides[2 * face], moments, column) + front * Current(in sides[2 * face + 1], moments, column)).Across(normals[face]);
 
-    public (Vec3 Chord, Vec3 Bulge) MeanEdge(Cell cell, int group)
+    /// <summary>A facet that spans an angle θ adds θ²/12 to the resistance along the curve and θ²/24 across it, though it keeps the volume.</summary>
+    private double[] FacetErrorsOf(Cell cell)
+    {
+        var element = Element.Of(cell);
+        double[] errors = new double[Roughness.Slots];
+        for (int group = 0; group < element.Groups.Length; group++)
+        {
+            (Vec3 chord, Vec3 bulge) = MeanEdge(cell, group);
+            double angle = 8 * bulge.Across(chord.Unit).Length / chord.Length;
+            errors[Roughness.SlotOf(element, group)] += angle * angle / (element.IsInTriangles(group) ? 48 : 16);
+        }
+        return errors;
+    }
+
+    private (Vec3 Chord, Vec3 Bulge) MeanEdge(Cell cell, int group)
     {
         (int From, int To)[] edges = Element.Of(cell).Groups[group];
         Vec3 chord = default, bulge = default;
@@ -59,26 +80,25 @@ internal sealed class FaceTraces
         return side.InverseVolume * (side.Turn is { } turn ? turn.Value * current : current);
     }
 
+    private CellGeometry GeometryOf(int cell) => Patch.Geometry(Patch.IndexOf[cell]);
+
     private void AddFace(int index)
     {
-        Face face = solid.Faces[index];
-        if (face.IsBoundary)
-        {
-            return;
-        }
+        int number = Patch.Faces[index];
+        Face face = solid.Faces[number];
         Vec3[] corners = solid.Points(face.Nodes);
         (Vec3 center, normals[index]) = (Polygon.Center(corners), Polygon.Area(corners).Unit);
-        double Depth(int cell) => Math.Abs((Space.Cells[Space.Places[cell]].Centroid - center).Dot(normals[index]));
+        double Depth(int cell) => Math.Abs((GeometryOf(cell).Centroid - center).Dot(normals[index]));
         Side Of(int own, int other)
         {
-            CellGeometry cell = Space.Cells[Space.Places[own]];
+            CellGeometry cell = GeometryOf(own);
             var element = Element.Of(solid.Cells[own]);
-            int side = Array.IndexOf(solid.CellFaces[own], index), opposite = element.Opposite(side);
+            int side = Array.IndexOf(solid.CellFaces[own], number), opposite = element.Opposite(side);
             double fraction = Depth(own) / (Depth(own) + Depth(other));
-            Mat3 turn = Turn(own, other, index, center);
+            Mat3 turn = Turn(own, other, number, center);
             return new Side(
-                Row: 3 * Space.FirstDensity[Space.Places[own]],
-                Slot: Roughness.Slots * own + Roughness.SlotOf(element, element.GroupAcross(side)),
+                Row: Patch.FirstRows[Patch.IndexOf[own]],
+                Slot: Roughness.Slots * Patch.IndexOf[own] + Roughness.SlotOf(element, element.GroupAcross(side)),
                 Opposite: opposite < 0 ? -1 : solid.CellFaces[own][opposite],
                 Weight: cell.Volume * fraction * fraction / 3,
                 InverseVolume: 1 / cell.Volume,
@@ -96,7 +116,7 @@ internal sealed class FaceTraces
         if (bulges.Count > 0 && group >= 0)
         {
             (Vec3 chord, Vec3 bulge) = MeanEdge(cell, group);
-            double sign = Math.Sign(chord.Dot(center - Space.Cells[Space.Places[own]].Centroid));
+            double sign = Math.Sign(chord.Dot(center - GeometryOf(own).Centroid));
             return bulge == default ? Mat3.Identity : Rotation(chord.Unit, (chord - 4 * sign * bulge).Unit);
         }
         if (bulges.Count > 0 && cell.Kind == CellKind.Prism && solid.Cells[other].Kind == CellKind.Prism)
@@ -115,7 +135,7 @@ internal sealed class FaceTraces
     /// <summary>A cell, as seen from one of its faces.</summary>
     /// <param name="Row">Its first row of moments.</param>
     /// <param name="Slot">Its slot across the face.</param>
-    /// <param name="Opposite">Its face on the other side, or −1.</param>
+    /// <param name="Opposite">The solid's face on its other side, or −1.</param>
     /// <param name="Weight">V (d/D)² / 3, as <see cref="Roughness"/> explains.</param>
     /// <param name="InverseVolume">1/V.</param>
     /// <param name="Linear">Its linear densities at the face.</param>

@@ -3,32 +3,19 @@ using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
+using EddyHpc.Parallel;
 
 namespace EddyHpc.Accuracy;
 
-/// <summary>The kinds of output whose errors arise in different places.</summary>
-internal enum GoalKind
-{
-    /// <summary>Impedances, losses and whatever else follows the driven current as a whole.</summary>
-    Drive,
-    Signature,
-    Sensor,
-    Mode,
-}
-
-/// <summary>The relative error of one kind of output at one frequency, as its share in each slot of each cell.</summary>
-internal sealed record Goal(GoalKind Kind, double Hz, double[] Shares)
-{
-    public double Total => System.Numerics.Tensors.TensorPrimitives.Sum<double>(Shares);
-}
-
 /// <summary>
 /// Weighs a trial's roughness for each kind of output. The error of an output is the product of the errors in the current
-/// that drives it and in the one that its receiver would drive. This runs on rank 0, which has the currents.
+/// that drives it and in the one that its receiver would drive. Each rank weighs a patch, so all methods are collective.
 /// </summary>
 internal sealed class Goals
 {
     public const int MostModes = 6;
+
+    private const int MostRegions = 3;
 
     // A change that loses less than this share of the whole is rounding.
     private const double FaintestChange = 1e-11;
@@ -39,13 +26,14 @@ internal sealed class Goals
 
     private readonly Trial trial;
     private readonly Problem problem;
+    private readonly Patch patch;
     private readonly Roughness[] roughness;
     private readonly Dictionary<int, bool> isIdle = [];
 
     public Goals(Trial trial)
     {
-        (this.trial, problem) = (trial, trial.Problem);
-        var traces = new FaceTraces(trial.Space, trial.Bulges);
+        (this.trial, problem, patch) = (trial, trial.Problem, new Patch(trial.Space));
+        var traces = new FaceTraces(patch, trial.Bulges);
         roughness = Array.ConvertAll(problem.Configurations, configuration => new Roughness(traces, configuration));
     }
 
@@ -74,29 +62,48 @@ internal sealed class Goals
     public IEnumerable<Goal> OfSensor(double[] hz, int sensor, int input, int dipoles, SlotClasses classes)
     {
         ModalModel model = trial.Models[0];
-        double wall = 2 * problem.Solid.VolumeOverArea(_ => true);
         foreach (double own in hz)
         {
             var response = new FrequencyResponse(problem, model.System, Omega(own), (omega, _, linkage) => ModalSolution.Respond(omega, model.Rates, linkage));
             Matrix field = response.Probes.Slice(.., problem.ProbesOf(sensor));
-            double peak = Math.Sqrt(field.ColumnDots(field).Max());
             Matrix inAir = response.Inputs.TransposeTimes(model.System.Direct.Readings).Slice(.., problem.ProbesOf(sensor));
+            (double peak, double natural) = (Math.Sqrt(field.ColumnDots(field).Max()), Silence.Field(problem, response.State.Norm()));
             // A reading that symmetry silences has no error of its own to chase. It holds only the solver's.
-            double natural = Silence.Field(problem, response.State.Norm());
-            if (peak > (Silence.IsPossible(problem, inAir.Packed(), natural) ? SolverNoise : Silence.Noise) * natural)
+            if (World.Any(peak <= (Silence.IsPossible(problem, inAir.Packed(), natural) ? SolverNoise : Silence.Noise) * natural))
             {
-                double[] Shares(Excitation drive) => roughness[0].Jumps(Moments(0, own, drive)) is var jumps ? roughness[0].InSlots(face => Squared(jumps, face)) : [];
-                double[] shares = classes.GeometricMean(Shares(Together()), Shares(Unit(input)));
-                roughness[0].AddInductance(shares, own, wall);
-                shares = Array.ConvertAll(shares, share => share / (Omega(own) * dipoles * peak));
-                if (inAir.Norm() > Shielding * field.Norm())
-                {
-                    shares = Array.ConvertAll(shares, share => ShieldedWeight * share);
-                    double[] losses = roughness[0].Losses(Moments(0, own, Together()));
-                    double whole = losses.Sum();
-                    roughness[0].AddFacets(shares, Array.ConvertAll(losses, loss => loss / whole), own);
-                }
-                yield return new Goal(GoalKind.Sensor, own, shares);
+                continue;
+            }
+            Matrix driven = Moments(0, own, Together());
+            double[] shares = patch.OwnSlots(classes.GeometricMean(patch.Whole(JumpShares(driven)), patch.Whole(JumpShares(Moments(0, own, Unit(input))))));
+            roughness[0].AddInductance(shares, own);
+            bool isShielded = World.Any(inAir.Norm() > Shielding * field.Norm());
+            shares = Scaled(shares, (isShielded ? ShieldedWeight : 1) / (Omega(own) * dipoles * peak));
+            if (isShielded && roughness[0].Losses(driven) is var losses)
+            {
+                roughness[0].AddFacets(shares, Scaled(losses, 1 / Total(losses)), own);
+            }
+            yield return new Goal(GoalKind.Sensor, own, patch.Whole(shares));
+        }
+    }
+
+    /// <summary>
+    /// The goals of the regions that have least of the loss. Their own cells count against that loss. The current also fades on its way
+    /// through the others, so there the error in depth counts against the loss that is left in fainter cells.
+    /// </summary>
+    public IEnumerable<Goal> OfRegions(double[] hz)
+    {
+        foreach (double own in problem.Regions.Length > 1 ? hz : [])
+        {
+            Matrix moments = Moments(0, own, Together());
+            double[] losses = roughness[0].Losses(moments), all = patch.Whole(losses, width: 1), slots = WithSurfaces(JumpShares(moments), 0, losses, own);
+            (double whole, double[] left) = (all.Sum(), LossesLeft(all, patch.Whole([.. losses.Select((loss, index) => loss / patch.Geometry(index).Volume)], width: 1)));
+            foreach ((int[] cells, double loss) in problem.Regions.Select(region => (region.Cells, Loss: Math.Max(region.Cells.Sum(cell => all[cell]), Goal.FaintShare * whole)))
+                .Where(region => region.Loss < Goal.MinorShare * whole).OrderBy(region => region.Loss).Take(MostRegions))
+            {
+                HashSet<int> inside = [.. cells];
+                double Against(int index, int slot) =>
+                    inside.Contains(patch.Cells[index]) ? loss : slot == Sizes.Thinnest(patch.Lengths[index]) ? Math.Max(loss, left[patch.Cells[index]]) : whole;
+                yield return new Goal(GoalKind.Region, own, patch.Whole([.. slots.Select((share, slot) => share / Against(slot / Roughness.Slots, slot % Roughness.Slots))]));
             }
         }
     }
@@ -108,16 +115,36 @@ internal sealed class Goals
         const double Deepest = 1.6;
         double[] losses = roughness[0].Losses(Moments(0, hz, Together())), resistivity = problem.Configurations[0].Resistivity;
         double weights = 0, logarithms = 0;
-        foreach (int cell in Enumerable.Range(0, losses.Length).Where(cell => losses[cell] > 0 && resistivity[cell] > 0))
+        foreach (int index in Enumerable.Range(0, patch.OwnCount).Where(index => losses[index] > 0 && !roughness[0].IsIdeal(index)))
         {
-            if (roughness[0].DepthUnderSurface(cell) is { } depth)
+            if (roughness[0].DepthUnderSurface(index) is { } depth)
             {
-                weights += losses[cell];
-                logarithms += losses[cell] * 2 * Math.Log(Deepest * Physics.SkinDepth(resistivity[cell], 1) / depth);
+                weights += losses[index];
+                logarithms += losses[index] * 2 * Math.Log(Deepest * Physics.SkinDepth(resistivity[patch.Cells[index]], 1) / depth);
             }
         }
+        (weights, logarithms) = (World.Sum(weights), World.Sum(logarithms));
         return weights > 0 ? Math.Exp(logarithms / weights) : double.MaxValue;
     }
+
+    /// <summary>For each cell, the loss in it and in all that have a lower density of loss.</summary>
+    private static double[] LossesLeft(double[] losses, double[] densities)
+    {
+        double[] left = new double[losses.Length];
+        double sum = 0;
+        // Cells of nearly one density go together, so that rounding breaks no symmetry.
+        foreach (IGrouping<double, int> alike in Enumerable.Range(0, losses.Length).GroupBy(cell => Math.Floor(Math.Log2(densities[cell]) + 0.37)).OrderBy(alike => alike.Key))
+        {
+            sum += alike.Sum(cell => losses[cell]);
+            foreach (int cell in alike)
+            {
+                left[cell] = sum;
+            }
+        }
+        return left;
+    }
+
+    private static double[] Scaled(double[] values, double factor) => Array.ConvertAll(values, value => factor * value);
 
     /// <summary>The dot product, without conjugation, of two phasors' jumps at a face. Real parts fill the first half of the columns.</summary>
     private static Complex Product(Matrix first, Matrix second, int face, int column)
@@ -143,6 +170,20 @@ internal sealed class Goals
             sum += jump * jump;
         }
         return sum;
+    }
+
+    private double Total(double[] ofCells) => patch.Total(index => ofCells[index]);
+
+    private double[] JumpShares(Matrix moments) => roughness[0].Jumps(moments) is var jumps ? roughness[0].InSlots(face => Squared(jumps, face)) : [];
+
+    /// <summary>Adds to the shares of the jumps what those cannot show at surfaces and edges.</summary>
+    private double[] WithSurfaces(double[] slots, int configuration, double[] losses, double hz)
+    {
+        roughness[configuration].SteepenAtSurfaces(slots, losses);
+        roughness[configuration].SharpenAtEdges(slots);
+        roughness[configuration].RequireSkin(slots, losses, hz);
+        roughness[configuration].AddFacets(slots, losses);
+        return slots;
     }
 
     /// <summary>At DC a coil drives nothing, but the limit of low frequencies has the right shape.</summary>
@@ -172,7 +213,7 @@ internal sealed class Goals
         ModalModel model = trial.Models[configuration];
         Matrix linkage = drive.Positions.Length == 0 ? model.System.Linkage * drive.Inputs : model.System.ScanLinkage.Transposed().SelectRows(drive.Positions).Transposed();
         Matrix states = ModalSolution.Respond(Omega(hz), model.Rates, linkage);
-        return trial.Space.Moments * new ModalSolution(problem, model).Fluxes(states, Matrix.SideBySide(drive.Inputs, 0 * drive.Inputs));
+        return patch.MomentsOf(new ModalSolution(problem, model).Fluxes(states, Matrix.SideBySide(drive.Inputs, 0 * drive.Inputs)));
     }
 
     private IEnumerable<Goal> Driven(double hz, Excitation drive, bool withFlaws = true)
@@ -204,8 +245,8 @@ internal sealed class Goals
         double[] wholeLosses = roughness[0].Losses(whole);
         bool isUncrossed = IsUncrossed(problem.Configurations[flaw], losses, wholeLosses);
         isIdle[flaw] = isUncrossed && isIdle.GetValueOrDefault(flaw, true);
-        double loss = losses.Sum();
-        if (isUncrossed || !(loss > FaintestChange * wholeLosses.Sum()))
+        double loss = Total(losses);
+        if (isUncrossed || !(loss > FaintestChange * Total(wholeLosses)))
         {
             return null;
         }
@@ -221,23 +262,23 @@ internal sealed class Goals
         double[] slots = roughness[flaw].InSlots(face => isOwnReceiver ? Difference(face) : Squared(jumps, face, wholeJumps));
         roughness[flaw].SharpenAtEdges(slots);
         roughness[flaw].AddFacets(slots, losses, hz);
-        return new Goal(GoalKind.Signature, hz, Array.ConvertAll(slots, share => share / loss));
+        return new Goal(GoalKind.Signature, hz, patch.Whole(Scaled(slots, 1 / loss)));
     }
 
     /// <summary>Whether a flaw is a crack along the current, so that the change in the cells beside it is only the solver's noise.</summary>
     private bool IsUncrossed(Configuration flaw, double[] changeLosses, double[] wholeLosses)
     {
         Configuration background = problem.Configurations[0];
-        int[] beside = [.. flaw.ClosedFaces.Except(background.ClosedFaces).Select(face => problem.Solid.Faces[face].Back)];
-        return flaw.Resistivity.AsSpan().SequenceEqual(background.Resistivity)
-            && beside.Sum(cell => changeLosses[cell]) <= SolverNoise * SolverNoise * beside.Sum(cell => wholeLosses[cell]);
+        HashSet<int> beside = [.. flaw.ClosedFaces.Except(background.ClosedFaces).Select(face => problem.Solid.Faces[face].Back)];
+        double Beside(double[] losses) => patch.Total(index => beside.Contains(patch.Cells[index]) ? losses[index] : 0);
+        return flaw.Resistivity.AsSpan().SequenceEqual(background.Resistivity) && Beside(changeLosses) <= SolverNoise * SolverNoise * Beside(wholeLosses);
     }
 
     private IEnumerable<Goal> Modes() =>
         from configuration in Enumerable.Range(0, roughness.Length)
         let slow = trial.Models[configuration].SlowModes
         from column in Enumerable.Range(0, slow.Drawn.Length).Where(column => double.IsFinite(slow.TimeConstants[slow.Drawn[column]]))
-        let moments = trial.Space.Moments * slow.Fluxes.Slice(.., column..(column + 1))
+        let moments = patch.MomentsOf(slow.Fluxes.Slice(.., column..(column + 1)))
         let jumps = roughness[configuration].Jumps(moments)
         from goal in Relative(GoalKind.Mode, 0, configuration, moments, face => Squared(jumps, face))
         select goal;
@@ -246,19 +287,14 @@ internal sealed class Goals
     private IEnumerable<Goal> Relative(GoalKind kind, double hz, int configuration, Matrix moments, Func<int, double> squaredJump)
     {
         Roughness own = roughness[configuration];
-        double[] losses = own.Losses(moments), slots = own.InSlots(squaredJump);
-        own.SteepenAtSurfaces(slots, losses);
-        own.SharpenAtEdges(slots);
-        own.RequireSkin(slots, losses, hz);
-        own.AddFacets(slots, losses);
-        double loss = losses.Where((_, cell) => !own.IsIdeal[cell]).Sum();
-        if (loss > 0)
+        double[] losses = own.Losses(moments), slots = WithSurfaces(own.InSlots(squaredJump), configuration, losses, hz);
+        if (patch.Total(index => own.IsIdeal(index) ? 0 : losses[index]) is > 0 and double loss)
         {
-            yield return new Goal(kind, hz, [.. slots.Select((share, slot) => own.IsIdeal[slot / Roughness.Slots] ? 0 : share / loss)]);
+            yield return new Goal(kind, hz, patch.Whole([.. slots.Select((share, slot) => own.IsIdeal(slot / Roughness.Slots) ? 0 : share / loss)]));
         }
-        if (losses.Where((_, cell) => own.IsIdeal[cell]).Sum() > 0)
+        if (patch.Total(index => own.IsIdeal(index) ? losses[index] : 0) > 0)
         {
-            yield return new Goal(kind, hz, IdealShares(own, losses, slots));
+            yield return new Goal(kind, hz, patch.Whole(IdealShares(configuration, losses, slots)));
         }
     }
 
@@ -266,21 +302,21 @@ internal sealed class Goals
     /// An ideal conductor carries a sheet K, whose field stores about μ0 K² Λ for each unit of area, where Λ is the body's volume over its area.
     /// A cell of depth d wrongly adds μ0 K² d/3, and an error of K that repeats over a length h stores μ0 K² h/16.
     /// </summary>
-    private double[] IdealShares(Roughness own, double[] losses, double[] slots)
+    private double[] IdealShares(int configuration, double[] losses, double[] slots)
     {
         double[] shares = new double[slots.Length];
-        double stored = 0, scale = problem.Solid.VolumeOverArea(cell => own.IsIdeal[cell]);
-        foreach ((int index, Meshes.Cell cell) in problem.Solid.Cells.Index().Where(entry => own.IsIdeal[entry.Index]))
+        double stored = 0, scale = problem.Solid.VolumeOverArea(cell => problem.Configurations[configuration].Resistivity[cell] == 0);
+        foreach (int index in Enumerable.Range(0, patch.OwnCount).Where(roughness[configuration].IsIdeal))
         {
-            double[] lengths = Sizes.OfSlots(problem.Solid.Mesh, cell);
-            double depth = lengths.Where(length => length > 0).Min();
+            double[] lengths = patch.Lengths[index];
+            double depth = lengths[Sizes.Thinnest(lengths)];
             stored += losses[index] * depth * scale;
             for (int slot = 0; slot < Roughness.Slots; slot++)
             {
                 shares[Roughness.Slots * index + slot] = depth * (lengths[slot] == depth ? losses[index] * depth / 3 : slots[Roughness.Slots * index + slot] * lengths[slot] / 16);
             }
         }
-        return Array.ConvertAll(shares, share => share / stored);
+        return Scaled(shares, 1 / World.Sum(stored));
     }
 
     /// <summary>Currents to look at, one for each column of inputs: of those inputs, or else of some columns of the scans.</summary>

@@ -1,7 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Accuracy;
 
@@ -33,10 +32,10 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
     /// <summary>Whether the second mesh was read with the case's own sensors, sections and regions.</summary>
     public bool KnowsProbes { get; init; } = true;
 
-    /// <summary>On rank 0: the cracks that lie along the case's currents, whose signatures are zero.</summary>
+    /// <summary>The cracks that lie along the case's currents, whose signatures are zero.</summary>
     public string[] IdleFlaws { get; init; } = [];
 
-    /// <summary>On rank 0, where the currents are at hand: the error's share in each slot of each cell.</summary>
+    /// <summary>Unless it comes from a saved model: the error's share in each slot of each cell.</summary>
     public double[]? Shares { get; init; }
 
     /// <summary>
@@ -46,29 +45,24 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
     public static MeshEstimate Of(Trial own, Trial companion, bool companionIsFiner, double floor)
     {
         double[] hz = WatchedFrequencies.Of(own.Problem, most: 3);
-        Goals? ownGoals = World.OnRoot(() => new Goals(own));
-        Goal[]? goals = ownGoals?.OfCase(hz, WatchedPositions).ToArray();
-        double[] factors = World.Broadcast(World.OnRoot(() =>
+        var ownGoals = new Goals(own);
+        Goal[] goals = [.. ownGoals.OfCase(hz, WatchedPositions)], others = [.. new Goals(companion).OfCase(hz, WatchedPositions)];
+        double Factor(GoalKind kind)
         {
-            Goal[] others = [.. new Goals(companion).OfCase(hz, WatchedPositions)];
-            double Factor(bool ofSignatures)
-            {
-                // Modes count only where there is nothing else, since a run keeps few of their currents.
-                bool Counts(Goal goal) => ofSignatures ? goal.Kind == GoalKind.Signature : goal.Kind == (hz.Length == 0 ? GoalKind.Mode : GoalKind.Drive);
-                double Mean(Goal[] all) => all.Where(Counts).Select(goal => goal.Total).DefaultIfEmpty(double.NaN).Average();
-                double ratio = companionIsFiner ? Mean(goals!) / Mean(others) : Mean(others) / Mean(goals!);
-                ratio = double.IsFinite(ratio) ? Math.Clamp(ratio, LeastRatio, MostRatio) : (LeastRatio + MostRatio) / 2;
-                return Safety * (companionIsFiner ? ratio : 1) / (ratio - 1);
-            }
-            // A second mesh that is hardly another one shows little, so the roughness itself must stand in.
-            bool isAlike = !companionIsFiner && companion.Space.Cells.Length > AlikeShare * own.Space.Cells.Length;
-            double rough = isAlike ? goals!.Where(goal => goal.Kind != GoalKind.Signature).Select(goal => goal.Total).DefaultIfEmpty().Min() / 2 : 0;
-            return new[] { Factor(ofSignatures: false), Factor(ofSignatures: true), Math.Max(floor, rough), ownGoals!.BlindHz(hz.DefaultIfEmpty().Max()) };
-        }));
-        return new MeshEstimate([.. companion.Models.Select(WithoutCurrents)], factors[0], factors[1], factors[2])
+            double Mean(Goal[] all) => all.Where(goal => goal.Kind == kind).Select(goal => goal.Total).DefaultIfEmpty(double.NaN).Average();
+            double ratio = companionIsFiner ? Mean(goals) / Mean(others) : Mean(others) / Mean(goals);
+            ratio = double.IsFinite(ratio) ? Math.Clamp(ratio, LeastRatio, MostRatio) : (LeastRatio + MostRatio) / 2;
+            return Safety * (companionIsFiner ? ratio : 1) / (ratio - 1);
+        }
+        // A second mesh that is hardly another one shows little, so the roughness itself must stand in.
+        bool isAlike = !companionIsFiner && companion.Space.Cells.Length > AlikeShare * own.Space.Cells.Length;
+        double rough = isAlike ? goals.Where(goal => goal.Kind != GoalKind.Signature).Select(goal => goal.Total).DefaultIfEmpty().Min() / 2 : 0;
+        // Modes count only where there is nothing else, since a run keeps few of their currents.
+        double factor = Factor(hz.Length == 0 ? GoalKind.Mode : GoalKind.Drive);
+        return new MeshEstimate([.. companion.Models.Select(WithoutCurrents)], factor, Factor(GoalKind.Signature), Math.Max(floor, rough))
         {
-            BlindHz = factors[3],
-            IdleFlaws = ownGoals?.IdleFlaws ?? [],
+            BlindHz = ownGoals.BlindHz(hz.DefaultIfEmpty().Max()),
+            IdleFlaws = ownGoals.IdleFlaws,
             Shares = goals is [_, ..] ? goals.Select(goal => goal.Shares).Aggregate((sum, next) => [.. sum.Zip(next, Math.Max)]) : null,
         };
     }
@@ -88,7 +82,7 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
 
     private static ModalModel WithoutCurrents(ModalModel model) => model with
     {
-        Shapes = model.Shapes with { Fluxes = new Matrix(0, model.Shapes.Fluxes.Columns) },
+        Shapes = model.Shapes with { Fluxes = new Matrix(0, model.Shapes.Fluxes.Columns), Faces = null },
         SlowModes = SlowModes.None with { TimeConstants = model.SlowModes.TimeConstants },
         Truncation = null,
     };

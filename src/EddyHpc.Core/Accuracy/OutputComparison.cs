@@ -89,6 +89,9 @@ internal sealed class OutputComparison
 
     private static double Ratio(double error, double scale) => error == 0 ? 0 : Math.Min(error / scale, 1e3);
 
+    private GoalKind KindAt(int row) =>
+        quantity == "region_loss" && values[row] < Goal.MinorShare * outputs.Read($"/{configuration}/{analysis}/loss")[row] ? GoalKind.Region : Kind;
+
     private double Size(double[] numbers, int index) => parts == 1 ? Math.Abs(numbers[index]) : double.Hypot(numbers[index & ~1], numbers[index | 1]);
 
     private double Peak(double[] numbers, IEnumerable<int> indices) => indices.Select(index => Size(numbers, index)).DefaultIfEmpty().Max();
@@ -147,7 +150,7 @@ internal sealed class OutputComparison
 
     private IEnumerable<Finding> AtFrequency(double hz, int row)
     {
-        Finding Found(string words, double error, double scale) => new($"{words} at {hz:g6} Hz", Kind, hz, Ratio(error, scale));
+        Finding Found(string words, double error, double scale) => new($"{words} at {hz:g6} Hz", KindAt(row), hz, Ratio(error, scale));
         int Entry(int i, int j) => row * width + 2 * (i * problem.Terminals + j);
         IEnumerable<int> terminals = Enumerable.Range(0, problem.Terminals);
         string Of(int terminal) => $"of {Wording.Quote(problem.Inputs[terminal].Name)}{InFlaw}";
@@ -179,7 +182,7 @@ internal sealed class OutputComparison
         {
             "B" => Silence.IsPossible(problem, DirectReadings(), field) ? field : 0,
             "current" => Silence.Current(problem, stateNorm),
-            "region_loss" => Noise * PeakOf($"/{configuration}/{analysis}/loss"),
+            "region_loss" => Goal.FaintShare * PeakOf($"/{configuration}/{analysis}/loss"),
             "signature" => (isIdle ? 1 : FaintSignature) * Math.Max(field, PeakOf($"/{Configuration.Background}/frequency/B/{name}")),
             "scan_signature" => (isIdle ? 1 : FaintSignature) * PeakOf($"/{Configuration.Background}/frequency/dZ"),
             "voltage" => PeakOf(dataset.Path) * FaintSignature,
@@ -191,7 +194,7 @@ internal sealed class OutputComparison
     private double Scale(int[] indices, double natural)
     {
         double peak = Peak(values, indices);
-        return isIdle || peak <= Significance * Peak(differences, indices) || peak < Noise * natural ? Math.Max(peak, natural) : peak;
+        return isIdle || quantity == "region_loss" || peak <= Significance * Peak(differences, indices) || peak < Noise * natural ? Math.Max(peak, natural) : peak;
     }
 
     /// <summary>No mesh holds the sheet of current at a jump, nor the voltage that it takes to bend the current.</summary>
@@ -222,7 +225,7 @@ internal sealed class OutputComparison
             foreach (int row in isListed ? rows : [rows.MaxBy(Relative)])
             {
                 double lapse = Math.Max(Transient.Lapse(problem.Inputs, outputs.Times[row]), problem.Studies.Transient.ShortestLapse(problem.Inputs));
-                yield return new Finding($"{words} at {outputs.Times[row]:g4} s", Kind, isListed ? WatchedFrequencies.AfterLapse(lapse) : double.NaN, Relative(row));
+                yield return new Finding($"{words} at {outputs.Times[row]:g4} s", KindAt(row), isListed ? WatchedFrequencies.AfterLapse(lapse) : double.NaN, Relative(row));
             }
         }
     }

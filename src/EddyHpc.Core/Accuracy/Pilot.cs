@@ -39,18 +39,16 @@ internal sealed class Pilot
         BytesInRank = trial.Prepared.Workload.BytesInRank(method, World.Size);
         Magnification = trial.Magnification;
         Classes = new SlotClasses(new EdgeClasses(curved));
-        if (World.IsRoot)
-        {
-            var goals = new Goals(trial);
-            bool IsOnlySource(int terminal) => problem.Inputs.Index().All(input => input.Item.Amplitude != 0 == (input.Index == terminal));
-            IEnumerable<int> terminals = Spread.Of(problem.Terminals, MostTerminals).Where(terminal => !IsOnlySource(terminal));
-            Goals =
-            [
-                .. goals.OfCase(hz, int.MaxValue),
-                .. terminals.SelectMany(terminal => problem.Studies.Hz.Length > 0 ? goals.OfTerminal(hz, terminal) : goals.OfPickUp(hz, terminal, Classes)),
-                .. heard.SelectMany((sensor, i) => goals.OfSensor(hz, i, problem.Inputs.Length + i, sensor.Count, Classes)),
-            ];
-        }
+        var goals = new Goals(trial);
+        bool IsOnlySource(int terminal) => problem.Inputs.Index().All(input => input.Item.Amplitude != 0 == (input.Index == terminal));
+        IEnumerable<int> terminals = Spread.Of(problem.Terminals, MostTerminals).Where(terminal => !IsOnlySource(terminal));
+        Goals =
+        [
+            .. goals.OfCase(hz, int.MaxValue),
+            .. goals.OfRegions(hz),
+            .. terminals.SelectMany(terminal => problem.Studies.Hz.Length > 0 ? goals.OfTerminal(hz, terminal) : goals.OfPickUp(hz, terminal, Classes)),
+            .. heard.SelectMany((sensor, i) => goals.OfSensor(hz, i, problem.Inputs.Length + i, sensor.Count, Classes)),
+        ];
     }
 
     /// <summary>What that method would take for this pilot.</summary>
@@ -61,8 +59,7 @@ internal sealed class Pilot
 
     public SlotClasses Classes { get; }
 
-    /// <summary>On rank 0.</summary>
-    public Goal[] Goals { get; } = [];
+    public Goal[] Goals { get; }
 
     private static Scan Thinned(Scan scan, int seed)
     {

@@ -21,4 +21,15 @@ internal static class Sizes
         }
         return lengths;
     }
+
+    /// <summary>The slot with the least of those lengths.</summary>
+    public static int Thinnest(double[] lengths)
+    {
+        int thinnest = 1;
+        for (int slot = 0; slot < lengths.Length; slot++)
+        {
+            thinnest = lengths[slot] > 0 && lengths[slot] < lengths[thinnest] ? slot : thinnest;
+        }
+        return thinnest;
+    }
 }

@@ -8,7 +8,7 @@ internal sealed class Targets(double accuracy)
     // The first targets, as multiples of the accuracy. About 3 would meet it, but roughness gives the error only within a factor
     // of three. So the first round is a cheap one, which finds that factor.
     private static readonly Dictionary<GoalKind, double> InAccuracies =
-        new() { [GoalKind.Drive] = 15, [GoalKind.Signature] = 25, [GoalKind.Sensor] = 40, [GoalKind.Mode] = 8 };
+        new() { [GoalKind.Drive] = 15, [GoalKind.Signature] = 25, [GoalKind.Sensor] = 40, [GoalKind.Mode] = 8, [GoalKind.Region] = 15 };
 
     // A correction aims this far below the accuracy, since another round would cost more than the extra cells.
     private const double Margin = 0.88, LargestCorrection = 5;

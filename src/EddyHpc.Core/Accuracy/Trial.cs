@@ -10,7 +10,7 @@ namespace EddyHpc.Accuracy;
 /// <summary>A case solved on one mesh, as a modal model of each configuration.</summary>
 /// <param name="Problem">The case on that mesh.</param>
 /// <param name="Prepared">Its cells and loops.</param>
-/// <param name="Models">Their currents are on rank 0.</param>
+/// <param name="Models">One for each configuration.</param>
 internal sealed record Trial(Problem Problem, Preparation Prepared, ModalModel[] Models)
 {
     /// <summary>The curved surface that the mesh's flat faces stand for, as far as it is known.</summary>

@@ -1,7 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Analyses;
 
@@ -20,7 +19,6 @@ internal static class FrequencyAnalysis
             var response = new FrequencyResponse(problem, solution.System, Math.Tau * hz[f], solution.Respond);
             // The mean of a squared sine is a half; at DC nothing oscillates.
             Matrix losses = Matrix.Of(1, 2, (_, _) => hz[f] == 0 ? 1 : 0.5) * solution.Losses(response.State, response.Inputs);
-            Matrix? fluxes = problem.Output.FieldFrequencies.Contains(f) && World.IsRoot ? solution.Fluxes(response.State, response.Inputs) : null;
             context.Save(store =>
             {
                 WriteRow(store, f, probes, response.Probes);
@@ -29,11 +27,11 @@ internal static class FrequencyAnalysis
                 WriteRow(store, f, layout.Voltages(), response.Voltages);
                 WriteRow(store, f, scans, response.Scans);
                 WriteRow(store, f, layout.Losses(), losses);
-                if (fluxes is not null)
-                {
-                    context.Draw(new Snapshot("frequency", f, hz[f], fluxes));
-                }
             });
+            if (problem.Output.FieldFrequencies.Contains(f))
+            {
+                context.Draw(new Snapshot("frequency", f, hz[f], solution.Fluxes(response.State, response.Inputs)));
+            }
             context.Log.Progress((f + 1.0) / hz.Length);
         }
         context.Save(store =>

@@ -25,10 +25,10 @@ internal interface IResultStore
 /// <param name="Kind">"frequency", "time" or "mode".</param>
 /// <param name="Index">The number of the frequency, step or mode, from 0.</param>
 /// <param name="Value">In hertz, or seconds, or the mode's time constant.</param>
-/// <param name="Fluxes">One column, or real and imaginary ones.</param>
+/// <param name="Fluxes">On rank 0: one column, or real and imaginary ones.</param>
 internal sealed record Snapshot(string Kind, int Index, double Value, Matrix Fluxes);
 
-/// <summary>What an analysis of one configuration works with. The store and the drawing are used on rank 0 alone.</summary>
+/// <summary>What an analysis of one configuration works with. The store is used on rank 0 alone, and drawing is collective.</summary>
 internal sealed record AnalysisContext(Solution Solution, string Configuration, IResultStore? Store, Action<Snapshot> Draw, RunLog Log)
 {
     public Cases.Problem Problem => Solution.Problem;

@@ -31,8 +31,7 @@ internal static class TransientAnalysis
             int sample = stepper.Sample;
             if (problem.Output.FieldSteps.Contains(sample))
             {
-                var snapshot = new Snapshot("time", sample, transient.TimeOf(sample), stepper.Fluxes());
-                context.Save(_ => context.Draw(snapshot));
+                context.Draw(new Snapshot("time", sample, transient.TimeOf(sample), stepper.Fluxes()));
             }
             int stop = problem.Output.FieldSteps.FirstOrDefault(drawn => drawn > sample, transient.Steps + 1);
             StepBlock block = stepper.Advance(Math.Min(stepper.BlockSize, stop - sample));

@@ -20,11 +20,17 @@ internal sealed record ModalModel(double[] Rates, StateSpace System, CurrentShap
 
 /// <summary>The current as a sum of few shapes: the fluxes are Fluxes × [Projectionᵀ a; port currents].</summary>
 /// <param name="Projection">Modes × shapes.</param>
-/// <param name="Fluxes">Faces × (shapes + ports). Ranks other than 0 may lack its rows.</param>
+/// <param name="Fluxes">Faces × (shapes + ports). Unless it is divided, ranks other than 0 may lack its rows.</param>
 /// <param name="RegionForms">For each region, its loss as a quadratic form in those coefficients; none if one region is the whole.</param>
 internal sealed record CurrentShapes(Matrix Projection, Matrix Fluxes, Matrix[] RegionForms)
 {
+    /// <summary>If the fluxes are divided among the ranks, the faces of this one's rows.</summary>
+    public OwnFaces? Faces { get; init; }
+
     public int Ports => Fluxes.Columns - Projection.Columns;
+
+    /// <summary>On rank 0, the fluxes of a combination for each column of coefficients. Collective.</summary>
+    public Matrix Combine(Matrix coefficients) => Faces?.OnRoot(Fluxes * coefficients, ..) ?? Fluxes * coefficients;
 
     /// <summary>From fluxes that every rank has whole. Collective.</summary>
     public static CurrentShapes Of(CellShare share, Problem problem, Configuration configuration, Matrix projection, Matrix fluxes) =>

@@ -23,7 +23,7 @@ internal sealed class ModalSolution(Problem problem, ModalModel model) : Solutio
 
     public override Matrix Respond(double omega, Matrix resistiveCoupling, Matrix linkage) => Respond(omega, Model.Rates, linkage);
 
-    public override Matrix Fluxes(Matrix states, Matrix inputs) => Model.Shapes.Fluxes * Coefficients(Model.Shapes.Projection.TransposeTimes(states), inputs);
+    public override Matrix Fluxes(Matrix states, Matrix inputs) => Model.Shapes.Combine(Coefficients(Model.Shapes.Projection.TransposeTimes(states), inputs));
 
     public override Matrix Losses(Matrix states, Matrix inputs) =>
         Losses(states.ColumnDots(states.Copy().ScaleRows(n => Model.Rates[n])), Model.Shapes.Projection.TransposeTimes(states), inputs);

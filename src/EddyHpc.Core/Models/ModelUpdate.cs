@@ -25,7 +25,7 @@ internal static class ModelUpdate
     /// <summary>Reads the model's current shapes with other sensors, cross-sections and regions. Collective.</summary>
     public static ModalModel[] WithOutputs(ModalModel[] models, Problem problem, CurrentSpace space)
     {
-        var share = new CellShare(space);
+        CellShare share = space.Share;
         using var probes = new ProbeOperator(share, problem);
         Matrix sources = SourceOperator.Readings(problem);
         return [.. models.Zip(problem.Configurations, (model, configuration) =>

@@ -23,7 +23,7 @@ internal abstract class Solution(Problem problem, StateSpace system) : IDisposab
     /// <summary>(R + jωL)⁻¹ times −(R_D + jωM), for any columns of the two. Real parts come first, then imaginary ones.</summary>
     public abstract Matrix Respond(double omega, Matrix resistiveCoupling, Matrix linkage);
 
-    /// <summary>The flux through each face, for columns of states and inputs.</summary>
+    /// <summary>On rank 0, the flux through each face, for columns of states and inputs.</summary>
     public abstract Matrix Fluxes(Matrix states, Matrix inputs);
 
     /// <summary>A row for each column of states and inputs: the whole loss, then each region's.</summary>

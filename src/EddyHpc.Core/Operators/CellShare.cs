@@ -26,7 +26,7 @@ internal sealed class CellShare
         }
         Leaves = [.. space.Leaves.Where(IsMine)];
         Cells = Leaves.Length == 0 ? ..0 : Leaves[0].Start..Leaves[^1].End;
-        (Faces, Moments) = space.MomentsOf(Cells).WithoutEmptyColumns();
+        (Faces, Moments) = space.MomentsOf([.. Enumerable.Range(Cells.Start.Value, Cells.End.Value - Cells.Start.Value)]).WithoutEmptyColumns();
     }
 
     public CurrentSpace Space { get; }
@@ -37,6 +37,8 @@ internal sealed class CellShare
 
     /// <summary>The faces of those cells, in ascending order.</summary>
     public int[] Faces { get; }
+
+    public OwnFaces OwnFaces => new(Faces, Space.FaceCount);
 
     /// <summary>From the fluxes through those faces to the moments of those cells.</summary>
     public SparseMatrix Moments { get; }
@@ -52,30 +54,4 @@ internal sealed class CellShare
 
     /// <summary>Adds up what each rank's cells link with their faces, into a row for every face on every rank. Collective.</summary>
     public Matrix Whole(Matrix linkage) => World.Sum(new Matrix(Space.FaceCount, linkage.Columns).AddToRows(Faces, linkage));
-
-    /// <summary>Gives rank 0 the fluxes through all faces, from those through each rank's. The others get the columns without rows. Collective.</summary>
-    public Matrix OnRoot(Matrix fluxes)
-    {
-        const int RowsInMessage = 2048;
-        if (World.Size == 1)
-        {
-            return fluxes;
-        }
-        int[] counts = World.Concatenate([Faces.Length]), faces = World.GatherOn(0, Faces);
-        Matrix whole = Matrix.Unset(World.IsRoot ? Space.FaceCount : 0, fluxes.Columns), message = new(RowsInMessage, fluxes.Columns);
-        for (int rank = 0, passed = 0; rank < World.Size; passed += counts[rank++])
-        {
-            for (int first = 0; first < counts[rank]; first += RowsInMessage)
-            {
-                int count = Math.Min(RowsInMessage, counts[rank] - first);
-                Matrix rows = rank == World.Rank ? fluxes.Slice(first..(first + count), ..) : message.Slice(..count, ..);
-                World.Send(rows.Entries, rank, 0);
-                for (int i = 0; i < count && World.IsRoot; i++)
-                {
-                    rows[i].CopyTo(whole[faces[passed + first + i]]);
-                }
-            }
-        }
-        return whole;
-    }
 }

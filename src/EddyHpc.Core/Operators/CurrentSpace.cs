@@ -51,7 +51,10 @@ internal sealed class CurrentSpace
     public int[] FirstDensity { get; }
 
     /// <summary>From fluxes to moments: row 3 × density + component, and a column for each face. The first use builds it.</summary>
-    public SparseMatrix Moments => field ??= MomentsOf(..Cells.Length);
+    public SparseMatrix Moments => field ??= MomentsOf([.. Enumerable.Range(0, Cells.Length)]);
+
+    /// <summary>This rank's part. The first use builds it.</summary>
+    public CellShare Share => field ??= new CellShare(this);
 
     public int DensityCount => FirstDensity[^1];
     public int FaceCount => Solid.Faces.Length;
@@ -100,20 +103,20 @@ internal sealed class CurrentSpace
         return weights;
     }
 
-    /// <summary>The rows of <see cref="Moments"/> for a range of cells. All rows of a cell have the same columns.</summary>
-    public SparseMatrix MomentsOf(Range places)
+    /// <summary>The rows of <see cref="Moments"/> for some cells. All rows of a cell have the same columns.</summary>
+    public SparseMatrix MomentsOf(int[] places)
     {
-        (int first, int count) = places.GetOffsetAndLength(Cells.Length);
-        int[] starts = new int[3 * (FirstDensity[first + count] - FirstDensity[first]) + 1];
-        for (int i = first, row = 0; i < first + count; i++)
+        int[] starts = new int[3 * places.Sum(place => FirstDensity[place + 1] - FirstDensity[place]) + 1], firstEntries = new int[places.Length];
+        for (int i = 0, row = 0; i < places.Length; i++)
         {
-            for (int left = 3 * (FirstDensity[i + 1] - FirstDensity[i]); left > 0; left--, row++)
+            firstEntries[i] = starts[row];
+            for (int left = 3 * (FirstDensity[places[i] + 1] - FirstDensity[places[i]]); left > 0; left--, row++)
             {
-                starts[row + 1] = starts[row] + Solid.CellFaces[Tree.Order[i]].Length;
+                starts[row + 1] = starts[row] + Solid.CellFaces[Tree.Order[places[i]]].Length;
             }
         }
         var moments = new SparseMatrix(FaceCount, starts, GC.AllocateUninitializedArray<int>(starts[^1]), GC.AllocateUninitializedArray<double>(starts[^1]));
-        Threads.For(count, i => SetMoments(moments, starts[3 * (FirstDensity[first + i] - FirstDensity[first])], first + i));
+        Threads.For(places.Length, i => SetMoments(moments, firstEntries[i], places[i]));
         return moments;
     }
 

@@ -10,7 +10,7 @@ internal sealed class Discretization
 
     public Discretization(Problem problem, CurrentSpace space, RunLog log)
     {
-        (Problem, Space, Share) = (problem, space, new CellShare(space));
+        (Problem, Space, Share) = (problem, space, space.Share);
         Linkage = SourceOperator.FaceLinkage(Share, problem, log);
         sourceInductance = SourceOperator.Inductance(problem);
         sourceReadings = SourceOperator.Readings(problem);

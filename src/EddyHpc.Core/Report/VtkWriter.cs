@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using EddyHpc.Analyses;
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
 using EddyHpc.Results;
@@ -57,13 +58,13 @@ internal sealed class VtkWriter
     /// <param name="background">The background's, if the change from it is wanted too.</param>
     public void Write(string path, CellField field, CellField? background)
     {
-        string[] suffixes = field.Current.Length == 2 ? ["_real", "_imag"] : [""];
+        string[] suffixes = field.Parts == 2 ? ["_real", "_imag"] : [""];
         DataArray Vectors(string name, Func<int, Vec3> value) => DataArray.Of(name, "Float32", 3, Array.ConvertAll(cells, cell => ToSingle(value(cell))));
         DataArray[] data =
         [
-            .. suffixes.Select((suffix, part) => Vectors($"J{suffix}", cell => field.Current[part][cell])),
-            DataArray.Of("loss_density", "Float64", 1, Array.ConvertAll(cells, cell => field.LossDensity[cell])),
-            .. background is null ? [] : suffixes.Select((suffix, part) => Vectors($"dJ{suffix}", cell => field.Current[part][cell] - background.Current[part][cell])),
+            .. suffixes.Select((suffix, part) => Vectors($"J{suffix}", cell => field.Current(part, cell))),
+            DataArray.Of("loss_density", "Float64", 1, Array.ConvertAll(cells, field.LossDensity)),
+            .. background is null ? [] : suffixes.Select((suffix, part) => Vectors($"dJ{suffix}", cell => field.Current(part, cell) - background.Current(part, cell))),
         ];
 
         long offset = 0;

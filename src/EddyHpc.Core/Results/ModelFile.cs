@@ -33,13 +33,17 @@ internal static class ModelFile
     private const string EstimateGroup = "/identity/estimate";
     private const string Format = "EddyHpc model", Linkage = "sqrt(H) for a port or coil";
 
+    /// <summary>Collective.</summary>
     /// <param name="path">The file.</param>
     /// <param name="problem">The case.</param>
     /// <param name="header">How it was solved.</param>
     /// <param name="models">One for each configuration.</param>
     /// <param name="estimate">What is known of the mesh's error.</param>
     /// <param name="shape">If the mesh came from refinement, the fingerprint of its shape.</param>
-    public static void Save(string path, Problem problem, ModelHeader header, ModalModel[] models, MeshEstimate? estimate, string? shape) => SafeFiles.WriteHdf5(path, file =>
+    public static void Save(string path, Problem problem, ModelHeader header, ModalModel[] models, MeshEstimate? estimate, string? shape) =>
+        ShapeWriter.OnRoot(models, shapes => SafeFiles.WriteHdf5(path, file => Save(file, shapes, problem, header, models, estimate, shape)));
+
+    private static void Save(Hdf5File file, ShapeWriter shapes, Problem problem, ModelHeader header, ModalModel[] models, MeshEstimate? estimate, string? shape)
     {
         file.SetAttribute("/", "format", Format);
         file.SetAttribute("/", "format_version", FormatVersion);
@@ -64,7 +68,7 @@ internal static class ModelFile
         ModelIdentity.Write(file, problem);
         foreach ((Configuration configuration, ModalModel model) in problem.Configurations.Zip(models))
         {
-            Write(file, $"/{configuration.Name}", model);
+            Write(file, $"/{configuration.Name}", model, shapes);
         }
         if (shape is not null)
         {
@@ -76,11 +80,11 @@ internal static class ModelFile
             file.Write($"{EstimateGroup}/factors", [estimate.Factor, estimate.SignatureFactor, estimate.Floor, estimate.BlindHz], "1");
             foreach ((Configuration configuration, ModalModel companion) in problem.Configurations.Zip(estimate.Companions))
             {
-                Write(file, $"{EstimateGroup}/models/{configuration.Name}", companion);
+                Write(file, $"{EstimateGroup}/models/{configuration.Name}", companion, shapes);
             }
         }
         ModelSeal.Apply(file);
-    });
+    }
 
     /// <summary>Null if the model was saved without one. Collective.</summary>
     public static MeshEstimate? ReadEstimate(Hdf5File? file, Problem problem)
@@ -108,13 +112,13 @@ internal static class ModelFile
             file.Attribute("/", "plate_skin_depth") as double?);
     }
 
-    public static void Write(Hdf5File file, string group, ModalModel model)
+    public static void Write(Hdf5File file, string group, ModalModel model, ShapeWriter shapes)
     {
         Write(file, group, model.Core);
         file.Write($"{group}/resistance", model.System.Direct.Resistance, "ohm");
         file.Write($"{group}/inductance", model.System.Direct.Inductance, "H for ports and coils");
         file.Write($"{group}/direct_readings", model.System.Direct.Readings, "T or A, for an input of 1");
-        file.Write($"{group}/shape_fluxes", model.Shapes.Fluxes, "A");
+        shapes.Write(file, $"{group}/shape_fluxes", model.Shapes);
         file.Write($"{group}/region_forms", Matrix.Stacked([new Matrix(0, model.Shapes.Fluxes.Columns), .. model.Shapes.RegionForms]), "W");
         file.Write($"{group}/slow/tau", model.SlowModes.TimeConstants, "s");
         file.Write($"{group}/slow/drawn", [.. model.SlowModes.Drawn], "1");

@@ -49,7 +49,7 @@ internal static class Scene
         IEnumerable<Face> faces = Surface(problem.Solid, whole.Conducts).Select(face => problem.Solid.Faces[face]);
         string path = $"/view/current/{configuration}";
         file.Write(path, [.. faces.Select(face => field.Magnitude(whole.Conducts(face.Back) ? face.Back : face.Front))], "A/m^2");
-        file.SetAttribute(path, "of", field.Snapshot switch
+        file.SetAttribute(path, "of", field switch
         {
             { Kind: "frequency", Value: var hz } => $"at {hz:g6} Hz",
             { Kind: "time", Value: var time } => $"at {time:g4} s",

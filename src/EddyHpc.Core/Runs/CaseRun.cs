@@ -85,7 +85,7 @@ internal sealed class CaseRun
             {
                 using RunLog.Phase phase = log.Begin("write");
                 string? shape = reader.Plan.Accuracy is null || reused?.HoldsMesh == false ? null : reader.ShapeFingerprint();
-                World.OnRoot(() => ModelFile.Save(path, problem, HeaderFor(method), models!, estimate, shape));
+                ModelFile.Save(path, problem, HeaderFor(method), models!, estimate, shape);
             }
             for (int c = 0; c < problem.Configurations.Length; c++)
             {
@@ -170,6 +170,12 @@ internal sealed class CaseRun
             (studies.Transient is not null, "step", $"{name}: {Wording.Count(studies.Transient?.Steps ?? 0, "step")}",
                 context => TransientAnalysis.Run(context, studies.Transient!, record.ResumedTransient, record.AfterBlock)),
         ];
+        void Draw(Snapshot snapshot)
+        {
+            using RunLog.Phase phase = log.Begin("pictures");
+            var field = CellField.Of(snapshot, Space.Share, problem.Configurations[configuration]);
+            World.OnRoot(() => record.Checkpoint.Save(configuration, field));
+        }
         Solution? solution = null;
         try
         {
@@ -179,7 +185,7 @@ internal sealed class CaseRun
                 {
                     solution ??= solve();
                     using RunLog.Phase phase = log.Begin(phaseName, task);
-                    run(new AnalysisContext(solution, name, record.Results, snapshot => record.Checkpoint.Save(configuration, snapshot), log));
+                    run(new AnalysisContext(solution, name, record.Results, Draw, log));
                 });
             }
         }
@@ -248,9 +254,9 @@ internal sealed class CaseRun
         {
             ErrorReport.Write(file, problem, reader.Plan, estimate, errors, isFromModel: reused is not null, log);
         }
-        if (record.Checkpoint.Snapshots(0).Any() && (problem.Output.WritesFields || problem.Output.WritesReport))
+        if (record.Checkpoint.Fields(0).Any() && (problem.Output.WritesFields || problem.Output.WritesReport))
         {
-            FieldFiles.Write(problem, Space, record.Checkpoint.Snapshots, file, Path.Combine(record.Staged, "fields"));
+            FieldFiles.Write(problem, record.Checkpoint.Fields, file, Path.Combine(record.Staged, "fields"));
         }
         Tables.Write(new ResultsFile(file), Path.Combine(record.Staged, "tables"));
         Touchstone.Write(new ResultsFile(file), Path.Combine(record.Staged, "circuits"));

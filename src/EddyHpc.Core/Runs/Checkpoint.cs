@@ -86,11 +86,11 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
     public void Save(int first, ModalModel[] models)
     {
         using RunLog.Phase phase = log.Begin("write");
-        World.OnRoot(() => SafeFiles.WriteHdf5(PathOf($"models-{scope}{first}.h5"), file =>
+        ShapeWriter.OnRoot(models, shapes => SafeFiles.WriteHdf5(PathOf($"models-{scope}{first}.h5"), file =>
         {
             foreach ((int i, ModalModel model) in models.Index())
             {
-                ModelFile.Write(file, $"/{i}", model);
+                ModelFile.Write(file, $"/{i}", model, shapes);
             }
         }));
     }
@@ -99,19 +99,19 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
         Load($"models-{scope}{first}.h5", ModalModel[] (file) => [.. Enumerable.Range(0, count).Select(i => ModelFile.Read(file, $"/{i}", ShapeReaders.Root))]);
 
     /// <summary>On rank 0 alone: keeps a current until all configurations' can be drawn together.</summary>
-    public void Save(int configuration, Snapshot snapshot) =>
-        SafeFiles.WriteHdf5(PathOf($"current-{configuration}-{Array.IndexOf(DrawingOrder, snapshot.Kind)}-{snapshot.Index:D10}.h5"), file =>
+    public void Save(int configuration, CellField field) =>
+        SafeFiles.WriteHdf5(PathOf($"cells-{configuration}-{Array.IndexOf(DrawingOrder, field.Kind)}-{field.Index:D10}.h5"), file =>
         {
-            file.Write("/label", [Array.IndexOf(DrawingOrder, snapshot.Kind), snapshot.Index, snapshot.Value], "1");
-            file.Write("/fluxes", snapshot.Fluxes, "A");
+            file.Write("/label", [Array.IndexOf(DrawingOrder, field.Kind), field.Index, field.Value], "1");
+            file.Write("/table", field.Table, "W/m^3, and then A/m^2");
         });
 
     /// <summary>On rank 0 alone: a configuration's currents, by frequency, then by time, then by mode.</summary>
-    public IEnumerable<Snapshot> Snapshots(int configuration) => Directory.GetFiles(folder!, $"{Prefix}current-{configuration}-*.h5").Order(StringComparer.Ordinal).Select(path =>
+    public IEnumerable<CellField> Fields(int configuration) => Directory.GetFiles(folder!, $"{Prefix}cells-{configuration}-*.h5").Order(StringComparer.Ordinal).Select(path =>
     {
         using var file = Hdf5File.Open(path);
         double[] label = file.Read("/label");
-        return new Snapshot(DrawingOrder[(int)label[0]], (int)label[1], label[2], file.ReadMatrix("/fluxes"));
+        return new CellField(DrawingOrder[(int)label[0]], (int)label[1], label[2], file.ReadMatrix("/table"));
     });
 
     public void Fill<T>(string name, NativeBuffer<T> buffer, Action work)

@@ -77,12 +77,15 @@ internal sealed class KrylovRun(Discretization shared, Preparation prepared, IMo
         return new Attempt(found, slow, inductance.FieldError);
     }
 
-    /// <summary>Only rank 0, which draws and saves them, gets the shapes' fluxes.</summary>
+    /// <summary>The shapes' fluxes stay divided among the ranks.</summary>
     private ModalModel Model(LoopOperators operators, Attempt attempt, int c)
     {
         (ModalCore core, Matrix fluxes) = (attempt.Found.Fine[c], operators.Fluxes(attempt.Found.Currents[c]));
         attempt.Found.Currents[c] = [];
-        var shapes = new CurrentShapes(core.Projection, shared.Share.OnRoot(fluxes), RegionLosses.Forms(shared.Share, problem, problem.Configurations[c], fluxes));
+        var shapes = new CurrentShapes(core.Projection, fluxes, RegionLosses.Forms(shared.Share, problem, problem.Configurations[c], fluxes))
+        {
+            Faces = shared.Share.OwnFaces,
+        };
         var truncation = new Truncation(Math.Max(attempt.Found.TruncationError, attempt.CompressionError), attempt.FieldError, attempt.Found.Coarse[c]);
         return new ModalModel(core.Rates, core.System, shapes, attempt.Slow[c], truncation);
     }

@@ -148,6 +148,6 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
     {
         int[] drawn = [.. problem.Output.FieldModes.Where(mode => mode < timeConstants.Length)];
         Matrix fluxes = operators.Fluxes([space.Basis.Combine(space.Modes.Shapes.SelectRows(drawn))]);
-        return new SlowModes(timeConstants, drawn, operators.Shared.Share.OnRoot(fluxes));
+        return new SlowModes(timeConstants, drawn, operators.Shared.Share.OwnFaces.OnRoot(fluxes, ..));
     }
 }

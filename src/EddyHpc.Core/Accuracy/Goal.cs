@@ -1,0 +1,27 @@
+using System.Numerics.Tensors;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>The kinds of output whose errors arise in different places.</summary>
+internal enum GoalKind
+{
+    /// <summary>Impedances, losses and whatever else follows the driven current as a whole.</summary>
+    Drive,
+    Signature,
+    Sensor,
+    Mode,
+
+    /// <summary>The loss in a region that has less than <see cref="Goal.MinorShare"/> of the whole.</summary>
+    Region,
+}
+
+/// <summary>The relative error of one kind of output at one frequency, as its share in each slot of each cell.</summary>
+internal sealed record Goal(GoalKind Kind, double Hz, double[] Shares)
+{
+    public const double MinorShare = 0.3;
+
+    /// <summary>A region with less than this share of the whole loss is judged against that share.</summary>
+    public const double FaintShare = 1e-3;
+
+    public double Total => TensorPrimitives.Sum<double>(Shares);
+}

@@ -1,0 +1,97 @@
+using EddyHpc.Algebra;
+using EddyHpc.Integrals;
+using EddyHpc.Meshes;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Accuracy;
+
+/// <summary>The cells whose error this rank weighs, and then their neighbours. A cell's index here is its place in that list.</summary>
+internal sealed class Patch
+{
+    private readonly CurrentSpace space;
+    private readonly SparseMatrix ofNeighbours;
+
+    public Patch(CurrentSpace space)
+    {
+        (this.space, Solid) = (space, space.Solid);
+        int[] own = space.Tree.Order[space.Share.Cells];
+        (OwnCount, IndexOf) = (own.Length, SparseMatrix.PlacesOf(own, Solid.Cells.Length));
+        List<int> cells = [.. own], faces = [];
+        foreach (int cell in own)
+        {
+            foreach (int face in Solid.CellFaces[cell])
+            {
+                int other = Across(face, cell);
+                if (other >= 0 && IndexOf[other] < 0)
+                {
+                    IndexOf[other] = cells.Count;
+                    cells.Add(other);
+                }
+                if (other >= 0 && IndexOf[other] > IndexOf[cell])
+                {
+                    faces.Add(face);
+                }
+            }
+        }
+        (Cells, Faces, FirstRows) = ([.. cells], [.. faces], new int[cells.Count + 1]);
+        ofNeighbours = space.MomentsOf(Array.ConvertAll(Cells[OwnCount..], cell => space.Places[cell]));
+        for (int index = 0; index < Cells.Length; index++)
+        {
+            FirstRows[index + 1] = FirstRows[index] + 3 * Geometry(index).Densities;
+        }
+        Lengths = Array.ConvertAll(own, cell => Sizes.OfSlots(Solid.Mesh, Solid.Cells[cell]));
+    }
+
+    public Solid Solid { get; }
+
+    /// <summary>The solid's number for each.</summary>
+    public int[] Cells { get; }
+
+    public int OwnCount { get; }
+
+    /// <summary>For each of the solid's cells; −1 if it is not here.</summary>
+    public int[] IndexOf { get; }
+
+    /// <summary>The faces between an own cell and any other.</summary>
+    public int[] Faces { get; }
+
+    /// <summary>Each cell's first row of moments, and then their count.</summary>
+    public int[] FirstRows { get; }
+
+    /// <summary>The lengths of each own cell's slots.</summary>
+    public double[][] Lengths { get; }
+
+    public CellGeometry Geometry(int index) => space.Cells[space.Places[Cells[index]]];
+
+    /// <summary>These cells' moments, from columns of fluxes that rank 0 has. Collective.</summary>
+    public Matrix MomentsOf(Matrix fluxes)
+    {
+        fluxes = World.Broadcast(fluxes);
+        var moments = new Matrix(FirstRows[^1], fluxes.Columns);
+        space.Share.Moments.AddProduct(fluxes.SelectRows(space.Share.Faces), moments.Slice(..FirstRows[OwnCount], ..));
+        ofNeighbours.AddProduct(fluxes, moments.Slice(FirstRows[OwnCount].., ..));
+        return moments;
+    }
+
+    /// <summary>The solid's cell beyond a face of another; −1 at the boundary.</summary>
+    public int Across(int face, int cell) => Solid.Faces[face].Back + Solid.Faces[face].Front - cell;
+
+    /// <summary>The sum over the whole solid of something that each cell has. Collective.</summary>
+    public double Total(Func<int, double> ofCell) => World.Sum(Enumerable.Range(0, OwnCount).Sum(ofCell));
+
+    /// <summary>From some numbers for each own cell to those for each of the solid's. Collective.</summary>
+    public double[] Whole(ReadOnlySpan<double> own, int width = Roughness.Slots)
+    {
+        double[] whole = new double[width * Solid.Cells.Length];
+        for (int index = 0; index < OwnCount; index++)
+        {
+            own.Slice(width * index, width).CopyTo(whole.AsSpan(width * Cells[index]));
+        }
+        return World.Sum(whole);
+    }
+
+    /// <summary>The own cells' slots among all of the solid's.</summary>
+    public double[] OwnSlots(double[] whole) =>
+        [.. Enumerable.Range(0, Roughness.Slots * OwnCount).Select(slot => whole[Roughness.Slots * Cells[slot / Roughness.Slots] + slot % Roughness.Slots])];
+}

@@ -1,0 +1,46 @@
+using EddyHpc.Algebra;
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Analyses;
+
+/// <summary>A current to draw, as its mean density and loss density in each cell, by the solid's numbering.</summary>
+/// <param name="Kind">"frequency", "time" or "mode".</param>
+/// <param name="Index">The number of the frequency, step or mode, from 0.</param>
+/// <param name="Value">In hertz, or seconds, or the mode's time constant.</param>
+/// <param name="Table">A row for each cell: its loss density, and then J or its real and imaginary parts.</param>
+internal sealed record CellField(string Kind, int Index, double Value, Matrix Table)
+{
+    public int Parts => Table.Columns / 3;
+
+    /// <summary>Each rank works out its own cells, and rank 0 gets them all. Collective.</summary>
+    public static CellField Of(Snapshot snapshot, CellShare share, Configuration configuration)
+    {
+        CurrentSpace space = share.Space;
+        Matrix moments = share.Moments * World.Broadcast(snapshot.Fluxes).SelectRows(share.Faces);
+        (int first, int count) = share.Cells.GetOffsetAndLength(space.Cells.Length);
+        var own = new Matrix(count, 1 + 3 * moments.Columns);
+        double meanOfSquare = snapshot is { Kind: "frequency", Value: > 0 } ? 0.5 : 1;
+        for (int i = 0; i < count; i++)
+        {
+            (int cell, int row, double volume) = (space.Tree.Order[first + i], share.RowOf(first + i), space.Cells[first + i].Volume);
+            double norm = moments.Slice(row..share.RowOf(first + i + 1), ..).Norm() / volume;
+            own[i, 0] = configuration.Conducts(cell) ? meanOfSquare * configuration.Resistivity[cell] * norm * norm : 0;
+            for (int entry = 0; entry < 3 * moments.Columns; entry++)
+            {
+                own[i, 1 + entry] = moments[row + entry % 3, entry / 3] / volume;
+            }
+        }
+        double[] all = World.GatherOn(0, own.Packed());
+        Matrix table = new Matrix(all.Length / own.Columns, own.Columns, all).SelectRows(World.IsRoot ? space.Places : []);
+        return new CellField(snapshot.Kind, snapshot.Index, snapshot.Value, table);
+    }
+
+    public Vec3 Current(int part, int cell) => new(Table[cell, 1 + 3 * part], Table[cell, 2 + 3 * part], Table[cell, 3 + 3 * part]);
+
+    /// <summary>In W/m³. It includes the part of J that varies within the cell, so it integrates to the loss.</summary>
+    public double LossDensity(int cell) => Table[cell, 0];
+
+    public double Magnitude(int cell) => Math.Sqrt(Enumerable.Range(0, Parts).Sum(part => Current(part, cell).LengthSquared));
+}
