@@ -14,7 +14,6 @@ internal sealed class FaceTraces
     private readonly Bulges bulges;
     private readonly Vec3[] normals;
     private readonly Side[] sides;
-    private double? wall;
 
     public FaceTraces(Patch patch, Bulges bulges)
     {
@@ -30,9 +29,6 @@ internal sealed class FaceTraces
 
     /// <summary>For each slot of the own cells, the share of the loss that flat faces get wrong. Empty if no surface is curved.</summary>
     public double[] FacetErrors { get; }
-
-    /// <summary>The solid's mean thickness.</summary>
-    public double Wall => wall ??= 2 * solid.VolumeOverArea(_ => true);
 
     /// <summary>Side 0 of a face is its back, and 1 its front.</summary>
     public ref readonly Side SideOf(int face, int side) => ref sides[2 * face + side];

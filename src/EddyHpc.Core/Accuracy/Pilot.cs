@@ -72,7 +72,7 @@ internal sealed class Pilot
     private static IEnumerable<(Sensor Sensor, Source Dipoles, int Count)> NearSensors(Problem problem, Random random)
     {
         Solid solid = problem.Solid;
-        double reach = solid.Bounds.Size.Length / 3, smallest = solid.VolumeOverArea(_ => true) / 2;
+        double reach = solid.Bounds.Size.Length / 3, smallest = solid.Wall / 4;
         Sensor[] near = [.. problem.Sensors.Where(sensor => sensor.Points.Any(point => solid.Bounds.Grown(reach).Contains(point)))];
         CellGeometry[] skin = near.Length == 0 ? [] : [.. solid.Faces.Where(face => face.IsBoundary).Select(face => face.Back).Distinct()
             .Select(cell => new CellGeometry(solid.Cells[cell].Kind, solid.Corners(cell)))];

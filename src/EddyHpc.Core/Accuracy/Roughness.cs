@@ -147,7 +147,7 @@ internal sealed class Roughness
     {
         const double InSkinDepth = 4, MostDepths = 3;
         double[] facets = traces.FacetErrors;
-        double depths = facets.Length > 0 && hz > 0 ? Math.Min(traces.Wall / Physics.SkinDepth(configuration.Resistivity.Min(), hz), MostDepths) : 0;
+        double depths = facets.Length > 0 && hz > 0 ? Math.Min(solid.Wall / Physics.SkinDepth(configuration.Resistivity.Min(), hz), MostDepths) : 0;
         for (int slot = 0; slot < facets.Length; slot++)
         {
             slots[slot] += (1 + InSkinDepth * depths) * losses[slot / Slots] * facets[slot];
@@ -189,7 +189,7 @@ internal sealed class Roughness
         for (int slot = 0; slot < slots.Length; slot++)
         {
             (double skin, double length) = (Physics.SkinDepth(resistivity[slot / Slots], hz), patch.Lengths[slot / Slots][slot % Slots]);
-            slots[slot] *= double.IsFinite(skin) ? 1 + 2 * length * Math.Min(length, Math.Min(skin, traces.Wall)) / (17 * skin * skin) : 1;
+            slots[slot] *= double.IsFinite(skin) ? 1 + 2 * length * Math.Min(length, Math.Min(skin, solid.Wall)) / (17 * skin * skin) : 1;
         }
     }
 

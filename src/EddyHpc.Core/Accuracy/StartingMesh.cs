@@ -138,7 +138,7 @@ internal sealed class StartingMesh
         bool isDrivenEverywhere = problem.Ports.Length > 0 || problem.Inputs.Length > problem.Terminals || windings.Length == 0;
         double Gap(Face face) => isDrivenEverywhere ? 0 : windings.Min(zone => zone.GapTo(solid.Points(face.Nodes)));
         double nearest = solid.Faces.Where(face => face.IsBoundary).Min(Gap);
-        (double wall, bool isInField) = (2 * solid.VolumeOverArea(_ => true), problem.Inputs.Length > problem.Terminals);
+        (double wall, bool isInField) = (solid.Wall, problem.Inputs.Length > problem.Terminals);
         foreach (Configuration configuration in problem.Configurations)
         {
             bool IsSurface(int face) => solid.Faces[face] is var (_, back, front)

@@ -45,12 +45,12 @@ internal sealed partial class SparseCholesky : BorderedFactor
     }
 
     /// <summary>The first unknowns in an order that keeps the factor sparse, and then the others as they stand.</summary>
-    public static int[] OrderOf(SparseMatrix lower, int count)
+    public static int[] OrderOf(SparseMatrix lower, int count, bool dissects = false)
     {
         int[] order = [.. Enumerable.Range(0, lower.Rows)];
         lock (Ordering)
         {
-            bool isDone = count == 0 || eddy_cholmod_order(count, lower.Starts, lower.Indices, lower.Values, count >= FewestDissected ? 1 : 0, order) != 0;
+            bool isDone = count == 0 || eddy_cholmod_order(count, lower.Starts, lower.Indices, lower.Values, dissects || count >= FewestDissected ? 1 : 0, order) != 0;
             return isDone ? order : throw TooLarge();
         }
     }

@@ -39,7 +39,7 @@ internal static class SparseEntries
 
     /// <summary>The square matrix with these entries. Those in one place add up.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static SparseMatrix ToMatrix(SparseEntry[] entries, int size)
+    public static SparseMatrix ToMatrix(ReadOnlySpan<SparseEntry> entries, int size)
     {
         int[] starts = new int[size + 1];
         foreach (SparseEntry entry in entries)

@@ -65,16 +65,12 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
     public ReadOnlySpan<double> ValuesOf(int row) => new(Values, Starts[row], Starts[row + 1] - Starts[row]);
 
     /// <summary>Adds A X to <paramref name="result"/>, or that for the rows of A from <paramref name="firstRow"/> on.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Matrix AddProduct(Matrix x, Matrix result, int firstRow = 0)
     {
-        for (int row = 0; row < result.Rows && Indices.Length > 0; row++)
-        {
-            if (Starts[firstRow + row] < Starts[firstRow + row + 1])
-            {
-                AddRowTimes(firstRow + row, x, result[row]);
-            }
-        }
+        const int RowsInTurn = 8192;
+        Parallel.Threads.For(
+            Indices.Length == 0 ? 0 : (result.Rows + RowsInTurn - 1) / RowsInTurn,
+            turn => AddProduct(x, result, firstRow, (turn * RowsInTurn)..Math.Min((turn + 1) * RowsInTurn, result.Rows)));
         return result;
     }
 
@@ -222,6 +218,18 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
     {
         int[] used = ColumnsIn(..), places = PlacesOf(used, Columns);
         return (used, new SparseMatrix(used.Length, Starts, Array.ConvertAll(Indices, column => places[column]), Values));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddProduct(Matrix x, Matrix result, int firstRow, Range rows)
+    {
+        for (int row = rows.Start.Value; row < rows.End.Value; row++)
+        {
+            if (Starts[firstRow + row] < Starts[firstRow + row + 1])
+            {
+                AddRowTimes(firstRow + row, x, result[row]);
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

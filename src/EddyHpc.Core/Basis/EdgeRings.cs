@@ -44,6 +44,22 @@ internal sealed class EdgeRings
     /// <summary>The edges, from the ring of most resistance to that of least.</summary>
     public int[] Stiffest { get; }
 
+    /// <summary>The edge between two nodes of a cell with the given faces, and 1 if it runs from the first, or else −1.</summary>
+    public (int Edge, int Sign) Find(int[] faces, int from, int to)
+    {
+        foreach (int face in faces)
+        {
+            foreach (int edge in FaceEdges.IndicesOf(face))
+            {
+                if (Ends[edge] == (Math.Min(from, to), Math.Max(from, to)))
+                {
+                    return (edge, from < to ? 1 : -1);
+                }
+            }
+        }
+        throw new ArgumentException("The faces have no such edge.");
+    }
+
     /// <summary>Whether current can circle an edge: through cells alone, or in and out of one electrode.</summary>
     public bool IsOpen(int edge, ConductionGraph graph)
     {

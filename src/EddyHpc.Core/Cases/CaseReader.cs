@@ -42,6 +42,9 @@ internal sealed class CaseReader
 
     public InputFiles Files => context.Files;
 
+    /// <summary>Whether the run is to save its model.</summary>
+    public bool SavesModel { get; set; }
+
     public MeshPlan Plan => meshes.Plan;
 
     /// <summary>A hash of what the case says of the part's shape. Refinement does not change it. Collective.</summary>
@@ -85,7 +88,7 @@ internal sealed class CaseReader
             CrossSections = [.. crossSections.Select(surfaces.ReadCrossSection)],
             Regions = regions,
             Studies = studies,
-            Solver = solver,
+            Solver = solver with { ServesOtherCases = SavesModel },
             Output = output,
             PlateSkinDepth = meshes.PlateSkinDepth,
             Text = document.ToDocument(),

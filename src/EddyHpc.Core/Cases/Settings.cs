@@ -20,6 +20,9 @@ internal sealed record SolverSettings(Method Method, double Tolerance, bool Uses
     /// </summary>
     public double? Magnification { get; init; }
 
+    /// <summary>Whether the model is saved, and so must hold for all frequencies below the case's own.</summary>
+    public bool ServesOtherCases { get; init; }
+
     public static string NameOf(Method method) => method.ToString().ToLowerInvariant();
 
     /// <param name="root">The case.</param>

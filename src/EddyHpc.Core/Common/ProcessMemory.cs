@@ -27,10 +27,10 @@ internal static class ProcessMemory
     /// <summary>Returns garbage to the system, so that one phase's scratch arrays do not add to the next one's peak.</summary>
     public static void Trim() => GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
-    /// <summary>The same, unless the heap is too small to repay the time.</summary>
+    /// <summary>The same, unless the heap is too small to repay the time, or an earlier phase has set a far higher peak.</summary>
     public static void TrimIfLarge()
     {
-        if (GC.GetTotalMemory(false) > 1e8)
+        if (GC.GetTotalMemory(false) > 1e8 && Resident() > 0.85 * Peak())
         {
             Trim();
         }

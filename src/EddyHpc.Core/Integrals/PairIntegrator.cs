@@ -61,6 +61,9 @@ internal abstract class PairIntegrator
         }
     }
 
+    /// <summary>The integral between two tetrahedra that are close, given a lower bound on their distance.</summary>
+    public abstract double Close(CellGeometry target, CellGeometry source, double distance);
+
     /// <summary>One target against the first <paramref name="count"/> cells of a pack.</summary>
     protected abstract void Integrate(CellGeometry target, CellPack pack, int count, Matrix block, int row, int column);
 }
@@ -79,9 +82,16 @@ internal sealed unsafe class PairIntegrator<T> : PairIntegrator
     private readonly NearRule nearRule;
     private readonly LineBundle<T> bundle = new();
     private readonly PointCloud targetPoints = new(), outerPoints = new();
+    private readonly Matrix single = new(1, 1);
     private (CellGeometry? Cell, PointCloud? Rule) placedTarget, placedOuter;
 
     public PairIntegrator(double tolerance) => nearRule = new NearRule(rules = new CellRules(tolerance));
+
+    public override double Close(CellGeometry target, CellGeometry source, double distance)
+    {
+        Close(target, source, distance, single, 0, 0);
+        return single[0, 0];
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Integrate(CellGeometry target, CellPack pack, int count, Matrix block, int row, int column)
@@ -150,7 +160,7 @@ internal sealed unsafe class PairIntegrator<T> : PairIntegrator
         }
     }
 
-    /// <summary>Gauss rules on both cells. Lanes that are too close get numbers that <see cref="Close"/> then replaces.</summary>
+    /// <summary>Gauss rules on both cells. Lanes that are too close get numbers that the closed form then replaces.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Distant(CellGeometry target, Orders targetOrders, CellPack pack, Orders sourceOrders, int count, Matrix block, int row, int column)
     {

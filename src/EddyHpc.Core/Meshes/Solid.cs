@@ -9,6 +9,7 @@ internal sealed class Solid
 
     private readonly FaceIndex index;
     private readonly int[] meshCells;
+    private double? wall, thinnestWall;
 
     /// <param name="mesh">The whole mesh.</param>
     /// <param name="meshCells">The cells to keep, in ascending order.</param>
@@ -44,6 +45,14 @@ internal sealed class Solid
     /// <summary>Where its parts meet other than in shared faces. The first use searches for that.</summary>
     public Contacts.Findings Contacts => field ??= Meshes.Contacts.In(this);
 
+    /// <summary>Twice the volume over the area: a plate's thickness.</summary>
+    public double Wall => wall ??= 2 * VolumeOverArea(_ => true);
+
+    /// <summary>The same of the part for which it is least.</summary>
+    public double ThinnestWall => thinnestWall ??= Parts() is var parts
+        ? Faces.Where(face => face.IsBoundary).GroupBy(face => parts.Find(face.Back), Cone).Min(cones => 2 * cones.Sum(cone => cone.Volume) / cones.Sum(cone => cone.Area))
+        : 0;
+
     public Vec3[] Corners(int cell) => Points(Cells[cell].Nodes);
 
     public Vec3[] Points(int[] nodes)
@@ -63,9 +72,10 @@ internal sealed class Solid
         foreach (Face face in Faces)
         {
             int outward = (holds(face.Back) ? 1 : 0) - (!face.IsBoundary && holds(face.Front) ? 1 : 0);
-            Vec3[] corners = outward == 0 ? [] : Points(face.Nodes);
-            volume += outward == 0 ? 0 : outward * Polygon.Area(corners).Dot(Vec3.Mean(corners) - Bounds.Center) / 3;
-            area += outward == 0 ? 0 : Polygon.Area(corners).Length;
+            if (outward != 0 && Cone(face) is var cone)
+            {
+                (volume, area) = (volume + outward * cone.Volume, area + cone.Area);
+            }
         }
         return volume / area;
     }
@@ -91,6 +101,14 @@ internal sealed class Solid
     {
         string[] regions = [.. Mesh.Regions.Where(region => region.IsVolume && region.Members.Contains(meshCells[cell])).Select(region => Wording.Quote(region.Label))];
         return $"{Cells[cell].Kind.Name} {Cells[cell].Number} of region {string.Join(" and ", regions)}, at {Vec3.Mean(Corners(cell))} m";
+    }
+
+    /// <summary>The signed volume between a face and the solid's centre, and the face's area.</summary>
+    private (double Volume, double Area) Cone(Face face)
+    {
+        Vec3[] corners = Points(face.Nodes);
+        Vec3 area = Polygon.Area(corners);
+        return (area.Dot(Vec3.Mean(corners) - Bounds.Center) / 3, area.Length);
     }
 
     /// <summary>Checks a cell, mirrors it if it is left-handed, and returns its box.</summary>

@@ -15,13 +15,8 @@ internal sealed class ErrorMonitor
     // A signature, or a total field, that all but cancels is held to this fraction of its parts, where rounding starts to show.
     private const double Cancellation = 1e-6;
 
-    // Just after a jump the current is L⁻¹ M, so errors in L count up to this many times over. Frequencies far above 1/τ₁ approach that.
-    private const double JumpMagnification = 80, MagnifyingOmegaTau = 100;
-
-    // Compression leaves an eighth of its tolerance in the field, so this magnification leaves half of the case's.
-    private const double Forgiven = 4;
-
     private readonly Problem problem;
+    private readonly Sensitivity sensitivity;
     private readonly double[] hz;
     private readonly bool watchesTransient;
     private readonly Range[] probeGroups;
@@ -31,7 +26,7 @@ internal sealed class ErrorMonitor
     /// <param name="parts">The number of shares.</param>
     public ErrorMonitor(Problem problem, int part = 0, int parts = 1)
     {
-        (this.problem, watchesTransient) = (problem, part == parts - 1);
+        (this.problem, sensitivity, watchesTransient) = (problem, new Sensitivity(problem), part == parts - 1);
         IEnumerable<double> tones = problem.Studies.Transient is null ? [] : problem.Inputs.SelectMany(input => input.Waveform.Terms).Select(term => term.Hz);
         hz = [.. problem.Studies.Hz.Concat(tones).Where(value => value > 0).Distinct().Where((_, i) => i % parts == part)];
         probeGroups =
@@ -69,13 +64,6 @@ internal sealed class ErrorMonitor
             Math.Max(Cancellation, Math.Max(Peak(own.Values - whole.Values), own.Floor) / Math.Max(Peak(whole.Values), double.Epsilon));
         return outputs.Skip(1).SelectMany(own => own.Zip(outputs[0]))
             .Where(pair => pair.First.HasSignature && Peak(pair.Second.Values) > 0).Select(pair => Share(pair.First, pair.Second)).Append(1).Min();
-    }
-
-    /// <summary>The tolerance to compress L to at first.</summary>
-    public static double CompressionFor(Problem problem)
-    {
-        double tightening = Math.Max(problem.HasJumps ? JumpMagnification : 1, (problem.Solver.Magnification ?? ExpectedMagnification(problem)) / Forgiven);
-        return Math.Max(problem.Solver.Tolerance / tightening, Math.Min(problem.Solver.Tolerance, TightestCompression));
     }
 
     /// <summary>The same as <see cref="Magnification(Output[][])"/>, for finished models.</summary>
@@ -117,18 +105,7 @@ internal sealed class ErrorMonitor
         ];
     }
 
-    /// <summary>From a guess at τ₁: a ring or a sheet of mean thickness t and width w has about μ0 σ t w / 10.</summary>
-    private static double ExpectedMagnification(Problem problem)
-    {
-        Meshes.Solid solid = problem.Solid;
-        double resistivity = problem.Configurations[0].Resistivity.Where(value => value > 0).DefaultIfEmpty(1).Min();
-        double width = new[] { solid.Bounds.Size.X, solid.Bounds.Size.Y, solid.Bounds.Size.Z }.Order().ElementAt(1);
-        double tau = Physics.Mu0 * 2 * solid.VolumeOverArea(_ => true) * width / (10 * resistivity);
-        return Math.Min(Math.Tau * problem.Studies.HighestHz(problem.Inputs) * tau / MagnifyingOmegaTau, JumpMagnification);
-    }
-
-    private static double Magnified(double omega, ModalCore model) =>
-        Math.Min(omega / model.Rates.FirstOrDefault(double.MaxValue) / MagnifyingOmegaTau, JumpMagnification);
+    private double Magnified(double omega, ModalCore model) => sensitivity.At(omega / model.Rates.FirstOrDefault(double.MaxValue));
 
     private static double Ratio(double change, double scale) => change == 0 ? 0 : double.IsNaN(change / scale) ? double.PositiveInfinity : change / scale;
 
@@ -166,7 +143,7 @@ internal sealed class ErrorMonitor
             .. transient.Times is null
                 ? [new Output(voltages.Slice(rows, ..problem.Terminals))]
                 : Enumerable.Range(0, problem.Terminals).Select(terminal => new Output(voltages.Slice(rows, terminal..(terminal + 1)))),
-            new(loss.Slice(rows, ..), Magnification: problem.HasJumps ? JumpMagnification : 1),
+            new(loss.Slice(rows, ..), Magnification: problem.HasJumps ? sensitivity.AtJump : 1),
             .. problem.Regions.Length > 1 ? [new Output(samples.States.Slice(rows, ..) * model.Projection)] : Array.Empty<Output>(),
         ];
         Output[] whole = Of(..);

@@ -33,10 +33,17 @@ internal sealed class ProbeOperator : IDisposable
     }
 
     /// <summary>A row of readings for each column of fluxes through this rank's faces.</summary>
-    public Matrix Read(Matrix fluxes) => Read(
-        fluxes.Columns,
-        (faces, unit, readings) => Blas.Multiply(fluxes.Slice(faces, ..), true, unit, false, readings, beta: 1),
-        row => (row * fluxes).Transposed());
+    public Matrix Read(Matrix fluxes)
+    {
+        (var kernels, Scratch rows, Scratch products) = (BlockKernels.Create(), new(), new());
+        void AddFaces(Range faces, Matrix unit, Matrix readings)
+        {
+            Matrix product = products.Take(readings.Rows, readings.Columns);
+            kernels.SetProduct(rows.Take(fluxes.Columns, unit.Rows).SetTransposed(fluxes.Slice(faces, ..)), unit, product);
+            readings.Add(product);
+        }
+        return Read(fluxes.Columns, AddFaces, row => (row * fluxes).Transposed());
+    }
 
     /// <summary>A row of readings for each row of fluxes through all faces.</summary>
     public Matrix Read(SparseMatrix currents)

@@ -35,6 +35,7 @@ internal sealed class CaseRun
         (this.options, this.log) = (options, log);
         using RunLog.Phase phase = log.Begin("prepare");
         reader = eddyCase.Open(log, options.Model is not null);
+        reader.SavesModel = options.SaveModel is not null;
         using ModelReuse? saved = options.Model is null ? null : new ModelReuse(options.Model, log);
         reused = saved?.Header;
         problem = reader.Bind(saved?.MeshFor(reader) ?? (Refines ? reader.ReadOutline() : reader.ReadMesh()));

@@ -37,7 +37,7 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
     private const string Integrals = "integrals-";
 
     // The integrals are kept only if writing them, at this rate, adds little to computing them.
-    private const double BytesInSecond = 5e8, AffordableShare = 0.1, AffordableSeconds = 0.5;
+    private const double BytesInSecond = 5e8, AffordableShare = 0.1, AffordableSeconds = 0.1;
     private const int BytesInMessage = 1 << 22;
 
     private static readonly string[] DrawingOrder = ["frequency", "time", "mode"];

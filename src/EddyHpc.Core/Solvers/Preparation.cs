@@ -3,6 +3,7 @@ using EddyHpc.Cases;
 using EddyHpc.Operators;
 using EddyHpc.Operators.Compressed;
 using EddyHpc.Parallel;
+using EddyHpc.Solvers.Krylov;
 
 namespace EddyHpc.Solvers;
 
@@ -17,7 +18,11 @@ internal sealed class Preparation
         Threads.For(Bases.Length, c => Bases[c] = new LoopBasis(Rings, new ConductionGraph(problem.Solid, problem.Configurations[c], problem.Electrodes), problem.Ports));
         Union = new LoopUnion(Bases);
         Partition = new BlockPartition(Space);
-        Workload = new Workload(problem, Space, Union, Partition);
+        Workload = new Workload(problem, Space, Union, Partition) { Band = Band.For(problem, holes: Bases.Max(basis => basis.Count - basis.RingEdges.Length)) };
+        if (Workload.Band is not null && Workload.BytesInRank(Method.Krylov, World.Size) > MemoryBudget.OfRank)
+        {
+            Workload.Band = null;
+        }
     }
 
     public CurrentSpace Space { get; }

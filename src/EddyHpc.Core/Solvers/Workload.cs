@@ -29,12 +29,15 @@ internal sealed class Workload
         this.problem = problem;
         (unknowns, allLoops) = (union.Loops.Max(own => own.Length), union.Currents.Rows);
         (faces, densities, cells) = (space.FaceCount, space.DensityCount, space.Cells.Length);
-        compressed = new CompressedSizes(space, partition, ErrorMonitor.CompressionFor(problem));
+        compressed = new CompressedSizes(space, partition, new Sensitivity(problem).Compression);
         factorEntries = FactorEntries(space);
     }
 
     /// <summary>Whether the run goes on to solve a second mesh, to estimate the error of this one.</summary>
     public bool IncludesEstimate { get; set; }
+
+    /// <summary>The frequencies for which the Krylov method takes stand-ins, if it does.</summary>
+    public Band? Band { get; set; }
 
     private double Configurations => problem.Configurations.Length;
     private double Columns => problem.Inputs.Length + problem.ScanColumns;
@@ -46,6 +49,10 @@ internal sealed class Workload
     {
         get
         {
+            if (Band is not null)
+            {
+                return 8 * Band.Digits;
+            }
             double leastResistivity = problem.Configurations[0].Resistivity.Where(value => value > 0).DefaultIfEmpty(1).Min();
             double[] sides = [.. new[] { problem.Solid.Bounds.Size.X, problem.Solid.Bounds.Size.Y, problem.Solid.Bounds.Size.Z }.Order()];
             double tau = Physics.Mu0 * sides[0] * sides[1] / (50 * leastResistivity);
@@ -147,7 +154,11 @@ internal sealed class Workload
         double probes = Math.Min(ProbeOperator.KeptBytes, number * faces * problem.SensorValues / ranks);
         // With those that it borrows, a rank holds somewhat more than its share of the rows of charges.
         double charges = 6 * number * (densities + compressed.SkeletonPoints) * Math.Pow(ranks, -0.75) * Math.Min(block, CompressedProduct.MostVectors);
-        double factor = FactorPlan.Divides((int)unknowns, ranks) ? 12 * factorEntries / ranks + 200 * unknowns : 9 * factorEntries + 400 * unknowns;
+        double Factor(double weight) =>
+            weight * (FactorPlan.Divides((int)(weight * unknowns), ranks) ? 12 * factorEntries / ranks + 200 * unknowns : 9 * factorEntries + 400 * unknowns);
+        double standIns = Configurations * (Band?.Shifts.Length ?? 0);
+        standIns = FactorPlan.Divides((int)(FactorPlan.StandInWeight * unknowns), ranks) ? standIns : Math.Ceiling(standIns / ranks);
+        double factor = (Band?.UsesResistance == false ? 0 : Factor(1)) + standIns * Factor(FactorPlan.StandInWeight);
         double vectors = 8 * (Configurations * unknowns * (KrylovVectors + 16) + 6 * faces * block) / ranks + 32 * unknowns * block;
         return BytesOfMesh + (1100 * cells + 600 * densities) / ranks + compressed.BytesInRank(ranks) + probes + charges + factor + vectors
             + 40 * Configurations * KrylovVectors * KrylovVectors;

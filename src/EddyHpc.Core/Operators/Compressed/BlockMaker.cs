@@ -63,13 +63,14 @@ internal sealed unsafe class BlockMaker<TPack, T, TFloats>(BlockSources sources)
     private const double WholeMargin = 0.35;
 
     private readonly CurrentSpace space = sources.Space;
-    private readonly PairIntegrator pairs = PairIntegrator.Create(Math.Clamp(RuleMargin * sources.Tolerance, PairIntegrator.Tolerance, 1e-3));
+    private readonly PairIntegrator pairs = PairIntegrator.Create(RuleTolerance(sources));
     private readonly PointIntegrator points = PointIntegrator.Create(sources.Tolerance / 10);
     private readonly ExtrudedIntegrator<TFloats>? extruded =
         sources.Tables is { } tables ? new(tables, Math.Clamp(SectionMargin * sources.Tolerance, 2e-7, 5e-5)) : null;
 
     private readonly BlockCompressor<TPack, T> compressor = new(sources.IsSingle);
     private readonly Scratch scratch = new();
+    private TetrahedronIntegrator<TFloats>? tetrahedra;
 
     public override ReadOnlySpan<byte> Make(Block block, out BlockShape shape)
     {
@@ -90,7 +91,13 @@ internal sealed unsafe class BlockMaker<TPack, T, TFloats>(BlockSources sources)
         return compressor.Compress(margin * sources.StoredTolerance / Span(rows.Bounds, columns.Bounds), WholeMargin * sources.StoredTolerance, out shape);
     }
 
-    public override void Dispose() => compressor.Dispose();
+    public override void Dispose()
+    {
+        compressor.Dispose();
+        tetrahedra?.Dispose();
+    }
+
+    private static double RuleTolerance(BlockSources sources) => Math.Clamp(RuleMargin * sources.Tolerance, PairIntegrator.Tolerance, 1e-3);
 
     /// <summary>The root mean square distance between the points of two boxes.</summary>
     private static double Span(Box a, Box b) => Math.Sqrt((a.Center - b.Center).LengthSquared + (a.Size.LengthSquared + b.Size.LengthSquared) / 12);
@@ -107,7 +114,15 @@ internal sealed unsafe class BlockMaker<TPack, T, TFloats>(BlockSources sources)
             }
             return;
         }
-        pairs.HalfBlock(space.CellsOf(rows), sources.Packs.GetOrAdd(columns, leaf => CellPack.Of(space.CellsOf(leaf))), integrals);
+        bool AreTetrahedra(BoxTree.Node leaf) => space.DensityCountOf(leaf) == leaf.End - leaf.Start;
+        if (sources.IsSingle && space.Cells.Length >= BlockSources.LargeMesh && AreTetrahedra(rows) && AreTetrahedra(columns))
+        {
+            (tetrahedra ??= new(RuleTolerance(sources), pairs)).HalfBlock(space.CellsOf(rows), space.CellsOf(columns), integrals);
+        }
+        else
+        {
+            pairs.HalfBlock(space.CellsOf(rows), sources.Packs.GetOrAdd(columns, leaf => CellPack.Of(space.CellsOf(leaf))), integrals);
+        }
         compressor.Start(integrals);
     }
 

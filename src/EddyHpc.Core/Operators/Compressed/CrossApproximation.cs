@@ -17,7 +17,7 @@ internal abstract class CrossApproximation(double tolerance) : IDisposable
     protected double Tolerance { get; } = tolerance;
 
     /// <summary>Single precision leaves a residual of about 1e-6.</summary>
-    public static CrossApproximation Create(double tolerance) => (tolerance >= 2e-5, Lanes.HasWidePacks) switch
+    public static CrossApproximation Create(double tolerance) => (tolerance >= 1e-5, Lanes.HasWidePacks) switch
     {
         (true, true) => new CrossApproximation<WidePack<float>, float>(tolerance),
         (true, false) => new CrossApproximation<NarrowPack<float>, float>(tolerance),

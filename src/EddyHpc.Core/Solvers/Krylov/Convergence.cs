@@ -4,8 +4,8 @@ using EddyHpc.Parallel;
 
 namespace EddyHpc.Solvers.Krylov;
 
-/// <summary>Compares the growing models with ones that lie at least two sweeps, and a fifth of the way, back. The ranks divide the outputs.</summary>
-internal sealed class Convergence(Problem problem)
+/// <summary>Compares the growing models with ones that lie some sweeps back. The ranks divide the outputs.</summary>
+internal sealed class Convergence(Problem problem, Func<int, int> lag)
 {
     private readonly ErrorMonitor monitor = new(problem, World.Rank, World.Size);
     private readonly List<(int Sweep, ModalCore[] Models, ErrorMonitor.Output[][] Outputs)> checks = [];
@@ -22,9 +22,9 @@ internal sealed class Convergence(Problem problem)
     /// <param name="isWhole">Whether they have every mode that the sources drive.</param>
     public double Check(int sweep, ModalCore[] models, bool isWhole)
     {
-        nextCheck = sweep + Math.Max(2, sweep / 8);
+        nextCheck = sweep + Math.Max(2, 5 * lag(sweep) / 8);
         checks.Add((sweep, models, Array.ConvertAll(models, monitor.Outputs)));
-        int earlier = checks.FindLastIndex(check => check.Sweep <= sweep - Math.Max(2, sweep / 5));
+        int earlier = checks.FindLastIndex(check => check.Sweep <= sweep - lag(sweep));
         checks.RemoveRange(0, Math.Max(earlier, 0));
         Coarser = isWhole ? models : earlier < 0 ? Array.ConvertAll(models, model => model.Emptied()) : checks[0].Models;
         double error = isWhole ? 0 : earlier < 0 ? 1 : World.Max(ErrorMonitor.Error(checks[^1].Outputs, checks[0].Outputs));

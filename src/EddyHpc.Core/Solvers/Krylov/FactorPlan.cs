@@ -16,6 +16,9 @@ namespace EddyHpc.Solvers.Krylov;
 /// <param name="IsDivided">Whether MUMPS divides it among all ranks. Otherwise CHOLMOD has it on the host.</param>
 internal sealed record FactorPlan(int[] Configurations, int[] Unknowns, int Count, int Border, int[][] BorderUnknowns, int Host, bool IsDivided)
 {
+    /// <summary>The factor of a stand-in for R + sL is about this many times as large as that of R.</summary>
+    public const int StandInWeight = 3;
+
     // About what a sparse factor holds for each unknown.
     private const double EntriesInRow = 200;
 
@@ -51,8 +54,14 @@ internal sealed record FactorPlan(int[] Configurations, int[] Unknowns, int Coun
             int[] all = [.. Enumerable.Range(0, configurations.Length)];
             return [new(all, SparseMatrix.PlacesOf([.. inside, .. border], users.Length), inside.Length + border.Length, border.Length, members, 0, isDivided)];
         }
-        return [.. union.Loops.Select((own, c) =>
-            new FactorPlan([c], SparseMatrix.PlacesOf(own, users.Length), own.Length, 0, [[]], isDivided ? 0 : World.Size - 1 - c % World.Size, isDivided))];
+        return [.. configurations.Select((_, c) => Alone(union, c, turn: c))];
+    }
+
+    /// <summary>A factor of one configuration's loops. Such factors take the ranks in turn, from the last.</summary>
+    public static FactorPlan Alone(LoopUnion union, int configuration, int turn, int weight = 1)
+    {
+        (int[] own, bool isDivided) = (union.Loops[configuration], Divides(weight * union.Loops[0].Length, World.Size));
+        return new FactorPlan([configuration], SparseMatrix.PlacesOf(own, union.Currents.Rows), own.Length, 0, [[]], isDivided ? 0 : World.Size - 1 - turn % World.Size, isDivided);
     }
 
     public static bool Divides(int unknowns, int ranks) => Environment.GetEnvironmentVariable("EDDYHPC_SPARSE") switch

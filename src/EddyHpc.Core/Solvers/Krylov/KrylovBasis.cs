@@ -21,10 +21,15 @@ internal sealed class KrylovBasis(int length, int dimension, Func<DistributedRow
 
     public int DoneCount => done.Count;
 
-    /// <summary>They live in the storage of the first currents given, since there are never more of them.</summary>
+    /// <summary>They live in the storage of the currents that came while none waited, since there are never more of them.</summary>
     public DistributedRows Waiting => (storage ?? new(new Matrix(0, length)))[..waitingCount];
 
-    public DistributedRows[] Done => [.. done.From(0).Select(part => new DistributedRows(part.Page))];
+    public DistributedRows[] Done => DoneFrom(0);
+
+    public DistributedRows[] DoneFrom(int first) => [.. done.From(first).Select(part => new DistributedRows(part.Page))];
+
+    /// <summary>R times currents, which lasts until the next such product.</summary>
+    public DistributedRows Drop(DistributedRows currents) => drop(currents);
 
     /// <summary>Counts the last waiting currents as multiplied.</summary>
     public void Promote(int count)
@@ -41,7 +46,7 @@ internal sealed class KrylovBasis(int length, int dimension, Func<DistributedRow
     /// <param name="currents">R⁻¹F, which is overwritten.</param>
     public Matrix Extend(DistributedRows forces, DistributedRows currents)
     {
-        storage ??= currents;
+        storage = waitingCount == 0 ? currents : storage;
         (Matrix known, Matrix gram) = Project(currents, forces);
         currents.Local.ScaleRows(i => gram[i, i] > 0 ? 1 / Math.Sqrt(gram[i, i]) : 0);
         for (DistributedRows rest = currents; rest.Count > 0 && DoneCount + Waiting.Count < dimension;)

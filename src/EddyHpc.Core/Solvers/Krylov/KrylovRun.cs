@@ -18,14 +18,14 @@ internal sealed class KrylovRun(Discretization shared, Preparation prepared, IMo
 
     /// <summary>Single precision is for meshes on which it saves time. With close signatures it may have to be given up, so those must be larger.</summary>
     public static bool Rounds(Problem problem, int densities) =>
-        CompressedInductance.FitsSingle(ErrorMonitor.CompressionFor(problem))
+        CompressedInductance.FitsSingle(new Sensitivity(problem).Compression)
         && densities > (problem.Configurations.Length == 1 || problem.Solver.Tolerance >= 5e-4 ? 4_000 : 40_000);
 
     /// <summary>A shield magnifies the error of compression. If that shows only in the result, the work is done again.</summary>
     public ModalModel[] Models()
     {
         using LoopOperators operators = Operators();
-        double compression = ErrorMonitor.CompressionFor(problem);
+        double compression = new Sensitivity(problem).Compression;
         Attempt attempt = Solve(operators, compression);
         if (attempt.CompressionError > Tolerance && problem.Solver.Magnification != 0 && compression > ErrorMonitor.TightestCompression)
         {
@@ -45,7 +45,7 @@ internal sealed class KrylovRun(Discretization shared, Preparation prepared, IMo
     private LoopOperators Operators()
     {
         using RunLog.Phase phase = log.Begin("couple");
-        return new LoopOperators(shared, prepared.Union, Rounds(problem, shared.Space.DensityCount));
+        return new LoopOperators(shared, prepared, Rounds(problem, shared.Space.DensityCount));
     }
 
     private CompressedInductance Compressed(double compression, Task errand)

@@ -31,34 +31,33 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
     {
         // 1. Each port's current spreads as at DC. The flux of that lift drives the loops, as a source's does.
         DistributedRows[] lifts = Lifts(), liftFlux = inductance.Times(lifts);
-        Matrix[] liftReadings = operators.Read(lifts);
+        Matrix[] liftReadings = operators.Read(ForEach(c => new[] { lifts[c] }));
         DirectTerms[] direct = ForEach(c => operators.Shared.DirectTerms(
             lifts[c].Dots(operators.Drop(c, lifts[c])), lifts[c].Dots(liftFlux[c]), lifts[c].Dots(operators.Sources[..problem.Inputs.Length]), liftReadings[c]));
         DistributedRows[] forces = ForEach(c => problem.Ports.Length == 0 ? operators.Sources
             : DistributedRows.Joined(liftFlux[c].Add(operators.Sources[..problem.Ports.Length]), operators.Sources[problem.Ports.Length..]));
 
         // 2. The space grows from the currents that those forces drive, until no output changes any more.
-        double highestOmega = problem.HasJumps ? double.PositiveInfinity : Math.Tau * problem.Studies.HighestHz(problem.Inputs);
-        BlockLanczos[] spaces = Start(forces, new BlockChoice(highestOmega, problem.Solver.Tolerance));
+        IGrowth growth = GrowthFrom(forces);
+        KrylovSpace[] spaces = growth.Spaces;
         Matrix[] readings = ForEach(_ => new Matrix(0, problem.Probes));
-        var convergence = new Convergence(problem);
+        var convergence = new Convergence(problem, growth.Lag);
         for (int sweep = 1; ; sweep++)
         {
-            DistributedRows[] block = ForEach(c => spaces[c].Next());
-            readings = [.. readings.Zip(operators.Read(block), (earlier, own) => Matrix.Stacked(earlier, own))];
-            Sweep(spaces, block);
-            bool isWhole = spaces.All(space => space.Basis.Waiting.Count == 0), isFull = readings.Any(rows => rows.Rows >= problem.Solver.MaxModes);
+            Sweep(growth, ForEach(c => spaces[c].Next()));
+            bool isWhole = spaces.All(space => space.Basis.Waiting.Count == 0), isFull = spaces.Any(space => space.Basis.DoneCount >= problem.Solver.MaxModes);
             if (!convergence.IsDue(sweep) && !isWhole && !isFull)
             {
                 continue;
             }
+            readings = [.. readings.Zip(operators.Read(ForEach(c => spaces[c].Basis.DoneFrom(readings[c].Rows))), (earlier, own) => Matrix.Stacked(earlier, own))];
             ModalCore[] models = ForEach(c => Model(spaces[c], readings[c], direct[c]));
             double error = convergence.Check(sweep, models, isWhole), goal = Safety * problem.Solver.Tolerance;
             if (convergence.FaintestSignature() < faintest)
             {
                 return null;
             }
-            if (error <= goal || isFull)
+            if ((error <= goal && (growth.MayStop || isWhole)) || isFull)
             {
                 return new KrylovModels(models, convergence.Coarser, ForEach(DistributedRows[] (c) => [.. spaces[c].Basis.Done, lifts[c]]), error, convergence.Magnification());
             }
@@ -70,11 +69,12 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
     public SlowModes[] SlowestModes()
     {
         int count = problem.Studies.ModeCount;
-        BlockLanczos[] spaces = Start(ForEach(c => operators.Loops.Vectors(Math.Min(count + SpareModes, operators.CountOf(c)), Noise)), choice: null);
+        var growth = new LanczosGrowth(operators, ForEach(c => operators.Loops.Vectors(Math.Min(count + SpareModes, operators.CountOf(c)), Noise)), choice: null, log);
+        KrylovSpace[] spaces = growth.Spaces;
         double[][] last = [];
         for (int sweep = 1; ; sweep++)
         {
-            Sweep(spaces, ForEach(c => spaces[c].Next()));
+            Sweep(growth, ForEach(c => spaces[c].Next()));
             double[][] now = ForEach(c => spaces[c].Modes.TimeConstants.Take(count).ToArray());
             double change = now.Zip(last, (a, b) => a.Zip(b, (tau, before) => 1 - before / tau).DefaultIfEmpty().Max()).DefaultIfEmpty(1).Max();
             bool isDone = spaces.All(space => space.Basis.Waiting.Count == 0) || (sweep >= FewestSweepsForModes && change <= problem.Solver.Tolerance / 20);
@@ -114,29 +114,22 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
         return lifts;
     }
 
-    private BlockLanczos[] Start(DistributedRows[] forces, BlockChoice? choice)
+    private IGrowth GrowthFrom(DistributedRows[] forces)
     {
-        DistributedRows[] currents = operators.Currents(forces);
-        KrylovBasis Basis(int c) => new(operators.Loops.OwnCount, operators.CountOf(c), own => operators.Drop(c, own));
-        return ForEach(c => new BlockLanczos(Basis(c), forces[c], currents[c], choice));
+        double highestOmega = problem.HasJumps ? double.PositiveInfinity : Math.Tau * problem.Studies.HighestHz(problem.Inputs);
+        return operators.Band is { } band
+            ? new StandInGrowth(operators, forces, band, log)
+            : new LanczosGrowth(operators, forces, new BlockChoice(highestOmega, problem.Solver.Tolerance), log);
     }
 
     /// <summary>Takes one step in every space.</summary>
-    private void Sweep(BlockLanczos[] spaces, DistributedRows[] block)
+    private void Sweep(IGrowth growth, DistributedRows[] block)
     {
-        DistributedRows[] flux = inductance.Times(block), currents;
-        using (log.Begin("factor_solves"))
-        {
-            currents = operators.Currents(flux);
-        }
-        for (int c = 0; c < spaces.Length; c++)
-        {
-            spaces[c].Absorb(flux[c], currents[c]);
-        }
+        growth.Absorb(inductance.Times(block));
         ProcessMemory.Recycle();
     }
 
-    private ModalCore Model(BlockLanczos space, Matrix readings, DirectTerms direct)
+    private ModalCore Model(KrylovSpace space, Matrix readings, DirectTerms direct)
     {
         (double[] timeConstants, Matrix shapes) = space.Modes;
         Matrix linkage = shapes * space.Linkage, ofInputs = linkage.Slice(.., ..problem.Inputs.Length);
@@ -144,7 +137,7 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
         return new ModalCore(Array.ConvertAll(timeConstants, tau => 1 / tau), system, shapes);
     }
 
-    private SlowModes Drawn(BlockLanczos space, double[] timeConstants)
+    private SlowModes Drawn(KrylovSpace space, double[] timeConstants)
     {
         int[] drawn = [.. problem.Output.FieldModes.Where(mode => mode < timeConstants.Length)];
         Matrix fluxes = operators.Fluxes([space.Basis.Combine(space.Modes.Shapes.SelectRows(drawn))]);

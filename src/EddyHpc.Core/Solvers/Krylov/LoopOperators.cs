@@ -19,28 +19,41 @@ internal sealed class LoopOperators : IDisposable
 
     private readonly LoopUnion union;
     private readonly LoopResistance resistance;
-    private readonly ResistanceFactor[] factors;
+    private readonly OrderedDictionary<double, ResistanceFactor[]> factors = [];
     private readonly ProbeOperator probes;
     private readonly Scratch fluxes = new();
     private bool isFactored;
 
     /// <summary>Starts to factor R on another thread.</summary>
     /// <param name="shared">The sources' couplings.</param>
-    /// <param name="union">The loops.</param>
+    /// <param name="prepared">The loops, and the band that gets stand-ins.</param>
     /// <param name="roundsProbes">Whether the probes may be held in single precision.</param>
-    public LoopOperators(Discretization shared, LoopUnion union, bool roundsProbes)
+    public LoopOperators(Discretization shared, Preparation prepared, bool roundsProbes)
     {
         Problem problem = shared.Problem;
-        (Shared, this.union, Loops) = (shared, union, new LoopShare(shared.Share, union));
+        (Shared, union, Band, Loops) = (shared, prepared.Union, prepared.Workload.Band, new LoopShare(shared.Share, prepared.Union));
         resistance = new LoopResistance(shared.Share, Loops, problem.Configurations);
-        factors = [.. FactorPlan.For(problem.Solid, problem.Configurations, union, resistance.Varies).Select(plan => new ResistanceFactor(Loops, resistance, plan))];
-        Factoring = OnThread(() => Array.ForEach(factors, factor => factor.Prepare()));
+        if (Band?.UsesResistance != false)
+        {
+            factors[0] = [.. FactorPlan.For(problem.Solid, problem.Configurations, union, resistance.Varies).Select(plan => new ResistanceFactor(Loops, resistance, plan))];
+        }
+        var sparse = new Lazy<SparseInductance>(() => new SparseInductance(problem.Solid, prepared.Rings));
+        foreach ((int index, double shift) in (Band?.Shifts ?? []).Index())
+        {
+            factors[shift] = [.. prepared.Bases.Select((basis, c) => new ResistanceFactor(
+                Loops,
+                resistance,
+                FactorPlan.Alone(union, c, turn: index * prepared.Bases.Length + c, FactorPlan.StandInWeight),
+                entries => sparse.Value.With(entries, basis, shift)))];
+        }
+        Factoring = OnThread(() => Array.ForEach(AllFactors, factor => factor.Prepare()));
         probes = new ProbeOperator(shared.Share, problem, roundsProbes);
         Sources = Loops.FromFaces(shared.Linkage);
     }
 
     public Discretization Shared { get; }
     public LoopShare Loops { get; }
+    public Band? Band { get; }
 
     /// <summary>This rank's part in factoring R.</summary>
     public Task Factoring { get; }
@@ -48,7 +61,11 @@ internal sealed class LoopOperators : IDisposable
     /// <summary>The flux through each loop of each input, and then of each scanned coil in each position.</summary>
     public DistributedRows Sources { get; }
 
+    private ResistanceFactor[] AllFactors => [.. factors.Values.SelectMany(own => own)];
+
     public int CountOf(int configuration) => union.Loops[configuration].Length;
+
+    public KrylovBasis NewBasis(int configuration) => new(Loops.OwnCount, CountOf(configuration), own => Drop(configuration, own));
 
     /// <summary>Must come before the first solve.</summary>
     public void FinishFactoring()
@@ -56,7 +73,7 @@ internal sealed class LoopOperators : IDisposable
         if (!isFactored)
         {
             World.Together(Factoring.GetAwaiter().GetResult);
-            Array.ForEach(factors, factor => factor.Finish());
+            Array.ForEach(AllFactors, factor => factor.Finish());
             isFactored = true;
         }
     }
@@ -67,8 +84,8 @@ internal sealed class LoopOperators : IDisposable
     /// <summary>R times currents, which lasts until the next such product.</summary>
     public DistributedRows Drop(int configuration, DistributedRows currents) => resistance.Times(configuration, currents);
 
-    /// <summary>R⁻¹ times forces.</summary>
-    public DistributedRows[] Currents(DistributedRows[] forces)
+    /// <summary>R⁻¹ times forces; or with one of the band's shifts s, the stand-in for (R + sL)⁻¹.</summary>
+    public DistributedRows[] Currents(DistributedRows[] forces, double shift = 0)
     {
         DistributedRows[] currents = Array.ConvertAll(forces, own => own.Like());
         int batches = (forces.Sum(own => own.Count) + VectorsInSolve - 1) / VectorsInSolve;
@@ -77,18 +94,20 @@ internal sealed class LoopOperators : IDisposable
             DistributedRows[] Parts(DistributedRows[] all, ResistanceFactor factor) =>
                 Array.ConvertAll(factor.Configurations, c => all[c][World.Share(all[c].Count, batch, batches)]);
             // All are sent first, so that factors on different hosts work at once.
-            Array.ForEach(factors, factor => factor.Gather(Parts(forces, factor)));
-            Array.ForEach(factors, factor => factor.Solve());
-            Array.ForEach(factors, factor => factor.Scatter(Parts(currents, factor)));
+            Array.ForEach(factors[shift], factor => factor.Gather(Parts(forces, factor)));
+            Array.ForEach(factors[shift], factor => factor.Solve());
+            Array.ForEach(factors[shift], factor => factor.Scatter(Parts(currents, factor)));
         }
         return currents;
     }
 
-    /// <summary>A row of the probes' readings for each current.</summary>
-    public Matrix[] Read(DistributedRows[] currents)
+    /// <summary>A row of the probes' readings for each current. Each configuration's currents may come in parts.</summary>
+    public Matrix[] Read(DistributedRows[][] currents)
     {
-        int[] counts = Array.ConvertAll(currents, own => own.Count);
-        Matrix all = Shared.Problem.Probes == 0 ? new Matrix(counts.Sum(), 0) : probes.Read(Loops.ToFaces(currents, fluxes.Take(Shared.Share.Faces.Length, counts.Sum())));
+        int[] counts = Array.ConvertAll(currents, parts => parts.Sum(part => part.Count));
+        Matrix all = Shared.Problem.Probes == 0
+            ? new Matrix(counts.Sum(), 0)
+            : probes.Read(Loops.ToFaces([.. currents.SelectMany(parts => parts)], fluxes.Take(Shared.Share.Faces.Length, counts.Sum())));
         return all.SplitRows(counts);
     }
 
@@ -99,7 +118,7 @@ internal sealed class LoopOperators : IDisposable
     public void Dispose()
     {
         Task.WaitAny(Factoring);
-        Array.ForEach(factors, factor => factor.Dispose());
+        Array.ForEach(AllFactors, factor => factor.Dispose());
         probes.Dispose();
     }
 

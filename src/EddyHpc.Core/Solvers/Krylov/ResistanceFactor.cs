@@ -13,20 +13,26 @@ internal sealed class ResistanceFactor : IDisposable
 {
     private readonly LoopShare loops;
     private readonly FactorPlan plan;
+    private readonly Func<SparseEntry[], (SparseMatrix, int[])>? standIn;
     private readonly int[] ownCounts;
     private readonly Scratch mine = new(), gathered = new(), sides = new();
     private readonly SparseEntry[][] ownEntries;
     private SparseEntry[]? entries;
     private SparseMatrix? ordered;
     private int[] unknownOfLoop = [], counts = [];
+    private int size;
     private double[] shifts = [];
     private Matrix[] borderFactors = [];
     private BorderedFactor? factor;
 
     /// <summary>Sends R to the host.</summary>
-    public ResistanceFactor(LoopShare loops, LoopResistance resistance, FactorPlan plan)
+    /// <param name="loops">The loops.</param>
+    /// <param name="resistance">R.</param>
+    /// <param name="plan">What the factor holds.</param>
+    /// <param name="standIn">On the host, turns an R without a border into a larger matrix in a good order, and gives each loop's place in it.</param>
+    public ResistanceFactor(LoopShare loops, LoopResistance resistance, FactorPlan plan, Func<SparseEntry[], (SparseMatrix, int[])>? standIn = null)
     {
-        (this.loops, this.plan) = (loops, plan);
+        (this.loops, this.plan, this.standIn) = (loops, plan, standIn);
         ownCounts = [.. Enumerable.Range(0, World.Size).Select(rank => loops.Starts[rank + 1] - loops.Starts[rank])];
         int[] numbers = Array.ConvertAll(loops.Seen, loop => plan.Unknowns[loop]);
         SparseEntry[] Own(int configuration) => resistance.Own[configuration].LowerEntries(numbers);
@@ -47,10 +53,9 @@ internal sealed class ResistanceFactor : IDisposable
         {
             return;
         }
-        SparseMatrix lower = Shifted();
-        int[] order = SparseCholesky.OrderOf(lower, plan.Count - plan.Border), places = SparseMatrix.PlacesOf(order, order.Length);
+        (ordered, int[] places) = standIn is null ? Ordered() : standIn(entries!);
+        (size, entries) = (ordered.Rows, null);
         unknownOfLoop = Array.ConvertAll(loops.Order, loop => plan.Unknowns[loop] is >= 0 and int unknown ? places[unknown] : -1);
-        ordered = lower.LowerTriangleIn(order);
         if (!plan.IsDivided)
         {
             Factor((matrix, schur) => new SparseCholesky(matrix, schur));
@@ -80,7 +85,11 @@ internal sealed class ResistanceFactor : IDisposable
     /// <summary>The second step, which with CHOLMOD only the host works on.</summary>
     public void Solve()
     {
-        Matrix rows = sides.Take(counts.Sum(), IsHost ? plan.Count : 0);
+        Matrix rows = sides.Take(counts.Sum(), size);
+        if (size > plan.Count)
+        {
+            rows.Clear();
+        }
         Reorder(Gathered(), rows, isForward: true);
         factor?.Solve(rows, SolveOnBorder);
         Reorder(Gathered(), rows, isForward: false);
@@ -126,6 +135,13 @@ internal sealed class ResistanceFactor : IDisposable
         SparseEntry[] all = plan.Border == 0 ? entries : [.. entries, .. shifts.Select((shift, i) => new SparseEntry(first + i, first + i, shift))];
         entries = null;
         return SparseEntries.ToMatrix(all, plan.Count);
+    }
+
+    private (SparseMatrix Lower, int[] Places) Ordered()
+    {
+        SparseMatrix lower = Shifted();
+        int[] order = SparseCholesky.OrderOf(lower, plan.Count - plan.Border);
+        return (lower.LowerTriangleIn(order), SparseMatrix.PlacesOf(order, order.Length));
     }
 
     private void Factor(Func<SparseMatrix, Matrix, BorderedFactor> library)
