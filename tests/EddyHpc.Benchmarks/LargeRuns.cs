@@ -57,19 +57,30 @@ internal static class LargeRuns
     {
         Heading("From 10,000 to 100,000 unknowns, on 2 ranks");
         Growth("tube", bench.Run("tube", 2, "mesh.tube.refinement=1.45"), bench.Run("tube", 2, "mesh.tube.refinement=2.95"));
-        string folder = Directory.CreateDirectory(Path.Combine(bench.Folder, "block")).FullName;
-        File.WriteAllText(Path.Combine(folder, "case.toml"), Block);
-        Measured Tetrahedra(double size)
-        {
-            File.WriteAllText(
-                Path.Combine(folder, "block.geo"),
-                $"SetFactory(\"OpenCASCADE\"); Box(1) = {{0, 0, 0, 100, 100, 100}}; Physical Volume(\"block\") = {{1}}; Mesh.MeshSizeMin = {size}; Mesh.MeshSizeMax = {size};\n");
-            bench.Tool("gmsh", "-3", "block/block.geo");
-            return bench.Run("block", 2);
-        }
-        Measured small = Tetrahedra(7.7), large = Tetrahedra(3.55);
+        Measured small = Tetrahedra(bench, 7.7), large = Tetrahedra(bench, 3.55);
         Growth("block of tetrahedra", small, large);
         Judge("the larger block, 1 rank over 2", bench.Run("block", 1).Wall / large.Wall, least: 1.6);
+    }
+
+    public static void MillionTetrahedra(Workbench bench)
+    {
+        Heading("A block of a million unknowns in tetrahedra, on 2 ranks");
+        Measured run = Tetrahedra(bench, 1.6);
+        Console.WriteLine($"{run.Unknowns:N0} unknowns in {run.Wall:F0} s: {run.Profile}\n{run.Prediction}");
+        Judge("GB over both ranks", run.Memory["all_ranks"] / 1e9, most: 20);
+    }
+
+    /// <param name="bench">Where it is solved.</param>
+    /// <param name="size">Of the cells, in hundredths of the block.</param>
+    private static Measured Tetrahedra(Workbench bench, double size)
+    {
+        string folder = Directory.CreateDirectory(Path.Combine(bench.Folder, "block")).FullName;
+        File.WriteAllText(Path.Combine(folder, "case.toml"), Block);
+        File.WriteAllText(
+            Path.Combine(folder, "block.geo"),
+            $"SetFactory(\"OpenCASCADE\"); Box(1) = {{0, 0, 0, 100, 100, 100}}; Physical Volume(\"block\") = {{1}}; Mesh.MeshSizeMin = {size}; Mesh.MeshSizeMax = {size};\n");
+        bench.Tool("gmsh", "-3", "-bin", "block/block.geo");
+        return bench.Run("block", 2);
     }
 
     /// <summary>Other work on the machine only ever slows a run, so the fastest counts. Runs take turns, so that a slow spell falls on all.</summary>

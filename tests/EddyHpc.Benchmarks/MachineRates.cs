@@ -39,7 +39,7 @@ internal sealed record MachineRates(double Dgemm, double Bandwidth, double Chole
         return 0;
     }
 
-    private static double Best(int repeats, Action work) => Enumerable.Range(0, repeats).Min(_ =>
+    public static double Best(int repeats, Action work) => Enumerable.Range(0, repeats).Min(_ =>
     {
         World.Barrier();
         var clock = Stopwatch.StartNew();

@@ -6,6 +6,12 @@ if (args is [MachineRates.Command, string size])
     return Job.Run(() => Job.OnWorker(() => MachineRates.MeasureOnTheseRanks(int.Parse(size, System.Globalization.CultureInfo.InvariantCulture))));
 }
 
+if (args is [MachineLimits.Command, string example, string dgemm, string bandwidth])
+{
+    static double Rate(string text) => double.Parse(text, System.Globalization.CultureInfo.InvariantCulture);
+    return Job.Run(() => Job.OnWorker(() => MachineLimits.MeasureOnTheseRanks(example, Rate(dgemm), Rate(bandwidth))));
+}
+
 Dictionary<string, Action<Workbench>> parts = new()
 {
     ["paper"] = PaperTable.Run,
@@ -15,6 +21,9 @@ Dictionary<string, Action<Workbench>> parts = new()
     ["examples"] = ExampleRuns.Times,
     ["release"] = ReleaseRuns.Compare,
     ["million"] = ReleaseRuns.Million,
+    ["million-tetrahedra"] = LargeRuns.MillionTetrahedra,
+    ["limits"] = MachineLimits.Run,
+    ["ranks"] = RankScaling.Run,
     ["accuracy"] = AccuracyRuns.Refined,
     ["fixed"] = AccuracyRuns.Fixed,
     ["variations"] = AccuracyRuns.Variations,

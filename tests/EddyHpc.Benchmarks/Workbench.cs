@@ -22,6 +22,9 @@ internal sealed class Workbench : IDisposable
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("eddyhpc-bench-").FullName;
 
+    /// <summary>A command that starts the launcher, such as a profiler.</summary>
+    public string[] Prefix { get; set; } = [];
+
     private static string Current => Environment.GetEnvironmentVariable("EDDYHPC_PROGRAM") ?? Path.GetFullPath("build/EddyHpc.dll");
 
     /// <summary>The program of the first release, to compare with.</summary>
@@ -36,7 +39,7 @@ internal sealed class Workbench : IDisposable
     public string Program(int ranks, params string[] arguments) => Launch(ranks, Current, arguments);
 
     public string Launch(int ranks, string assembly, params string[] arguments) =>
-        Tool(["mpiexec", "--oversubscribe", "--bind-to", "none", "-n", $"{ranks}", "dotnet", assembly, .. arguments]);
+        Tool([.. Prefix, "mpiexec", "--oversubscribe", "--bind-to", "none", "-n", $"{ranks}", "dotnet", assembly, .. arguments]);
 
     public string Tool(params string[] command)
     {

@@ -39,6 +39,9 @@ internal sealed class Workload
     /// <summary>The frequencies for which the Krylov method takes stand-ins, if it does.</summary>
     public Band? Band { get; set; }
 
+    /// <summary>Of R's sparse factor.</summary>
+    public double EntriesInFactor => factorEntries;
+
     private double Configurations => problem.Configurations.Length;
     private double Columns => problem.Inputs.Length + problem.ScanColumns;
     private double BytesOfMesh => 1700 * cells + 100 * Configurations * unknowns;

@@ -31,6 +31,10 @@ internal sealed unsafe class BlockStore : IDisposable
     public NativeBuffer<byte> Buffer { get; }
     public int Count { get; }
 
+    /// <summary>How many numbers all matrices hold.</summary>
+    public double Numbers => Enumerable.Range(0, Count).Select(ShapeOf)
+        .Sum(shape => shape.Rank == BlockShape.Whole ? (double)shape.Rows * shape.Columns : shape.Rank * (shape.Rows + shape.Columns));
+
     private Slot* Slots => (Slot*)Buffer.Pointer;
 
     public BlockShape ShapeOf(int index) => Slots[index].Shape;

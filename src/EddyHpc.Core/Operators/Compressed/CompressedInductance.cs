@@ -79,6 +79,9 @@ internal sealed class CompressedInductance : IDisposable
     /// <summary>The storage over all ranks.</summary>
     public double Bytes { get; }
 
+    /// <summary>How many numbers that holds.</summary>
+    public double Numbers => World.Sum(stored.Numbers + skeletons.Numbers);
+
     /// <summary>Whether products are in single precision, which is about twice as fast. They never are at a tolerance that it cannot hold.</summary>
     public bool Rounds
     {

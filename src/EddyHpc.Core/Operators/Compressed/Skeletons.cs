@@ -75,6 +75,8 @@ internal sealed class Skeletons : IDisposable
 
     public long Bytes => transfers.Buffer.Length;
 
+    public double Numbers => transfers.Numbers;
+
     /// <summary>A hash of all points, on which the mixed blocks depend.</summary>
     public string Fingerprint()
     {
