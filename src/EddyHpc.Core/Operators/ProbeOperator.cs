@@ -14,11 +14,12 @@ internal sealed class ProbeOperator : IDisposable
     /// <summary>The most that one rank keeps. Readings beyond it are integrated again on each use.</summary>
     public const double KeptBytes = 1e9;
 
-    private const int ReadingsInBatch = 512;
+    private const int MostInBatch = 512, LeastInBatch = 32;
 
     private readonly CellShare share;
     private readonly Problem problem;
     private readonly bool isSingle;
+    private readonly int readingsInBatch;
     private readonly (Vec3 Point, Vec3 Direction)[][] batches;
     private readonly FaceReadings?[] kept;
 
@@ -28,7 +29,9 @@ internal sealed class ProbeOperator : IDisposable
     public ProbeOperator(CellShare share, Problem problem, bool isSingle = false)
     {
         (this.share, this.problem, this.isSingle) = (share, problem, isSingle);
-        batches = [.. problem.Sensors.SelectMany(sensor => sensor.Readings).Chunk(ReadingsInBatch)];
+        // What is not kept is then a small part, and takes little room while it is used.
+        readingsInBatch = Lanes.Padded((int)Math.Clamp(KeptBytes / 64 / Math.Max(share.Faces.Length, 1), LeastInBatch, MostInBatch));
+        batches = [.. problem.Sensors.SelectMany(sensor => sensor.Readings).Chunk(readingsInBatch)];
         kept = new FaceReadings?[batches.Length];
     }
 
@@ -67,7 +70,7 @@ internal sealed class ProbeOperator : IDisposable
         for (int b = 0; b < batches.Length && count > 0; b++)
         {
             FaceReadings batch = kept[b] ?? Integrate(batches[b]);
-            Range columns = (b * ReadingsInBatch)..(b * ReadingsInBatch + batches[b].Length);
+            Range columns = (b * readingsInBatch)..(b * readingsInBatch + batches[b].Length);
             foreach ((Range faces, Matrix unit) in batch.Pieces())
             {
                 addFaces(faces, unit, readings.Slice(.., columns));

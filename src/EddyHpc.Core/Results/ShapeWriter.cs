@@ -9,7 +9,7 @@ namespace EddyHpc.Results;
 /// <summary>Lets rank 0 write shapes that are divided among the ranks. It calls for a few faces at a time, so it never holds them all.</summary>
 internal sealed class ShapeWriter
 {
-    private const int NumbersAtOnce = 1 << 16;
+    private const int NumbersAtOnce = 1 << 14;
 
     private readonly CurrentShapes[] all;
 
