@@ -39,7 +39,7 @@ internal static class MachineLimits
         Problem problem = reader.Bind(reader.ReadMesh());
         var prepared = new Preparation(problem);
         var shared = new Discretization(problem, prepared.Space, RunLog.Silent);
-        using var operators = new LoopOperators(shared, prepared, roundsProbes: true);
+        using var operators = new LoopOperators(shared, null, prepared, roundsProbes: true);
         operators.FinishFactoring();
 
         var clock = Stopwatch.StartNew();

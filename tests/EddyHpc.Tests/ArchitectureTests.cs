@@ -6,7 +6,7 @@ public class ArchitectureTests
 {
     private static readonly string[] Folders =
     [
-        "Common", "Parallel", "Algebra", "Meshes", "Meshing", "Integrals", "Sources", "Cases", "Basis", "Operators",
+        "Common", "Parallel", "Algebra", "Meshes", "Meshing", "Integrals", "Sources", "Cases", "Basis", "Operators", "Magnetics",
         "Models", "Solvers", "Analyses", "Accuracy", "Results", "Report", "Runs", "Api",
     ];
 

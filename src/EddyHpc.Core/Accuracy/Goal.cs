@@ -13,6 +13,9 @@ internal enum GoalKind
 
     /// <summary>The loss in a region that has less than <see cref="Goal.MinorShare"/> of the whole.</summary>
     Region,
+
+    /// <summary>The magnetisation's part in any of the others.</summary>
+    Magnetization,
 }
 
 /// <summary>The relative error of one kind of output at one frequency, as its share in each slot of each cell.</summary>
@@ -22,6 +25,9 @@ internal sealed record Goal(GoalKind Kind, double Hz, double[] Shares)
 
     /// <summary>A region with less than this share of the whole loss is judged against that share.</summary>
     public const double FaintShare = 1e-3;
+
+    /// <summary>Whether much of it arises at the sharp edges of a magnetic part, where halving the cells only halves the error.</summary>
+    public bool IsAtEdges { get; init; }
 
     public double Total => TensorPrimitives.Sum<double>(Shares);
 }

@@ -28,6 +28,7 @@ internal sealed class Goals
     private readonly Problem problem;
     private readonly Patch patch;
     private readonly Roughness[] roughness;
+    private readonly MagneticRoughness[] magnetic;
     private readonly Dictionary<int, bool> isIdle = [];
 
     public Goals(Trial trial)
@@ -35,6 +36,7 @@ internal sealed class Goals
         (this.trial, problem, patch) = (trial, trial.Problem, new Patch(trial.Space));
         var traces = new FaceTraces(patch, trial.Bulges);
         roughness = Array.ConvertAll(problem.Configurations, configuration => new Roughness(traces, configuration));
+        magnetic = problem.IsMagnetic ? Array.ConvertAll(problem.Configurations, configuration => new MagneticRoughness(traces, problem, configuration)) : [];
     }
 
     /// <summary>The cracks that none of the currents looked at so far would cross.</summary>
@@ -74,13 +76,19 @@ internal sealed class Goals
                 continue;
             }
             Matrix driven = Moments(0, own, Together());
-            double[] shares = patch.OwnSlots(classes.GeometricMean(patch.Whole(JumpShares(driven)), patch.Whole(JumpShares(Moments(0, own, Unit(input))))));
+            double[] shares = patch.OwnSlots(classes.GeometricMean(patch.Whole(roughness[0].SquaredJumps(driven)), patch.Whole(roughness[0].SquaredJumps(Moments(0, own, Unit(input))))));
             roughness[0].AddInductance(shares, own);
             bool isShielded = World.Any(inAir.Norm() > Shielding * field.Norm());
             shares = Scaled(shares, (isShielded ? ShieldedWeight : 1) / (Omega(own) * dipoles * peak));
-            if (isShielded && roughness[0].Losses(driven) is var losses)
+            if (isShielded && roughness[0].Losses(driven) is var losses && Total(losses) > 0)
             {
                 roughness[0].AddFacets(shares, Scaled(losses, 1 / Total(losses)), own);
+            }
+            if (problem.IsMagnetic)
+            {
+                // By reciprocity the error of the reading is μ0 times the product of the two magnetisations' errors.
+                double[] Missed(Excitation drive) => patch.Whole(magnetic[0].Missed(Fluxes(0, own, drive)).Slots);
+                shares = [.. shares.Zip(patch.OwnSlots(classes.GeometricMean(Missed(Together()), Missed(Unit(input)))), (share, missed) => share + Physics.Mu0 * missed / (dipoles * peak))];
             }
             yield return new Goal(GoalKind.Sensor, own, patch.Whole(shares));
         }
@@ -95,7 +103,7 @@ internal sealed class Goals
         foreach (double own in problem.Regions.Length > 1 ? hz : [])
         {
             Matrix moments = Moments(0, own, Together());
-            double[] losses = roughness[0].Losses(moments), all = patch.Whole(losses, width: 1), slots = WithSurfaces(JumpShares(moments), 0, losses, own);
+            double[] losses = roughness[0].Losses(moments), all = patch.Whole(losses, width: 1), slots = WithSurfaces(roughness[0].SquaredJumps(moments), 0, losses, own);
             (double whole, double[] left) = (all.Sum(), LossesLeft(all, patch.Whole([.. losses.Select((loss, index) => loss / patch.Geometry(index).Volume)], width: 1)));
             foreach ((int[] cells, double loss) in problem.Regions.Select(region => (region.Cells, Loss: Math.Max(region.Cells.Sum(cell => all[cell]), Goal.FaintShare * whole)))
                 .Where(region => region.Loss < Goal.MinorShare * whole).OrderBy(region => region.Loss).Take(MostRegions))
@@ -113,14 +121,14 @@ internal sealed class Goals
     {
         // In skin depths. A deeper cell holds its resistance at what it was for this one.
         const double Deepest = 1.6;
-        double[] losses = roughness[0].Losses(Moments(0, hz, Together())), resistivity = problem.Configurations[0].Resistivity;
+        double[] losses = roughness[0].Losses(Moments(0, hz, Together()));
         double weights = 0, logarithms = 0;
         foreach (int index in Enumerable.Range(0, patch.OwnCount).Where(index => losses[index] > 0 && !roughness[0].IsIdeal(index)))
         {
             if (roughness[0].DepthUnderSurface(index) is { } depth)
             {
                 weights += losses[index];
-                logarithms += losses[index] * 2 * Math.Log(Deepest * Physics.SkinDepth(resistivity[patch.Cells[index]], 1) / depth);
+                logarithms += losses[index] * 2 * Math.Log(Deepest * problem.Configurations[0].SkinDepth(patch.Cells[index], 1) / depth);
             }
         }
         (weights, logarithms) = (World.Sum(weights), World.Sum(logarithms));
@@ -174,8 +182,6 @@ internal sealed class Goals
 
     private double Total(double[] ofCells) => patch.Total(index => ofCells[index]);
 
-    private double[] JumpShares(Matrix moments) => roughness[0].Jumps(moments) is var jumps ? roughness[0].InSlots(face => Squared(jumps, face)) : [];
-
     /// <summary>Adds to the shares of the jumps what those cannot show at surfaces and edges.</summary>
     private double[] WithSurfaces(double[] slots, int configuration, double[] losses, double hz)
     {
@@ -207,13 +213,16 @@ internal sealed class Goals
     }
 
     /// <summary>The moments of a configuration's currents: the real part of each, and then the imaginary part of each.</summary>
-    private Matrix Moments(int configuration, double hz, Excitation drive)
+    private Matrix Moments(int configuration, double hz, Excitation drive) => patch.MomentsOf(Fluxes(configuration, hz, drive));
+
+    /// <summary>Their fluxes, on all ranks.</summary>
+    private Matrix Fluxes(int configuration, double hz, Excitation drive)
     {
         ProcessMemory.Recycle();
         ModalModel model = trial.Models[configuration];
         Matrix linkage = drive.Positions.Length == 0 ? model.System.Linkage * drive.Inputs : model.System.ScanLinkage.Transposed().SelectRows(drive.Positions).Transposed();
         Matrix states = ModalSolution.Respond(Omega(hz), model.Rates, linkage);
-        return patch.MomentsOf(new ModalSolution(problem, model).Fluxes(states, Matrix.SideBySide(drive.Inputs, 0 * drive.Inputs)));
+        return World.Broadcast(new ModalSolution(problem, model).Fluxes(states, Matrix.SideBySide(drive.Inputs, 0 * drive.Inputs)));
     }
 
     private IEnumerable<Goal> Driven(double hz, Excitation drive, bool withFlaws = true)
@@ -224,11 +233,33 @@ internal sealed class Goals
         {
             yield return goal;
         }
+        foreach (Goal goal in problem.IsMagnetic && drive.Positions.Length == 0 ? Magnetized(hz, drive, withFlaws) : [])
+        {
+            yield return goal;
+        }
         for (int flaw = 1; flaw < roughness.Length && withFlaws && !isStill; flaw++)
         {
             if (Signature(hz, flaw, Moments(flaw, hz, drive), whole, wholeJumps, isOwnReceiver: drive.Positions.Length > 0) is { } goal)
             {
                 yield return goal;
+            }
+        }
+    }
+
+    /// <summary>The goals of the magnetisation, and of what each flaw changes in it.</summary>
+    private IEnumerable<Goal> Magnetized(double hz, Excitation drive, bool withFlaws)
+    {
+        Matrix whole = Fluxes(0, hz, drive);
+        if (magnetic[0].GoalOf(GoalKind.Magnetization, hz, whole) is { } goal)
+        {
+            yield return goal;
+        }
+        for (int flaw = 1; flaw < magnetic.Length && withFlaws; flaw++)
+        {
+            bool changes = !problem.Configurations[flaw].Susceptibility.AsSpan().SequenceEqual(problem.Configurations[0].Susceptibility);
+            if (changes && magnetic[flaw].GoalOf(GoalKind.Signature, hz, Fluxes(flaw, hz, drive) - whole) is { } ofChange)
+            {
+                yield return ofChange;
             }
         }
     }
@@ -271,14 +302,15 @@ internal sealed class Goals
         Configuration background = problem.Configurations[0];
         HashSet<int> beside = [.. flaw.ClosedFaces.Except(background.ClosedFaces).Select(face => problem.Solid.Faces[face].Back)];
         double Beside(double[] losses) => patch.Total(index => beside.Contains(patch.Cells[index]) ? losses[index] : 0);
-        return flaw.Resistivity.AsSpan().SequenceEqual(background.Resistivity) && Beside(changeLosses) <= SolverNoise * SolverNoise * Beside(wholeLosses);
+        return Enumerable.Range(0, flaw.Resistivity.Length).All(cell => !flaw.Differs(cell, background, cell))
+            && Beside(changeLosses) <= SolverNoise * SolverNoise * Beside(wholeLosses);
     }
 
     private IEnumerable<Goal> Modes() =>
         from configuration in Enumerable.Range(0, roughness.Length)
         let slow = trial.Models[configuration].SlowModes
         from column in Enumerable.Range(0, slow.Drawn.Length).Where(column => double.IsFinite(slow.TimeConstants[slow.Drawn[column]]))
-        let moments = patch.MomentsOf(slow.Fluxes.Slice(.., column..(column + 1)))
+        let moments = patch.MomentsOf(World.Broadcast(slow.Fluxes.Slice(.., column..(column + 1))))
         let jumps = roughness[configuration].Jumps(moments)
         from goal in Relative(GoalKind.Mode, 0, configuration, moments, face => Squared(jumps, face))
         select goal;

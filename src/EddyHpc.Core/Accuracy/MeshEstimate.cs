@@ -18,7 +18,7 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
     private const double Safety = 1.25;
 
     // The ratio of two meshes' errors is trusted within these bounds. Halving all edges gives 4 for smooth currents, and 2 at a crack.
-    private const double LeastRatio = 1.8, MostRatio = 4;
+    private const double LeastRatio = 1.8, MostRatio = 4, AtEdges = 2;
 
     private const double AlikeShare = 0.6;
     private const int WatchedPositions = 5;
@@ -52,13 +52,15 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
             double Mean(Goal[] all) => all.Where(goal => goal.Kind == kind).Select(goal => goal.Total).DefaultIfEmpty(double.NaN).Average();
             double ratio = companionIsFiner ? Mean(goals) / Mean(others) : Mean(others) / Mean(goals);
             ratio = double.IsFinite(ratio) ? Math.Clamp(ratio, LeastRatio, MostRatio) : (LeastRatio + MostRatio) / 2;
+            ratio = goals.Any(goal => goal.Kind == kind && goal.IsAtEdges) ? Math.Min(ratio, AtEdges) : ratio;
             return Safety * (companionIsFiner ? ratio : 1) / (ratio - 1);
         }
         // A second mesh that is hardly another one shows little, so the roughness itself must stand in.
         bool isAlike = !companionIsFiner && companion.Space.Cells.Length > AlikeShare * own.Space.Cells.Length;
         double rough = isAlike ? goals.Where(goal => goal.Kind != GoalKind.Signature).Select(goal => goal.Total).DefaultIfEmpty().Min() / 2 : 0;
         // Modes count only where there is nothing else, since a run keeps few of their currents.
-        double factor = Factor(hz.Length == 0 ? GoalKind.Mode : GoalKind.Drive);
+        double factor = goals.Select(goal => goal.Kind).Intersect([hz.Length == 0 ? GoalKind.Mode : GoalKind.Drive, GoalKind.Magnetization])
+            .DefaultIfEmpty(GoalKind.Drive).Max(Factor);
         return new MeshEstimate([.. companion.Models.Select(WithoutCurrents)], factor, Factor(GoalKind.Signature), Math.Max(floor, rough))
         {
             BlindHz = ownGoals.BlindHz(hz.DefaultIfEmpty().Max()),

@@ -64,13 +64,12 @@ internal sealed class Patch
 
     public CellGeometry Geometry(int index) => space.Cells[space.Places[Cells[index]]];
 
-    /// <summary>These cells' moments, from columns of fluxes that rank 0 has. Collective.</summary>
+    /// <summary>These cells' moments, from columns of fluxes through all faces. Any further rows are passed over.</summary>
     public Matrix MomentsOf(Matrix fluxes)
     {
-        fluxes = World.Broadcast(fluxes);
         var moments = new Matrix(FirstRows[^1], fluxes.Columns);
         space.Share.Moments.AddProduct(fluxes.SelectRows(space.Share.Faces), moments.Slice(..FirstRows[OwnCount], ..));
-        ofNeighbours.AddProduct(fluxes, moments.Slice(FirstRows[OwnCount].., ..));
+        ofNeighbours.AddProduct(fluxes.Slice(..space.FaceCount, ..), moments.Slice(FirstRows[OwnCount].., ..));
         return moments;
     }
 

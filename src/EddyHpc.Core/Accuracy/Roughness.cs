@@ -89,6 +89,10 @@ internal sealed class Roughness
         return slots;
     }
 
+    /// <summary>The same for the squares of the jumps of columns of moments.</summary>
+    public double[] SquaredJumps(Matrix moments) =>
+        Jumps(moments) is var jumps ? InSlots(face => TensorPrimitives.SumOfSquares<double>(jumps.Entries.Slice(3 * face * jumps.Columns, 3 * jumps.Columns))) : [];
+
     /// <summary>The loss in each cell of the patch, summed over columns of moments.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Losses(Matrix moments)
@@ -147,7 +151,7 @@ internal sealed class Roughness
     {
         const double InSkinDepth = 4, MostDepths = 3;
         double[] facets = traces.FacetErrors;
-        double depths = facets.Length > 0 && hz > 0 ? Math.Min(solid.Wall / Physics.SkinDepth(configuration.Resistivity.Min(), hz), MostDepths) : 0;
+        double depths = facets.Length > 0 && hz > 0 ? Math.Min(solid.Wall / Physics.SkinDepth(configuration.LeastSkinResistivity, hz), MostDepths) : 0;
         for (int slot = 0; slot < facets.Length; slot++)
         {
             slots[slot] += (1 + InSkinDepth * depths) * losses[slot / Slots] * facets[slot];
@@ -177,7 +181,7 @@ internal sealed class Roughness
             double[] lengths = patch.Lengths[index];
             if (lengths[slot] == lengths[Sizes.Thinnest(lengths)])
             {
-                double missed = Math.Min(1, 4 * Math.Pow(lengths[slot] / Physics.SkinDepth(resistivity[index], hz), 4) / 45);
+                double missed = Math.Min(1, 4 * Math.Pow(lengths[slot] / SkinDepth(index, hz), 4) / 45);
                 slots[Slots * index + slot] = Math.Max(slots[Slots * index + slot], missed * losses[index]);
             }
         }
@@ -188,10 +192,12 @@ internal sealed class Roughness
     {
         for (int slot = 0; slot < slots.Length; slot++)
         {
-            (double skin, double length) = (Physics.SkinDepth(resistivity[slot / Slots], hz), patch.Lengths[slot / Slots][slot % Slots]);
+            (double skin, double length) = (SkinDepth(slot / Slots, hz), patch.Lengths[slot / Slots][slot % Slots]);
             slots[slot] *= double.IsFinite(skin) ? 1 + 2 * length * Math.Min(length, Math.Min(skin, solid.Wall)) / (17 * skin * skin) : 1;
         }
     }
+
+    private double SkinDepth(int index, double hz) => Physics.SkinDepth(resistivity[index] / (1 + configuration.Susceptibility[patch.Cells[index]]), hz);
 
     private void AddSurfaceSides(int index)
     {

@@ -74,16 +74,17 @@ internal sealed class StartingMesh
             sizing.MarkSurfaces();
             problem = sizing.marked.Count == 0 ? problem : bind(Bisection.Of(sizing.classes, sizing.marked));
         }
-        foreach (double resistivity in problem.Configurations[0].Resistivity.Where(double.IsFinite).Distinct().Order())
+        Configuration first = problem.Configurations[0];
+        foreach (double resistivity in Enumerable.Range(0, first.Resistivity.Length).Where(first.Fills).Select(first.SkinResistivity).Distinct().Order())
         {
-            Solid solid = problem.Solid;
-            bool[] isOwn = Array.ConvertAll(problem.Configurations[0].Resistivity, value => value == resistivity);
+            (Solid solid, Configuration background) = (problem.Solid, problem.Configurations[0]);
+            bool[] isOwn = [.. solid.Cells.Select((_, cell) => background.Fills(cell) && background.SkinResistivity(cell) == resistivity)];
             double scale = solid.VolumeOverArea(cell => isOwn[cell]), skin = Physics.SkinDepth(resistivity, HighestHz(problem));
             Mesh? lined = resistivity == 0 ? SurfaceLayer.Added(solid, isOwn, _ => true, 2 * accuracy * scale)
                 : LinedTetrahedra(solid, isOwn, scale, skin);
             problem = lined is null ? problem : bind(lined);
         }
-        double thinnest = Physics.SkinDepth(problem.Configurations[0].Resistivity.Where(value => value > 0).DefaultIfEmpty(1).Min(), HighestHz(problem));
+        double thinnest = Physics.SkinDepth(problem.Configurations[0].LeastSkinResistivity, HighestHz(problem));
         return LinedPrisms(problem.Solid, thinnest) ?? problem.Solid.Mesh;
     }
 
@@ -142,7 +143,7 @@ internal sealed class StartingMesh
         foreach (Configuration configuration in problem.Configurations)
         {
             bool IsSurface(int face) => solid.Faces[face] is var (_, back, front)
-                && (front < 0 || configuration.Resistivity[back] != configuration.Resistivity[front] || configuration.ClosedFaces.Contains(face));
+                && (front < 0 || configuration.Differs(back, configuration, front) || configuration.ClosedFaces.Contains(face));
             // Two equal cells along a bar would have no jump between them, whatever happens at its ends.
             bool IsSecondToLast(int cell, int side)
             {
@@ -150,7 +151,7 @@ internal sealed class StartingMesh
                 int beyond = Element.Of(solid.Cells[next]).Opposite(Array.IndexOf(solid.CellFaces[next], inner));
                 return beyond >= 0 && solid.Faces[solid.CellFaces[next][beyond]].IsBoundary;
             }
-            foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => configuration.Conducts(entry.Index)))
+            foreach ((int index, Cell cell) in solid.Cells.Index().Where(entry => configuration.Fills(entry.Index)))
             {
                 var element = Element.Of(cell);
                 int[] faces = solid.CellFaces[index];
@@ -158,7 +159,7 @@ internal sealed class StartingMesh
                 {
                     double[] lengths = Sizes.OfSlots(mesh, cell);
                     int group = element.GroupAcross(side);
-                    double depth = lengths[Roughness.SlotOf(element, group)], resistivity = configuration.Resistivity[index];
+                    double depth = lengths[Roughness.SlotOf(element, group)], resistivity = configuration.SkinResistivity(index);
                     double remoteness = Math.Max(0, Gap(solid.Faces[faces[side]]) - nearest);
                     bool hasSkin = resistivity > 0 && configuration == problem.Configurations[0] && depth < lengths.Max() && !electrodes.Contains(faces[side]);
                     bool hidesSkin = hasSkin && depth > SkinCell * Physics.SkinDepth(resistivity, hz) + 2 * remoteness;
@@ -181,12 +182,12 @@ internal sealed class StartingMesh
     private void MarkZones()
     {
         Solid solid = problem.Solid;
-        double[] background = problem.Configurations[0].Resistivity;
+        Configuration background = problem.Configurations[0];
         Zone[] flaws =
         [
             .. from flaw in problem.Configurations.Skip(1)
-               let faces = solid.Faces.Where((face, index) => flaw.ClosedFaces.Contains(index) || flaw.Resistivity[face.Back] != background[face.Back]
-                   || (!face.IsBoundary && flaw.Resistivity[face.Front] != background[face.Front]))
+               let faces = solid.Faces.Where((face, index) => flaw.ClosedFaces.Contains(index) || flaw.Differs(face.Back, background, face.Back)
+                   || (!face.IsBoundary && flaw.Differs(face.Front, background, face.Front)))
                let points = faces.SelectMany(face => solid.Points(face.Nodes)).ToArray()
                where points.Length > 0
                select new Zone(Box.Around(points), Box.Around(points).Size, points),

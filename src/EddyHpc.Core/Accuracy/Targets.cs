@@ -7,8 +7,15 @@ internal sealed class Targets(double accuracy)
 {
     // The first targets, as multiples of the accuracy. About 3 would meet it, but roughness gives the error only within a factor
     // of three. So the first round is a cheap one, which finds that factor.
-    private static readonly Dictionary<GoalKind, double> InAccuracies =
-        new() { [GoalKind.Drive] = 15, [GoalKind.Signature] = 25, [GoalKind.Sensor] = 40, [GoalKind.Mode] = 8, [GoalKind.Region] = 15 };
+    private static readonly Dictionary<GoalKind, double> InAccuracies = new()
+    {
+        [GoalKind.Drive] = 15,
+        [GoalKind.Signature] = 25,
+        [GoalKind.Sensor] = 40,
+        [GoalKind.Mode] = 8,
+        [GoalKind.Region] = 15,
+        [GoalKind.Magnetization] = 3.5,
+    };
 
     // A correction aims this far below the accuracy, since another round would cost more than the extra cells.
     private const double Margin = 0.88, LargestCorrection = 5;
@@ -35,7 +42,8 @@ internal sealed class Targets(double accuracy)
         {
             (GoalKind Kind, double Hz)[] keys = [.. totals.Keys];
             bool hasOwn = keys.Any(key => key.Kind == finding.Kind);
-            keys = [.. keys.Where(key => key.Kind == finding.Kind || !hasOwn || (everyKind && key.Kind == GoalKind.Drive))];
+            bool isOfAll = everyKind || finding.Kind is GoalKind.Drive or GoalKind.Mode or GoalKind.Region;
+            keys = [.. keys.Where(key => key.Kind == finding.Kind || !hasOwn || (everyKind && key.Kind == GoalKind.Drive) || (isOfAll && key.Kind == GoalKind.Magnetization))];
             double nearest = double.IsNaN(finding.Hz) ? double.NaN : WatchedFrequencies.Nearest([.. keys.Select(key => key.Hz)], finding.Hz);
             double largest = keys.Max(key => totals[key]);
             foreach ((GoalKind Kind, double Hz) key in keys.Where(key => key.Hz == nearest || double.IsNaN(nearest)))

@@ -55,19 +55,6 @@ internal sealed partial class SparseCholesky : BorderedFactor
         }
     }
 
-    /// <summary>Factors a whole symmetric matrix, and lends A⁻¹, for columns, to some work.</summary>
-    public static Matrix WithInverse(SparseMatrix matrix, Func<Func<Matrix, Matrix>, Matrix> work)
-    {
-        int[] order = OrderOf(matrix, matrix.Rows);
-        using var factor = new SparseCholesky(matrix.LowerTriangleIn(order), new Matrix(0, 0));
-        return work(columns =>
-        {
-            Matrix rows = columns.SelectRows(order).Transposed();
-            factor.Solve(rows, _ => { });
-            return new Matrix(columns.Rows, columns.Columns).AddToRows(order, rows.Transposed());
-        });
-    }
-
     public override void Solve(Matrix rows, Action<Matrix> onBorder)
     {
         if (!rows.IsEmpty)

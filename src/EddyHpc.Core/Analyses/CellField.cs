@@ -12,10 +12,13 @@ namespace EddyHpc.Analyses;
 /// <param name="Table">A row for each cell: its loss density, and then J or its real and imaginary parts.</param>
 internal sealed record CellField(string Kind, int Index, double Value, Matrix Table)
 {
+    /// <summary>M, in three rows for each cell and a column for each part. Empty without magnetic materials, and for a mode.</summary>
+    public Matrix Magnetization { get; init; } = new(0, 0);
+
     public int Parts => Table.Columns / 3;
 
     /// <summary>Each rank works out its own cells, and rank 0 gets them all. Collective.</summary>
-    public static CellField Of(Snapshot snapshot, CellShare share, Configuration configuration)
+    public static CellField Of(Snapshot snapshot, Problem problem, CellShare share, Configuration configuration)
     {
         CurrentSpace space = share.Space;
         Matrix moments = share.Moments * World.Broadcast(snapshot.Fluxes).SelectRows(share.Faces);
@@ -34,10 +37,15 @@ internal sealed record CellField(string Kind, int Index, double Value, Matrix Ta
         }
         double[] all = World.GatherOn(0, own.Packed());
         Matrix table = new Matrix(all.Length / own.Columns, own.Columns, all).SelectRows(World.IsRoot ? space.Places : []);
-        return new CellField(snapshot.Kind, snapshot.Index, snapshot.Value, table);
+        return new CellField(snapshot.Kind, snapshot.Index, snapshot.Value, table)
+        {
+            Magnetization = World.IsRoot && snapshot.Fluxes.Rows > space.FaceCount ? new FluxDensity(problem, space, configuration).Magnetization(snapshot.Fluxes) : new(0, 0),
+        };
     }
 
     public Vec3 Current(int part, int cell) => new(Table[cell, 1 + 3 * part], Table[cell, 2 + 3 * part], Table[cell, 3 + 3 * part]);
+
+    public Vec3 MagnetizationAt(int part, int cell) => new(Magnetization[3 * cell, part], Magnetization[3 * cell + 1, part], Magnetization[3 * cell + 2, part]);
 
     /// <summary>In W/m³. It includes the part of J that varies within the cell, so it integrates to the loss.</summary>
     public double LossDensity(int cell) => Table[cell, 0];

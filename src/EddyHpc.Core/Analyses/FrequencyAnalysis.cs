@@ -32,8 +32,10 @@ internal static class FrequencyAnalysis
             {
                 context.Draw(new Snapshot("frequency", f, hz[f], solution.Fluxes(response.State, response.Inputs)));
             }
+            context.Saturation?.Look(solution.Fluxes(response.State, response.Inputs));
             context.Log.Progress((f + 1.0) / hz.Length);
         }
+        context.Saturation?.Write(context, group, hasRows: true);
         context.Save(store =>
         {
             store.Write(new Dataset($"{group}/hz", [hz.Length], "Hz"), hz);

@@ -31,6 +31,9 @@ internal sealed record Snapshot(string Kind, int Index, double Value, Matrix Flu
 /// <summary>What an analysis of one configuration works with. The store is used on rank 0 alone, and drawing is collective.</summary>
 internal sealed record AnalysisContext(Solution Solution, string Configuration, IResultStore? Store, Action<Snapshot> Draw, RunLog Log)
 {
+    /// <summary>Null if there is no magnetic material to watch.</summary>
+    public SaturationWatch? Saturation { get; init; }
+
     public Cases.Problem Problem => Solution.Problem;
 
     public bool IsFlaw => Configuration != Cases.Configuration.Background;

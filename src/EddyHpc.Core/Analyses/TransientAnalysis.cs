@@ -34,6 +34,11 @@ internal static class TransientAnalysis
                 context.Draw(new Snapshot("time", sample, transient.TimeOf(sample), stepper.Fluxes()));
             }
             int stop = problem.Output.FieldSteps.FirstOrDefault(drawn => drawn > sample, transient.Steps + 1);
+            if (context.Saturation is { } watch)
+            {
+                watch.Look(stepper.Fluxes());
+                stop = Math.Min(stop, NextLook(stepper.Inputs(Math.Min(stop - sample, 1 + transient.Steps / SaturationWatch.Samples) + 1), sample));
+            }
             StepBlock block = stepper.Advance(Math.Min(stepper.BlockSize, stop - sample));
             context.Save(store =>
             {
@@ -44,11 +49,15 @@ internal static class TransientAnalysis
             afterBlock(() => new TransientProgress(stepper.Sample, stepper.State, fit?.Sums ?? new Matrix(0, 0)));
             context.Log.Progress(stepper.Sample / (transient.Steps + 1.0));
         }
+        context.Saturation?.Write(context, group, hasRows: false);
         if (fit is not null)
         {
             context.Save(store => WriteSpectra(context, store, group, fit));
         }
     }
+
+    /// <summary>Of the samples after the present one, that with the strongest drive, which is likely to have the largest B. Of equal ones the last.</summary>
+    private static int NextLook(Matrix inputs, int sample) => sample + Enumerable.Range(1, inputs.Rows - 1).Reverse().MaxBy(row => inputs.Slice(row..(row + 1), ..).Norm());
 
     private static void RequireFinite(Problem problem, StepBlock block)
     {

@@ -27,7 +27,7 @@ internal sealed class CaseReader
     {
         (this.document, this.usesModel) = (document, usesModel);
         var root = new Section(
-            document, "", "mesh", "conductor", "flaw", "port", "coil", "field", "waveform", "sensor", "section", "modes", "frequency", "transient", "solver", "output");
+            document, "", "mesh", "conductor", "core", "flaw", "port", "coil", "field", "waveform", "sensor", "section", "modes", "frequency", "transient", "solver", "output");
         context = new CaseContext(root, files, log);
         meshes = new MeshReader(context);
         solver = SolverSettings.Read(root, meshes.Plan.Accuracy);
@@ -56,17 +56,18 @@ internal sealed class CaseReader
     {
         double hz = studies.HighestHz([.. sources.Ports, .. sources.Coils, .. sources.Fields]);
         return meshes.Fixed(new PlateHints(
-            skinDepth ?? Physics.SkinDepth(materials.LeastResistivity, hz), sources.WindingZones(), sources.Ports.Length + sources.Fields.Length > 0));
+            skinDepth ?? Physics.SkinDepth(materials.LeastSkinResistivity, hz), sources.WindingZones(), sources.Ports.Length + sources.Fields.Length > 0));
     }
 
     /// <summary>The mesh that refinement starts from: the user's own, or the fewest cells that have the part's shape.</summary>
     public Mesh ReadOutline() => meshes.Outline(regions =>
-        context.Root.Tables("conductor", null!).SelectMany(conductor => regions.Regions(conductor, "region", isVolume: true))
+        context.Root.Tables("conductor", null!).Concat(context.Root.Tables("core", null!))
+            .SelectMany(conductor => regions.Regions(conductor, "region", isVolume: true))
             .Concat(context.Root.Tables("flaw", null!).SelectMany(flaw => regions.Regions(flaw, "region", isVolume: null))));
 
     public Problem Bind(Mesh mesh)
     {
-        (Solid solid, Configuration[] configurations, CellSet[] regions) = materials.Bind(mesh);
+        (Solid solid, Configuration[] configurations, CellSet[] regions, double[] cores) = materials.Bind(mesh);
         var surfaces = new SurfaceReader(solid, context.Log);
         Port[] ports = [.. sources.PortTables.Select(surfaces.ReadPort)];
         Electrode[] electrodes = surfaces.Electrodes;
@@ -74,11 +75,13 @@ internal sealed class CaseReader
         surfaces.RequirePaths(ports, sources.PortTables, usesModel ? [] : configurations);
         Source[] inputs = [.. ports.Select((port, i) => sources.WithLead(i, electrodes[port.To].Center, electrodes[port.From].Center)), .. sources.Coils, .. sources.Fields];
         sensors.RequireClearOf(inputs);
+        PartChecks.RequireClearOfMagnets(document.Place, solid, configurations, inputs[ports.Length..], sources.Scans, ports.Length);
         return new Problem
         {
             Origin = document.Place,
             Solid = solid,
             Configurations = configurations,
+            Cores = cores,
             Electrodes = electrodes,
             Ports = ports,
             Inputs = inputs,

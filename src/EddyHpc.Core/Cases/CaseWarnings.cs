@@ -39,7 +39,7 @@ internal static class CaseWarnings
                 Vec3[] corners = solid.Points(face.Nodes);
                 Vec3 area = Polygon.Area(corners);
                 double depth = 2 * Math.Abs((Vec3.Mean(corners) - Vec3.Mean(solid.Corners(face.Back))).Dot(area.Unit));
-                skin.Add(new SurfacePatch(face.Back, area.Length, depth, Physics.SkinDepth(resistivity[face.Back], hz)));
+                skin.Add(new SurfacePatch(face.Back, area.Length, depth, problem.Configurations[0].SkinDepth(face.Back, hz)));
             }
         }
         foreach (IGrouping<double, SurfacePatch> material in skin.GroupBy(patch => patch.SkinDepth))
@@ -89,13 +89,11 @@ internal static class CaseWarnings
     private static string? BuriedCoil(Problem problem)
     {
         Solid solid = problem.Solid;
-        bool Holds(int cell, Vec3 point) => solid.CellFaces[cell].Select(face => solid.Faces[face]).All(face =>
-            solid.Points(face.Nodes) is var corners && (point - Vec3.Mean(corners)).Dot(Polygon.Area(corners)) * (face.Back == cell ? 1 : -1) <= 0);
         var buried =
             from coil in problem.Inputs
             from point in coil.Winding.Select(piece => piece.Cell.Centroid).Where((point, i) => i % 16 == 0 && solid.Bounds.Contains(point))
             from cell in Enumerable.Range(0, solid.Cells.Length)
-            where problem.Configurations[0].Conducts(cell) && Box.Around(solid.Corners(cell)).Contains(point) && Holds(cell, point)
+            where problem.Configurations[0].Conducts(cell) && Box.Around(solid.Corners(cell)).Contains(point) && solid.Holds(cell, point)
             select $"the winding of {Wording.Quote(coil.Name)} lies inside the conductor at {point} m. Its center is the middle of its height; see it with check --view.";
         return buried.FirstOrDefault();
     }
@@ -113,7 +111,7 @@ internal static class CaseWarnings
         return huge.FirstOrDefault();
     }
 
-    private static string? Insulator(Problem problem) => problem.Configurations[0].Resistivity.Min() is > 1e3 and var least
+    private static string? Insulator(Problem problem) => problem.Configurations[0].Resistivity.Min() is > 1e3 and < double.PositiveInfinity and var least
         ? $"the least resistivity is {least:g3} ohm m, which is an insulator's. Check that resistivity and conductivity are not swapped."
         : null;
 

@@ -1,5 +1,6 @@
 using EddyHpc.Meshes;
 using EddyHpc.Parallel;
+using EddyHpc.Sources;
 
 namespace EddyHpc.Cases;
 
@@ -10,7 +11,7 @@ internal static class PartChecks
     public static void RequireFit(Solid solid, Configuration[] configurations) => World.OnRoot(() =>
     {
         bool Coexist(Contact pair) =>
-            configurations.Any(configuration => configuration.Conducts(pair.Cell) && configuration.Conducts(pair.Other));
+            configurations.Any(configuration => configuration.Fills(pair.Cell) && configuration.Fills(pair.Other));
         if (solid.Contacts.SplitFace is var (whole, half, center))
         {
             throw new InputException(
@@ -29,4 +30,42 @@ internal static class PartChecks
                 + "or list only one as a conductor.");
         }
     });
+
+    /// <summary>The magnetisation is found from the field at the material's surface, which holds only for coils outside it.</summary>
+    /// <param name="place">The case.</param>
+    /// <param name="solid">The cells.</param>
+    /// <param name="configurations">Their materials.</param>
+    /// <param name="coils">The inputs after the ports.</param>
+    /// <param name="scans">Their paths.</param>
+    /// <param name="ports">How many inputs come before them.</param>
+    public static void RequireClearOfMagnets(string place, Solid solid, Configuration[] configurations, Source[] coils, Scan[] scans, int ports)
+    {
+        int[] cells = configurations.Any(own => own.Materials.Length > 0)
+            ? [.. Enumerable.Range(0, solid.Cells.Length).Where(cell => configurations.Any(configuration => configuration.IsMagnetic(cell)))]
+            : [];
+        if (cells.Length == 0)
+        {
+            return;
+        }
+        var tree = new BoxTree(Array.ConvertAll(cells, cell => Box.Around(solid.Corners(cell))), items => items.Length <= 8);
+        List<int> near = [];
+        foreach ((int index, Source coil) in coils.Index())
+        {
+            // The middle of each piece, since a coarse mesh's flat faces may reach a little into a winding that fits closely.
+            Vec3[] points = [.. coil.Winding.Select(piece => piece.Cell.Centroid), .. coil.Wires.Select(wire => 0.5 * (wire.From + wire.To))];
+            Scan? scan = scans.FirstOrDefault(scan => scan.Coils.Contains(ports + index));
+            foreach ((int position, Vec3 point) in (scan?.Shifts ?? [default]).Index().SelectMany(_ => points, (shift, point) => (shift.Index, point + shift.Item)))
+            {
+                near.Clear();
+                tree.Find(point, near);
+                if (near.Any(item => solid.Holds(cells[item], point, margin: -1e-6)))
+                {
+                    throw new InputException(
+                        place,
+                        $"the coil {Wording.Quote(coil.Name)} runs through a magnetic material at {point} m{(scan is null ? "" : $", in position {position + 1} of its scan")}. "
+                        + "Move it, or leave room for it in the part. A winding's center is the middle of its height.");
+                }
+            }
+        }
+    }
 }

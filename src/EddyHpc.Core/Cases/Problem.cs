@@ -23,6 +23,9 @@ internal sealed record Problem
     /// <summary>The background, then one for each flaw.</summary>
     public required Configuration[] Configurations { get; init; }
 
+    /// <summary>The susceptibility of each cell with the cores alone.</summary>
+    public required double[] Cores { get; init; }
+
     public required Electrode[] Electrodes { get; init; }
     public required Port[] Ports { get; init; }
 
@@ -43,6 +46,8 @@ internal sealed record Problem
     public required SolverSettings Solver { get; init; }
     public required OutputSettings Output { get; init; }
 
+    public bool IsMagnetic => Configurations.Any(configuration => configuration.Materials.Length > 0);
+
     public bool HasIdealConductors => Configurations.Any(configuration => configuration.Resistivity.Contains(0));
 
     /// <summary>Whether the transient has a sample at a jump, which only the fastest modes can follow.</summary>
@@ -57,6 +62,8 @@ internal sealed record Problem
     /// <summary>The coils of all scans in each of their positions.</summary>
     public int ScanColumns => Scans.Sum(scan => scan.Coils.Length * scan.Shifts.Length);
 
+    public bool EverConducts(int cell) => Configurations.Any(configuration => configuration.Conducts(cell));
+
     public Range ProbesOf(int sensor) => Sensors.Take(sensor).Sum(earlier => earlier.Values)..Sensors.Take(sensor + 1).Sum(earlier => earlier.Values);
 }
 
@@ -68,8 +75,37 @@ internal sealed record Configuration(string Name, double[] Resistivity, IReadOnl
 {
     public const string Background = "background";
 
+    /// <summary>For each cell, χ: its relative permeability less 1.</summary>
+    public double[] Susceptibility { get; init; } = new double[Resistivity.Length];
+
+    /// <summary>The regions that have magnetic cells.</summary>
+    public MagneticMaterial[] Materials { get; init; } = [];
+
+    /// <summary>The least <see cref="SkinResistivity"/> of a conductor that is not ideal; infinite if there is none.</summary>
+    public double LeastSkinResistivity =>
+        Enumerable.Range(0, Resistivity.Length).Select(SkinResistivity).Where(value => value > 0).DefaultIfEmpty(double.PositiveInfinity).Min();
+
     public bool Conducts(int cell) => cell >= 0 && double.IsFinite(Resistivity[cell]);
+
+    public bool IsMagnetic(int cell) => cell >= 0 && Susceptibility[cell] > 0;
+
+    /// <summary>Whether a cell is anything but air.</summary>
+    public bool Fills(int cell) => Conducts(cell) || IsMagnetic(cell);
+
+    public bool Differs(int cell, Configuration other, int otherCell) =>
+        Resistivity[cell] != other.Resistivity[otherCell] || Susceptibility[cell] != other.Susceptibility[otherCell];
+
+    /// <summary>ρ/μr: the resistivity of a non-magnetic metal with the same skin depth.</summary>
+    public double SkinResistivity(int cell) => Resistivity[cell] / (1 + Susceptibility[cell]);
+
+    public double SkinDepth(int cell, double hz) => Physics.SkinDepth(SkinResistivity(cell), hz);
+
+    /// <summary>B over M in a magnetic cell.</summary>
+    public double FluxDensityFactor(int cell) => Physics.Mu0 * (1 + 1 / Susceptibility[cell]);
 }
+
+/// <summary>A magnetic region, and the B in tesla above which it is no longer linear; infinite if the case gives none.</summary>
+internal sealed record MagneticMaterial(string Name, int[] Cells, double Saturation);
 
 internal sealed record Electrode(string Name, int[] Faces, Vec3 Center);
 

@@ -123,7 +123,7 @@ internal sealed class SourceReader
         if (shape != "polyline")
         {
             Racetrack winding = Winding(table, shape == "racetrack", turns);
-            return Driven(table) with { Winding = winding.Pieces(), Round = winding.Straight == default ? winding : null };
+            return Driven(table) with { Turns = turns, Winding = winding.Pieces(), Round = winding.Straight == default ? winding : null };
         }
         if (table.Has("axis") || (table.Has("center") && !table.Has("scan")))
         {
@@ -132,7 +132,7 @@ internal sealed class SourceReader
         Vec3[] points = table.Points("points", 2, MostWirePoints);
         Wire[] wires = Wires(table, "points", "wire_radius", [.. points, points[0]], turns);
         PolylineChecks.RequireArea(table, wires, log);
-        return Driven(table) with { Wires = wires };
+        return Driven(table) with { Turns = turns, Wires = wires };
     }
 
     private Scan ReadScan(int coil)

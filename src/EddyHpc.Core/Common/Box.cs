@@ -24,6 +24,9 @@ internal readonly record struct Box(Vec3 Low, Vec3 High)
     /// <summary>The gap along each axis; zero where the boxes overlap.</summary>
     public Vec3 GapsTo(Box other) => Vec3.Max(default, Vec3.Max(other.Low - High, Low - other.High));
 
+    /// <summary>The root mean square distance between the points of two boxes.</summary>
+    public double MeanDistanceTo(Box other) => Math.Sqrt((Center - other.Center).LengthSquared + (Size.LengthSquared + other.Size.LengthSquared) / 12);
+
     public bool Meets(in Box other) =>
         Low.X <= other.High.X && other.Low.X <= High.X && Low.Y <= other.High.Y && other.Low.Y <= High.Y && Low.Z <= other.High.Z && other.Low.Z <= High.Z;
 

@@ -91,6 +91,39 @@ internal static unsafe class ClosedForms<T>
         }
     }
 
+    /// <summary>The mean of 1/r over an open set of facets. Unless the pointer is null, minus its gradient goes there: Σ m ∫ 1/r dl − n Ω sgn h.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static T OfSheet(Polyhedron shape, in Wide3<T> x, Wide3<T>* field)
+    {
+        byte* stack = stackalloc byte[ScratchBytes];
+        T* r = (T*)Scratch.Aligned(stack), logs = r + Polyhedron.MaxVertices, lengths = logs + Polyhedron.MaxEdges;
+        EdgeIntegrals(shape, x, r, logs, lengths, false);
+        (T potential, Wide3<T> sum, double area) = (default, default, 0);
+        foreach (ref readonly Polyhedron.Facet facet in shape.Facets)
+        {
+            var normal = Wide3<T>.Of(in facet.Normal);
+            T h = T.Of(facet.Offset) - normal.Dot(x), angleTerm = SolidAngleTerm(facet, T.Abs(h), r);
+            for (int i = 0; i < facet.SideCount; i++)
+            {
+                ref readonly Polyhedron.Side side = ref facet.Sides[i];
+                var outward = Wide3<T>.Of(side.Outward);
+                potential = T.MulAdd(T.Of(side.Offset) - outward.Dot(x), logs[side.Edge], potential);
+                sum = sum.Plus(logs[side.Edge], outward);
+            }
+            potential -= angleTerm;
+            if (field is not null)
+            {
+                sum = sum.Plus(default(T) - angleTerm * h / T.MulAdd(h, h, T.Of(1e-24 * facet.DiagonalSquared)), normal);
+            }
+            area += (facet.FirstDoubleArea + facet.SecondDoubleArea) / 2;
+        }
+        if (field is not null)
+        {
+            *field = default(Wide3<T>).Plus(T.Of(1 / area), sum);
+        }
+        return potential * T.Of(1 / area);
+    }
+
     /// <summary>The distances r to the vertices, then ∫ 1/r dl and, if wanted, ∫ r dl along each edge.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void EdgeIntegrals(Polyhedron shape, in Wide3<T> x, T* r, T* logs, T* lengths, bool wantsLengths)

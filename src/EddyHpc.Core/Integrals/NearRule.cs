@@ -16,6 +16,7 @@ internal sealed class NearRule(CellRules rules)
 
     private readonly int[] orderOfLevel = [.. Enumerable.Range(0, Levels).Select(level => FittedOrder(Ratio(level), rules.Tolerance))];
     private readonly Dictionary<int, PointCloud> uncut = [];
+    private readonly GaussRule?[] ofCodes = new GaussRule?[FirstLevel + Levels];
 
     /// <summary>The codes of the rule along each axis, before any cut.</summary>
     public Orders Plan(CellGeometry outer, CellGeometry inner, double distance)
@@ -53,6 +54,10 @@ internal sealed class NearRule(CellRules rules)
         return rule;
     }
 
+    /// <summary>The rule along one side of a face, for a source at a distance whose ends lie opposite two places on it.</summary>
+    public GaussRule Along(double length, double distance, double layer, (double Low, double High) ends) =>
+        Cut(ends, length, distance, layer) ?? Axis(Code(length, 1 / double.MaxNative(distance, 1e-300), 1 / layer));
+
     /// <summary>The length over the layer's width; levels are half an octave apart.</summary>
     private static double Ratio(int level) => Math.Pow(2, (level - LevelOfOne) / 2.0);
 
@@ -77,6 +82,8 @@ internal sealed class NearRule(CellRules rules)
             [.. plain.Points.Zip(plain.Weights, (u, weight) => weight * (1 + beta * (30 * u * u * (1 - u) * (1 - u) - 1)))]);
     }
 
+    private GaussRule Axis(int code) => ofCodes[code] ??= Axis(code, CellKind.Hexahedron, 0);
+
     private int Code(double length, double perDistance, double perLayer)
     {
         // The factor keeps a ratio that is exactly a level, as in a cube, from depending on rounding.
@@ -94,14 +101,20 @@ internal sealed class NearRule(CellRules rules)
             return null;
         }
         Vec3 gradient = outer.MeanGradients[axis];
-        double low = double.MaxValue, high = double.MinValue, margin = Math.Max(CutMargin, layer / length / 2), middle = 0.5 - gradient.Dot(outer.Centroid);
+        double low = double.MaxValue, high = double.MinValue, middle = 0.5 - gradient.Dot(outer.Centroid);
         foreach (Vec3 corner in inner.Corners)
         {
             double t = middle + gradient.Dot(corner);
             (low, high) = (double.MinNative(low, t), double.MaxNative(high, t));
         }
-        (low, high) = (low > margin && low < 1 - margin ? low : 0, high > margin && high < 1 - margin ? high : 1);
-        return (low, high) == (0, 1) ? null : Pieces([0, low, high, 1], length, distance, layer);
+        return Cut((low, high), length, distance, layer);
+    }
+
+    private GaussRule? Cut((double Low, double High) ends, double length, double distance, double layer)
+    {
+        double margin = Math.Max(CutMargin, layer / length / 2);
+        double low = ends.Low > margin && ends.Low < 1 - margin ? ends.Low : 0, high = ends.High > margin && ends.High < 1 - margin ? ends.High : 1;
+        return length < CutRatio * layer || (low, high) == (0, 1) ? null : Pieces([0, low, high, 1], length, distance, layer);
     }
 
     private GaussRule Pieces(ReadOnlySpan<double> cuts, double length, double distance, double layer)
@@ -112,7 +125,7 @@ internal sealed class NearRule(CellRules rules)
             double start = cuts[i - 1], width = cuts[i] - start;
             if (width > 0)
             {
-                GaussRule piece = Axis(Code(width * length, 1 / Math.Max(distance, 1e-300), 1 / layer), CellKind.Hexahedron, 0);
+                GaussRule piece = Axis(Code(width * length, 1 / Math.Max(distance, 1e-300), 1 / layer));
                 points.AddRange(piece.Points.Select(t => start + width * t));
                 weights.AddRange(piece.Weights.Select(weight => width * weight));
             }

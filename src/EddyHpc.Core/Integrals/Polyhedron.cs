@@ -19,41 +19,54 @@ internal sealed class Polyhedron
         {
             vertices.Add(corner - cell.Centroid);
         }
-        Span<Vec3> points = stackalloc Vec3[4];
         Vec3 size = cell.BoxSize;
         // The linear densities' potentials magnify any warp that is ignored by the square of the aspect ratio.
         double negligibleWarp = 1e-6 * size.Y * size.Z * size.Z / (size.X * size.X);
         foreach (int[] face in cell.Kind.Faces)
         {
-            for (int i = 0; i < face.Length; i++)
-            {
-                points[i] = vertices[face[i]];
-            }
-            double warp = face.Length == 3 ? 0 : Polygon.Warp(points);
-            if (warp <= negligibleWarp)
-            {
-                AddFacet(face);
-            }
-            else if (warp <= 1e-6 * size.Z)
-            {
-                AddFacet(face[0], face[1], face[2]);
-                AddFacet(face[0], face[2], face[3]);
-            }
-            else
-            {
-                // A fan from the middle keeps the volume, and is the same seen from both cells.
-                vertices.Add(Vec3.Mean(points));
-                for (int i = 0; i < 4; i++)
-                {
-                    AddFacet(face[i], face[(i + 1) % 4], vertices.Count - 1);
-                }
-            }
+            AddFace(face, negligibleWarp, 1e-6 * size.Z);
         }
+    }
+
+    /// <summary>A single face, relative to an origin.</summary>
+    public Polyhedron(Vec3[] corners, Vec3 origin)
+    {
+        vertices.AddRange(corners.Select(corner => corner - origin));
+        double negligibleWarp = 1e-8 * Math.Sqrt(Polygon.Area(corners).Length);
+        AddFace([.. Enumerable.Range(0, corners.Length)], negligibleWarp, negligibleWarp);
     }
 
     public ReadOnlySpan<Vec3> Vertices => CollectionsMarshal.AsSpan(vertices);
     public ReadOnlySpan<Edge> Edges => CollectionsMarshal.AsSpan(edges);
     public ReadOnlySpan<Facet> Facets => CollectionsMarshal.AsSpan(facets);
+
+    private void AddFace(int[] face, double negligibleWarp, double slightWarp)
+    {
+        Span<Vec3> points = stackalloc Vec3[4];
+        for (int i = 0; i < face.Length; i++)
+        {
+            points[i] = vertices[face[i]];
+        }
+        double warp = face.Length == 3 ? 0 : Polygon.Warp(points);
+        if (warp <= negligibleWarp)
+        {
+            AddFacet(face);
+        }
+        else if (warp <= slightWarp)
+        {
+            AddFacet(face[0], face[1], face[2]);
+            AddFacet(face[0], face[2], face[3]);
+        }
+        else
+        {
+            // A fan from the middle keeps the volume, and is the same seen from both cells.
+            vertices.Add(Vec3.Mean(points));
+            for (int i = 0; i < 4; i++)
+            {
+                AddFacet(face[i], face[(i + 1) % 4], vertices.Count - 1);
+            }
+        }
+    }
 
     private void AddFacet(params ReadOnlySpan<int> corners)
     {

@@ -80,6 +80,13 @@ internal sealed class Solid
         return volume / area;
     }
 
+    /// <summary>Whether a point lies in a cell, or outside by less than a share of the cell's depth behind each face.</summary>
+    public bool Holds(int cell, Vec3 point, double margin = 1e-9) => Vec3.Mean(Corners(cell)) is var middle && CellFaces[cell].All(face =>
+    {
+        Vec3[] corners = Points(Faces[face].Nodes);
+        return (point - Vec3.Mean(corners)).Dot(Polygon.Area(corners)) / (Vec3.Mean(corners) - middle).Dot(Polygon.Area(corners)) <= margin;
+    });
+
     /// <summary>The sets of cells that faces join.</summary>
     public DisjointSets Parts()
     {

@@ -28,7 +28,7 @@ internal sealed class FrequencyResponse
         Matrix Flat(Matrix z) => z.Slice(..terminals, ..terminals).Reshaped(1, terminals * terminals);
         Impedance = Matrix.Stacked(Flat(resistance), Flat(reactance));
         Matrix OfCoils(Matrix z) => Flat(Matrix.Of(terminals, terminals, (i, j) => Math.Min(i, j) < problem.Ports.Length ? 0 : z[i, j]));
-        ImpedanceChange = Matrix.Stacked(OfCoils(resistance), OfCoils(induced));
+        ImpedanceChange = Matrix.Stacked(OfCoils(resistance), OfCoils(system.Direct.Change is { } change ? induced.Copy().Add(change, omega) : induced));
         Voltages = Matrix.SideBySide(resistance * Inputs.Slice(.., ..1), reactance * Inputs.Slice(.., ..1)).Slice(..terminals, ..).Transposed();
 
         Scans = new Matrix(2, problem.ScanColumns);
@@ -42,7 +42,8 @@ internal sealed class FrequencyResponse
                 (double[] inPhase, double[] inQuadrature) = (linkage.ColumnDots(real.Slice(.., driver)), linkage.ColumnDots(imaginary.Slice(.., driver)));
                 for (int i = 0; i < inPhase.Length; i++, first++)
                 {
-                    (Scans[0, first], Scans[1, first]) = (-omega * inQuadrature[i], omega * (system.Direct.Inductance[coil, scan.Coils[0]] + inPhase[i]));
+                    double direct = system.Direct.Inductance[coil, scan.Coils[0]] + system.Direct.ScanChange.ElementAtOrDefault(first);
+                    (Scans[0, first], Scans[1, first]) = (-omega * inQuadrature[i], omega * (direct + inPhase[i]));
                 }
             }
         }
@@ -55,7 +56,7 @@ internal sealed class FrequencyResponse
     /// <summary>Terminals × terminals, row after row.</summary>
     public Matrix Impedance { get; }
 
-    /// <summary>The same less its value in air, between coils. A port has none without the conductor, so its entries are 0.</summary>
+    /// <summary>The same less its value without the conductors, between coils. A port has none without the conductor, so its entries are 0.</summary>
     public Matrix ImpedanceChange { get; }
 
     /// <summary>At each terminal, with every source at its amplitude.</summary>

@@ -18,7 +18,10 @@ internal sealed record ModalModel(double[] Rates, StateSpace System, CurrentShap
     public ModalCore Core => new(Rates, System, Shapes.Projection);
 }
 
-/// <summary>The current as a sum of few shapes: the fluxes are Fluxes × [Projectionᵀ a; port currents].</summary>
+/// <summary>
+/// The current as a sum of few shapes: the fluxes are Fluxes × [Projectionᵀ a; port currents].
+/// With magnetic materials it has a column for every input, and the magnetisation in rows under the faces'.
+/// </summary>
 /// <param name="Projection">Modes × shapes.</param>
 /// <param name="Fluxes">Faces × (shapes + ports). Unless it is divided, ranks other than 0 may lack its rows.</param>
 /// <param name="RegionForms">For each region, its loss as a quadratic form in those coefficients; none if one region is the whole.</param>

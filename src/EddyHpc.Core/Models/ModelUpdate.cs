@@ -1,5 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Magnetics;
 using EddyHpc.Operators;
 
 namespace EddyHpc.Models;
@@ -28,10 +29,17 @@ internal static class ModelUpdate
         CellShare share = space.Share;
         using var probes = new ProbeOperator(share, problem);
         Matrix sources = SourceOperator.Readings(problem);
+        MagneticSurface? surface = problem.IsMagnetic ? new MagneticSurface(problem) : null;
         return [.. models.Zip(problem.Configurations, (model, configuration) =>
         {
             Matrix readings = probes.Read(model.Shapes.Fluxes.SelectRows(share.Faces)), direct = sources.Copy();
             direct.Slice(..model.Shapes.Ports, ..).Add(readings.Slice(^model.Shapes.Ports.., ..));
+            if (surface is not null)
+            {
+                (var magnetic, int shapes) = (new MagneticProbes(problem, space, surface, configuration), model.Shapes.Projection.Columns);
+                direct = magnetic.ReadInputs(direct, model.Shapes.Fluxes.Slice(space.FaceCount.., shapes..));
+                readings = magnetic.Read(readings.Slice(..shapes, ..), model.Shapes.Fluxes.Slice(space.FaceCount.., ..shapes));
+            }
             StateSpace Read(StateSpace system, Matrix projection) =>
                 system with { Readings = projection * readings.Slice(..projection.Columns, ..), Direct = system.Direct with { Readings = direct } };
             return model with

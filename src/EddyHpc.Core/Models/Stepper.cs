@@ -41,7 +41,10 @@ internal abstract class Stepper : IDisposable
     protected Matrix StateVoltages { get; }
 
     /// <summary>The flux through each face at the present sample.</summary>
-    public Matrix Fluxes() => Solution.Fluxes(State, (Signals(1) * Drive.ToValues).Transposed());
+    public Matrix Fluxes() => Solution.Fluxes(State, Inputs(1).Transposed());
+
+    /// <summary>A row for each sample from the present one on.</summary>
+    public Matrix Inputs(int count) => Signals(count) * Drive.ToValues;
 
     /// <summary>The outputs of the next samples. They are whole on rank 0 alone, and last until the next call.</summary>
     public StepBlock Advance(int count)

@@ -59,6 +59,13 @@ internal static class CellCurrents
         return moments;
     }
 
+    /// <summary>The current density at a point for a unit outward flux through each face.</summary>
+    public static Vec3[] At(CellGeometry cell, Vec3 point)
+    {
+        (Vec3[] moments, Vec3 linear) = (Moments(cell), cell.Whitening * (point - cell.Centroid));
+        return [.. moments.Chunk(cell.Densities).Select(own => own.Select((moment, k) => (k == 0 ? 1 : linear[k - 1]) * moment).Aggregate((a, b) => a + b) / cell.Volume)];
+    }
+
     /// <summary>Subtracts from each flux that of the uniform current Σ flux × arm / V.</summary>
     private static void RemoveUniformPart(Span<double> fluxes, ReadOnlySpan<Vec3> arms, ReadOnlySpan<Vec3> areas, double volume)
     {

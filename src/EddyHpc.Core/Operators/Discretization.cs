@@ -45,4 +45,11 @@ internal sealed class Discretization
 /// <param name="Resistance">R₀, inputs × inputs.</param>
 /// <param name="Inductance">L₀, inputs × inputs.</param>
 /// <param name="Readings">D, inputs × probes.</param>
-internal sealed record DirectTerms(Matrix Resistance, Matrix Inductance, Matrix Readings);
+internal sealed record DirectTerms(Matrix Resistance, Matrix Inductance, Matrix Readings)
+{
+    /// <summary>The part of L₀ that magnetic conductors and flaws add, which belongs to dZ. Null without magnetic materials.</summary>
+    public Matrix? Change { get; init; }
+
+    /// <summary>What magnetic materials add to L₀ for each scanned coil in each position; empty without them.</summary>
+    public double[] ScanChange { get; init; } = [];
+}

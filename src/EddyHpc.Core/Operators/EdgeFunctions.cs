@@ -1,3 +1,4 @@
+using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
@@ -5,50 +6,78 @@ using EddyHpc.Meshing;
 namespace EddyHpc.Operators;
 
 /// <summary>
-/// Whitney's edge functions of a kind of cell, at the eight Gauss points of its collapsed cube. The curl of one is the ring round its edge.
+/// Whitney's edge functions of a kind of cell, at the Gauss points of its collapsed cube. The curl of one is the ring round its edge.
 /// They come from the nodal functions N by Dular's formula: w = Nᵢ ∇(Σ N on the face that has j but not i), less the same with i and j exchanged.
 /// </summary>
 internal sealed class EdgeFunctions
 {
-    private const int Points = 8;
+    private static readonly EdgeFunctions?[,] Known = new EdgeFunctions?[9, 4];
 
-    private static readonly EdgeFunctions[] ByCorners =
-        [new(Element.Tetrahedron), new(Element.Pyramid), new(Element.Prism), new(Element.Hexahedron)];
+    private readonly Vec3[][] nodalGradients, values;
+    private readonly double[][] nodalValues;
+    private readonly double[] weights;
 
-    private readonly Vec3[][] nodalGradients = new Vec3[Points][], values = new Vec3[Points][];
-
-    private EdgeFunctions(Element element)
+    private EdgeFunctions(Element element, int order)
     {
-        (CellKind kind, Edges) = (element.Kind!, element.Edges);
-        double[] gauss = GaussRule.Of(2).Points;
-        for (int point = 0; point < Points; point++)
+        (CellKind kind, Edges, PointCloud rule) = (element.Kind!, element.Edges, CellRules.Far(CellKind.Hexahedron, new Orders(order, order, order)));
+        (nodalGradients, values, nodalValues, weights) = (new Vec3[rule.Count][], new Vec3[rule.Count][], new double[rule.Count][], [.. rule.Weights(0)]);
+        Gradient = Matrix.Of(Edges.Length, element.Corners, (edge, node) => node == Edges[edge].To ? 1 : node == Edges[edge].From ? -1 : 0);
+        Potential = Blas.SolveDefinite(Gradient.TransposeTimes(Gradient) + Matrix.Of(element.Corners, element.Corners, (_, _) => 1), Gradient.Transposed());
+        for (int point = 0; point < rule.Count; point++)
         {
-            (double[] nodal, Vec3[] gradients) = Nodal(kind, new Vec3(gauss[point & 1], gauss[point >> 1 & 1], gauss[point >> 2]));
+            (double[] nodal, Vec3[] gradients) = Nodal(kind, rule[point]);
             // Two faces of a pyramid have its apex but not a given corner, and their mean is taken.
             Vec3 Toward(int own, int other) =>
                 Vec3.Mean([.. kind.Faces.Where(face => face.Contains(own) && !face.Contains(other)).Select(face => face.Aggregate(default(Vec3), (sum, node) => sum + gradients[node]))]);
-            nodalGradients[point] = gradients;
+            (nodalValues[point], nodalGradients[point]) = (nodal, gradients);
             values[point] = Array.ConvertAll(Edges, edge => nodal[edge.From] * Toward(edge.To, edge.From) - nodal[edge.To] * Toward(edge.From, edge.To));
         }
     }
 
     public (int From, int To)[] Edges { get; }
 
-    public static EdgeFunctions Of(Cell cell) => ByCorners[Math.Min(cell.Nodes.Length - 4, 3)];
+    /// <summary>From values at the corners to their rises along the edges.</summary>
+    public Matrix Gradient { get; }
+
+    /// <summary>Its pseudo-inverse.</summary>
+    public Matrix Potential { get; }
+
+    /// <param name="cell">One of the kind.</param>
+    /// <param name="order">The points along each axis: 2 or 3.</param>
+    public static EdgeFunctions Of(Cell cell, int order = 2) => Known[cell.Nodes.Length, order] ??= new EdgeFunctions(Element.Of(cell), order);
+
+    /// <summary>The mean of sₖ w over a cell, in entry edge × densities + k.</summary>
+    public Vec3[] Means(CellGeometry cell)
+    {
+        var means = new Vec3[Edges.Length * cell.Densities];
+        for (int point = 0; point < weights.Length; point++)
+        {
+            (Mat3 jacobian, Vec3 offset) = (Jacobian(point, cell.Corners), default);
+            for (int node = 0; node < cell.Corners.Length; node++)
+            {
+                offset += nodalValues[point][node] * (cell.Corners[node] - cell.Centroid);
+            }
+            (Mat3 gradients, Vec3 linear) = (Math.Abs(jacobian.Determinant) * weights[point] / cell.Volume * jacobian.Dual, cell.Whitening * offset);
+            for (int edge = 0; edge < Edges.Length; edge++)
+            {
+                Vec3 field = gradients.Combine(values[point][edge]);
+                for (int k = 0; k < cell.Densities; k++)
+                {
+                    means[edge * cell.Densities + k] += (k == 0 ? 1 : linear[k - 1]) * field;
+                }
+            }
+        }
+        return means;
+    }
 
     /// <summary>Writes ∫ wᵢ·wⱼ dV, row after row.</summary>
     public void Mass(ReadOnlySpan<Vec3> corners, Span<double> mass)
     {
         Span<Vec3> fields = stackalloc Vec3[Edges.Length];
         mass.Clear();
-        for (int point = 0; point < Points; point++)
+        for (int point = 0; point < weights.Length; point++)
         {
-            Mat3 jacobian = default;
-            for (int node = 0; node < corners.Length; node++)
-            {
-                jacobian += Mat3.Outer(nodalGradients[point][node], corners[node] - corners[0]);
-            }
-            Mat3 gradients = Math.Sqrt(Math.Abs(jacobian.Determinant) / Points) * jacobian.Dual;
+            Mat3 jacobian = Jacobian(point, corners), gradients = Math.Sqrt(Math.Abs(jacobian.Determinant) * weights[point]) * jacobian.Dual;
             for (int i = 0; i < fields.Length; i++)
             {
                 fields[i] = gradients.Combine(values[point][i]);
@@ -58,6 +87,16 @@ internal sealed class EdgeFunctions
                 }
             }
         }
+    }
+
+    private Mat3 Jacobian(int point, ReadOnlySpan<Vec3> corners)
+    {
+        Mat3 jacobian = default;
+        for (int node = 0; node < corners.Length; node++)
+        {
+            jacobian += Mat3.Outer(nodalGradients[point][node], corners[node] - corners[0]);
+        }
+        return jacobian;
     }
 
     /// <summary>Each corner's function and its derivatives in the cube: the sum of the trilinear ones that collapse onto it.</summary>

@@ -29,7 +29,7 @@ internal sealed class RegionLosses
     /// </summary>
     public static Matrix[] Forms(CellShare share, Problem problem, Configuration configuration, Matrix fluxes)
     {
-        if (problem.Regions is [var only] && only.Cells.Length == problem.Solid.Cells.Length)
+        if (problem.Regions is [] || (problem.Regions is [var only] && only.Cells.Count(problem.EverConducts) == Enumerable.Range(0, problem.Solid.Cells.Length).Count(problem.EverConducts)))
         {
             return [];
         }

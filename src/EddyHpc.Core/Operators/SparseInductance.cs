@@ -15,7 +15,7 @@ internal sealed class SparseInductance
     private readonly Solid solid;
     private readonly EdgeRings rings;
     private readonly AirLayers air;
-    private readonly int[] placeOfNode;
+    private readonly int[] placeOfNode, nodes, unknownOfNode;
 
     public SparseInductance(Solid solid, EdgeRings rings)
     {
@@ -24,7 +24,9 @@ internal sealed class SparseInductance
         // The nodes are far fewer than the unknowns, and their order serves as well.
         SparseMatrix neighbours = corners.Transposed() * corners;
         placeOfNode = SparseMatrix.PlacesOf(SparseCholesky.OrderOf(neighbours, neighbours.Rows, dissects: true), neighbours.Rows);
-        air = new AirLayers(solid);
+        nodes = [.. solid.Cells.SelectMany(cell => cell.Nodes).Distinct()];
+        unknownOfNode = SparseMatrix.PlacesOf(nodes, placeOfNode.Length);
+        air = Air();
     }
 
     /// <summary>The lower triangle of R + s L̃, in an order that keeps its factor sparse, and the place of each loop in it.</summary>
@@ -35,8 +37,8 @@ internal sealed class SparseInductance
     {
         int loops = basis.Count;
         int Home(int edge) => Math.Min(placeOfNode[rings.Ends[edge].Low], placeOfNode[rings.Ends[edge].High]);
-        long[] keys = [.. Enumerable.Range(0, loops + air.Nodes.Length).Select(unknown => unknown + ((long)(
-            unknown >= loops ? placeOfNode[air.Nodes[unknown - loops]] : unknown < basis.RingEdges.Length ? Home(basis.RingEdges[unknown]) : placeOfNode.Length) << 32))];
+        long[] keys = [.. Enumerable.Range(0, loops + air.Bases.Length).Select(unknown => unknown + ((long)(
+            unknown >= loops ? placeOfNode[nodes[air.Bases[unknown - loops]]] : unknown < basis.RingEdges.Length ? Home(basis.RingEdges[unknown]) : placeOfNode.Length) << 32))];
         Array.Sort(keys);
         int[] places = SparseMatrix.PlacesOf(Array.ConvertAll(keys, key => (int)key), keys.Length);
         SparseEntry Placed(int row, int column, double value) => new(Math.Max(places[row], places[column]), Math.Min(places[row], places[column]), value);
@@ -59,6 +61,26 @@ internal sealed class SparseInductance
         return incidence.Build();
     }
 
+    /// <summary>Over the area round each node of the surface, with links along each face's sides.</summary>
+    private AirLayers Air()
+    {
+        Dictionary<int, double> areas = [];
+        List<(int, int, double)> links = [];
+        foreach (Face face in solid.Faces.Where(face => face.IsBoundary))
+        {
+            (Vec3[] corners, int[] unknowns) = (solid.Points(face.Nodes), Array.ConvertAll(face.Nodes, node => unknownOfNode[node]));
+            double area = Polygon.Area(corners).Length;
+            for (int i = 0, count = corners.Length; i < count; i++)
+            {
+                (Vec3 from, Vec3 to, Vec3 other) = (corners[i], corners[(i + 1) % count], corners[(i + 2) % count]);
+                double weight = count == 4 ? area / (2 * (to - from).LengthSquared) : Math.Max((from - other).Dot(to - other), 0) / (4 * area);
+                areas[unknowns[i]] = areas.GetValueOrDefault(unknowns[i]) + area / count;
+                links.Add((unknowns[i], unknowns[(i + 1) % count], weight));
+            }
+        }
+        return new AirLayers(nodes.Length, areas, links, solid.Bounds.Size.Length);
+    }
+
     /// <summary>T − ∇φ along each edge, from the unknowns in their places.</summary>
     private SparseMatrix Fields(LoopBasis basis, int[] places)
     {
@@ -70,8 +92,8 @@ internal sealed class SparseInductance
             {
                 fields.Add(places[ringOf[edge]], 1);
             }
-            fields.Add(places[basis.Count + air.UnknownOf[low]], 1);
-            fields.Add(places[basis.Count + air.UnknownOf[high]], -1);
+            fields.Add(places[basis.Count + unknownOfNode[low]], 1);
+            fields.Add(places[basis.Count + unknownOfNode[high]], -1);
             fields.EndRow();
         }
         return fields.Build();

@@ -7,19 +7,21 @@ using EddyHpc.Results;
 
 namespace EddyHpc.Report;
 
-/// <summary>Writes one configuration's conducting cells with their fields as ParaView's .vtu, and series of them as .pvd.</summary>
+/// <summary>Writes one configuration's conducting and magnetic cells with their fields as ParaView's .vtu, and series of them as .pvd.</summary>
 internal sealed class VtkWriter
 {
     // VTK 9.7 reverses the order of a wedge's points, so a wedge is inside out in one release or the other. A hexahedron is not.
     private static readonly int[] PrismAsHexahedron = [0, 1, 2, 2, 3, 4, 5, 5];
 
+    private readonly Configuration configuration;
     private readonly int[] cells;
     private readonly DataArray points;
     private readonly DataArray[] topology;
 
     public VtkWriter(Solid solid, Configuration configuration)
     {
-        cells = [.. Enumerable.Range(0, solid.Cells.Length).Where(configuration.Conducts)];
+        this.configuration = configuration;
+        cells = [.. Enumerable.Range(0, solid.Cells.Length).Where(configuration.Fills)];
         int[] number = new int[solid.Mesh.Nodes.Length], ends = new int[cells.Length];
         List<Vec3> nodes = [];
         List<int> corners = [];
@@ -60,11 +62,16 @@ internal sealed class VtkWriter
     {
         string[] suffixes = field.Parts == 2 ? ["_real", "_imag"] : [""];
         DataArray Vectors(string name, Func<int, Vec3> value) => DataArray.Of(name, "Float32", 3, Array.ConvertAll(cells, cell => ToSingle(value(cell))));
+        string[] magnetic = field.Magnetization.IsEmpty ? [] : suffixes;
+        Vec3 FluxDensity(int part, int cell) =>
+            configuration.IsMagnetic(cell) ? configuration.FluxDensityFactor(cell) * field.MagnetizationAt(part, cell) : new(double.NaN, double.NaN, double.NaN);
         DataArray[] data =
         [
             .. suffixes.Select((suffix, part) => Vectors($"J{suffix}", cell => field.Current(part, cell))),
             DataArray.Of("loss_density", "Float64", 1, Array.ConvertAll(cells, field.LossDensity)),
             .. background is null ? [] : suffixes.Select((suffix, part) => Vectors($"dJ{suffix}", cell => field.Current(part, cell) - background.Current(part, cell))),
+            .. magnetic.Select((suffix, part) => Vectors($"M{suffix}", cell => field.MagnetizationAt(part, cell))),
+            .. magnetic.Select((suffix, part) => Vectors($"B{suffix}", cell => FluxDensity(part, cell))),
         ];
 
         long offset = 0;

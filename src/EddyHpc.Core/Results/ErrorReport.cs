@@ -59,7 +59,7 @@ internal static class ErrorReport
         }
         (int cell, int slot) = Math.DivRem(Array.IndexOf(shares, shares.Max()), Roughness.Slots);
         Solid solid = problem.Solid;
-        double size = Sizes.OfSlots(solid.Mesh, solid.Cells[cell])[slot], depth = Physics.SkinDepth(problem.Configurations[0].Resistivity[cell], worst.Hz);
+        double size = Sizes.OfSlots(solid.Mesh, solid.Cells[cell])[slot], depth = problem.Configurations[0].SkinDepth(cell, worst.Hz);
         return $" It is too coarse most of all near {Vec3.Mean(solid.Corners(cell))} m, where a cell is {size:g2} m across"
             + (depth > 0 && depth < 3 * size ? $" and the skin depth is {depth:g2} m." : ".");
     }

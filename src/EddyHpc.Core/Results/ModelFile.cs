@@ -118,6 +118,11 @@ internal static class ModelFile
         file.Write($"{group}/resistance", model.System.Direct.Resistance, "ohm");
         file.Write($"{group}/inductance", model.System.Direct.Inductance, "H for ports and coils");
         file.Write($"{group}/direct_readings", model.System.Direct.Readings, "T or A, for an input of 1");
+        if (model.System.Direct.Change is { } change)
+        {
+            file.Write($"{group}/magnetic/inductance_change", change, "H");
+            file.Write($"{group}/magnetic/scan_inductance", model.System.Direct.ScanChange, "H");
+        }
         shapes.Write(file, $"{group}/shape_fluxes", model.Shapes);
         file.Write($"{group}/region_forms", Matrix.Stacked([new Matrix(0, model.Shapes.Fluxes.Columns), .. model.Shapes.RegionForms]), "W");
         file.Write($"{group}/slow/tau", model.SlowModes.TimeConstants, "s");
@@ -137,6 +142,10 @@ internal static class ModelFile
     {
         Matrix Shared(string name) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix($"{group}/{name}")));
         var direct = new DirectTerms(Shared("resistance"), Shared("inductance"), Shared("direct_readings"));
+        if (World.Any(file?.Holds($"{group}/magnetic") == true))
+        {
+            direct = direct with { Change = Shared("magnetic/inductance_change"), ScanChange = Shared("magnetic/scan_inductance").Packed() };
+        }
         ModalCore Core(string prefix)
         {
             Matrix linkage = Shared($"{prefix}linkage"), scans = Shared($"{prefix}scan_linkage");

@@ -1,5 +1,6 @@
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
+using EddyHpc.Magnetics;
 using EddyHpc.Results.Hdf5;
 using EddyHpc.Sources;
 
@@ -20,6 +21,10 @@ internal static class ModelIdentity
         foreach (Configuration configuration in problem.Configurations)
         {
             file.Write($"/identity/resistivity/{configuration.Name}", configuration.Resistivity, "ohm m");
+            if (problem.IsMagnetic)
+            {
+                file.Write($"/identity/susceptibility/{configuration.Name}", [.. configuration.Susceptibility, .. problem.Cores], "1");
+            }
         }
     }
 
@@ -39,6 +44,11 @@ internal static class ModelIdentity
         double? factor = null;
         foreach (Configuration configuration in problem.Configurations)
         {
+            string path = $"/identity/susceptibility/{configuration.Name}";
+            if (file.Holds(path) ? !problem.IsMagnetic || !file.Read(path).SequenceEqual([.. configuration.Susceptibility, .. problem.Cores]) : problem.IsMagnetic)
+            {
+                throw Refusal($"it differs in a permeability, in {configuration.Name}");
+            }
             double[] resistivity = file.Read($"/identity/resistivity/{configuration.Name}");
             for (int cell = 0; cell < resistivity.Length; cell++)
             {
@@ -75,6 +85,10 @@ internal static class ModelIdentity
         yield return new Part("nodes", "the mesh", "m", Flat(problem.Solid.Mesh.Nodes));
         yield return new Part(
             "counts", "the number of ports, coils, fields or scan positions", "1", [problem.Ports.Length, problem.Terminals, problem.Inputs.Length, problem.ScanColumns]);
+        if (problem.IsMagnetic)
+        {
+            yield return new Part("magnetic_sides", "the magnetic cells of all flaws together", "1", [.. MagneticSurface.FirstSides(problem)]);
+        }
         foreach (Configuration flaw in problem.Configurations.Skip(1))
         {
             yield return new Part(

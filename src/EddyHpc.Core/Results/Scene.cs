@@ -20,10 +20,10 @@ internal static class Scene
         Solid solid = problem.Solid;
         Configuration whole = problem.Configurations[0];
         SceneItem Faces(string kind, string name, IEnumerable<int> faces) => new(kind, name, 4, Quadrangles(solid, [.. faces]));
-        IEnumerable<int> Changed(Configuration flaw) => Surface(solid, cell => cell >= 0 && flaw.Resistivity[cell] != whole.Resistivity[cell]).Concat(flaw.ClosedFaces.Order());
+        IEnumerable<int> Changed(Configuration flaw) => Surface(solid, cell => cell >= 0 && flaw.Differs(cell, whole, cell)).Concat(flaw.ClosedFaces.Order());
         SceneItem[] items =
         [
-            Faces("part", "conductor", Surface(solid, whole.Conducts)),
+            Faces("part", "conductor", Surface(solid, whole.Fills)),
             .. problem.Configurations.Skip(1).Select(flaw => Faces("flaw", flaw.Name, Changed(flaw))),
             .. problem.Electrodes.Select(electrode => Faces("electrode", electrode.Name, electrode.Faces)),
             .. problem.Inputs.Select(source => new SceneItem("coil", source.Name, 4, [.. source.Winding.SelectMany(Outside)])),
@@ -46,9 +46,9 @@ internal static class Scene
     public static void WriteCurrent(Hdf5File file, Problem problem, string configuration, CellField field)
     {
         Configuration whole = problem.Configurations[0];
-        IEnumerable<Face> faces = Surface(problem.Solid, whole.Conducts).Select(face => problem.Solid.Faces[face]);
+        IEnumerable<Face> faces = Surface(problem.Solid, whole.Fills).Select(face => problem.Solid.Faces[face]);
         string path = $"/view/current/{configuration}";
-        file.Write(path, [.. faces.Select(face => field.Magnitude(whole.Conducts(face.Back) ? face.Back : face.Front))], "A/m^2");
+        file.Write(path, [.. faces.Select(face => field.Magnitude(whole.Fills(face.Back) ? face.Back : face.Front))], "A/m^2");
         file.SetAttribute(path, "of", field switch
         {
             { Kind: "frequency", Value: var hz } => $"at {hz:g6} Hz",
@@ -61,9 +61,9 @@ internal static class Scene
     public static void WriteError(Hdf5File file, Problem problem, Func<int, double> shareOf)
     {
         (Solid solid, Configuration whole) = (problem.Solid, problem.Configurations[0]);
-        List<int> faces = Surface(solid, whole.Conducts);
+        List<int> faces = Surface(solid, whole.Fills);
         double[] areas = [.. faces.Select(face => Polygon.Area(solid.Points(solid.Faces[face].Nodes)).Length)];
-        int[] behind = [.. faces.Select(face => whole.Conducts(solid.Faces[face].Back) ? solid.Faces[face].Back : solid.Faces[face].Front)];
+        int[] behind = [.. faces.Select(face => whole.Fills(solid.Faces[face].Back) ? solid.Faces[face].Back : solid.Faces[face].Front)];
         int[] outermost = Array.ConvertAll(solid.Cells, _ => -1);
         double[] shares = new double[outermost.Length], cellAreas = new double[outermost.Length];
         foreach ((int cell, double area) in behind.Zip(areas))

@@ -17,6 +17,7 @@ internal sealed class Summary(ResultsFile results, RunLog log)
             Modes($"/{configuration}/modes/tau");
             Frequency($"/{configuration}/frequency");
             Transient($"/{configuration}/transient");
+            FluxDensities(configuration);
             Signatures($"/{configuration}/{(results.Contains($"/{configuration}/frequency/hz") ? "frequency" : "transient")}");
         }
         log.Line();
@@ -92,6 +93,18 @@ internal sealed class Summary(ResultsFile results, RunLog log)
             (int step, double peak) = Series.Peak(results, $"{group}/{name}");
             string value = Uncertain.Text(peak, results.SeriesErrors($"{group}/{name}", 0, [step])[0]);
             log.Line($"  transient: the {label} peaks at {value} {results.File.Describe($"{group}/{name}").Units} at {results.Read($"{group}/time", step..(step + 1))[0]:g5} s");
+        }
+    }
+
+    private void FluxDensities(string configuration)
+    {
+        var peaks =
+            from analysis in (string[])["frequency", "transient"]
+            from link in results.File.Children($"/{configuration}/{analysis}/largest_B")
+            group results.Read($"/{configuration}/{analysis}/largest_B/{link}").Max() by Uri.UnescapeDataString(link);
+        foreach (IGrouping<string, double> material in peaks)
+        {
+            log.Line($"  largest B in a cell of {material.Key}: about {material.Max():g2} T");
         }
     }
 

@@ -46,7 +46,7 @@ internal sealed class CaseRun
         prepared = saved is null ? new Preparation(problem) : null;
         if (saved is not null)
         {
-            (models, estimate) = saved.For(problem, new Lazy<CurrentSpace>(() => Space), log, keepsShapes: options.SaveModel is not null || problem.Output.Draws);
+            (models, estimate) = saved.For(problem, new Lazy<CurrentSpace>(() => Space), log, keepsShapes: options.SaveModel is not null || problem.Output.Draws || problem.IsMagnetic);
             // A transient's state means nothing to another model, so a run resumes only with the same one.
             problem = problem with { Fingerprint = $"{problem.Fingerprint} {string.Join(' ', models.Select(model => $"{model.Rates.Length}:{model.Rates.Sum()}"))}" };
         }
@@ -174,9 +174,10 @@ internal sealed class CaseRun
         void Draw(Snapshot snapshot)
         {
             using RunLog.Phase phase = log.Begin("pictures");
-            var field = CellField.Of(snapshot, Space.Share, problem.Configurations[configuration]);
+            var field = CellField.Of(snapshot, problem, Space.Share, problem.Configurations[configuration]);
             World.OnRoot(() => record.Checkpoint.Save(configuration, field));
         }
+        SaturationWatch? watch = problem.Configurations[configuration].Materials.Length > 0 ? new(problem, Space, problem.Configurations[configuration]) : null;
         Solution? solution = null;
         try
         {
@@ -186,7 +187,7 @@ internal sealed class CaseRun
                 {
                     solution ??= solve();
                     using RunLog.Phase phase = log.Begin(phaseName, task);
-                    run(new AnalysisContext(solution, name, record.Results, Draw, log));
+                    run(new AnalysisContext(solution, name, record.Results, Draw, log) { Saturation = watch });
                 });
             }
         }

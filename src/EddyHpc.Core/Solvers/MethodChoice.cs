@@ -63,6 +63,8 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
         Method.Direct when needsModel => "makes no modal model to save",
         Method.Direct when problem.Studies.Transient is { Theta: null } => "has no exact integrator",
         Method.Krylov when problem.HasIdealConductors => "cannot hold ideal conductors",
+        Method.Direct or Method.Modal when !isChosen && problem.IsMagnetic && !problem.HasIdealConductors && problem.Solver.Tolerance >= ErrorMonitor.TightestCompression =>
+            "would have to magnetise every loop by itself",
         Method.Krylov when !isChosen && problem.Solver.Tolerance < ErrorMonitor.TightestCompression => "cannot promise this tolerance",
         _ => null,
     };

@@ -17,7 +17,7 @@ internal sealed class Preparation
         Bases = new LoopBasis[problem.Configurations.Length];
         Threads.For(Bases.Length, c => Bases[c] = new LoopBasis(Rings, new ConductionGraph(problem.Solid, problem.Configurations[c], problem.Electrodes), problem.Ports));
         Union = new LoopUnion(Bases);
-        Partition = new BlockPartition(Space);
+        Partition = new BlockPartition(Space, problem.EverConducts);
         Workload = new Workload(problem, Space, Union, Partition) { Band = Band.For(problem, holes: Bases.Max(basis => basis.Count - basis.RingEdges.Length)) };
         if (Workload.Band is not null && Workload.BytesInRank(Method.Krylov, World.Size) > MemoryBudget.OfRank)
         {

@@ -1,4 +1,5 @@
 using EddyHpc.Cases;
+using EddyHpc.Magnetics;
 using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Solvers.Direct;
@@ -12,6 +13,8 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
 {
     private Discretization? shared;
     private DenseOperators? dense;
+    private Magnetism? magnetism;
+    private DenseCircuit? last;
 
     /// <summary>Every configuration's model. Those that an interrupted run finished are not solved again.</summary>
     public ModalModel[] Models(Method method)
@@ -45,7 +48,9 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
     public void Dispose()
     {
         dense?.Dispose();
-        (shared, dense) = (null, null);
+        magnetism?.Dispose();
+        last?.Magnetic?.Dispose();
+        (shared, dense, magnetism, last) = (null, null, null, null);
     }
 
     private Discretization Shared()
@@ -54,7 +59,17 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         return shared ??= new Discretization(problem, prepared.Space, log);
     }
 
-    private ModalModel[] Krylov() => new KrylovRun(Shared(), prepared, store, log).Models();
+    private Magnetism? Magnetism()
+    {
+        if (magnetism is null && problem.IsMagnetic)
+        {
+            using RunLog.Phase phase = log.Begin("magnetize", "assembling the magnetic materials");
+            magnetism = new Magnetism(problem, prepared.Space, prepared.Rings, log);
+        }
+        return magnetism;
+    }
+
+    private ModalModel[] Krylov() => new KrylovRun(Shared(), Magnetism(), prepared, store, log).Models();
 
     private DenseCircuit DenseCircuit(int configuration)
     {
@@ -63,11 +78,13 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
             using RunLog.Phase assembly = log.Begin("assemble", "assembling L");
             dense = new DenseOperators(Shared(), new DenseInductance(prepared.Space, prepared.Bases, prepared.Union, log, store));
         }
+        Magnetism? magnetic = Magnetism();
         using RunLog.Phase phase = log.Begin("couple");
-        var circuit = new DenseCircuit(Shared(), new Circuit(Shared(), problem.Configurations[configuration], prepared.Bases[configuration]), dense);
+        last?.Magnetic?.Dispose();
+        last = new DenseCircuit(Shared(), new Circuit(Shared(), problem.Configurations[configuration], prepared.Bases[configuration]), dense, magnetic);
         prepared.Space.Cells.Trim();
         ProcessMemory.Trim();
-        return circuit;
+        return last;
     }
 
     private ModalModel Modal(DenseCircuit circuit)

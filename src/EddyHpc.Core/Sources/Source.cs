@@ -13,6 +13,9 @@ internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
     /// <summary>The winding's true shape, if it is circular.</summary>
     public Racetrack? Round { get; init; }
 
+    /// <summary>The current that a coil carries round for an input of 1; 0 for any other source.</summary>
+    public double Turns { get; init; }
+
     public Wire[] Wires { get; init; } = [];
     public Vec3 Uniform { get; init; }
 

@@ -4,10 +4,11 @@ using EddyHpc.Integrals;
 namespace EddyHpc.Sources;
 
 /// <summary>The fields and flux linkages of sources, for an input of 1. An instance serves one thread.</summary>
-internal sealed class SourceIntegrals
+/// <param name="fieldTolerance">That of the Gauss rules for fields.</param>
+internal sealed class SourceIntegrals(double fieldTolerance = PointIntegrator.FieldTolerance)
 {
     private readonly PairIntegrator pairs = PairIntegrator.Create();
-    private readonly PointIntegrator points = PointIntegrator.Create(), tablePoints = RoundCoilPotential.NewIntegrator();
+    private readonly PointIntegrator points = PointIntegrator.Create(fieldTolerance), tablePoints = RoundCoilPotential.NewIntegrator();
 
     /// <summary>B at each point.</summary>
     public Vec3[] Field(Source source, Vec3[] at)

@@ -18,7 +18,8 @@ internal sealed class Section
         {
             string limit = unknown switch
             {
-                "permeability" or "mu_r" => " Conductors are non-magnetic here.",
+                "mu_r" or "mur" => " The relative permeability is named permeability.",
+                "bh" or "b_h" or "bh_curve" => " A B-H curve is not taken, since the modes need linear materials. Give one permeability, and a saturation.",
                 "voltage" => " Sources are given as currents here.",
                 _ => "",
             };

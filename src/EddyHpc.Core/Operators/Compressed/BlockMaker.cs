@@ -88,7 +88,7 @@ internal sealed unsafe class BlockMaker<TPack, T, TFloats>(BlockSources sources)
             Near(rows, columns);
         }
         double margin = rows == columns ? 0 : block.Columns.IsSkeleton ? SkeletonMargin : NearMargin;
-        return compressor.Compress(margin * sources.StoredTolerance / Span(rows.Bounds, columns.Bounds), WholeMargin * sources.StoredTolerance, out shape);
+        return compressor.Compress(margin * sources.StoredTolerance / rows.Bounds.MeanDistanceTo(columns.Bounds), WholeMargin * sources.StoredTolerance, out shape);
     }
 
     public override void Dispose()
@@ -98,9 +98,6 @@ internal sealed unsafe class BlockMaker<TPack, T, TFloats>(BlockSources sources)
     }
 
     private static double RuleTolerance(BlockSources sources) => Math.Clamp(RuleMargin * sources.Tolerance, PairIntegrator.Tolerance, 1e-3);
-
-    /// <summary>The root mean square distance between the points of two boxes.</summary>
-    private static double Span(Box a, Box b) => Math.Sqrt((a.Center - b.Center).LengthSquared + (a.Size.LengthSquared + b.Size.LengthSquared) / 12);
 
     private void Near(BoxTree.Node rows, BoxTree.Node columns)
     {

@@ -28,10 +28,17 @@ internal sealed class BlockPartition
     private const int AffordableFar = 30_000;
 
     private readonly CurrentSpace space;
+    private readonly bool[] hasCurrent;
 
-    public BlockPartition(CurrentSpace space)
+    /// <param name="space">The cells.</param>
+    /// <param name="conducts">For each of the solid's cells, whether it ever carries a current. By default all do.</param>
+    public BlockPartition(CurrentSpace space, Func<int, bool>? conducts = null)
     {
-        this.space = space;
+        (this.space, hasCurrent) = (space, new bool[space.Tree.Nodes.Count]);
+        foreach (BoxTree.Node node in space.Tree.Nodes)
+        {
+            hasCurrent[node.Index] = node.IsLeaf ? conducts is null || space.NumbersOf(node).ToArray().Any(conducts) : node.Children.Any(child => hasCurrent[child.Index]);
+        }
         Divide(space.Tree.Root, space.Tree.Root);
     }
 
@@ -51,6 +58,10 @@ internal sealed class BlockPartition
 
     private void Divide(BoxTree.Node a, BoxTree.Node b)
     {
+        if (!hasCurrent[a.Index] || !hasCurrent[b.Index])
+        {
+            return;
+        }
         (BoxTree.Node small, BoxTree.Node large) = Guard(a) < 0.999 * Guard(b) ? (a, b) : (b, a);
         // A grid puts many boxes at exactly a guard's distance; the odd factor keeps rounding from deciding those.
         double distance = 1.0007 * a.Bounds.GapsTo(b.Bounds).Length;

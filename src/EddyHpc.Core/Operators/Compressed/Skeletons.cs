@@ -89,11 +89,17 @@ internal sealed class Skeletons : IDisposable
     }
 
     /// <summary>The nodes in a far or mixed block, and all below them.</summary>
-    public static BoxTree.Node[] InUse(BoxTree tree, BlockPartition partition)
+    public static BoxTree.Node[] InUse(BoxTree tree, BlockPartition partition) =>
+        WithAllBelow(tree, partition.Far.Select(block => block.Rows.Node).Concat(partition.Far.Concat(partition.Mixed).Select(block => block.Columns.Node)));
+
+    /// <summary>Children first.</summary>
+    public static BoxTree.Node[] WithAllBelow(BoxTree tree, IEnumerable<BoxTree.Node> nodes)
     {
         bool[] isUsed = new bool[tree.Nodes.Count];
-        partition.Far.ForEach(block => isUsed[block.Rows.Node.Index] = isUsed[block.Columns.Node.Index] = true);
-        partition.Mixed.ForEach(block => isUsed[block.Columns.Node.Index] = true);
+        foreach (BoxTree.Node node in nodes)
+        {
+            isUsed[node.Index] = true;
+        }
         foreach (BoxTree.Node node in tree.Nodes.Reverse().Where(node => isUsed[node.Index]))
         {
             Array.ForEach(node.Children, child => isUsed[child.Index] = true);

@@ -46,9 +46,11 @@ internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, Ru
         return Scalapack.ComplexSolve(impedance, Matrix.SideBySide(-1 * resistiveCoupling, -omega * linkage));
     }
 
-    public override Matrix Fluxes(Matrix states, Matrix inputs) => dense.Circuit.Basis.Loops.TransposeTimes(states).Add(lifts * inputs.Slice(..lifts.Columns, ..));
+    public override Matrix Fluxes(Matrix states, Matrix inputs) => dense.Magnetic is null
+        ? Currents(states, inputs)
+        : dense.Shapes(states, dense.Spreading) * Matrix.Stacked(Matrix.Identity(states.Columns), inputs);
 
-    public override Matrix Losses(Matrix states, Matrix inputs) => losses.Of(Fluxes(states, inputs));
+    public override Matrix Losses(Matrix states, Matrix inputs) => losses.Of(Currents(states, inputs));
 
     public override Stepper StartTransient(Transient transient)
     {
@@ -59,6 +61,8 @@ internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, Ru
     }
 
     public override void Dispose() => inductance.Dispose();
+
+    private Matrix Currents(Matrix states, Matrix inputs) => dense.Circuit.Basis.Loops.TransposeTimes(states).Add(lifts * inputs.Slice(..lifts.Columns, ..));
 
     /// <summary>Cholesky's factor of a L + b R.</summary>
     private DistributedMatrix Factor(double a, double b)

@@ -24,13 +24,14 @@ internal sealed record Band((double Omega, double Tolerance)[] Targets, double[]
     /// <summary>The digits to gain at all targets. Neighbours help each other, so they count for less than their sum.</summary>
     public double Digits => Math.Pow(Targets.Sum(target => Math.Pow(-Math.Log10(target.Tolerance), 1.5)), 1 / 1.5);
 
-    /// <summary>Null if Lanczos suits the case better. It alone serves a transient, or a model for other cases.</summary>
+    /// <summary>Null if Lanczos suits the case better. It alone serves a transient, magnetic materials, or a model for other cases.</summary>
     public static Band? For(Problem problem, int holes)
     {
         int sources = problem.Inputs.Length + problem.ScanColumns;
         double tau = new Sensitivity(problem).TimeConstant, tolerance = problem.Solver.Tolerance;
         double[] asked = [.. problem.Studies.Hz.Where(hz => hz > 0).Select(hz => Math.Tau * hz)], fast = Array.FindAll(asked, omega => omega * tau > ServedByResistance);
-        if (problem.Solver.ServesOtherCases || problem.Studies.Transient is not null || sources is 0 or > MostSources || holes > MostHoles || fast.Length == 0)
+        bool isExcluded = problem.Solver.ServesOtherCases || problem.Studies.Transient is not null || problem.IsMagnetic;
+        if (isExcluded || sources is 0 or > MostSources || holes > MostHoles || fast.Length == 0)
         {
             return null;
         }

@@ -1,5 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Magnetics;
 using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Operators.Compressed;
@@ -7,7 +8,7 @@ using EddyHpc.Operators.Compressed;
 namespace EddyHpc.Solvers.Krylov;
 
 /// <summary>Compresses L as tightly as the outputs turn out to need, solves with it, and says how near the tolerance that came. Collective.</summary>
-internal sealed class KrylovRun(Discretization shared, Preparation prepared, IModelStore store, RunLog log)
+internal sealed class KrylovRun(Discretization shared, Magnetism? magnetism, Preparation prepared, IModelStore store, RunLog log)
 {
     // What products in single precision leave in a signature, as a share of its field.
     private const double Rounding = 2e-8;
@@ -45,7 +46,7 @@ internal sealed class KrylovRun(Discretization shared, Preparation prepared, IMo
     private LoopOperators Operators()
     {
         using RunLog.Phase phase = log.Begin("couple");
-        return new LoopOperators(shared, prepared, Rounds(problem, shared.Space.DensityCount));
+        return new LoopOperators(shared, magnetism, prepared, Rounds(problem, shared.Space.DensityCount));
     }
 
     private CompressedInductance Compressed(double compression, Task errand)
@@ -82,10 +83,14 @@ internal sealed class KrylovRun(Discretization shared, Preparation prepared, IMo
     {
         (ModalCore core, Matrix fluxes) = (attempt.Found.Fine[c], operators.Fluxes(attempt.Found.Currents[c]));
         attempt.Found.Currents[c] = [];
-        var shapes = new CurrentShapes(core.Projection, fluxes, RegionLosses.Forms(shared.Share, problem, problem.Configurations[c], fluxes))
+        (OwnFaces faces, int ownFaces) = (shared.Share.OwnFaces, fluxes.Rows);
+        if (attempt.Found.Magnetizations?[c] is var (ofShapes, ofLifts))
         {
-            Faces = shared.Share.OwnFaces,
-        };
+            fluxes = operators.Magnetic![c].Circuit.Extended(fluxes, ofShapes, ofLifts);
+            faces = new OwnFaces([.. faces.Numbers, .. Enumerable.Range(faces.Count, ofShapes.Rows)], faces.Count + magnetism!.Surface.SideCount);
+        }
+        Matrix[] forms = RegionLosses.Forms(shared.Share, problem, problem.Configurations[c], fluxes.Slice(..ownFaces, ..));
+        var shapes = new CurrentShapes(core.Projection, fluxes, forms) { Faces = faces };
         var truncation = new Truncation(Math.Max(attempt.Found.TruncationError, attempt.CompressionError), attempt.FieldError, attempt.Found.Coarse[c]);
         return new ModalModel(core.Rates, core.System, shapes, attempt.Slow[c], truncation);
     }

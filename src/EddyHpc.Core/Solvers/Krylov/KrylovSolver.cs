@@ -1,5 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Magnetics;
 using EddyHpc.Models;
 using EddyHpc.Operators;
 
@@ -9,9 +10,11 @@ namespace EddyHpc.Solvers.Krylov;
 /// <param name="Fine">The models.</param>
 /// <param name="Coarse">Those from fewer steps, which they were compared with.</param>
 /// <param name="Currents">The currents that the models' shapes stand for, and then the lifts.</param>
+/// <param name="Magnetizations">On rank 0, those of the shapes and of the lifts; null without magnetic materials.</param>
 /// <param name="TruncationError">The estimated error of leaving out the other modes.</param>
 /// <param name="Magnification">The most that any output magnifies an error in L.</param>
-internal sealed record KrylovModels(ModalCore[] Fine, ModalCore[] Coarse, DistributedRows[][] Currents, double TruncationError, double Magnification);
+internal sealed record KrylovModels(
+    ModalCore[] Fine, ModalCore[] Coarse, DistributedRows[][] Currents, (Matrix OfShapes, Matrix OfLifts)[]? Magnetizations, double TruncationError, double Magnification);
 
 /// <summary>
 /// Finds the modes that the sources drive, for all configurations in step, so that one pass over the compressed L serves them all
@@ -30,12 +33,16 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
     public KrylovModels? DrivenModes(double faintest)
     {
         // 1. Each port's current spreads as at DC. The flux of that lift drives the loops, as a source's does.
-        DistributedRows[] lifts = Lifts(), liftFlux = inductance.Times(lifts);
+        LoopMagnetism[]? magnetic = operators.Magnetic;
+        Array.ForEach(magnetic ?? [], own => own.Forget());
+        DistributedRows[] lifts = Lifts(), liftFlux = Flux(lifts), sources = ForEach(operators.Sources);
         Matrix[] liftReadings = operators.Read(ForEach(c => new[] { lifts[c] }));
+        Matrix[]? ofLifts = magnetic is null ? null : ForEach(c => magnetic[c].LastMagnetizations(problem.Ports.Length));
         DirectTerms[] direct = ForEach(c => operators.Shared.DirectTerms(
-            lifts[c].Dots(operators.Drop(c, lifts[c])), lifts[c].Dots(liftFlux[c]), lifts[c].Dots(operators.Sources[..problem.Inputs.Length]), liftReadings[c]));
-        DistributedRows[] forces = ForEach(c => problem.Ports.Length == 0 ? operators.Sources
-            : DistributedRows.Joined(liftFlux[c].Add(operators.Sources[..problem.Ports.Length]), operators.Sources[problem.Ports.Length..]));
+            lifts[c].Dots(operators.Drop(c, lifts[c])), lifts[c].Dots(liftFlux[c]), lifts[c].Dots(sources[c][..problem.Inputs.Length]), liftReadings[c]));
+        direct = magnetic is null ? direct : ForEach(c => direct[c].With(magnetic[c].Circuit, magnetic[c].Probes, ofLifts![c]));
+        DistributedRows[] forces = ForEach(c => problem.Ports.Length == 0 ? sources[c]
+            : DistributedRows.Joined(liftFlux[c].Add(sources[c][..problem.Ports.Length]), sources[c][problem.Ports.Length..]));
 
         // 2. The space grows from the currents that those forces drive, until no output changes any more.
         IGrowth growth = GrowthFrom(forces);
@@ -50,7 +57,8 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
             {
                 continue;
             }
-            readings = [.. readings.Zip(operators.Read(ForEach(c => spaces[c].Basis.DoneFrom(readings[c].Rows))), (earlier, own) => Matrix.Stacked(earlier, own))];
+            Matrix[] latest = operators.Read(ForEach(c => spaces[c].Basis.DoneFrom(readings[c].Rows)));
+            readings = ForEach(c => Matrix.Stacked(readings[c], magnetic?[c].Probes.Read(latest[c], magnetic[c].LastMagnetizations(latest[c].Rows)) ?? latest[c]));
             ModalCore[] models = ForEach(c => Model(spaces[c], readings[c], direct[c]));
             double error = convergence.Check(sweep, models, isWhole), goal = Safety * problem.Solver.Tolerance;
             if (convergence.FaintestSignature() < faintest)
@@ -59,7 +67,13 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
             }
             if ((error <= goal && (growth.MayStop || isWhole)) || isFull)
             {
-                return new KrylovModels(models, convergence.Coarser, ForEach(DistributedRows[] (c) => [.. spaces[c].Basis.Done, lifts[c]]), error, convergence.Magnification());
+                return new KrylovModels(
+                    models,
+                    convergence.Coarser,
+                    ForEach(DistributedRows[] (c) => [.. spaces[c].Basis.Done, lifts[c]]),
+                    magnetic is null ? null : ForEach(c => (magnetic[c].LastMagnetizations(spaces[c].Basis.DoneCount), ofLifts![c])),
+                    error,
+                    convergence.Magnification());
             }
             log.Progress(Math.Log(Math.Min(error, 1)) / Math.Log(goal));
         }
@@ -122,10 +136,22 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
             : new LanczosGrowth(operators, forces, new BlockChoice(highestOmega, problem.Solver.Tolerance), log);
     }
 
+    /// <summary>L times currents, with the flux of the magnetisation that they make.</summary>
+    private DistributedRows[] Flux(DistributedRows[] currents)
+    {
+        DistributedRows[] flux = inductance.Times(currents);
+        if (operators.Magnetic is not { } magnetic)
+        {
+            return flux;
+        }
+        using RunLog.Phase phase = log.Begin("factor_magnetization");
+        return ForEach(c => flux[c].Add(magnetic[c].Times(currents[c])));
+    }
+
     /// <summary>Takes one step in every space.</summary>
     private void Sweep(IGrowth growth, DistributedRows[] block)
     {
-        growth.Absorb(inductance.Times(block));
+        growth.Absorb(Flux(block));
         ProcessMemory.Recycle();
     }
 

@@ -1,6 +1,7 @@
 using EddyHpc.Algebra;
 using EddyHpc.Basis;
 using EddyHpc.Cases;
+using EddyHpc.Magnetics;
 using EddyHpc.Operators;
 using EddyHpc.Parallel;
 
@@ -21,14 +22,16 @@ internal sealed class LoopOperators : IDisposable
     private readonly LoopResistance resistance;
     private readonly OrderedDictionary<double, ResistanceFactor[]> factors = [];
     private readonly ProbeOperator probes;
+    private readonly DistributedRows sources;
     private readonly Scratch fluxes = new();
     private bool isFactored;
 
     /// <summary>Starts to factor R on another thread.</summary>
     /// <param name="shared">The sources' couplings.</param>
+    /// <param name="magnetism">The magnetic materials, if there are any.</param>
     /// <param name="prepared">The loops, and the band that gets stand-ins.</param>
     /// <param name="roundsProbes">Whether the probes may be held in single precision.</param>
-    public LoopOperators(Discretization shared, Preparation prepared, bool roundsProbes)
+    public LoopOperators(Discretization shared, Magnetism? magnetism, Preparation prepared, bool roundsProbes)
     {
         Problem problem = shared.Problem;
         (Shared, union, Band, Loops) = (shared, prepared.Union, prepared.Workload.Band, new LoopShare(shared.Share, prepared.Union));
@@ -48,7 +51,8 @@ internal sealed class LoopOperators : IDisposable
         }
         Factoring = OnThread(() => Array.ForEach(AllFactors, factor => factor.Prepare()));
         probes = new ProbeOperator(shared.Share, problem, roundsProbes);
-        Sources = Loops.FromFaces(shared.Linkage);
+        sources = Loops.FromFaces(shared.Linkage);
+        Magnetic = magnetism is null ? null : [.. problem.Configurations.Select((_, c) => new LoopMagnetism(shared, magnetism, prepared, Loops, c))];
     }
 
     public Discretization Shared { get; }
@@ -58,12 +62,15 @@ internal sealed class LoopOperators : IDisposable
     /// <summary>This rank's part in factoring R.</summary>
     public Task Factoring { get; }
 
-    /// <summary>The flux through each loop of each input, and then of each scanned coil in each position.</summary>
-    public DistributedRows Sources { get; }
+    /// <summary>Each configuration's magnetic materials; null if the case has none.</summary>
+    public LoopMagnetism[]? Magnetic { get; }
 
     private ResistanceFactor[] AllFactors => [.. factors.Values.SelectMany(own => own)];
 
     public int CountOf(int configuration) => union.Loops[configuration].Length;
+
+    /// <summary>The flux through each loop of each input, and then of each scanned coil in each position.</summary>
+    public DistributedRows Sources(int configuration) => Magnetic?[configuration].Sources.Add(sources) ?? sources;
 
     public KrylovBasis NewBasis(int configuration) => new(Loops.OwnCount, CountOf(configuration), own => Drop(configuration, own));
 

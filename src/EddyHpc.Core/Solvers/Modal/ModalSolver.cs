@@ -42,7 +42,7 @@ internal static class ModalSolver
 
         // Rank 0 alone decides, since a rounding difference between processors could change the number of shapes.
         Matrix projection = World.Broadcast(World.IsRoot ? DrivenSubspace(rates, linkage) : null);
-        Matrix fluxes = Matrix.SideBySide(dense.Circuit.Basis.Loops.TransposeTimes(ToLoops(projection)), dense.Circuit.Lifts(spreading));
+        Matrix fluxes = dense.Shapes(ToLoops(projection), spreading);
         int[] drawn = [.. problem.Output.FieldModes.Where(mode => mode < rates.Length)];
         var slow = new SlowModes(
             [.. rates.Select(rate => 1 / rate)], drawn, dense.Circuit.Basis.Loops.TransposeTimes(ToLoops(Matrix.Of(rates.Length, drawn.Length, (n, j) => n == drawn[j] ? 1 : 0))));

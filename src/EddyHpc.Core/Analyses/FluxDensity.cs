@@ -1,0 +1,44 @@
+using EddyHpc.Algebra;
+using EddyHpc.Cases;
+using EddyHpc.Magnetics;
+using EddyHpc.Operators;
+
+namespace EddyHpc.Analyses;
+
+/// <summary>The mean M and B in each magnetic cell. It runs on rank 0.</summary>
+internal sealed class FluxDensity
+{
+    private readonly Configuration configuration;
+    private readonly SparseMatrix means;
+
+    public FluxDensity(Problem problem, CurrentSpace space, Configuration configuration)
+    {
+        this.configuration = configuration;
+        int[] firstSide = MagneticSurface.FirstSides(problem);
+        var rows = new SparseBuilder(space.FaceCount + firstSide[^1]);
+        for (int cell = 0; cell < space.Cells.Length; cell++)
+        {
+            Vec3[] fields = configuration.IsMagnetic(cell) && space.Cells[space.Places[cell]] is var geometry ? CellCurrents.At(geometry, geometry.Centroid) : [];
+            for (int axis = 0; axis < 3; axis++)
+            {
+                for (int side = 0; side < fields.Length; side++)
+                {
+                    rows.Add(space.FaceCount + firstSide[cell] + side, fields[side][axis]);
+                }
+                rows.EndRow();
+            }
+        }
+        means = rows.Build();
+    }
+
+    /// <summary>M, in three rows for each cell, for columns of fluxes that have a magnetisation under them.</summary>
+    public Matrix Magnetization(Matrix fluxes) => means * fluxes;
+
+    /// <summary>The largest |B| = μ0 (1 + 1/χ) |M| in some cells. Two columns are a phasor, whose peak is the long half-axis of an ellipse.</summary>
+    public double Largest(Matrix magnetization, int[] cells) => cells.Where(configuration.IsMagnetic).Select(cell =>
+    {
+        Vec3 Part(int column) => column < magnetization.Columns ? new(magnetization[3 * cell, column], magnetization[3 * cell + 1, column], magnetization[3 * cell + 2, column]) : default;
+        (double real, double imaginary) = (Part(0).LengthSquared, Part(1).LengthSquared);
+        return configuration.FluxDensityFactor(cell) * Math.Sqrt((real + imaginary + double.Hypot(real - imaginary, 2 * Part(0).Dot(Part(1)))) / 2);
+    }).DefaultIfEmpty().Max();
+}

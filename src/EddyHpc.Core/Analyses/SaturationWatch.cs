@@ -1,0 +1,44 @@
+using EddyHpc.Algebra;
+using EddyHpc.Cases;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Analyses;
+
+/// <summary>Finds the largest B in each magnetic material over an analysis, and warns where that passes its saturation. Collective.</summary>
+internal sealed class SaturationWatch(Problem problem, CurrentSpace space, Configuration configuration)
+{
+    /// <summary>About how many of a transient's steps are looked at.</summary>
+    public const int Samples = 200;
+
+    private readonly FluxDensity? density = World.IsRoot ? new FluxDensity(problem, space, configuration) : null;
+    private readonly List<double[]> seen = [];
+
+    public void Look(Matrix fluxes)
+    {
+        if (density?.Magnetization(fluxes) is { } magnetization)
+        {
+            seen.Add(Array.ConvertAll(configuration.Materials, material => density.Largest(magnetization, material.Cells)));
+        }
+    }
+
+    /// <summary>Writes what was seen since the last call: a value for each look, or else the largest of all.</summary>
+    public void Write(AnalysisContext context, string group, bool hasRows)
+    {
+        context.Save(store =>
+        {
+            foreach ((int index, MagneticMaterial material) in configuration.Materials.Index().Where(_ => seen.Count > 0))
+            {
+                double[] values = [.. seen.Select(row => row[index])];
+                store.Write(new Dataset($"{group}/largest_B/{Dataset.Link(material.Name)}", [hasRows ? values.Length : 1], "T"), hasRows ? values : [values.Max()]);
+                if (values.Max() > material.Saturation)
+                {
+                    context.Log.Warn(
+                        $"B reaches {values.Max():g3} T in {Wording.Quote(material.Name)}{(context.IsFlaw ? $" with the flaw {Wording.Quote(configuration.Name)}" : "")}, "
+                        + $"above its saturation of {material.Saturation:g3} T. The model is linear, and fails there. Lower the drive.");
+                }
+            }
+        });
+        seen.Clear();
+    }
+}

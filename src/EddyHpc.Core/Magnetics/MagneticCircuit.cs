@@ -1,0 +1,162 @@
+using EddyHpc.Algebra;
+using EddyHpc.Basis;
+using EddyHpc.Cases;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Magnetics;
+
+/// <summary>
+/// What the magnetic materials add in one configuration: μ0 Cᵀ K⁻¹ C between its currents and sources, where C gives their field
+/// and K⁻¹ the magnetisation. Currents are given by their loops and then their ports' paths. Rank 0 has all vectors. Collective.
+/// </summary>
+internal sealed class MagneticCircuit
+{
+    private const int ColumnsAtOnce = 32;
+
+    private readonly Magnetism shared;
+    private readonly Magnet magnet;
+    private readonly SparseMatrix currents;
+    private readonly SparseMatrix? edgeFields;
+
+    /// <param name="shared">The operators.</param>
+    /// <param name="susceptibility">For each cell.</param>
+    /// <param name="basis">The currents, if there are any.</param>
+    public MagneticCircuit(Magnetism shared, double[] susceptibility, LoopBasis? basis)
+    {
+        (this.shared, magnet) = (shared, shared.MagnetFor(susceptibility));
+        Problem problem = shared.Problem;
+        currents = SparseMatrix.OfRows(shared.Space.FaceCount, basis is null ? [] : [.. RowsOf(basis.Loops), .. RowsOf(basis.Paths)]);
+        int[] ringEdges = basis?.RingEdges ?? [];
+
+        // A ring is the curl of its own edge's function. The other currents need a T that circles the holes as their field does.
+        SparseMatrix others = currents.SelectRows(ringEdges.Length..);
+        Matrix flows = shared.FlowsOf(World.IsRoot ? others.TransposeTimes(Matrix.Identity(others.Rows)) : null);
+        Matrix? fields = World.OnRoot(() => FieldsOf(others, susceptibility)), holes = fields?.Slice(.., others.Rows..);
+        Matrix? Completed(Matrix? edges, Matrix along, Func<int, double> quantum) => edges is null ? null : WithPeriods(new AppliedField(edges, along), holes!, quantum);
+        Matrix? ofOthers = Completed(fields?.Slice(.., ..others.Rows), flows, column => ringEdges.Length + column < basis!.Count ? 1 : 0);
+        edgeFields = ofOthers is null ? null : EdgeFields(ringEdges, ofOthers);
+
+        int inputs = problem.Inputs.Length;
+        Matrix? ofSources = Completed(World.IsRoot ? new Matrix(shared.Rings.Ends.Length, shared.Sources.Length) : null, shared.SourceFlows, column => shared.Sources[column].Turns);
+        (SourceLinkage, OfInputs) = (new Matrix(World.IsRoot ? currents.Rows : 0, shared.Sources.Length), new Matrix(World.IsRoot ? shared.Surface.SideCount : 0, inputs));
+        Matrix inductance = new(inputs, inputs), ofScans = new(1, problem.ScanColumns);
+        int[] drivers = [.. DriverColumns(problem)];
+        for (int first = 0; first < shared.Sources.Length; first += ColumnsAtOnce)
+        {
+            Range batch = first..Math.Min(first + ColumnsAtOnce, shared.Sources.Length);
+            Matrix magnetization = magnet.Magnetization(ofSources is null ? null : new AppliedField(ofSources.Slice(.., batch), shared.SourceFlows.Slice(.., batch).Copy()));
+            AppliedField? weights = World.IsRoot ? magnet.Weights(magnetization) : null;
+            SourceLinkage.Slice(.., batch).Set(Linkage(weights, magnetization.Columns));
+            Matrix? mutual = weights?.Edges.TransposeTimes(ofSources!).Add(weights.Flows.TransposeTimes(shared.SourceFlows));
+            for (int column = first; column < Math.Min(batch.End.Value, inputs) && mutual is not null; column++)
+            {
+                mutual[column - first][..inputs].CopyTo(inductance[column]);
+                OfInputs.Slice(.., column..(column + 1)).Set(magnetization.Slice(.., (column - first)..(column - first + 1)));
+            }
+            foreach ((int column, int driver) in drivers.Index().Where(entry => mutual is not null && entry.Item >= first && entry.Item < batch.End.Value))
+            {
+                ofScans[0, column] = mutual![driver - first, inputs + column];
+            }
+        }
+        // As in air, the inductance between two uniform fields has no meaning.
+        inductance.Slice(problem.Terminals.., problem.Terminals..).Clear();
+        Inductance = World.Broadcast(inductance.Symmetrized());
+        double[] atRest = [.. from scan in problem.Scans from coil in scan.Coils from _ in scan.Shifts select Inductance[coil, scan.Coils[0]]];
+        ScanChange = [.. World.Broadcast(ofScans).Packed().Zip(atRest, (moved, own) => moved - own)];
+    }
+
+    /// <summary>The loops and the paths.</summary>
+    public int Count => currents.Rows;
+
+    /// <summary>Currents × sources.</summary>
+    public Matrix SourceLinkage { get; }
+
+    /// <summary>Between the inputs, on all ranks.</summary>
+    public Matrix Inductance { get; }
+
+    /// <summary>What the cores alone add to that.</summary>
+    public Matrix CoreInductance => shared.Problem.Cores.AsSpan().SequenceEqual(magnet.Susceptibility) ? Inductance : shared.CoreInductance;
+
+    /// <summary>How much that between a scanned coil and its driver changes in each position, on all ranks.</summary>
+    public double[] ScanChange { get; }
+
+    /// <summary>The magnetisation that each input makes by itself.</summary>
+    public Matrix OfInputs { get; }
+
+    /// <summary>That of columns of currents. The other ranks pass anything.</summary>
+    public Matrix Magnetization(Matrix own)
+    {
+        Matrix flows = shared.FlowsOf(World.IsRoot ? currents.TransposeTimes(own) : null);
+        return flows.Columns == 0 ? new Matrix(OfInputs.Rows, 0) : magnet.Magnetization(World.IsRoot ? new AppliedField(edgeFields! * own, flows) : null);
+    }
+
+    /// <summary>The flux of a magnetisation that links each loop and path.</summary>
+    public Matrix Linkage(Matrix magnetization) => Linkage(World.IsRoot ? magnet.Weights(magnetization) : null, magnetization.Columns);
+
+    private static IEnumerable<(SparseMatrix, int)> RowsOf(SparseMatrix matrix) => Enumerable.Range(0, matrix.Rows).Select(row => (matrix, row));
+
+    /// <summary>For each scanned coil in each position, its driver's column among the sources.</summary>
+    private static IEnumerable<int> DriverColumns(Problem problem)
+    {
+        int first = problem.Inputs.Length;
+        foreach (Scan scan in problem.Scans)
+        {
+            int count = scan.Coils.Length * scan.Shifts.Length;
+            for (int column = 0; column < count; column++)
+            {
+                yield return first + column % scan.Shifts.Length;
+            }
+            first += count;
+        }
+    }
+
+    private static SparseMatrix EdgeFields(int[] ringEdges, Matrix others)
+    {
+        int[] ringOf = SparseMatrix.PlacesOf(ringEdges, others.Rows);
+        var fields = new SparseBuilder(ringEdges.Length + others.Columns, ringEdges.Length);
+        for (int edge = 0; edge < others.Rows; edge++)
+        {
+            if (ringOf[edge] >= 0)
+            {
+                fields.Add(ringOf[edge], 1);
+            }
+            for (int column = 0; column < others.Columns; column++)
+            {
+                fields.Add(ringEdges.Length + column, others[edge, column]);
+            }
+            fields.EndRow();
+        }
+        return fields.Build();
+    }
+
+    /// <summary>Edges × (currents, and then holes).</summary>
+    private Matrix FieldsOf(SparseMatrix others, double[] susceptibility)
+    {
+        var found = new Circulations(shared.Problem.Solid, shared.Rings, susceptibility, others);
+        return found.IsConsistent ? found.Fields * Matrix.Identity(found.Fields.Columns) : throw new InputException(
+            shared.Problem.Origin, "a port's current enters a magnetic part from a closed cavity, so it has no way back. Add the return conductor, or open the cavity.");
+    }
+
+    /// <summary>A closed current circles a hole a whole number of times. Rounding to that keeps a high permeability from magnifying the integrals' error.</summary>
+    /// <param name="field">T so far, and H.</param>
+    /// <param name="holes">The fields that circle them.</param>
+    /// <param name="quantum">For each column, the current that it carries round; 0 if it is not closed.</param>
+    private Matrix WithPeriods(AppliedField field, Matrix holes, Func<int, double> quantum)
+    {
+        const double NearlyWhole = 0.02;
+        Matrix periods = magnet.Periods(field, holes);
+        double Rounded(int hole, int column) =>
+            periods[hole, column] / quantum(column) is var times && Math.Abs(times - Math.Round(times)) < NearlyWhole ? quantum(column) * Math.Round(times) : periods[hole, column];
+        return field.Edges + holes * Matrix.Of(periods.Rows, periods.Columns, Rounded);
+    }
+
+    private Matrix Linkage(AppliedField? weights, int columns)
+    {
+        if (Count == 0)
+        {
+            return new Matrix(0, columns);
+        }
+        Matrix ofFaces = shared.LinkageOf(weights?.Flows);
+        return weights is null ? new Matrix(0, columns) : (currents * ofFaces).Add(edgeFields!.TransposeTimes(weights.Edges));
+    }
+}

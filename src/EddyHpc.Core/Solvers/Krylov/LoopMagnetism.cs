@@ -1,0 +1,58 @@
+using EddyHpc.Algebra;
+using EddyHpc.Basis;
+using EddyHpc.Magnetics;
+using EddyHpc.Operators;
+using EddyHpc.Parallel;
+
+namespace EddyHpc.Solvers.Krylov;
+
+/// <summary>What the magnetic materials add to one configuration's L, on divided vectors. It keeps each current's magnetisation. Collective.</summary>
+internal sealed class LoopMagnetism
+{
+    private readonly LoopShare loops;
+    private readonly int[] places;
+    private readonly List<Matrix> kept = [];
+
+    public LoopMagnetism(Discretization shared, Magnetism magnetism, Preparation prepared, LoopShare loops, int configuration)
+    {
+        (this.loops, LoopUnion union) = (loops, prepared.Union);
+        Circuit = new MagneticCircuit(magnetism, shared.Problem.Configurations[configuration].Susceptibility, prepared.Bases[configuration]);
+        Probes = new MagneticProbes(shared.Problem, shared.Space, magnetism.Surface, shared.Problem.Configurations[configuration]);
+        int[] numbers = SparseMatrix.PlacesOf(loops.Order, loops.Order.Length);
+        places = [.. union.Loops[configuration].Concat(union.Paths[configuration]).Select(loop => numbers[loop])];
+    }
+
+    public MagneticCircuit Circuit { get; }
+    public MagneticProbes Probes { get; }
+
+    /// <summary>The flux of each source's magnetisation through each loop.</summary>
+    public DistributedRows Sources => Divided(Circuit.SourceLinkage);
+
+    /// <summary>The flux of the currents' magnetisation through each loop.</summary>
+    public DistributedRows Times(DistributedRows currents)
+    {
+        double[] all = World.GatherOn(0, currents.Local.Transposed().Packed());
+        Matrix magnetization = Circuit.Magnetization(World.IsRoot ? new Matrix(loops.Order.Length, currents.Count, all).SelectRows(places) : new Matrix(0, 0));
+        kept.Add(magnetization);
+        return Divided(Circuit.Linkage(magnetization));
+    }
+
+    /// <summary>On rank 0, a column for each of the last currents that were multiplied.</summary>
+    public Matrix LastMagnetizations(int count)
+    {
+        int first = kept.Count;
+        for (int found = 0; found < count; found += kept[first].Columns)
+        {
+            first--;
+        }
+        return Matrix.SideBySide([new Matrix(Circuit.OfInputs.Rows, 0), .. kept[first..]]);
+    }
+
+    public void Forget() => kept.Clear();
+
+    private DistributedRows Divided(Matrix linkage)
+    {
+        Matrix all = World.Broadcast(World.IsRoot ? new Matrix(loops.Order.Length, linkage.Columns).AddToRows(places, linkage) : null);
+        return new DistributedRows(all.Slice(loops.Starts[World.Rank]..loops.Starts[World.Rank + 1], ..).Transposed());
+    }
+}
