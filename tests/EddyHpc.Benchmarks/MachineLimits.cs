@@ -44,7 +44,10 @@ internal static class MachineLimits
 
         var clock = Stopwatch.StartNew();
         using var inductance = new CompressedInductance(
-            shared.Share, prepared.Partition, new Sensitivity(problem).Compression, Task.CompletedTask, RunLog.Silent, IModelStore.None) { Rounds = true };
+            shared.Share, prepared.Partition, new Sensitivity(problem).Compression, Task.CompletedTask, RunLog.Silent, IModelStore.None)
+        {
+            Rounds = true,
+        };
         double assembly = World.Max(clock.Elapsed.TotalSeconds), distances = Lanes.HasWidePacks ? DistancesInSecond<WidePack<float>>() : DistancesInSecond<NarrowPack<float>>();
         var products = new LoopInductance(operators.Loops, inductance, RunLog.Silent);
         DistributedRows[] Vectors(int count) => [.. problem.Configurations.Select((_, c) => operators.Loops.Vectors(c == 0 ? count : 0, (vector, loop) => Math.Sin(vector + loop)))];

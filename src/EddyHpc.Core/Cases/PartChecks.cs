@@ -51,8 +51,9 @@ internal static class PartChecks
         List<int> near = [];
         foreach ((int index, Source coil) in coils.Index())
         {
-            // The middle of each piece, since a coarse mesh's flat faces may reach a little into a winding that fits closely.
-            Vec3[] points = [.. coil.Winding.Select(piece => piece.Cell.Centroid), .. coil.Wires.Select(wire => 0.5 * (wire.From + wire.To))];
+            // Short of the corners, since a coarse mesh's flat faces may reach a little into a winding that fits closely.
+            IEnumerable<Vec3> inWinding = coil.Winding.SelectMany(piece => piece.Cell.Corners, (piece, corner) => 0.5 * (piece.Cell.Centroid + corner));
+            Vec3[] points = [.. inWinding, .. coil.Wires.Select(wire => 0.5 * (wire.From + wire.To))];
             Scan? scan = scans.FirstOrDefault(scan => scan.Coils.Contains(ports + index));
             foreach ((int position, Vec3 point) in (scan?.Shifts ?? [default]).Index().SelectMany(_ => points, (shift, point) => (shift.Index, point + shift.Item)))
             {

@@ -81,7 +81,7 @@ internal sealed class Workload
     public double BytesInRank(Method method, int ranks)
     {
         var outputs = new OutputMemory(problem);
-        double solving = BytesOfSolver(method, ranks) + Math.Max(outputs.Spectra, method == Method.Krylov ? outputs.Watched(ranks) : 0);
+        double solving = BytesOfSolver(method, ranks) + BytesOfMagnetism(ranks) + Math.Max(outputs.Spectra, method == Method.Krylov ? outputs.Watched(ranks) : 0);
         // Only a tiny mesh is compared with a finer one, so the second solve matters only by its outputs.
         double otherFaces = densities <= 1000 ? 7 * faces : faces / 3;
         double modes = 8 * Configurations * problem.Probes * (method == Method.Modal ? unknowns : KrylovVectors);
@@ -147,6 +147,18 @@ internal sealed class Workload
         double eigen = Eigensolves(method) ? (EigensolverChoice.StartsWithBisection(problem.Solver, (long)unknowns, ranks) ? 4.5 : 5) : 0;
         return common + cells * 2000 + 8 * (grid.LargestTiles((long)allLoops) + Math.Max(copies, eigen) * tiles)
             + 8 * unknowns * (problem.Probes * (method == Method.Modal ? 3 + Configurations : 3) + 4000);
+    }
+
+    /// <summary>Fitted to the peaks of cores and steel parts on one rank. The sparse half stays on rank 0.</summary>
+    private double BytesOfMagnetism(int ranks)
+    {
+        if (!problem.IsMagnetic)
+        {
+            return 0;
+        }
+        int magnetic = Enumerable.Range(0, (int)cells).Count(cell => problem.Configurations.Any(configuration => configuration.IsMagnetic(cell)));
+        double conducting = Math.Min(cells, unknowns);
+        return (20e3 * magnetic + 15e3 * conducting) * (0.5 + 0.5 / ranks);
     }
 
     /// <summary>The Krylov method on the host of R's factor, while it has L.</summary>

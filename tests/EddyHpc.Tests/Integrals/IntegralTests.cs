@@ -36,6 +36,18 @@ public class IntegralTests(int bits)
     }
 
     [Test]
+    public void TetrahedraInSinglePrecisionAddUpToTheCubeToo()
+    {
+        double[] lines = [0, 0.1, 0.25, 0.5, 0.7, 0.9, 1];
+        CellGeometry[] cells = Geometry(TestMeshes.Grid(lines, lines, lines).Split(Cells.Tetrahedra).Scrambled(4));
+        var volumes = Matrix.Column([.. cells.Select(cell => cell.Volume)]);
+        var integrals = new Matrix(cells.Length, cells.Length);
+        using var integrator = new TetrahedronIntegrator<NarrowPack<float>>(1e-5, PairIntegrator.Create(bits: bits));
+        integrator.HalfBlock(cells, cells, integrals);
+        Assert.That(2 * volumes.TransposeTimes(integrals * volumes)[0, 0], Is.EqualTo(MeanInverseDistanceInCube).Within(2e-5 * 100).Percent);
+    }
+
+    [Test]
     public void TheKernelsLogarithmAndArcTangentMatchTheLibrarys()
     {
         var random = new Random(1);
