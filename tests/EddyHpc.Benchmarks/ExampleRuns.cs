@@ -14,7 +14,8 @@ internal static class ExampleRuns
     public static void Times(Workbench bench)
     {
         Heading("The examples, from launch to exit, on 2 ranks");
-        Dictionary<string, Measured> runs = Examples.All.Keys.Except(["tube-full", "bobbin", "pulsed", "wire"]).ToDictionary(name => name, name => bench.Run(name, 2));
+        string[] refined = ["bobbin", "pulsed", "wire", "pot-core", "ferrite-probe"];
+        Dictionary<string, Measured> runs = Examples.All.Keys.Except(["tube-full", .. refined]).ToDictionary(name => name, name => bench.Run(name, 2));
         foreach ((string name, Measured run) in runs)
         {
             Console.WriteLine($"{name,-12}{run.Unknowns,8:N0} unknowns{run.Wall,7:F1} s   {run.Prediction}");

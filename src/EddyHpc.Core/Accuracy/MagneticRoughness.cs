@@ -84,11 +84,13 @@ internal sealed class MagneticRoughness
         double[] energies = inside.Losses(own), slots = inside.SquaredJumps(own);
         inside.SharpenAtEdges(slots);
         double atEdges = 0;
-        foreach ((int face, int other, int slot, double weight) in links)
+        foreach ((int face, int other, int slot, double weight, double? roundEdge) in links)
         {
-            double step = other < 0 ? Length(charges[face]) : TensorPrimitives.Distance<double>(charges[face], charges[other]);
+            double step = roundEdge is { } ratio
+                ? Math.Max(Length(charges[face]), ratio * Length(charges[other]))
+                : TensorPrimitives.Distance<double>(charges[face], charges[other]);
             slots[slot] += weight * step * step;
-            atEdges += other < 0 ? weight * step * step : 0;
+            atEdges += roundEdge is null ? 0 : weight * step * step;
         }
         // The charges' energy is guessed as that of patches as wide as the one that holds most of their square.
         double Sum(int power) => World.Sum(ownFaces.Sum(face => face.Area * Math.Pow(Length(charges[face.Place]), power)));
@@ -115,11 +117,16 @@ internal sealed class MagneticRoughness
             int slot = Roughness.Slots * patch.IndexOf[cell] + Roughness.SlotOf(element, group);
             Vec3 AreaOf(int face) => Polygon.Area(solid.Points(solid.Faces[faces[face]].Nodes));
             double Volume(Vec3 own) => own.LengthSquared / (solid.Mesh.Nodes[to] - solid.Mesh.Nodes[from]).Length;
-            int other = facesAt[Edge.Of(from, to)].FirstOrDefault(face => face != place && Math.Abs(AreaOf(face).Unit.Dot(area.Unit)) > EdgeCosine, -1);
-            links.Add(new Link(place, other, slot, other < 0 ? AtEdge * Volume(area) : InStep / 2 * Math.Min(Volume(area), MostDisparity * Volume(AreaOf(other)))));
+            double Cosine(int face) => Math.Abs(AreaOf(face).Unit.Dot(area.Unit));
+            int other = facesAt[Edge.Of(from, to)].Where(face => face != place).DefaultIfEmpty(place).MaxBy(Cosine);
+            // The density goes as r^(−1/3) on both sides of an edge, so the narrower face shows what the wider one misses.
+            links.Add(other != place && Cosine(other) > EdgeCosine
+                ? new Link(place, other, slot, InStep / 2 * Math.Min(Volume(area), MostDisparity * Volume(AreaOf(other))), RoundEdge: null)
+                : new Link(place, other, slot, AtEdge * Volume(area), Math.Cbrt(AreaOf(other).Length / area.Length)));
         }
     }
 
-    /// <summary>A face, the one across one of its sides or −1 at an edge, the slot that would narrow it there, and the weight of their step.</summary>
-    private readonly record struct Link(int Face, int Other, int Slot, double Weight);
+    /// <summary>A face, the one across one of its sides, the slot that would narrow it there, and the weight of their step.
+    /// At a sharp edge, also the face's density for each unit of the other's.</summary>
+    private readonly record struct Link(int Face, int Other, int Slot, double Weight, double? RoundEdge);
 }

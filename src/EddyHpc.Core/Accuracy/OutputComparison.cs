@@ -18,6 +18,9 @@ internal sealed class OutputComparison
     // A signature that is zero is judged against this share of its field.
     private const double FaintSignature = 1e-3;
 
+    // A mutual dZ below the first share of the coils' own may be zero by symmetry. A mutual Z is judged down to the second share of its dZ.
+    private const double FaintCoupling = 1e-4, FaintRemainder = 1e-2;
+
     // Coarse meshes converge more slowly than their roughness says. Between these relative differences, errors grow by up to this share.
     private const double Settled = 0.03, Unsettled = 0.09, Distrust = 0.5;
 
@@ -154,14 +157,26 @@ internal sealed class OutputComparison
         int Entry(int i, int j) => row * width + 2 * (i * problem.Terminals + j);
         IEnumerable<int> terminals = Enumerable.Range(0, problem.Terminals);
         string Of(int terminal) => $"of {Wording.Quote(problem.Inputs[terminal].Name)}{InFlaw}";
+        IEnumerable<Finding> OwnImpedances() =>
+            from i in terminals
+            from part in Enumerable.Range(0, 2)
+            let index = Entry(i, i) + part
+            select Found($"the {(part == 0 ? "resistance" : "reactance")} {Of(i)}", Errors[index], Math.Max(Math.Abs(values[index]), 1e-11 * Size(values, index)));
+        // Behind a wall, a mutual impedance is the small remainder of its value in air and dZ.
+        IEnumerable<Finding> Remainders(double[] change) =>
+            from i in terminals
+            from j in terminals.Take(i)
+            let cancelled = Size(change, Entry(i, j))
+            where cancelled > Math.Max(Size(values, Entry(i, j)), Significance * Size(differences, Entry(i, j)))
+            where cancelled > FaintCoupling * Math.Sqrt(Size(change, Entry(i, i)) * Size(change, Entry(j, j)))
+            select Found(
+                $"Z between {Wording.Quote(problem.Inputs[j].Name)} and {Wording.Quote(problem.Inputs[i].Name)}{InFlaw}",
+                Size(Errors, Entry(i, j)),
+                Math.Max(Size(values, Entry(i, j)), FaintRemainder * cancelled));
         return quantity switch
         {
             "voltage" => [],
-            "Z" =>
-                from i in terminals
-                from part in Enumerable.Range(0, 2)
-                let index = Entry(i, i) + part
-                select Found($"the {(part == 0 ? "resistance" : "reactance")} {Of(i)}", Errors[index], Math.Max(Math.Abs(values[index]), 1e-11 * Size(values, index))),
+            "Z" => [.. OwnImpedances(), .. Remainders(outputs.Read($"/{configuration}/frequency/dZ"))],
             "dZ" =>
                 from i in terminals
                 from j in terminals.Take(i + 1)

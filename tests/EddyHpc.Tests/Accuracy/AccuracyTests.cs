@@ -22,6 +22,8 @@ public class AccuracyTests : Sandbox
     [TestCase("pulsed", 0.05)]
     [TestCase("bobbin", 0.05)]
     [TestCase("curved-cells", 0.04)]
+    [TestCase("pot-core", 0.01)]
+    [TestCase("ferrite-probe", 0.04)]
     public void ACaseMeetsItsAccuracyAndCoversItsError(string name, double accuracy)
     {
         string folder = Path.Combine(Repository, "tests", "accuracy", name);
