@@ -50,5 +50,7 @@ internal sealed record CellField(string Kind, int Index, double Value, Matrix Ta
     /// <summary>In W/m³. It includes the part of J that varies within the cell, so it integrates to the loss.</summary>
     public double LossDensity(int cell) => Table[cell, 0];
 
+    public double MagnetizationMagnitude(int cell) => Math.Sqrt(Enumerable.Range(0, Parts).Sum(part => MagnetizationAt(part, cell).LengthSquared));
+
     public double Magnitude(int cell) => Math.Sqrt(Enumerable.Range(0, Parts).Sum(part => Current(part, cell).LengthSquared));
 }

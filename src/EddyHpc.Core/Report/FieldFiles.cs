@@ -23,7 +23,7 @@ internal static class FieldFiles
             {
                 if (order == 0)
                 {
-                    Scene.WriteCurrent(results, problem, configuration.Name, field);
+                    Scene.WriteField(results, problem, configuration, field);
                 }
                 // Modes come last, and those of two configurations do not correspond.
                 bool isMode = field.Kind == "mode";

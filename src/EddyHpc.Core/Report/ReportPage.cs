@@ -68,6 +68,11 @@ internal static partial class ReportPage
             string path = $"/view/current/{name}";
             yield return new Colouring(name, "|J|", "A/m²", results.File.Attribute<string>(path, "of"), Curve.Packed<double>(results.Read(path)));
         }
+        foreach (string name in results.Configurations.Where(name => results.Contains($"/view/flux_density/{name}")))
+        {
+            string path = $"/view/flux_density/{name}";
+            yield return new Colouring($"{name}: B in magnetic parts", "|B|", "T", results.File.Attribute<string>(path, "of"), Curve.Packed<double>(results.Read(path)));
+        }
         if (results.Contains("/view/error"))
         {
             yield return new Colouring("where the error arises", "error", "", "over its mean", Curve.Packed<double>(results.Read("/view/error")));

@@ -42,19 +42,30 @@ internal static class Scene
         }
     }
 
-    /// <summary>|J| in the cell behind each face of the part.</summary>
-    public static void WriteCurrent(Hdf5File file, Problem problem, string configuration, CellField field)
+    /// <summary>|J| in the cell behind each face of the part, unless nothing conducts; and |B| there, if the field has a magnetisation.</summary>
+    public static void WriteField(Hdf5File file, Problem problem, Configuration configuration, CellField field)
     {
         Configuration whole = problem.Configurations[0];
-        IEnumerable<Face> faces = Surface(problem.Solid, whole.Fills).Select(face => problem.Solid.Faces[face]);
-        string path = $"/view/current/{configuration}";
-        file.Write(path, [.. faces.Select(face => field.Magnitude(whole.Fills(face.Back) ? face.Back : face.Front))], "A/m^2");
-        file.SetAttribute(path, "of", field switch
+        int[] behind = [.. Surface(problem.Solid, whole.Fills).Select(face => problem.Solid.Faces[face]).Select(face => whole.Fills(face.Back) ? face.Back : face.Front)];
+        string of = field switch
         {
             { Kind: "frequency", Value: var hz } => $"at {hz:g6} Hz",
             { Kind: "time", Value: var time } => $"at {time:g4} s",
             { Index: var mode } => $"of mode {mode + 1}",
-        });
+        };
+        void Write(string group, string units, Converter<int, double> value)
+        {
+            file.Write($"/view/{group}/{configuration.Name}", Array.ConvertAll(behind, value), units);
+            file.SetAttribute($"/view/{group}/{configuration.Name}", "of", of);
+        }
+        if (configuration.Resistivity.Any(double.IsFinite))
+        {
+            Write("current", "A/m^2", field.Magnitude);
+        }
+        if (!field.Magnetization.IsEmpty)
+        {
+            Write("flux_density", "T", cell => configuration.IsMagnetic(cell) ? configuration.FluxDensityFactor(cell) * field.MagnetizationMagnitude(cell) : 0);
+        }
     }
 
     /// <summary>Each cell's share of the mesh's error is laid on the nearest face of the part, and given for a unit of area, over its mean.</summary>

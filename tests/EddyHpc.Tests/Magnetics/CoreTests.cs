@@ -31,6 +31,15 @@ public class CoreTests : Sandbox
     }
 
     [Test]
+    public void TheReportColoursACoreByItsFluxDensity()
+    {
+        Write("part.msh", TestMeshes.Ball(50, 4));
+        ResultsFile results = Solve(Core + Applied, "output.report=true");
+        Assert.That(results.Read("/view/flux_density/background").Average(), Is.EqualTo(0.3).Within(5).Percent);
+        Assert.That(results.Contains("/view/current/background"), Is.False);
+    }
+
+    [Test]
     public void TheRunWarnsAboveSaturation()
     {
         Write("part.msh", TestMeshes.Ball(50, 4));
