@@ -37,6 +37,17 @@ public class AccuracyTests : Sandbox
         }
     }
 
+    /// <summary>A port's potential along the tube is fifty times its resistive drop, so a rough error in L shows as streaks of current.</summary>
+    [Test]
+    public void TheLooseToleranceOfARefinedMeshKeepsASignatureSymmetric()
+    {
+        ResultsFile results = Solve(With(
+            EddyCase.Example("tube"), "mesh.tube.refinement=", "mesh.accuracy=0.35", "solver.tolerance=1e-3", "transient=", "frequency.hz=[1e4]",
+            "flaw=[{ name = 'outer', region = 'outer_slot' }]", "output={ report = false, fields = false }"));
+        Complex[] signature = results.ReadComplex("/outer/frequency/signature/ring");
+        Assert.That(Compare.Error(Enumerable.Reverse(signature), signature), Is.LessThan(1.5e-3));
+    }
+
     [TestCase(3, 0.3)]
     [TestCase(4, 2)]
     public void ARandomCaseMeetsItsClosedForm(int seed, double skinDepth)

@@ -27,7 +27,7 @@ internal sealed class CompressedSizes
         [
             .. used.GroupBy(node => node.Height).Select(level => (
                 level.Average(node => node.IsLeaf ? 0 : (double)space.DensityCountOf(node) / space.DensityCount),
-                (tolerance >= 8e-4 ? 2 : Math.Max(wholeBytes, 4)) * level.Sum(node => Points(node) * Skeletons.SourcesOf(node).Sum(SizeOf)))),
+                (tolerance >= 1.1e-2 ? 2 : Math.Max(wholeBytes, 4)) * level.Sum(node => Points(node) * Skeletons.SourcesOf(node).Sum(SizeOf)))),
         ];
     }
 

@@ -16,7 +16,8 @@ namespace EddyHpc.Operators.Compressed;
 internal sealed class Skeletons : IDisposable
 {
     // As a share of the tolerance. A row's rounding adds up over its numbers, and over the levels of the tree.
-    private const double RoundingShare = 0.04;
+    // It is small because rounding differs from cell to cell, which drives streaks of current along a long conductor.
+    private const double RoundingShare = 0.003;
 
     private readonly CurrentSpace space;
     private readonly double precision;
