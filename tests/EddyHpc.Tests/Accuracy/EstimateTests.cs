@@ -26,6 +26,22 @@ public class EstimateTests : Sandbox
     }
 
     [Test]
+    public void AMutualImpedanceBehindAWallIsJudgedAgainstItself()
+    {
+        ResultsFile results = Solve("""
+            mesh.plate = { from = [-0.05, -0.05, -0.002], to = [0.05, 0.05, 0], refinement = 0.5 }
+            conductor = [{ region = "plate", conductivity = 3.5e7 }]
+            coil = [
+              { name = "drive", center = [0, 0, 0.004], inner_radius = 0.005, outer_radius = 0.01, height = 0.004 },
+              { name = "sense", center = [0, 0, -0.006], inner_radius = 0.005, outer_radius = 0.01, height = 0.004, current = 0 },
+            ]
+            frequency.hz = [1e4]
+            output = { report = false, fields = false }
+            """);
+        Assert.That(results.Warnings, Has.One.Contains("% in Z between \"drive\" and \"sense\""));
+    }
+
+    [Test]
     public void FacetsThatNoMeshFollowsAreCounted()
     {
         Write("part.geo", "SetFactory(\"OpenCASCADE\");\nCylinder(1) = {0, 0, 0, 0, 0, 20, 0.5};\nMesh.MeshSizeMax = 1;\n");
