@@ -75,8 +75,8 @@ internal sealed class Goals
             {
                 continue;
             }
-            Matrix driven = Moments(0, own, Together());
-            double[] shares = patch.OwnSlots(classes.GeometricMean(patch.Whole(roughness[0].SquaredJumps(driven)), patch.Whole(roughness[0].SquaredJumps(Moments(0, own, Unit(input))))));
+            Matrix ofSources = Fluxes(0, own, Together()), ofDipoles = Fluxes(0, own, Unit(input)), driven = patch.MomentsOf(ofSources);
+            double[] shares = patch.OwnSlots(classes.GeometricMean(patch.Whole(roughness[0].SquaredJumps(driven)), patch.Whole(roughness[0].SquaredJumps(patch.MomentsOf(ofDipoles)))));
             roughness[0].AddInductance(shares, own);
             bool isShielded = World.Any(inAir.Norm() > Shielding * field.Norm());
             shares = Scaled(shares, (isShielded ? ShieldedWeight : 1) / (Omega(own) * dipoles * peak));
@@ -87,8 +87,8 @@ internal sealed class Goals
             if (problem.IsMagnetic)
             {
                 // By reciprocity the error of the reading is μ0 times the product of the two magnetisations' errors.
-                double[] Missed(Excitation drive) => patch.Whole(magnetic[0].Missed(Fluxes(0, own, drive)).Slots);
-                shares = [.. shares.Zip(patch.OwnSlots(classes.GeometricMean(Missed(Together()), Missed(Unit(input)))), (share, missed) => share + Physics.Mu0 * missed / (dipoles * peak))];
+                double[] Missed(Matrix fluxes) => patch.Whole(magnetic[0].Missed(fluxes).Slots);
+                shares = [.. shares.Zip(patch.OwnSlots(classes.GeometricMean(Missed(ofSources), Missed(ofDipoles))), (share, missed) => share + Physics.Mu0 * missed / (dipoles * peak))];
             }
             yield return new Goal(GoalKind.Sensor, own, patch.Whole(shares));
         }
@@ -228,12 +228,12 @@ internal sealed class Goals
     private IEnumerable<Goal> Driven(double hz, Excitation drive, bool withFlaws = true)
     {
         bool isStill = hz == 0 && !problem.HasIdealConductors && drive.Inputs.Slice(..problem.Ports.Length, ..).Norm() == 0;
-        Matrix whole = Moments(0, hz, drive), wholeJumps = roughness[0].Jumps(whole);
+        Matrix fluxes = Fluxes(0, hz, drive), whole = patch.MomentsOf(fluxes), wholeJumps = roughness[0].Jumps(whole);
         foreach (Goal goal in isStill ? [] : Relative(GoalKind.Drive, hz, 0, whole, face => Squared(wholeJumps, face)))
         {
             yield return goal;
         }
-        foreach (Goal goal in problem.IsMagnetic && drive.Positions.Length == 0 ? Magnetized(hz, drive, withFlaws) : [])
+        foreach (Goal goal in problem.IsMagnetic && drive.Positions.Length == 0 ? Magnetized(hz, drive, fluxes, withFlaws) : [])
         {
             yield return goal;
         }
@@ -247,9 +247,8 @@ internal sealed class Goals
     }
 
     /// <summary>The goals of the magnetisation, and of what each flaw changes in it.</summary>
-    private IEnumerable<Goal> Magnetized(double hz, Excitation drive, bool withFlaws)
+    private IEnumerable<Goal> Magnetized(double hz, Excitation drive, Matrix whole, bool withFlaws)
     {
-        Matrix whole = Fluxes(0, hz, drive);
         if (magnetic[0].GoalOf(GoalKind.Magnetization, hz, whole) is { } goal)
         {
             yield return goal;

@@ -24,7 +24,6 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
 
     // Each row is a direction d, then its charges Σ d, and then d + V Σ d. They are orthonormal in (Σ d)ᵀ (d + V Σ d).
     private readonly List<Matrix> directions = [];
-    private int count;
 
     /// <summary>On rank 0, a row of p for each row of b.</summary>
     /// <param name="sides">b: the applied potential plus that of the charges which the bodies have where p is 0.</param>
@@ -51,11 +50,10 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
             gains.Add(Advance([block], solution, residuals, left));
             total = [.. total.Zip(gains[^1], (sum, gain) => sum + gain)];
             directions.Add(block);
-            count += block.Rows;
         }
-        for (; directions.Count > kept && (sides.Rows < ManySides || 3.0 * count * faces > KeptNumbers); directions.RemoveAt(directions.Count - 1))
+        while (directions.Count > kept && (sides.Rows < ManySides || 3.0 * directions.Sum(block => block.Rows) * faces > KeptNumbers))
         {
-            count -= directions[^1].Rows;
+            directions.RemoveAt(directions.Count - 1);
         }
         Merge();
         return solution;
