@@ -5,7 +5,7 @@
 
 #include "export.h"
 
-void dgemm_(), dgemv_(), dtrsm_(), dtrsv_(), dpotrf_(), dsyevd_();
+void dgemm_(), dgemv_(), dtrsm_(), dtrsv_(), dpotrf_(), dgesv_(), dsyevd_();
 
 EXPORT void eddy_dgemm(char transpose_a, char transpose_b, int m, int n, int k, double alpha, const double *a, int lda,
                        const double *b, int ldb, double beta, double *c, int ldc)
@@ -34,6 +34,13 @@ EXPORT int eddy_dpotrf(int n, double *a, int lda)
 {
     int info;
     dpotrf_("U", &n, a, &lda, &info, (size_t)1);
+    return info;
+}
+
+EXPORT int eddy_dgesv(int n, int count, double *a, int *pivots, double *b)
+{
+    int info;
+    dgesv_(&n, &count, a, &n, pivots, b, &n, &info);
     return info;
 }
 

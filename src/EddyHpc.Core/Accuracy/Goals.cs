@@ -48,7 +48,7 @@ internal sealed class Goals
     /// <param name="hz">The frequencies.</param>
     /// <param name="positions">The most positions of a scan to look at.</param>
     public IEnumerable<Goal> OfCase(double[] hz, int positions) =>
-        hz.SelectMany(own => Drives(positions).SelectMany(drive => Driven(own, drive))).Concat(Modes());
+        hz.SelectMany(own => Drives(own, positions).SelectMany(drive => Driven(own, drive))).Concat(Modes());
 
     /// <summary>The goals of a terminal by itself.</summary>
     public IEnumerable<Goal> OfTerminal(double[] hz, int terminal) => hz.SelectMany(own => Driven(own, Unit(terminal), withFlaws: false));
@@ -56,26 +56,25 @@ internal sealed class Goals
     /// <summary>The goals of the voltage that the sources together induce in a terminal.</summary>
     public IEnumerable<Goal> OfPickUp(double[] hz, int terminal, SlotClasses classes) =>
         from own in hz
-        from driven in Driven(own, Together(), withFlaws: false).Take(1)
+        from driven in Driven(own, Together(own), withFlaws: false).Take(1)
         from heard in Driven(own, Unit(terminal), withFlaws: false).Take(1)
         select driven with { Shares = classes.GeometricMean(driven.Shares, heard.Shares) };
 
     /// <summary>The goals of a sensor, from an input that puts a magnetic dipole of unit moment at each of some of its points.</summary>
     public IEnumerable<Goal> OfSensor(double[] hz, int sensor, int input, int dipoles, SlotClasses classes)
     {
-        ModalModel model = trial.Models[0];
         foreach (double own in hz)
         {
-            var response = new FrequencyResponse(problem, model.System, Omega(own), (omega, _, linkage) => ModalSolution.Respond(omega, model.Rates, linkage));
+            FrequencyResponse response = Response(own);
             Matrix field = response.Probes.Slice(.., problem.ProbesOf(sensor));
-            Matrix inAir = response.Inputs.TransposeTimes(model.System.Direct.Readings).Slice(.., problem.ProbesOf(sensor));
-            (double peak, double natural) = (Math.Sqrt(field.ColumnDots(field).Max()), Silence.Field(problem, response.State.Norm()));
+            Matrix inAir = response.Inputs.TransposeTimes(trial.Models[0].System.Direct.Readings).Slice(.., problem.ProbesOf(sensor));
+            (double peak, double natural) = (Math.Sqrt(field.ColumnDots(field).Max()), Silence.Field(problem, response.Inputs, response.State.Norm()));
             // A reading that symmetry silences has no error of its own to chase. It holds only the solver's.
             if (World.Any(peak <= (Silence.IsPossible(problem, inAir.Packed(), natural) ? SolverNoise : Silence.Noise) * natural))
             {
                 continue;
             }
-            Matrix ofSources = Fluxes(0, own, Together()), ofDipoles = Fluxes(0, own, Unit(input)), driven = patch.MomentsOf(ofSources);
+            Matrix ofSources = Fluxes(0, own, Together(own)), ofDipoles = Fluxes(0, own, Unit(input)), driven = patch.MomentsOf(ofSources);
             double[] shares = patch.OwnSlots(classes.GeometricMean(patch.Whole(roughness[0].SquaredJumps(driven)), patch.Whole(roughness[0].SquaredJumps(patch.MomentsOf(ofDipoles)))));
             roughness[0].AddInductance(shares, own);
             bool isShielded = World.Any(inAir.Norm() > Shielding * field.Norm());
@@ -102,7 +101,7 @@ internal sealed class Goals
     {
         foreach (double own in problem.Regions.Length > 1 ? hz : [])
         {
-            Matrix moments = Moments(0, own, Together());
+            Matrix moments = Moments(0, own, Together(own));
             double[] losses = roughness[0].Losses(moments), all = patch.Whole(losses, width: 1), slots = WithSurfaces(roughness[0].SquaredJumps(moments), 0, losses, own);
             (double whole, double[] left) = (all.Sum(), LossesLeft(all, patch.Whole([.. losses.Select((loss, index) => loss / patch.Geometry(index).Volume)], width: 1)));
             foreach ((int[] cells, double loss) in problem.Regions.Select(region => (region.Cells, Loss: Math.Max(region.Cells.Sum(cell => all[cell]), Goal.FaintShare * whole)))
@@ -121,7 +120,7 @@ internal sealed class Goals
     {
         // In skin depths. A deeper cell holds its resistance at what it was for this one.
         const double Deepest = 1.6;
-        double[] losses = roughness[0].Losses(Moments(0, hz, Together()));
+        double[] losses = roughness[0].Losses(Moments(0, hz, Together(hz)));
         double weights = 0, logarithms = 0;
         foreach (int index in Enumerable.Range(0, patch.OwnCount).Where(index => losses[index] > 0 && !roughness[0].IsIdeal(index)))
         {
@@ -195,13 +194,19 @@ internal sealed class Goals
     /// <summary>At DC a coil drives nothing, but the limit of low frequencies has the right shape.</summary>
     private double Omega(double hz) => Math.Max(Math.Tau * hz, 1e-4 * trial.Models[0].Rates.FirstOrDefault(rate => rate > 0, 1));
 
-    private Excitation Together() => new(Matrix.Of(problem.Inputs.Length, 1, (i, _) => problem.Inputs[i].Amplitude), []);
+    private FrequencyResponse Response(double hz) => new(problem, trial.Models[0].System, Omega(hz), trial.Models[0].Core.Respond, standsIn: true);
+
+    private Excitation Together(double hz)
+    {
+        Matrix inputs = problem.Network is null ? Phasors.Of([.. problem.Inputs.Select(input => input.Phasor)]) : Response(hz).Inputs;
+        return new Excitation(inputs.Slice(.., ..1), []) { Imaginary = inputs.Slice(.., 1..) };
+    }
 
     private Excitation Unit(int input) => new(Matrix.Of(problem.Inputs.Length, 1, (i, _) => i == input ? 1 : 0), []);
 
-    private IEnumerable<Excitation> Drives(int positions)
+    private IEnumerable<Excitation> Drives(double hz, int positions)
     {
-        yield return Together();
+        yield return Together(hz);
         int first = 0;
         foreach (Scan scan in problem.Scans)
         {
@@ -222,7 +227,12 @@ internal sealed class Goals
         ModalModel model = trial.Models[configuration];
         Matrix linkage = drive.Positions.Length == 0 ? model.System.Linkage * drive.Inputs : model.System.ScanLinkage.Transposed().SelectRows(drive.Positions).Transposed();
         Matrix states = ModalSolution.Respond(Omega(hz), model.Rates, linkage);
-        return World.Broadcast(new ModalSolution(problem, model).Fluxes(states, Matrix.SideBySide(drive.Inputs, 0 * drive.Inputs)));
+        if (drive.Imaginary is { } imaginary)
+        {
+            Matrix turned = ModalSolution.Respond(Omega(hz), model.Rates, model.System.Linkage * imaginary);
+            states.Add(Matrix.SideBySide(-1 * turned.Slice(.., 1..), turned.Slice(.., ..1)));
+        }
+        return World.Broadcast(new ModalSolution(problem, model).Fluxes(states, Matrix.SideBySide(drive.Inputs, drive.Imaginary ?? 0 * drive.Inputs)));
     }
 
     private IEnumerable<Goal> Driven(double hz, Excitation drive, bool withFlaws = true)
@@ -351,5 +361,9 @@ internal sealed class Goals
     }
 
     /// <summary>Currents to look at, one for each column of inputs: of those inputs, or else of some columns of the scans.</summary>
-    private sealed record Excitation(Matrix Inputs, int[] Positions);
+    private sealed record Excitation(Matrix Inputs, int[] Positions)
+    {
+        /// <summary>That part of a single column of inputs.</summary>
+        public Matrix? Imaginary { get; init; }
+    }
 }

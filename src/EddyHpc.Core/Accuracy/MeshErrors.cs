@@ -27,7 +27,7 @@ internal sealed class MeshErrors
         Compare(problem, models, companions, estimate, dataset => dataset);
 
         // A transient's spectra are the frequency response at its tones.
-        double[] tones = problem.Studies.Transient is { Times: null } && problem.Sensors.Length > 0
+        double[] tones = problem.Studies.Transient is { Times: null } && problem.Sensors.Length > 0 && problem.Network is null
             ? [.. problem.Inputs.Where(input => input.Amplitude != 0).Select(input => input.Waveform).FirstOrDefault(waveform => waveform.IsMultisine)?.Terms.Select(term => term.Hz) ?? []]
             : [];
         if (tones.Length > 0 && tones.SequenceEqual(problem.Studies.Hz))
@@ -54,8 +54,9 @@ internal sealed class MeshErrors
 
     private void Compare(Problem problem, ModalModel[] models, ModalModel[] companions, MeshEstimate estimate, Func<Dataset, Dataset?> place)
     {
+        bool IsComputed(Dataset dataset) => dataset.Path.Split('/')[3] is not ("hz" or "virial") and var name && (name != "drive" || problem.Network is not null);
         (SampledOutputs own, SampledOutputs other) = (new(problem, models), new(problem, companions));
-        foreach (Dataset dataset in own.All.Where(dataset => !dataset.Path.EndsWith("/frequency/hz", StringComparison.Ordinal)))
+        foreach (Dataset dataset in own.All.Where(IsComputed))
         {
             if (place(dataset) is { } placed)
             {

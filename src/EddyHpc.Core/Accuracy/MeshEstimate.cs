@@ -29,7 +29,7 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
     /// </summary>
     public double BlindHz { get; init; } = double.MaxValue;
 
-    /// <summary>Whether the second mesh was read with the case's own sensors, sections and regions.</summary>
+    /// <summary>Whether the second mesh was read with the case's own sensors, sections, regions and forces.</summary>
     public bool KnowsProbes { get; init; } = true;
 
     /// <summary>The cracks that lie along the case's currents, whose signatures are zero.</summary>
@@ -71,7 +71,7 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
 
     /// <summary>The case and a model with nothing that <see cref="KnowsProbes"/> rules out.</summary>
     public static (Problem Problem, ModalModel[] Models) WithoutProbes(Problem problem, ModalModel[] models) => (
-        problem with { Sensors = [], CrossSections = [], Regions = [] },
+        problem with { Sensors = [], CrossSections = [], Regions = [], Forces = [] },
         Array.ConvertAll(models, model => model with
         {
             System = model.System with
@@ -79,7 +79,7 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
                 Readings = model.System.Readings.Slice(.., ..0),
                 Direct = model.System.Direct with { Readings = model.System.Direct.Readings.Slice(.., ..0) },
             },
-            Shapes = model.Shapes with { RegionForms = [] },
+            Shapes = model.Shapes with { RegionForms = [], ForceForms = [] },
         }));
 
     private static ModalModel WithoutCurrents(ModalModel model) => model with

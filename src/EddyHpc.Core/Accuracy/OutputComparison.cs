@@ -15,6 +15,9 @@ internal sealed class OutputComparison
     // A value below this multiple of the meshes' difference, or this share of its natural size, may be zero by symmetry.
     private const double Significance = 1.5, Noise = Silence.Noise;
 
+    // A mesh that lacks a part's symmetry leaves up to this share in a force or a torque that is zero.
+    private const double FaintForce = 5e-3;
+
     // A signature that is zero is judged against this share of its field.
     private const double FaintSignature = 1e-3;
 
@@ -86,6 +89,7 @@ internal sealed class OutputComparison
         "scan_signature" => $"the signature of {Wording.Quote(configuration)} in the scan of {Wording.Quote(name)}",
         "scan" => $"the scan of {Wording.Quote(name)}{InFlaw}",
         "current" => $"the current through {Wording.Quote(name)}{InFlaw}",
+        "force" or "torque" => $"the {quantity} {Wording.Quote(name)}{InFlaw}",
         "region_loss" => $"the loss in {Wording.Quote(Uri.UnescapeDataString(name))}{InFlaw}",
         _ => $"the {quantity}{InFlaw}",
     };
@@ -126,18 +130,23 @@ internal sealed class OutputComparison
         }
         if (analysis == "frequency" && quantity == "B")
         {
-            double[] direct = DirectReadings();
-            return [.. values.Select((value, i) => i % 2 == 0 ? Math.Min(Math.Abs(value), Math.Abs(value - direct[i % width / 2])) : value)];
+            return [.. values.Zip(Enumerable.Range(0, Shape[0]).SelectMany(DirectReadings), (value, direct) => Math.Min(Math.Abs(value), Math.Abs(value - direct)))];
         }
-        return quantity is "scan" or "voltage" or "current" or "B" ? new double[values.Length] : values;
+        return quantity is "scan" or "voltage" or "current" or "B" or "drive" ? new double[values.Length] : values;
     }
 
-    /// <summary>What this sensor would read of the sources at their amplitudes, without eddy currents.</summary>
-    private double[] DirectReadings()
+    /// <summary>The inputs' phasors at a frequency, or their peaks in time.</summary>
+    private Matrix Inputs(int row)
     {
-        Matrix amplitudes = Matrix.Of(1, problem.Inputs.Length, (_, i) => problem.Inputs[i].Amplitude);
-        return (amplitudes * background.System.Direct.Readings.Slice(.., problem.ProbesOf(Array.FindIndex(problem.Sensors, sensor => sensor.Name == name)))).Packed();
+        (double[] drive, int count) = (outputs.Read($"/{configuration}/{analysis}/drive"), problem.Inputs.Length);
+        return analysis == "frequency"
+            ? new Matrix(count, 2, drive, 2 * count * row, 2)
+            : Matrix.Of(count, 1, (input, _) => drive.Where((_, i) => i % count == input).MaxBy(Math.Abs));
     }
+
+    /// <summary>What this sensor would read of those inputs without eddy currents, as the dataset has it.</summary>
+    private double[] DirectReadings(int row) =>
+        background.System.Direct.Readings.Slice(.., problem.ProbesOf(Array.FindIndex(problem.Sensors, sensor => sensor.Name == name))).TransposeTimes(Inputs(row)).Packed();
 
     /// <summary>The difference of a whole phasor, or that at the listed times on either side. The parts of an impedance may differ by decades.</summary>
     private double SharedDifference(int index)
@@ -176,31 +185,34 @@ internal sealed class OutputComparison
         return quantity switch
         {
             "voltage" => [],
+            "drive" => terminals.Select(i => row * width + 2 * i).Select((index, i) => Found($"the current {Of(i)}", Size(Errors, index), Scale([index], Natural(row, 0)))),
             "Z" => [.. OwnImpedances(), .. Remainders(outputs.Read($"/{configuration}/frequency/dZ"))],
             "dZ" =>
                 from i in terminals
                 from j in terminals.Take(i + 1)
                 let natural = Math.Sqrt(Size(values, Entry(i, i)) * Size(values, Entry(j, j)))
                 select Found($"dZ {Of(i)}", Size(Errors, Entry(i, j)), i == j ? natural : Scale([Entry(i, j)], natural)),
-            _ => [Found(Words, Peak(Errors, Row(row)), Scale([.. Row(row)], Natural(row, Silence.StateNorm(problem, background, hz))))],
+            _ => [Found(Words, Peak(Errors, Row(row)), Scale([.. Row(row)], Natural(row, Silence.StateNorm(background, Inputs(row), hz))))],
         };
     }
 
     /// <summary>The size that a reading would have but for symmetry; 0 if it cannot be silent, as behind a shield.</summary>
     private double Natural(int row, double stateNorm)
     {
-        double field = Silence.Field(problem, stateNorm);
+        (double field, double size) = (Silence.Field(problem, Inputs(row), stateNorm), problem.Solid.Bounds.Size.Length);
         double PeakOf(string path) => outputs.Read(path) is var whole && whole.Length / Shape[0] is var count
             ? whole.Skip(analysis == "transient" ? 0 : row * count).Take(analysis == "transient" ? whole.Length : count).Max(Math.Abs)
             : 0;
         return quantity switch
         {
-            "B" => Silence.IsPossible(problem, DirectReadings(), field) ? field : 0,
-            "current" => Silence.Current(problem, stateNorm),
+            "B" => Silence.IsPossible(problem, DirectReadings(row), field) ? field : 0,
+            "current" => Silence.Current(problem, Inputs(row), stateNorm),
             "region_loss" => Goal.FaintShare * PeakOf($"/{configuration}/{analysis}/loss"),
             "signature" => (isIdle ? 1 : FaintSignature) * Math.Max(field, PeakOf($"/{Configuration.Background}/frequency/B/{name}")),
             "scan_signature" => (isIdle ? 1 : FaintSignature) * PeakOf($"/{Configuration.Background}/frequency/dZ"),
-            "voltage" => PeakOf(dataset.Path) * FaintSignature,
+            "voltage" or "drive" => PeakOf(dataset.Path) * FaintSignature,
+            "force" => PeakOf($"/{configuration}/{analysis}/virial/{name}") / size,
+            "torque" => PeakOf($"/{configuration}/{analysis}/virial/{name}") + size * PeakOf($"/{configuration}/{analysis}/force/{name}"),
             _ => 0,
         };
     }
@@ -209,7 +221,8 @@ internal sealed class OutputComparison
     private double Scale(int[] indices, double natural)
     {
         double peak = Peak(values, indices);
-        return isIdle || quantity == "region_loss" || peak <= Significance * Peak(differences, indices) || peak < Noise * natural ? Math.Max(peak, natural) : peak;
+        double noise = quantity is "force" or "torque" ? FaintForce : Noise;
+        return isIdle || quantity == "region_loss" || peak <= Significance * Peak(differences, indices) || peak < noise * natural ? Math.Max(peak, natural) : peak;
     }
 
     /// <summary>No mesh holds the sheet of current at a jump, nor the voltage that it takes to bend the current.</summary>
@@ -218,15 +231,15 @@ internal sealed class OutputComparison
         double time = outputs.Times[row];
         bool IsSudden(Waveform waveform) => waveform.KnotsUpTo(time) is > 0 and int passed && waveform.Knots[passed - 1] is var knot
             && time - knot.Time <= 1e-9 * time && (knot.Jump != 0 || (quantity == "voltage" && Math.Abs(knot.Bend) > 0.2 * Math.Max(Math.Abs(knot.Slope), Math.Abs(knot.Slope - knot.Bend))));
-        return !(time == 0 && quantity == "voltage") && !problem.Inputs.Any(input => input.Amplitude != 0 && IsSudden(input.Waveform));
+        return !(time == 0 && quantity == "voltage") && !problem.Signals.Any(signal => signal.Amplitude != 0 && IsSudden(signal.Waveform));
     }
 
     private IEnumerable<Finding> InTime()
     {
         int[] rows = [.. Enumerable.Range(0, Shape[0]).Where(IsJudged)];
         bool isListed = problem.Studies.Transient!.Times is not null;
-        // Each terminal's voltage is a signal of its own.
-        int[][] signals = quantity == "voltage" ? [.. Enumerable.Range(0, width).Select(column => new[] { column })] : [[.. Enumerable.Range(0, width)]];
+        // Each terminal's voltage and current is a signal of its own.
+        int[][] signals = quantity is "voltage" or "drive" ? [.. Enumerable.Range(0, width).Select(column => new[] { column })] : [[.. Enumerable.Range(0, width)]];
         foreach (int[] columns in signals.Where(_ => rows.Length > 0))
         {
             int[] At(int row) => Array.ConvertAll(columns, column => Math.Clamp(row, 0, Shape[0] - 1) * width + column);
@@ -236,10 +249,10 @@ internal sealed class OutputComparison
             bool Crosses(int row) => At(row - 1).Zip(At(row + 1)).Any(pair => values[pair.First] * values[pair.Second] < 0);
             double Own(int row) => Crosses(row) ? Peak(values, [.. At(row - 1), .. At(row + 1)]) : Peak(values, At(row));
             double Relative(int row) => Ratio(Peak(Errors, At(row)), isListed && peak == Peak(values, all) ? Math.Max(Own(row), Transient.ListedRange * peak) : peak);
-            string words = quantity == "voltage" ? $"the voltage of {Wording.Quote(problem.Inputs[columns[0]].Name)}{InFlaw}" : Words;
+            string words = quantity is "voltage" or "drive" ? $"the {(quantity == "drive" ? "current" : quantity)} of {Wording.Quote(problem.Inputs[columns[0]].Name)}{InFlaw}" : Words;
             foreach (int row in isListed ? rows : [rows.MaxBy(Relative)])
             {
-                double lapse = Math.Max(Transient.Lapse(problem.Inputs, outputs.Times[row]), problem.Studies.Transient.ShortestLapse(problem.Inputs));
+                double lapse = Math.Max(Transient.Lapse(problem.Signals, outputs.Times[row]), problem.Studies.Transient.ShortestLapse(problem.Signals));
                 yield return new Finding($"{words} at {outputs.Times[row]:g4} s", KindAt(row), isListed ? WatchedFrequencies.AfterLapse(lapse) : double.NaN, Relative(row));
             }
         }

@@ -32,6 +32,7 @@ internal sealed class Pilot
             Sensors = [.. heard.Select(sensor => sensor.Sensor)],
             Solver = problem.Solver with { Magnification = 0 },
             CrossSections = [],
+            Forces = [],
             Scans = Array.ConvertAll(problem.Scans, scan => Thinned(scan, random.Next())),
             Studies = new Studies(problem.Studies.IsEmpty ? 1 : problem.Studies.ModeCount, hz, null),
         };
@@ -40,7 +41,8 @@ internal sealed class Pilot
         Magnification = trial.Magnification;
         Classes = new SlotClasses(new EdgeClasses(curved));
         var goals = new Goals(trial);
-        bool IsOnlySource(int terminal) => problem.Inputs.Index().All(input => input.Item.Amplitude != 0 == (input.Index == terminal));
+        bool IsOnlySource(int terminal) =>
+            problem.Inputs.Index().All(input => (input.Item.Amplitude != 0 || problem.Network?.Branches.Any(branch => branch.Input == input.Index) == true) == (input.Index == terminal));
         IEnumerable<int> terminals = Spread.Of(problem.Terminals, MostTerminals).Where(terminal => !IsOnlySource(terminal));
         Goals =
         [

@@ -17,7 +17,7 @@ internal sealed class SampledOutputs : IResultStore
         foreach ((Configuration configuration, ModalModel model) in problem.Configurations.Zip(models))
         {
             using var solution = new ModalSolution(problem, model);
-            var context = new AnalysisContext(solution, configuration.Name, this, _ => { }, RunLog.Silent);
+            var context = new AnalysisContext(solution, configuration.Name, this, _ => { }, RunLog.Silent) { IsSample = true };
             if (problem.Studies.ModeCount > 0)
             {
                 ModeAnalysis.Run(context);
@@ -65,7 +65,8 @@ internal sealed class SampledOutputs : IResultStore
         [
             (layout.Probes(), samples.Readings),
             (layout.Voltages(), samples.Voltages.Slice(.., ..solution.Problem.Terminals)),
-            (layout.Losses(), solution.Losses(states, samples.Inputs.Transposed())),
+            (layout.Drive(), samples.Inputs),
+            (layout.Quadratics(withVirials: true), solution.Quadratics(states, samples.Inputs.Transposed())),
         ];
         foreach ((Output[] outputs, Matrix values) in parts)
         {

@@ -11,17 +11,13 @@ internal static class Silence
     public const double Noise = 1e-4;
 
     /// <summary>The current of the ports, and that which the modes' energy implies in a loop the size of the part.</summary>
-    public static double Current(Problem problem, double stateNorm) =>
-        problem.Inputs.Take(problem.Ports.Length).Sum(port => Math.Abs(port.Amplitude)) + stateNorm / Math.Sqrt(Physics.Mu0 * problem.Solid.Bounds.Size.Length);
+    public static double Current(Problem problem, Matrix inputs, double stateNorm) =>
+        Enumerable.Range(0, problem.Ports.Length).Sum(port => inputs.Slice(port..(port + 1), ..).Norm()) + stateNorm / Math.Sqrt(Physics.Mu0 * problem.Solid.Bounds.Size.Length);
 
-    public static double Field(Problem problem, double stateNorm) => Physics.Mu0 * Current(problem, stateNorm) / problem.Solid.Bounds.Size.Length;
+    public static double Field(Problem problem, Matrix inputs, double stateNorm) => Physics.Mu0 * Current(problem, inputs, stateNorm) / problem.Solid.Bounds.Size.Length;
 
     /// <summary>A sensor that the sources reach directly is never silent, however well a shield hides it. A port's field is not direct.</summary>
     public static bool IsPossible(Problem problem, double[] directReadings, double field) => problem.Ports.Length > 0 || directReadings.Max(Math.Abs) <= 10 * Noise * field;
 
-    public static double StateNorm(Problem problem, ModalModel model, double hz)
-    {
-        Matrix amplitudes = Matrix.Of(problem.Inputs.Length, 1, (i, _) => problem.Inputs[i].Amplitude);
-        return ModalSolution.Respond(Math.Tau * hz, model.Rates, model.System.Linkage * amplitudes).Norm();
-    }
+    public static double StateNorm(ModalModel model, Matrix inputs, double hz) => ModalSolution.Respond(Math.Tau * hz, model.Rates, model.System.Linkage * inputs).Norm();
 }

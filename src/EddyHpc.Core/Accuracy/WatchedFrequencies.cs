@@ -5,7 +5,7 @@ namespace EddyHpc.Accuracy;
 /// <summary>The few frequencies whose currents stand for all that a case asks for, transients too.</summary>
 internal static class WatchedFrequencies
 {
-    private const double Ratio = 5;
+    private const double Ratio = 5, CircuitLapses = 50;
 
     /// <summary>In ascending order, with the lowest and the highest, and no more than a few in between.</summary>
     public static double[] Of(Problem problem, int most = 5)
@@ -29,21 +29,26 @@ internal static class WatchedFrequencies
 
     public static double Nearest(double[] watched, double hz) => watched.MinBy(own => Math.Abs(Math.Log((own + 1e-30) / (hz + 1e-30))));
 
+    /// <summary>A circuit's inductance smooths its currents. How fast they are is not known beforehand, so the transient's length stands for it.</summary>
+    private static double OfCircuit(Problem problem, Transient transient) =>
+        problem.Network is null ? 0 : AfterLapse(Math.Max(transient.Step, transient.Duration / CircuitLapses));
+
     private static IEnumerable<double> OfTransient(Problem problem)
     {
         if (problem.Studies.Transient is not { } transient)
         {
             return [];
         }
-        Sources.Waveform[] waveforms = [.. problem.Inputs.Where(input => input.Amplitude != 0).Select(input => input.Waveform)];
+        Sources.Waveform[] waveforms = [.. problem.Signals.Where(input => input.Amplitude != 0).Select(input => input.Waveform)];
         IEnumerable<double> terms = waveforms.SelectMany(waveform => waveform.Terms).Select(term => term.Rate.Magnitude / Math.Tau);
-        if (waveforms.All(waveform => waveform.IsMultisine || waveform.IsConstant))
+        if (problem.Network?.HasInitialValues != true && waveforms.All(waveform => waveform.IsMultisine || waveform.IsConstant))
         {
             return terms.DefaultIfEmpty();
         }
         // Listed times are each judged against themselves, and a jump shows at once. Otherwise the edges set the pace.
         bool isSudden = transient.Times is not null || problem.HasJumps;
-        double highest = isSudden ? AfterLapse(transient.ShortestLapse(problem.Inputs)) : waveforms.Max(waveform => waveform.HighestHz(transient.Step / 10));
+        double highest = isSudden ? AfterLapse(transient.ShortestLapse(problem.Signals))
+            : problem.Inputs.Where(input => input.Amplitude != 0).Select(input => input.Waveform.HighestHz(transient.Step / 10)).Append(OfCircuit(problem, transient)).Max();
         double lowest = Math.Min(AfterLapse(transient.Duration), highest);
         return terms.Concat(Enumerable.Range(0, 21).Select(step => lowest * Math.Pow(highest / lowest, step / 20.0))).Where(double.IsFinite);
     }

@@ -249,6 +249,9 @@ internal sealed class Matrix
         return dots;
     }
 
+    /// <summary>xᵀ A x for each column x, as a column.</summary>
+    public Matrix QuadraticValues(Matrix x) => Column(x.ColumnDots(this * x));
+
     private void RequireShape(int rows, int columns)
     {
         if (Rows != rows || Columns != columns)

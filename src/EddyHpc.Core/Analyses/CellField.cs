@@ -1,5 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Forces;
 using EddyHpc.Operators;
 using EddyHpc.Parallel;
 
@@ -15,13 +16,16 @@ internal sealed record CellField(string Kind, int Index, double Value, Matrix Ta
     /// <summary>M, in three rows for each cell and a column for each part. Empty without magnetic materials, and for a mode.</summary>
     public Matrix Magnetization { get; init; } = new(0, 0);
 
+    /// <summary>J × B, a row for each cell; NaN outside the bodies whose force is wanted, and in magnetic cells. Empty if there is none.</summary>
+    public Matrix ForceDensity { get; init; } = new(0, 0);
+
     public int Parts => Table.Columns / 3;
 
     /// <summary>Each rank works out its own cells, and rank 0 gets them all. Collective.</summary>
     public static CellField Of(Snapshot snapshot, Problem problem, CellShare share, Configuration configuration)
     {
         CurrentSpace space = share.Space;
-        Matrix moments = share.Moments * World.Broadcast(snapshot.Fluxes).SelectRows(share.Faces);
+        Matrix fluxes = World.Broadcast(snapshot.Fluxes), moments = share.Moments * fluxes.SelectRows(share.Faces);
         (int first, int count) = share.Cells.GetOffsetAndLength(space.Cells.Length);
         var own = new Matrix(count, 1 + 3 * moments.Columns);
         double meanOfSquare = snapshot is { Kind: "frequency", Value: > 0 } ? 0.5 : 1;
@@ -39,6 +43,9 @@ internal sealed record CellField(string Kind, int Index, double Value, Matrix Ta
         Matrix table = new Matrix(all.Length / own.Columns, own.Columns, all).SelectRows(World.IsRoot ? space.Places : []);
         return new CellField(snapshot.Kind, snapshot.Index, snapshot.Value, table)
         {
+            ForceDensity = problem.Output.WritesFields && snapshot.Inputs is { } inputs && problem.Forces.Any(body => body.Coil is null)
+                ? meanOfSquare * Forces.ForceDensity.Of(new CurrentSet(problem, configuration, space, fluxes, fluxes.Columns), inputs)
+                : new(0, 0),
             Magnetization = World.IsRoot && snapshot.Fluxes.Rows > space.FaceCount ? new FluxDensity(problem, space, configuration).Magnetization(snapshot.Fluxes) : new(0, 0),
         };
     }

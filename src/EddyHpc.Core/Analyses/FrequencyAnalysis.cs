@@ -18,7 +18,7 @@ internal static class FrequencyAnalysis
         {
             var response = new FrequencyResponse(problem, solution.System, Math.Tau * hz[f], solution.Respond);
             // The mean of a squared sine is a half; at DC nothing oscillates.
-            Matrix losses = Matrix.Of(1, 2, (_, _) => hz[f] == 0 ? 1 : 0.5) * solution.Losses(response.State, response.Inputs);
+            Matrix means = Matrix.Of(1, 2, (_, _) => hz[f] == 0 ? 1 : 0.5) * solution.Quadratics(response.State, response.Inputs);
             context.Save(store =>
             {
                 WriteRow(store, f, probes, response.Probes);
@@ -26,11 +26,12 @@ internal static class FrequencyAnalysis
                 WriteRow(store, f, Square("dZ"), response.ImpedanceChange);
                 WriteRow(store, f, layout.Voltages(), response.Voltages);
                 WriteRow(store, f, scans, response.Scans);
-                WriteRow(store, f, layout.Losses(), losses);
+                WriteRow(store, f, layout.Drive(), response.Inputs.Transposed());
+                WriteRow(store, f, layout.Quadratics(context.IsSample), means);
             });
             if (problem.Output.FieldFrequencies.Contains(f))
             {
-                context.Draw(new Snapshot("frequency", f, hz[f], solution.Fluxes(response.State, response.Inputs)));
+                context.Draw(new Snapshot("frequency", f, hz[f], solution.Fluxes(response.State, response.Inputs)) { Inputs = response.Inputs });
             }
             context.Saturation?.Look(solution.Fluxes(response.State, response.Inputs));
             context.Log.Progress((f + 1.0) / hz.Length);

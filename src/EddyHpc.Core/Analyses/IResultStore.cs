@@ -26,13 +26,20 @@ internal interface IResultStore
 /// <param name="Index">The number of the frequency, step or mode, from 0.</param>
 /// <param name="Value">In hertz, or seconds, or the mode's time constant.</param>
 /// <param name="Fluxes">On rank 0: one column, or real and imaginary ones.</param>
-internal sealed record Snapshot(string Kind, int Index, double Value, Matrix Fluxes);
+internal sealed record Snapshot(string Kind, int Index, double Value, Matrix Fluxes)
+{
+    /// <summary>The inputs then, with the same columns; null for a mode.</summary>
+    public Matrix? Inputs { get; init; }
+}
 
 /// <summary>What an analysis of one configuration works with. The store is used on rank 0 alone, and drawing is collective.</summary>
 internal sealed record AnalysisContext(Solution Solution, string Configuration, IResultStore? Store, Action<Snapshot> Draw, RunLog Log)
 {
     /// <summary>Null if there is no magnetic material to watch.</summary>
     public SaturationWatch? Saturation { get; init; }
+
+    /// <summary>Whether the outputs only serve to judge a mesh.</summary>
+    public bool IsSample { get; init; }
 
     public Cases.Problem Problem => Solution.Problem;
 

@@ -32,9 +32,14 @@ internal sealed class ToneFit
     /// <summary>A fit for this run, or null, with a warning if its user would expect spectra.</summary>
     public static ToneFit? For(Problem problem, Transient transient, Func<double> settlingTime, RunLog log)
     {
-        Waveform[] varying = [.. problem.Inputs.Where(input => input.Amplitude != 0 && !input.Waveform.IsConstant).Select(input => input.Waveform).Distinct()];
+        Waveform[] varying = [.. problem.Signals.Where(input => input.Amplitude != 0 && !input.Waveform.IsConstant).Select(input => input.Waveform).Distinct()];
         if (problem.Sensors.Length == 0 || transient.Times is not null || !varying.Any(waveform => waveform.IsMultisine))
         {
+            return null;
+        }
+        if (problem.Network is not null)
+        {
+            log.Notice("a transient with a circuit has no spectra, since the circuit may ring for ever. [frequency] gives them, and the signatures.");
             return null;
         }
         if (varying is not [var waveform])

@@ -1,6 +1,7 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
+using EddyHpc.Parallel;
 
 namespace EddyHpc.Analyses;
 
@@ -29,17 +30,18 @@ internal static class TransientAnalysis
         while (stepper.Sample <= transient.Steps)
         {
             int sample = stepper.Sample;
-            if (problem.Output.FieldSteps.Contains(sample))
-            {
-                context.Draw(new Snapshot("time", sample, transient.TimeOf(sample), stepper.Fluxes()));
-            }
+            Matrix? drawn = problem.Output.FieldSteps.Contains(sample) ? stepper.Fluxes() : null;
             int stop = problem.Output.FieldSteps.FirstOrDefault(drawn => drawn > sample, transient.Steps + 1);
             if (context.Saturation is { } watch)
             {
                 watch.Look(stepper.Fluxes());
-                stop = Math.Min(stop, NextLook(stepper.Inputs(Math.Min(stop - sample, 1 + transient.Steps / SaturationWatch.Samples) + 1), sample));
+                stop = Math.Min(stop, stepper.StrongestOfNext(Math.Min(stop - sample, 1 + transient.Steps / SaturationWatch.Samples)));
             }
             StepBlock block = stepper.Advance(Math.Min(stepper.BlockSize, stop - sample));
+            if (drawn is not null)
+            {
+                context.Draw(new Snapshot("time", sample, transient.TimeOf(sample), drawn) { Inputs = World.Broadcast(World.OnRoot(() => block.Inputs.Slice(..1, ..).Transposed())) });
+            }
             context.Save(store =>
             {
                 RequireFinite(problem, block);
@@ -56,15 +58,12 @@ internal static class TransientAnalysis
         }
     }
 
-    /// <summary>Of the samples after the present one, that with the strongest drive, which is likely to have the largest B. Of equal ones the last.</summary>
-    private static int NextLook(Matrix inputs, int sample) => sample + Enumerable.Range(1, inputs.Rows - 1).Reverse().MaxBy(row => inputs.Slice(row..(row + 1), ..).Norm());
-
     private static void RequireFinite(Problem problem, StepBlock block)
     {
-        if (problem.Studies.Transient!.Theta < 0.5 && !double.IsFinite(block.Losses.Norm()))
+        if (problem.Studies.Transient!.Theta < 0.5 && !double.IsFinite(block.Quadratics.Norm()))
         {
             throw new InputException(
-                problem.Origin, $"the transient grew without bound by step {block.First + block.Losses.Rows:N0}. Set theta to 0.5 or more, or take a far shorter step.");
+                problem.Origin, $"the transient grew without bound by step {block.First + block.Quadratics.Rows:N0}. Set theta to 0.5 or more, or take a far shorter step.");
         }
     }
 
@@ -90,7 +89,7 @@ internal static class TransientAnalysis
 
         public void Write(IResultStore store, StepBlock block)
         {
-            int count = Math.Min(block.Losses.Rows, transient.Kept + 1 - block.First);
+            int count = Math.Min(block.Quadratics.Rows, transient.Kept + 1 - block.First);
             if (count <= 0)
             {
                 return;
@@ -104,10 +103,10 @@ internal static class TransientAnalysis
                 }
             }
             Rows([new Output(layout.Series("time", "s"), ..)], Matrix.Of(count, 1, (k, _) => transient.TimeOf(block.First + k)));
-            Rows([new Output(layout.Series("drive", "A, or T for a field", problem.Inputs.Length), ..)], block.Inputs);
+            Rows(layout.Drive(), block.Inputs);
             Rows(layout.Probes(), block.Probes);
             Rows(layout.Voltages(), block.Voltages);
-            Rows(layout.Losses(), block.Losses);
+            Rows(layout.Quadratics(withVirials: false), block.Quadratics);
         }
     }
 }

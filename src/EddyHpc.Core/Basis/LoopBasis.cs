@@ -28,19 +28,26 @@ internal sealed class LoopBasis
             rest.AddPath(graph.Head[arc], graph.Tail(arc), currents);
             currents.EndRow();
         }
-        Loops = currents.Build();
-        if (Loops.Rows != graph.CycleCount())
+        SparseMatrix cycles = currents.Build();
+        if (cycles.Rows != graph.CycleCount())
         {
-            throw new InvalidOperationException($"The basis has {Loops.Rows} loops, but the conductor has {graph.CycleCount()} independent currents.");
+            throw new InvalidOperationException($"The basis has {cycles.Rows} loops, but the conductor has {graph.CycleCount()} independent currents.");
         }
 
         var paths = new SparseBuilder(graph.Head.Length);
         foreach (Port port in ports)
         {
-            rest.AddPath(graph.NodeOf(port.From), graph.NodeOf(port.To), paths);
+            if (port.Cut is null)
+            {
+                rest.AddPath(graph.NodeOf(port.From), graph.NodeOf(port.To), paths);
+            }
             paths.EndRow();
         }
-        Paths = paths.Build();
+        (Loops, Paths) = (cycles, paths.Build());
+        foreach ((int index, Port port) in ports.Index().Where(port => port.Item.Cut is not null))
+        {
+            (Loops, Paths) = WithCut(index, port.Cut!);
+        }
     }
 
     /// <summary>A row for each loop, with its flux through each face. The rings come first.</summary>
@@ -49,10 +56,36 @@ internal sealed class LoopBasis
     /// <summary>The edge of each ring.</summary>
     public int[] RingEdges { get; }
 
-    /// <summary>A row for each port: some unit current from its first electrode to its second.</summary>
+    /// <summary>A row for each port: some unit current from its first electrode to its second, or round through its cut.</summary>
     public SparseMatrix Paths { get; }
 
     public int Count => Loops.Rows;
+
+    /// <summary>One loop that crosses a cut becomes its port's path. With that the others, and the other paths, lose their net current through it.</summary>
+    private (SparseMatrix Loops, SparseMatrix Paths) WithCut(int port, CrossSection cut)
+    {
+        var signs = new Matrix(Loops.Columns, 1);
+        Array.ForEach(cut.Faces, face => signs[face.Face, 0] = face.Sign);
+        (Matrix ofLoops, Matrix ofPaths) = (Loops * signs, Paths * signs);
+        int taken = Enumerable.Range(RingEdges.Length, Count - RingEdges.Length).Where(loop => ofLoops[loop, 0] != 0).MinBy(loop => Math.Abs(ofLoops[loop, 0]));
+        SparseMatrix Adjusted(SparseMatrix currents, IEnumerable<int> rows, Func<int, double> excess)
+        {
+            var adjusted = new SparseBuilder(currents.Columns);
+            foreach (int row in rows)
+            {
+                adjusted.AddRowOf(currents, row, 1);
+                if (excess(row) != 0)
+                {
+                    adjusted.AddRowOf(Loops, taken, -excess(row) / ofLoops[taken, 0]);
+                }
+                adjusted.EndRow();
+            }
+            return adjusted.Build();
+        }
+        return (
+            Adjusted(Loops, Enumerable.Range(0, Count).Where(loop => loop != taken), loop => ofLoops[loop, 0]),
+            Adjusted(Paths, Enumerable.Range(0, Paths.Rows), path => path == port ? -1 : ofPaths[path, 0]));
+    }
 
     /// <summary>
     /// The open rings, less a spanning tree of their edges with each insulating surface collapsed to a node, since the rings

@@ -16,6 +16,7 @@ internal sealed class CaseReader
     private readonly SourceReader sources;
     private readonly SensorReader sensors;
     private readonly MaterialReader materials;
+    private readonly ForceReader forces;
     private readonly Section[] crossSections;
     private readonly bool usesModel;
 
@@ -27,7 +28,7 @@ internal sealed class CaseReader
     {
         (this.document, this.usesModel) = (document, usesModel);
         var root = new Section(
-            document, "", "mesh", "conductor", "core", "flaw", "port", "coil", "field", "waveform", "sensor", "section", "modes", "frequency", "transient", "solver", "output");
+            document, "", new Parameters(document), "parameters", "circuit", "force", "mesh", "conductor", "core", "flaw", "port", "coil", "field", "waveform", "sensor", "section", "modes", "frequency", "transient", "solver", "output");
         context = new CaseContext(root, files, log);
         meshes = new MeshReader(context);
         solver = SolverSettings.Read(root, meshes.Plan.Accuracy);
@@ -36,6 +37,7 @@ internal sealed class CaseReader
         sources = new SourceReader(context, studies.Transient);
         sensors = new SensorReader(context);
         materials = new MaterialReader(root);
+        forces = new ForceReader(root);
         crossSections = root.Tables("section", "name", "region", "normal");
         CaseContext.RequireDistinctNames(crossSections);
     }
@@ -54,7 +56,7 @@ internal sealed class CaseReader
     /// <param name="skinDepth">Replaces the case's own skin depth as the plate generator's default.</param>
     public Mesh ReadMesh(double? skinDepth = null)
     {
-        double hz = studies.HighestHz([.. sources.Ports, .. sources.Coils, .. sources.Fields]);
+        double hz = studies.HighestHz([.. sources.Ports, .. sources.Coils, .. sources.Fields, .. sources.Network?.Signals ?? []]);
         return meshes.Fixed(new PlateHints(
             skinDepth ?? Physics.SkinDepth(materials.LeastSkinResistivity, hz), sources.WindingZones(), sources.Ports.Length + sources.Fields.Length > 0));
     }
@@ -73,7 +75,8 @@ internal sealed class CaseReader
         Electrode[] electrodes = surfaces.Electrodes;
         // A model is accepted only for its own conductors and electrodes, whose paths were checked then.
         surfaces.RequirePaths(ports, sources.PortTables, usesModel ? [] : configurations);
-        Source[] inputs = [.. ports.Select((port, i) => sources.WithLead(i, electrodes[port.To].Center, electrodes[port.From].Center)), .. sources.Coils, .. sources.Fields];
+        Source WithLead(Port port, int i) => port.Cut is null ? sources.WithLead(i, electrodes[port.To].Center, electrodes[port.From].Center) : sources.Ports[i];
+        Source[] inputs = [.. ports.Select(WithLead), .. sources.Coils, .. sources.Fields];
         sensors.RequireClearOf(inputs);
         PartChecks.RequireClearOfMagnets(document.Place, solid, configurations, inputs[ports.Length..], sources.Scans, ports.Length);
         return new Problem
@@ -86,9 +89,11 @@ internal sealed class CaseReader
             Ports = ports,
             Inputs = inputs,
             Terminals = ports.Length + sources.Coils.Length,
+            Network = sources.Network,
+            Forces = forces.Bind(solid, configurations, sources.Coils, ports.Length),
             Scans = sources.Scans,
             Sensors = sensors.Sensors,
-            CrossSections = [.. crossSections.Select(surfaces.ReadCrossSection)],
+            CrossSections = [.. crossSections.Select(table => surfaces.ReadCrossSection(table, "region"))],
             Regions = regions,
             Studies = studies,
             Solver = solver with { ServesOtherCases = SavesModel },

@@ -11,7 +11,7 @@ internal static class CaseWarnings
         string?[] warnings =
         [
             checksContacts ? Unjoined(problem.Solid) : null, checksSkin ? CoarseSkin(problem) : null,
-            ShiftedTones(problem), Unstable(problem), Idle(problem), UnusedScan(problem),
+            ShiftedTones(problem), Unstable(problem), Idle(problem), Undriven(problem), PhaseInTime(problem), UnusedScan(problem),
             BuriedCoil(problem), HugeCoil(problem), Insulator(problem), TouchingElectrodes(problem),
         ];
         foreach (string warning in warnings.OfType<string>())
@@ -29,7 +29,7 @@ internal static class CaseWarnings
     private static string? CoarseSkin(Problem problem)
     {
         Solid solid = problem.Solid;
-        double hz = problem.Studies.HighestHz(problem.Inputs);
+        double hz = problem.Studies.HighestHz(problem.Signals);
         double[] resistivity = problem.Configurations[0].Resistivity;
         List<SurfacePatch> skin = [];
         foreach (Face face in solid.Faces)
@@ -63,7 +63,7 @@ internal static class CaseWarnings
             return null;
         }
         var shifted = (
-            from term in problem.Inputs.SelectMany(input => input.Waveform.Terms).Distinct()
+            from term in problem.Signals.SelectMany(signal => signal.Waveform.Terms).Distinct()
             where term.Hz > 0
             let z = System.Numerics.Complex.Exp(term.Rate * step)
             let seen = (z - 1) / (step * (theta * z + 1 - theta))
@@ -82,9 +82,18 @@ internal static class CaseWarnings
         : null;
 
     private static string? Idle(Problem problem) =>
-        problem.Studies.Transient is not null && problem.Inputs.All(input => input.Amplitude == 0 || input.Waveform == Waveform.Constant)
+        problem.Studies.Transient is not null && problem.Network?.HasInitialValues != true && problem.Signals.All(input => input.Amplitude == 0 || input.Waveform == Waveform.Constant)
             ? "no source has both a current and a waveform, so the transient is constant. Give a source a waveform."
             : null;
+
+    private static string? Undriven(Problem problem) =>
+        problem.Network is { } network && problem.Studies.Hz.Any(hz => hz > 0) && problem.Inputs.All(input => input.Amplitude == 0) && network.Branches.All(branch => branch.Phasor is null)
+            ? "no source of the circuit has an AC value, so in the frequency analysis only the impedances are not 0. Add one, as in V1 a 0 AC 1."
+            : null;
+
+    private static string? PhaseInTime(Problem problem) => problem.Studies is { Transient: not null, Hz: [] } && problem.Signals.FirstOrDefault(signal => signal.Phase != 0) is { } turned
+        ? $"the phase of {Wording.Quote(turned.Name)} counts only in the frequency analysis. For the transient, give its waveform phases."
+        : null;
 
     private static string? BuriedCoil(Problem problem)
     {
@@ -118,7 +127,7 @@ internal static class CaseWarnings
     private static string? TouchingElectrodes(Problem problem)
     {
         IEnumerable<int> Nodes(int electrode) => problem.Electrodes[electrode].Faces.SelectMany(face => problem.Solid.Faces[face].Nodes);
-        return problem.Ports.FirstOrDefault(port => Nodes(port.From).Intersect(Nodes(port.To)).Skip(1).Any()) is { } shorted
+        return problem.Ports.FirstOrDefault(port => port.Cut is null && Nodes(port.From).Intersect(Nodes(port.To)).Skip(1).Any()) is { } shorted
             ? $"the electrodes of the port {Wording.Quote(shorted.Name)} share an edge, so its resistance falls without limit as the mesh is refined. Leave a gap between them."
             : null;
     }

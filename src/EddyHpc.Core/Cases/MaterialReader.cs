@@ -90,7 +90,7 @@ internal sealed class MaterialReader
 
     private static bool HasMaterial(Section table) => HasResistivity(table) || table.Has("permeability");
 
-    private static double Permeability(Section table) => table["permeability"].Content is long or double
+    private static double Permeability(Section table) => table["permeability"].Content is long or double || (table["permeability"].Content is string && table.Parameters.All.Any())
         ? table.Number("permeability", Limits.Between(1, 1e5))
         : throw table.Error(
             "permeability", "permeability must be one real number, relative to that of air. A B-H curve or a complex value is not taken, since the modes need a material "

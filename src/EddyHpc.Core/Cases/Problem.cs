@@ -1,3 +1,5 @@
+using EddyHpc.Algebra;
+using EddyHpc.Circuits;
 using EddyHpc.Meshes;
 using EddyHpc.Sources;
 
@@ -35,6 +37,12 @@ internal sealed record Problem
     /// <summary>How many inputs have a voltage: the ports and the coils.</summary>
     public required int Terminals { get; init; }
 
+    /// <summary>The circuit that drives some terminals, whose amplitudes are then 0. Null if all currents are given.</summary>
+    public Network? Network { get; init; }
+
+    /// <summary>The bodies whose force and torque are wanted.</summary>
+    public ForceBody[] Forces { get; init; } = [];
+
     public required Scan[] Scans { get; init; }
     public required Sensor[] Sensors { get; init; }
     public required CrossSection[] CrossSections { get; init; }
@@ -46,13 +54,20 @@ internal sealed record Problem
     public required SolverSettings Solver { get; init; }
     public required OutputSettings Output { get; init; }
 
+    /// <summary>All that is given in time: the inputs, and then the circuit's sources.</summary>
+    public Source[] Signals => [.. Inputs, .. Network?.Signals ?? []];
+
+    /// <summary>The inputs' own resistances, on a diagonal. No model holds them.</summary>
+    public Matrix WireResistance => Matrix.Of(Inputs.Length, Inputs.Length, (i, j) => i == j ? Inputs[i].Resistance : 0);
+
     public bool IsMagnetic => Configurations.Any(configuration => configuration.Materials.Length > 0);
 
     public bool HasIdealConductors => Configurations.Any(configuration => configuration.Resistivity.Contains(0));
 
-    /// <summary>Whether the transient has a sample at a jump, which only the fastest modes can follow.</summary>
+    /// <summary>Whether the transient has a sample at a jump of a current, which only the fastest modes can follow.</summary>
     public bool HasJumps => Studies.Transient is { } transient
-        && Inputs.Any(input => input.Amplitude != 0 && input.Waveform.Knots.Any(knot => knot.Jump != 0 && transient.SamplesJump(knot.Time)));
+        && Inputs.Concat(Network?.Branches.Where(branch => branch.Kind == BranchKind.Current).Select(branch => branch.Signal!) ?? [])
+            .Any(input => input.Amplitude != 0 && input.Waveform.Knots.Any(knot => knot.Jump != 0 && transient.SamplesJump(knot.Time)));
 
     public int SensorValues => Sensors.Sum(sensor => sensor.Values);
 
@@ -110,7 +125,18 @@ internal sealed record MagneticMaterial(string Name, int[] Cells, double Saturat
 internal sealed record Electrode(string Name, int[] Faces, Vec3 Center);
 
 /// <summary>A current that enters at the electrode with index From, and leaves at To.</summary>
-internal sealed record Port(string Name, int From, int To);
+internal sealed record Port(string Name, int From, int To)
+{
+    /// <summary>In place of electrodes, the section of a closed ring that the current crosses.</summary>
+    public CrossSection? Cut { get; init; }
+}
+
+/// <summary>Some cells, or else the coil that is an input, and the point that the torque is taken about.</summary>
+internal sealed record ForceBody(string Name, int[] Cells, int? Coil, Vec3 About)
+{
+    /// <summary>The force, the torque, and the virial ∫ x·f. No symmetry silences that, so it tells what is small for the others.</summary>
+    public const int Parts = 7;
+}
 
 internal sealed record CellSet(string Name, int[] Cells);
 

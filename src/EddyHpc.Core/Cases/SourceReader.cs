@@ -1,4 +1,5 @@
 using EddyHpc.Cases.Text;
+using EddyHpc.Circuits;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes.Generators;
 using EddyHpc.Sources;
@@ -8,12 +9,14 @@ namespace EddyHpc.Cases;
 /// <summary>Reads the coils with their scans, the uniform fields, and the ports' currents and leads.</summary>
 internal sealed class SourceReader
 {
-    private const int MostWirePoints = 20_000, MostScanPositions = 100_000;
+    private const int MostWirePoints = 20_000, MostScanPositions = 100_000, SidesOfLoop = 256;
 
     // A wire's radius sets only its own inductance. The default, a fraction of its length, scales with the part.
     private const double DefaultWireRadius = 1e-4;
 
-    private static readonly string[] CommonKeys = ["name", "shape", "center", "axis", "turns", "current", "waveform", "scan"];
+    private static readonly string[] DriveKeys = ["current", "voltage", "nodes", "resistance", "phase", "waveform"];
+    private static readonly string[] LoopKeys = ["radius", "wire_radius"];
+    private static readonly string[] CommonKeys = ["name", "shape", "center", "axis", "turns", "scan", .. DriveKeys];
     private static readonly string[] WindingKeys = ["inner_radius", "outer_radius", "height"], RacetrackKeys = ["straight", "x_axis"], PolylineKeys = ["points", "wire_radius"];
 
     private readonly Dictionary<string, Waveform> waveforms;
@@ -24,20 +27,21 @@ internal sealed class SourceReader
     {
         log = context.Log;
         waveforms = WaveformReader.ReadAll(context, transient);
-        PortTables = context.Root.Tables("port", "name", "from", "to", "lead", "lead_radius", "current", "waveform");
-        coilTables = context.Root.Tables("coil", [.. CommonKeys, .. WindingKeys, .. RacetrackKeys, .. PolylineKeys]);
-        Section[] fieldTables = context.Root.Tables("field", "name", "uniform", "waveform");
+        PortTables = context.Root.Tables("port", ["name", "from", "to", "cut", "normal", "lead", "lead_radius", .. DriveKeys]);
+        coilTables = context.Root.Tables("coil", [.. CommonKeys, .. WindingKeys, .. RacetrackKeys, .. PolylineKeys, "radius"]);
+        Section[] fieldTables = context.Root.Tables("field", "name", "uniform", "phase", "waveform");
         CaseContext.RequireDistinctNames([.. PortTables, .. coilTables, .. fieldTables]);
 
         Ports = [.. PortTables.Select(Driven)];
         Coils = [.. coilTables.Select(Coil)];
         Fields = [.. fieldTables.Select(Field)];
+        Network = CircuitReader.Read(context, transient, [.. PortTables, .. coilTables], Signal);
         Scans = [.. Enumerable.Range(0, Coils.Length).Where(coil => coilTables[coil].Has("scan")).Select(ReadScan)];
         if (Scans.SelectMany(scan => scan.Coils).GroupBy(coil => coil).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {
             throw coilTables[twice.Key - Ports.Length].Error("name", $"the coil {Wording.Quote(Coils[twice.Key - Ports.Length].Name)} moves in two scans. Give it one.");
         }
-        if (Fields.Length > 0 && PortTables.FirstOrDefault(port => !port.Has("lead")) is { } open)
+        if (Fields.Length > 0 && PortTables.FirstOrDefault(port => !port.Has("lead") && !port.Has("cut")) is { } open)
         {
             log.Warn(
                 $"{open.Place}: the port {Wording.Quote(open.Name())} has no lead, so the voltage that a uniform field induces in it is that of no closed loop. "
@@ -53,6 +57,7 @@ internal sealed class SourceReader
     public Source[] Coils { get; }
     public Source[] Fields { get; }
     public Scan[] Scans { get; }
+    public Network? Network { get; }
 
     /// <summary>The space that each coil sweeps, for a generator to grade its mesh to.</summary>
     public WindingZone[] WindingZones() => [.. Coils.Select((coil, index) =>
@@ -103,7 +108,24 @@ internal sealed class SourceReader
             : throw table.Wrong("center", "within 1e9 times the winding's thickness of the origin");
     }
 
-    private Source Driven(Section table) => new(table.Name(), table.Number("current", Limits.Any, 1), WaveformOf(table));
+    /// <summary>A polygon with the circle's area.</summary>
+    private static Wire[] Loop(Section table, double turns)
+    {
+        const double Turn = Math.Tau / SidesOfLoop;
+        (Vec3 center, Vec3 axis, double radius) = (table.Point("center"), table.Direction("axis", Vec3.UnitZ), table.Number("radius", Limits.Length));
+        Vec3 x = radius * Math.Sqrt(Turn / Math.Sin(Turn)) * axis.Perpendicular(), y = axis.Cross(x);
+        IEnumerable<Vec3> corners = Enumerable.Range(0, SidesOfLoop + 1).Select(i => double.SinCosPi(2.0 * i / SidesOfLoop)).Select(turn => center + turn.CosPi * x + turn.SinPi * y);
+        return Wires(table, "radius", "wire_radius", [.. corners], turns);
+    }
+
+    private Source Signal(Section table, double amplitude) =>
+        new(table.Name(), amplitude, WaveformOf(table)) { Phase = table.Has("phase") ? table.Number("phase", Limits.Between(-720, 720)) : 0 };
+
+    private Source Driven(Section table)
+    {
+        Source source = CircuitReader.IsInCircuit(table) ? new Source(table.Name(), 0, Waveform.Constant) : Signal(table, table.Number("current", Limits.Any, 1));
+        return source with { Resistance = table.Has("resistance") ? table.Number("resistance", Limits.PositiveOrZero) : 0 };
+    }
 
     private Waveform WaveformOf(Section table) => !table.Has("waveform") ? Waveform.Constant : waveforms[table.Choice("waveform", null, [.. waveforms.Keys])];
 
@@ -112,24 +134,34 @@ internal sealed class SourceReader
     {
         Vec3 field = table.Point("uniform");
         double strength = double.CopySign(field.Length, field.Z != 0 ? field.Z : field.Y != 0 ? field.Y : field.X);
-        return new Source(table.Name(), strength, WaveformOf(table)) { Uniform = strength == 0 ? Vec3.UnitZ : field / strength };
+        return Signal(table, strength) with { Uniform = strength == 0 ? Vec3.UnitZ : field / strength };
     }
 
     private Source Coil(Section table)
     {
-        string shape = table.Choice("shape", "circular", "circular", "racetrack", "polyline");
-        table.AllowForKind("shape", [.. CommonKeys, .. shape == "polyline" ? PolylineKeys : WindingKeys, .. shape == "racetrack" ? RacetrackKeys : []]);
+        string shape = table.Choice("shape", "circular", "circular", "racetrack", "loop", "polyline", "wire");
+        string[] ownKeys = shape switch { "circular" => WindingKeys, "racetrack" => [.. WindingKeys, .. RacetrackKeys], "loop" => LoopKeys, _ => PolylineKeys };
+        table.AllowForKind("shape", [.. CommonKeys, .. ownKeys]);
         double turns = table.Number("turns", Limits.Between(1e-6, 1e12), 1);
-        if (shape != "polyline")
+        if (shape == "loop")
+        {
+            return Driven(table) with { Turns = turns, Wires = Loop(table, turns) };
+        }
+        if (shape is "circular" or "racetrack")
         {
             Racetrack winding = Winding(table, shape == "racetrack", turns);
             return Driven(table) with { Turns = turns, Winding = winding.Pieces(), Round = winding.Straight == default ? winding : null };
         }
         if (table.Has("axis") || (table.Has("center") && !table.Has("scan")))
         {
-            log.Notice($"{table.Place}: a polyline lies where its points are; center and axis do not move or turn it.");
+            log.Notice($"{table.Place}: a {shape} lies where its points are; center and axis do not move or turn it.");
         }
         Vec3[] points = table.Points("points", 2, MostWirePoints);
+        if (shape == "wire")
+        {
+            log.Notice($"{table.Place}: the wire {Wording.Quote(table.Name())} is open, so its fields, inductances and forces leave out those of its way back.");
+            return Driven(table) with { Wires = Wires(table, "points", "wire_radius", points, turns) };
+        }
         Wire[] wires = Wires(table, "points", "wire_radius", [.. points, points[0]], turns);
         PolylineChecks.RequireArea(table, wires, log);
         return Driven(table) with { Turns = turns, Wires = wires };

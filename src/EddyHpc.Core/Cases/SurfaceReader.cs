@@ -12,6 +12,14 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
 
     public Port ReadPort(Section table)
     {
+        if (table.Has("cut") || table.Has("normal"))
+        {
+            table.AllowForKind(table.Has("cut") ? "cut" : "from", [.. table.Keys.Except(table.Has("cut") ? ["from", "to", "lead", "lead_radius"] : ["normal"])]);
+        }
+        if (table.Has("cut"))
+        {
+            return new Port(table.Name(), -1, -1) { Cut = ReadCrossSection(table, "cut") };
+        }
         var port = new Port(table.Name(), Electrode(table, "from"), Electrode(table, "to"));
         return port.From != port.To ? port : throw table.Wrong("to", "another surface than from");
     }
@@ -21,9 +29,9 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
     {
         foreach (Configuration configuration in ports.Length > 0 ? configurations : [])
         {
-            var graph = new ConductionGraph(solid, configuration, Electrodes);
+            var graph = new ConductionGraph(solid, CutChecks.Opened(solid, configuration, ports, tables, Electrodes), Electrodes);
             DisjointSets parts = graph.Parts();
-            if (Array.FindIndex(ports, port => parts.Find(graph.NodeOf(port.From)) != parts.Find(graph.NodeOf(port.To))) is >= 0 and int cut)
+            if (Array.FindIndex(ports, port => port.Cut is null && parts.Find(graph.NodeOf(port.From)) != parts.Find(graph.NodeOf(port.To))) is >= 0 and int cut)
             {
                 string At(int index) => $"{Wording.Quote(electrodes[index].Name)} at {electrodes[index].Center} m";
                 throw new InputException(
@@ -36,9 +44,9 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
         }
     }
 
-    public CrossSection ReadCrossSection(Section table)
+    public CrossSection ReadCrossSection(Section table, string key)
     {
-        (string name, (int Face, int[] Facet)[] matches, _) = Faces(table, "region", "surface");
+        (string name, (int Face, int[] Facet)[] matches, _) = Faces(table, key, "surface");
         int[][] facets = [.. matches.Select(match => match.Facet)];
         Vec3 Area(int[] nodes) => Polygon.Area(solid.Points(nodes));
         int[] signs = new int[facets.Length];
@@ -56,7 +64,7 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
             if (!table.Has("normal") && piece.Where(entry => entry.Sign < 0).ToArray() is [var turned, ..])
             {
                 throw table.Error(
-                    "region", $"the faces of the surface {Wording.Quote(name)} at {Center(facets[piece[0].Facet])} m and at {Center(facets[turned.Facet])} m "
+                    key, $"the faces of the surface {Wording.Quote(name)} at {Center(facets[piece[0].Facet])} m and at {Center(facets[turned.Facet])} m "
                     + $"point to opposite sides, so their currents would cancel. Choose the positive side, as with {NormalKey(area)}.");
             }
             foreach ((int facet, int sign) in piece)
@@ -68,7 +76,7 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
         if (!table.Has("normal") && sides.Exists(side => side.Dot(sides[0]) < -0.9))
         {
             log.Warn(
-                $"{table["region"].Place}: separate pieces of the surface {Wording.Quote(name)} point opposite ways, so currents in one direction cancel. "
+                $"{table[key].Place}: separate pieces of the surface {Wording.Quote(name)} point opposite ways, so currents in one direction cancel. "
                 + $"If they are to add up, give {NormalKey(sides[0])}.");
         }
         return new CrossSection(table.Name(), [.. matches.Select((match, i) => (match.Face, signs[i]))]);
@@ -90,7 +98,7 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
         int[] faces = [.. matches.Select(match => match.Face).Order()];
         if (matches.FirstOrDefault(match => !solid.Faces[match.Face].IsBoundary).Facet is { } inner)
         {
-            throw table.Error(key, $"the electrode {Wording.Quote(name)} lies inside the conductor at {Center(inner)} m. An electrode must be on its surface: cut a gap there.");
+            throw table.Error(key, $"the electrode {Wording.Quote(name)} lies inside the conductor at {Center(inner)} m. An electrode must be on its surface. To drive a closed ring through it, name it as the port's cut.");
         }
         int known = electrodes.FindIndex(electrode => electrode.Faces.Intersect(faces).Any());
         if (known >= 0)

@@ -69,7 +69,7 @@ internal readonly record struct Wire(Vec3 From, Vec3 To, double Current, double 
     public double Spread(Wire other, bool isSameWire) => isSameWire ? Radius * Math.Exp(-0.25) : 1e-3 * Math.Min(Radius, other.Radius);
 
     /// <summary>Gauss panels along a line, halved until each is shorter than the scale on which the integrand changes.</summary>
-    private static IEnumerable<(Vec3 Point, double Weight)> Rule(Vec3 from, Vec3 to, Func<Vec3, double> scaleAt)
+    public static IEnumerable<(Vec3 Point, double Weight)> Rule(Vec3 from, Vec3 to, Func<Vec3, double> scaleAt)
     {
         Vec3 middle = 0.5 * (from + to);
         double length = (to - from).Length;

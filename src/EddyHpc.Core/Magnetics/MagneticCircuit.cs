@@ -33,7 +33,8 @@ internal sealed class MagneticCircuit
         Matrix flows = shared.FlowsOf(World.IsRoot ? others.TransposeTimes(Matrix.Identity(others.Rows)) : null);
         Matrix? fields = World.OnRoot(() => FieldsOf(others, susceptibility)), holes = fields?.Slice(.., others.Rows..);
         Matrix? Completed(Matrix? edges, Matrix along, Func<int, double> quantum) => edges is null ? null : WithPeriods(new AppliedField(edges, along), holes!, quantum);
-        Matrix? ofOthers = Completed(fields?.Slice(.., ..others.Rows), flows, column => ringEdges.Length + column < basis!.Count ? 1 : 0);
+        bool IsClosed(int current) => current < basis!.Count || problem.Ports[current - basis.Count].Cut is not null;
+        Matrix? ofOthers = Completed(fields?.Slice(.., ..others.Rows), flows, column => IsClosed(ringEdges.Length + column) ? 1 : 0);
         edgeFields = ofOthers is null ? null : EdgeFields(ringEdges, ofOthers);
 
         int inputs = problem.Inputs.Length;

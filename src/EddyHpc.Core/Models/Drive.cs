@@ -37,7 +37,26 @@ internal sealed class Drive
     /// <summary>From the signals to u′.</summary>
     public Matrix ToSlopes { get; }
 
-    private int SignalCount => Waveforms.Sum(waveform => 2 * waveform.Terms.Length + 2);
+    public int SignalCount => Waveforms.Sum(waveform => 2 * waveform.Terms.Length + 2);
+
+    /// <summary>From a column of the signals to their rates of change between knots.</summary>
+    public Matrix Generator()
+    {
+        var generator = new Matrix(SignalCount, SignalCount);
+        int first = 0;
+        foreach (Waveform waveform in Waveforms)
+        {
+            foreach (Complex rate in waveform.Terms.Select(term => term.Rate))
+            {
+                generator[first, first] = generator[first + 1, first + 1] = rate.Real;
+                (generator[first, first + 1], generator[first + 1, first]) = (-rate.Imaginary, rate.Imaginary);
+                first += 2;
+            }
+            generator[first, first + 1] = 1;
+            first += 2;
+        }
+        return generator;
+    }
 
     /// <summary>The signals at consecutive samples, a row for each.</summary>
     public Matrix Signals(long first, int count, double step, double origin = 0)
@@ -48,8 +67,9 @@ internal sealed class Drive
         {
             foreach (Waveform.Term term in waveform.Terms)
             {
-                Complex value = term.At(origin + first * step), turn = Complex.Exp(term.Rate * step);
-                for (int k = 0; k < count && Math.Abs(value.Real) + Math.Abs(value.Imaginary) > 1e-100; k++, value *= turn)
+                int start = Enumerable.Range(0, count).FirstOrDefault(k => term.HasStarted(origin + (first + k) * step), count);
+                Complex value = term.At(origin + (first + start) * step), turn = Complex.Exp(term.Rate * step);
+                for (int k = start; k < count && Math.Abs(value.Real) + Math.Abs(value.Imaginary) > 1e-100; k++, value *= turn)
                 {
                     (signals[k, column], signals[k, column + 1]) = (value.Real, value.Imaginary);
                 }

@@ -27,7 +27,7 @@ internal sealed class ErrorMonitor
     public ErrorMonitor(Problem problem, int part = 0, int parts = 1)
     {
         (this.problem, sensitivity, watchesTransient) = (problem, new Sensitivity(problem), part == parts - 1);
-        IEnumerable<double> tones = problem.Studies.Transient is null ? [] : problem.Inputs.SelectMany(input => input.Waveform.Terms).Select(term => term.Hz);
+        IEnumerable<double> tones = problem.Studies.Transient is null ? [] : problem.Signals.SelectMany(signal => signal.Waveform.Terms).Select(term => term.Hz);
         hz = [.. problem.Studies.Hz.Concat(tones).Where(value => value > 0).Distinct().Where((_, i) => i % parts == part)];
         probeGroups =
         [
@@ -94,13 +94,13 @@ internal sealed class ErrorMonitor
 
     private IEnumerable<Output> AtFrequency(ModalCore model, double frequency)
     {
-        var response = new FrequencyResponse(problem, model.System, Math.Tau * frequency, (omega, _, linkage) => ModalSolution.Respond(omega, model.Rates, linkage));
+        var response = new FrequencyResponse(problem, model.System, Math.Tau * frequency, model.Respond, standsIn: true);
         Matrix scans = response.Scans;
         return
         [
             .. Probes(response.Probes, response.Inputs.TransposeTimes(model.System.Direct.Readings), response.State),
             new(response.Impedance.Slice(..1, ..)), new(response.Impedance.Slice(1.., ..)), new(scans.Slice(..1, ..)), new(scans, HasSignature: true),
-            new(response.ImpedanceChange),
+            new(response.ImpedanceChange), new(response.Inputs.Slice(..(problem.Network is null ? 0 : problem.Terminals), ..)),
             new(response.State.TransposeTimes(model.Projection), Magnification: Magnified(Math.Tau * frequency, model)),
         ];
     }
@@ -144,7 +144,8 @@ internal sealed class ErrorMonitor
                 ? [new Output(voltages.Slice(rows, ..problem.Terminals))]
                 : Enumerable.Range(0, problem.Terminals).Select(terminal => new Output(voltages.Slice(rows, terminal..(terminal + 1)))),
             new(loss.Slice(rows, ..), Magnification: problem.HasJumps ? sensitivity.AtJump : 1),
-            .. problem.Regions.Length > 1 ? [new Output(samples.States.Slice(rows, ..) * model.Projection)] : Array.Empty<Output>(),
+            new(samples.Inputs.Slice(rows, ..(problem.Network is null ? 0 : problem.Terminals))),
+            .. problem.Regions.Length > 1 || problem.Forces.Length > 0 ? [new Output(samples.States.Slice(rows, ..) * model.Projection)] : Array.Empty<Output>(),
         ];
         Output[] whole = Of(..);
         if (transient.Times is null)
@@ -154,7 +155,7 @@ internal sealed class ErrorMonitor
         Output Floored(Output own, Output all) => own with
         {
             Floor = Math.Max(all.Floor, Transient.ListedRange * Peak(all.Values)),
-            Magnification = Math.Max(all.Magnification, Magnified(1 / transient.ShortestLapse(problem.Inputs), model)),
+            Magnification = Math.Max(all.Magnification, Magnified(1 / transient.ShortestLapse(problem.Signals), model)),
         };
         return Enumerable.Range(0, transient.Times.Length).SelectMany(k => Of(k..(k + 1)).Zip(whole, Floored));
     }

@@ -1,5 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Circuits;
 
 namespace EddyHpc.Models;
 
@@ -10,26 +11,24 @@ internal sealed class FrequencyResponse
     /// <param name="system">The system.</param>
     /// <param name="omega">The angular frequency.</param>
     /// <param name="respond">From columns of R_D and M to the state's response, as <see cref="Solution.Respond"/>.</param>
-    public FrequencyResponse(Problem problem, StateSpace system, double omega, Func<double, Matrix, Matrix, Matrix> respond)
+    /// <param name="standsIn">Whether it stands in for a transient, if the circuit has no source at this frequency.</param>
+    public FrequencyResponse(Problem problem, StateSpace system, double omega, Func<double, Matrix, Matrix, Matrix> respond, bool standsIn = false)
     {
         int inputs = problem.Inputs.Length, terminals = problem.Terminals, columns = inputs + problem.ScanColumns;
         Matrix response = respond(omega, Matrix.SideBySide(system.ResistiveCoupling, 0 * system.ScanLinkage), Matrix.SideBySide(system.Linkage, system.ScanLinkage));
         Matrix real = response.Slice(.., ..columns), imaginary = response.Slice(.., columns..);
+        (Matrix ofPart, Matrix induced) = Immittance(system, omega, real.Slice(.., ..inputs), imaginary.Slice(.., ..inputs));
+        (Matrix resistance, Matrix inductance) = (ofPart + problem.WireResistance, induced + system.Direct.Inductance);
 
-        Inputs = Matrix.Of(inputs, 2, (i, part) => part == 0 ? problem.Inputs[i].Amplitude : 0);
-        State = Matrix.SideBySide(real.Slice(.., ..inputs) * Inputs.Slice(.., ..1), imaginary.Slice(.., ..inputs) * Inputs.Slice(.., ..1));
+        Inputs = InputPhasors.At(problem, omega, (resistance, inductance), standsIn);
+        State = Phasors.Product(real.Slice(.., ..inputs), imaginary.Slice(.., ..inputs), Inputs);
         Probes = State.TransposeTimes(system.Readings).Add(Inputs.TransposeTimes(system.Direct.Readings));
+        Voltages = Phasors.Product(resistance, omega * inductance, Inputs).Slice(..terminals, ..).Transposed();
 
-        // Z = R₀ + jωL₀ + (R_D + jωM)ᵀ x.
-        Matrix Product(Matrix coupling, Matrix state) => coupling.TransposeTimes(state.Slice(.., ..inputs));
-        Matrix resistance = (system.Direct.Resistance + Product(system.ResistiveCoupling, real)).Add(Product(system.Linkage, imaginary), -omega);
-        Matrix induced = Product(system.ResistiveCoupling, imaginary).Add(Product(system.Linkage, real), omega);
-        Matrix reactance = induced.Copy().Add(system.Direct.Inductance, omega);
         Matrix Flat(Matrix z) => z.Slice(..terminals, ..terminals).Reshaped(1, terminals * terminals);
-        Impedance = Matrix.Stacked(Flat(resistance), Flat(reactance));
         Matrix OfCoils(Matrix z) => Flat(Matrix.Of(terminals, terminals, (i, j) => Math.Min(i, j) < problem.Ports.Length ? 0 : z[i, j]));
-        ImpedanceChange = Matrix.Stacked(OfCoils(resistance), OfCoils(system.Direct.Change is { } change ? induced.Copy().Add(change, omega) : induced));
-        Voltages = Matrix.SideBySide(resistance * Inputs.Slice(.., ..1), reactance * Inputs.Slice(.., ..1)).Slice(..terminals, ..).Transposed();
+        Impedance = Matrix.Stacked(Flat(resistance), Flat(omega * inductance));
+        ImpedanceChange = Matrix.Stacked(OfCoils(ofPart), OfCoils(omega * (system.Direct.Change is { } change ? induced + change : induced)));
 
         Scans = new Matrix(2, problem.ScanColumns);
         int first = 0;
@@ -40,10 +39,11 @@ internal sealed class FrequencyResponse
             {
                 Matrix linkage = system.ScanLinkage.Slice(.., first..(first + scan.Shifts.Length));
                 (double[] inPhase, double[] inQuadrature) = (linkage.ColumnDots(real.Slice(.., driver)), linkage.ColumnDots(imaginary.Slice(.., driver)));
+                double wire = coil == scan.Coils[0] ? problem.Inputs[coil].Resistance : 0;
                 for (int i = 0; i < inPhase.Length; i++, first++)
                 {
                     double direct = system.Direct.Inductance[coil, scan.Coils[0]] + system.Direct.ScanChange.ElementAtOrDefault(first);
-                    (Scans[0, first], Scans[1, first]) = (-omega * inQuadrature[i], omega * (direct + inPhase[i]));
+                    (Scans[0, first], Scans[1, first]) = (wire - omega * inQuadrature[i], omega * (direct + inPhase[i]));
                 }
             }
         }
@@ -64,4 +64,17 @@ internal sealed class FrequencyResponse
 
     /// <summary>For each scanned coil in each position, its voltage for a unit current in its driver.</summary>
     public Matrix Scans { get; }
+
+    /// <summary>The case's circuit at DC.</summary>
+    public static NetworkPhasors AtRest(Problem problem, StateSpace system, Func<double, Matrix, Matrix, Matrix> respond)
+    {
+        Matrix response = respond(0, system.ResistiveCoupling, system.Linkage);
+        (Matrix resistance, Matrix induced) = Immittance(system, 0, response.Slice(.., ..problem.Inputs.Length), response.Slice(.., problem.Inputs.Length..));
+        return new NetworkPhasors(problem.Network!, 0, (resistance + problem.WireResistance, induced + system.Direct.Inductance));
+    }
+
+    /// <summary>Z = R₀ + jωL₀ + (R_D + jωM)ᵀ x, as its resistance and the inductance that the state adds.</summary>
+    private static (Matrix Resistance, Matrix Induced) Immittance(StateSpace system, double omega, Matrix real, Matrix imaginary) => (
+        (system.Direct.Resistance + system.ResistiveCoupling.TransposeTimes(real)).Add(system.Linkage.TransposeTimes(imaginary), -omega),
+        system.Linkage.TransposeTimes(real).Add(system.ResistiveCoupling.TransposeTimes(imaginary), omega > 0 ? 1 / omega : 0));
 }

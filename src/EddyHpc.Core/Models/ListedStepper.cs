@@ -4,7 +4,7 @@ using EddyHpc.Cases;
 namespace EddyHpc.Models;
 
 /// <summary>Takes a modal model exactly from each of a list of times to the next. Lists are short, so every rank does it all.</summary>
-internal sealed class ListedStepper : Stepper
+internal sealed class ListedStepper : DrivenStepper
 {
     private readonly ModalModel model;
     private readonly Transient transient;
@@ -26,7 +26,7 @@ internal sealed class ListedStepper : Stepper
 
     protected override Matrix Signals(int count) => Drive.Signals([.. Enumerable.Range(Sample, count).Select(transient.TimeOf)]);
 
-    protected override (Matrix Probes, Matrix Voltages, Matrix Losses) AdvanceState(Matrix signals, Matrix inputs)
+    protected override (Matrix Probes, Matrix Voltages, Matrix Quadratics) AdvanceState(Matrix signals, Matrix inputs)
     {
         int count = signals.Rows - 1;
         Matrix states = new(count, model.Rates.Length), own = inputs.Slice(..count, ..);
@@ -36,7 +36,7 @@ internal sealed class ListedStepper : Stepper
             State = Advanced(State, transient.TimeOf(Sample + k), transient.TimeOf(Sample + k + 1));
         }
         Matrix probes = states * model.System.Readings + own * model.System.Direct.Readings;
-        return (probes, states * StateVoltages, Solution.Losses(states.Transposed(), own.Transposed()));
+        return (probes, states * StateVoltages, Solution.Quadratics(states.Transposed(), own.Transposed()));
     }
 
     private Matrix Advanced(Matrix state, double from, double to) => ModeIntegrator.Exactly(model.Rates, model.System.Linkage, Drive, state, from, to);

@@ -1,6 +1,7 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Operators;
+using EddyHpc.Parallel;
 
 namespace EddyHpc.Models;
 
@@ -30,10 +31,18 @@ internal sealed record CurrentShapes(Matrix Projection, Matrix Fluxes, Matrix[] 
     /// <summary>If the fluxes are divided among the ranks, the faces of this one's rows.</summary>
     public OwnFaces? Faces { get; init; }
 
+    /// <summary>The parts of each force, as quadratic forms in the shapes' coefficients and then all inputs.</summary>
+    public Matrix[] ForceForms { get; init; } = [];
+
+    public bool HasForms => RegionForms.Length + ForceForms.Length > 0;
+
     public int Ports => Fluxes.Columns - Projection.Columns;
 
     /// <summary>On rank 0, the fluxes of a combination for each column of coefficients. Collective.</summary>
     public Matrix Combine(Matrix coefficients) => Faces?.OnRoot(Fluxes * coefficients, ..) ?? Fluxes * coefficients;
+
+    /// <summary>All the fluxes, on every rank. Collective.</summary>
+    public Matrix WholeFluxes() => World.Broadcast(Faces?.OnRoot(Fluxes, ..) ?? Fluxes);
 
     /// <summary>From fluxes that every rank has whole. Collective.</summary>
     public static CurrentShapes Of(CellShare share, Problem problem, Configuration configuration, Matrix projection, Matrix fluxes) =>
@@ -52,6 +61,21 @@ internal sealed record Truncation(double Error, double Compression, ModalCore Co
 /// <param name="Projection">Modes × shapes.</param>
 internal sealed record ModalCore(double[] Rates, StateSpace System, Matrix Projection)
 {
+    /// <summary>As <see cref="Solution.Respond"/>.</summary>
+    public Matrix Respond(double omega, Matrix resistiveCoupling, Matrix linkage) => ModalSolution.Respond(omega, Rates, linkage);
+
+    /// <summary>The fewest modes that answer the inputs as these do, with their m, and the matrix that takes them to these. A congruence keeps them passive.</summary>
+    public (double[] Rates, Matrix Linkage, Matrix ToModes) Driven()
+    {
+        if (Projection.Columns >= Rates.Length)
+        {
+            return (Rates, System.Linkage, Matrix.Identity(Rates.Length));
+        }
+        (double[] rates, Matrix vectors) = Blas.Eigen(Projection.TransposeTimes(Projection.Copy().ScaleRows(n => Rates[n])));
+        Matrix toModes = Projection.TimesTranspose(vectors);
+        return (Array.ConvertAll(rates, rate => rate > 1e-13 * rates[0] ? rate : 0), toModes.TransposeTimes(System.Linkage), toModes);
+    }
+
     /// <summary>The model with no modes at all, for when there is no coarser one to compare with.</summary>
     public ModalCore Emptied() => new(
         [],

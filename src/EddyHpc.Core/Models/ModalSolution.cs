@@ -25,23 +25,21 @@ internal sealed class ModalSolution(Problem problem, ModalModel model) : Solutio
 
     public override Matrix Fluxes(Matrix states, Matrix inputs) => Model.Shapes.Combine(Coefficients(Model.Shapes.Projection.TransposeTimes(states), inputs));
 
-    public override Matrix Losses(Matrix states, Matrix inputs) =>
-        Losses(states.ColumnDots(states.Copy().ScaleRows(n => Model.Rates[n])), Model.Shapes.Projection.TransposeTimes(states), inputs);
+    public override Matrix Quadratics(Matrix states, Matrix inputs) =>
+        Quadratics(states.ColumnDots(states.Copy().ScaleRows(n => Model.Rates[n])), Model.Shapes.Projection.TransposeTimes(states), inputs);
 
     /// <summary>The same, from Σ λ a² and the shapes' coefficients.</summary>
-    public Matrix Losses(double[] ofModes, Matrix projected, Matrix inputs)
+    public Matrix Quadratics(double[] ofModes, Matrix projected, Matrix inputs)
     {
+        (Matrix[] regions, Matrix[] forces) = (Model.Shapes.RegionForms, Model.Shapes.ForceForms);
         Matrix whole = Matrix.Column(inputs.ColumnDots(System.Direct.Resistance * inputs)).Add(Matrix.Column(ofModes));
-        if (Model.Shapes.RegionForms.Length == 0)
-        {
-            return Matrix.SideBySide([.. Enumerable.Repeat(whole, 1 + Problem.Regions.Length)]);
-        }
-        Matrix coefficients = Coefficients(projected, inputs);
-        return Matrix.SideBySide([whole, .. Model.Shapes.RegionForms.Select(form => Matrix.Column(coefficients.ColumnDots(form * coefficients)))]);
+        Matrix coefficients = Matrix.Stacked(projected, inputs);
+        Matrix Value(Matrix form) => form.QuadraticValues(coefficients.Slice(..form.Rows, ..));
+        return Matrix.SideBySide([whole, .. regions.Length == 0 ? Enumerable.Repeat(whole, Problem.Regions.Length) : regions.Select(Value), .. forces.Select(Value)]);
     }
 
-    public override Stepper StartTransient(Transient transient) =>
-        transient.Times is null ? new ModalStepper(this, transient) : new ListedStepper(this, transient);
+    public override Stepper StartTransient(Transient transient) => Problem.Network is not null ? new ClosedLoopStepper(this, transient)
+        : transient.Times is null ? new ModalStepper(this, transient) : new ListedStepper(this, transient);
 
     public override void Dispose()
     {

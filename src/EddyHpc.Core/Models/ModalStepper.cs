@@ -8,7 +8,7 @@ using EddyHpc.Parallel;
 namespace EddyHpc.Models;
 
 /// <summary>The paper's TD2. Each rank steps its own modes, and turns a block of steps into outputs by a matrix product.</summary>
-internal sealed class ModalStepper : Stepper
+internal sealed class ModalStepper : DrivenStepper
 {
     // A group's block of states stays in the cache between its two products.
     private const int ModesInGroup = 256, LargestBlock = 512, NumbersInBlock = 1 << 22;
@@ -30,7 +30,7 @@ internal sealed class ModalStepper : Stepper
     {
         this.solution = solution;
         ModalModel model = solution.Model;
-        shapeColumns = model.Shapes.RegionForms.Length > 0 ? model.Shapes.Projection.Columns : 0;
+        shapeColumns = model.Shapes.HasForms ? model.Shapes.Projection.Columns : 0;
         // A reduction costs more than a few modes do, so a small model stays on rank 0.
         int ranks = Math.Clamp(model.Rates.Length / (ModesInGroup / 4), 1, World.Size);
         isSplit = ranks > 1;
@@ -68,7 +68,7 @@ internal sealed class ModalStepper : Stepper
     {
     }
 
-    protected override (Matrix Probes, Matrix Voltages, Matrix Losses) AdvanceState(Matrix signals, Matrix inputs)
+    protected override (Matrix Probes, Matrix Voltages, Matrix Quadratics) AdvanceState(Matrix signals, Matrix inputs)
     {
         int count = signals.Rows - 1;
         Threads.For(parts.Length, thread =>
@@ -89,8 +89,8 @@ internal sealed class ModalStepper : Stepper
             World.SumToRoot(parts[0].Others.Packed(), total.Others.Packed());
         }
         Matrix others = total.Others.Slice(..count, ..), shapes = others.Slice(.., ^(shapeColumns + 1)..^1);
-        Matrix losses = solution.Losses(others.Slice(.., ^1..).Packed(), shapes.Transposed(), inputs.Slice(..count, ..).Transposed());
-        return (total.Probes.Slice(..count, ..), others.Slice(.., ..^(shapeColumns + 1)), losses);
+        Matrix quadratics = solution.Quadratics(others.Slice(.., ^1..).Packed(), shapes.Transposed(), inputs.Slice(..count, ..).Transposed());
+        return (total.Probes.Slice(..count, ..), others.Slice(.., ..^(shapeColumns + 1)), quadratics);
     }
 
     /// <summary>Σ λ a².</summary>

@@ -12,7 +12,7 @@ namespace EddyHpc.Models;
 internal sealed class ModeIntegrator
 {
     // Adding and removing this flushes a dying mode to zero before it becomes a slow, denormal number.
-    private const double Flush = 1e-100;
+    public const double Flush = 1e-100;
 
     private readonly Drive drive;
     private readonly double step, origin;

@@ -1,5 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Forces;
 using EddyHpc.Magnetics;
 using EddyHpc.Operators;
 
@@ -23,7 +24,7 @@ internal static class ModelUpdate
                 : null);
     }
 
-    /// <summary>Reads the model's current shapes with other sensors, cross-sections and regions. Collective.</summary>
+    /// <summary>Reads the model's current shapes with other sensors, cross-sections, regions and forces. Collective.</summary>
     public static ModalModel[] WithOutputs(ModalModel[] models, Problem problem, CurrentSpace space)
     {
         CellShare share = space.Share;
@@ -42,12 +43,19 @@ internal static class ModelUpdate
             }
             StateSpace Read(StateSpace system, Matrix projection) =>
                 system with { Readings = projection * readings.Slice(..projection.Columns, ..), Direct = system.Direct with { Readings = direct } };
-            return model with
+            ModalModel read = model with
             {
                 System = Read(model.System, model.Shapes.Projection),
                 Shapes = CurrentShapes.Of(share, problem, configuration, model.Shapes.Projection, model.Shapes.Fluxes),
                 Truncation = model.Truncation is { Coarser: var old } truncation ? truncation with { Coarser = old with { System = Read(old.System, old.Projection) } } : null,
             };
+            return WithForces(read, problem, configuration, space);
         })];
     }
+
+    /// <summary>Collective.</summary>
+    public static ModalModel WithForces(ModalModel model, Problem problem, Configuration configuration, CurrentSpace space) => problem.Forces.Length == 0 ? model : model with
+    {
+        Shapes = model.Shapes with { ForceForms = ForceForms.Of(new CurrentSet(problem, configuration, space, model.Shapes.WholeFluxes(), model.Shapes.Projection.Columns)) },
+    };
 }

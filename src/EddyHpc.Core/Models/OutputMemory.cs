@@ -18,7 +18,7 @@ internal sealed class OutputMemory(Problem problem)
     private const double WatchedTimeCopies = 5.2, WatchedToneCopies = 7.5, ComparedTimeCopies = 11.5, ComparedToneCopies = 6.5;
     private const double FitCopies = 2.7;
 
-    private Waveform[] Waveforms => [.. problem.Inputs.Select(input => input.Waveform).Distinct()];
+    private Waveform[] Waveforms => [.. problem.Signals.Select(signal => signal.Waveform).Distinct()];
 
     /// <summary>What every phase holds.</summary>
     public double Always => BytesInKnot * Waveforms.Sum(waveform => (double)waveform.Knots.Length)

@@ -35,7 +35,7 @@ internal sealed class Sensitivity(Problem problem)
     {
         get
         {
-            double expected = problem.Solver.Magnification ?? At(Math.Tau * problem.Studies.HighestHz(problem.Inputs) * TimeConstant);
+            double expected = problem.Solver.Magnification ?? At(Math.Tau * problem.Studies.HighestHz(problem.Signals) * TimeConstant);
             double tightening = Math.Max(problem.HasJumps ? AtJump : 1, expected / Forgiven);
             return Math.Max(problem.Solver.Tolerance / tightening, Math.Min(problem.Solver.Tolerance, ErrorMonitor.TightestCompression));
         }

@@ -26,8 +26,8 @@ internal abstract class Solution(Problem problem, StateSpace system) : IDisposab
     /// <summary>On rank 0, the flux through each face, for columns of states and inputs.</summary>
     public abstract Matrix Fluxes(Matrix states, Matrix inputs);
 
-    /// <summary>A row for each column of states and inputs: the whole loss, then each region's.</summary>
-    public abstract Matrix Losses(Matrix states, Matrix inputs);
+    /// <summary>A row for each column of states and inputs: the whole loss, each region's, and then the parts of each force. Rank 0 has it.</summary>
+    public abstract Matrix Quadratics(Matrix states, Matrix inputs);
 
     public abstract Stepper StartTransient(Transient transient);
 

@@ -15,35 +15,39 @@ internal sealed class TransientSamples
 
     private readonly ModalCore model;
     private readonly Drive drive;
-    private readonly Matrix signals;
 
     public TransientSamples(Problem problem, Transient transient, ModalCore model)
     {
-        (this.model, drive) = (model, new Drive(problem.Inputs));
+        (this.model, drive) = (model, new Drive(problem.Signals));
+        if (problem.Network is not null)
+        {
+            var loop = new ClosedLoop(problem, model);
+            Times = transient.Times ?? [.. EarlySteps(transient).Concat(Strides(transient).Select(count => count * StrideOf(transient))).Distinct().Order().Select(transient.TimeOf)];
+            Matrix rows = loop.At(Times);
+            (States, Inputs, Voltages) = (rows.TimesTranspose(loop.Modes), rows.TimesTranspose(loop.Inputs), rows.TimesTranspose(loop.Voltages));
+            return;
+        }
         (Times, Matrix samples) = transient.Times is { } listed ? (listed, AtListedTimes(listed)) : AtSteps(transient);
-        (States, signals) = (samples.Slice(.., ..model.Rates.Length), samples.Slice(.., model.Rates.Length..));
+        (States, Matrix signals) = (samples.Slice(.., ..model.Rates.Length), samples.Slice(.., model.Rates.Length..));
         Inputs = signals * drive.ToValues;
+
+        // R₀ u + (L₀ − mᵀm) u′ − mᵀ λ a.
+        (Matrix linkage, DirectTerms direct) = (model.System.Linkage, model.System.Direct);
+        Matrix inductive = signals * drive.ToSlopes * (direct.Inductance - linkage.TransposeTimes(linkage));
+        Voltages = Inputs * (direct.Resistance + problem.WireResistance) + inductive - Drops.TransposeTimes(linkage);
     }
 
     public double[] Times { get; }
     public Matrix States { get; }
     public Matrix Inputs { get; }
 
+    /// <summary>For every input.</summary>
+    public Matrix Voltages { get; }
+
     /// <summary>What the probes would read without eddy currents.</summary>
     public Matrix DirectReadings => Inputs * model.System.Direct.Readings;
 
     public Matrix Readings => States * model.System.Readings + DirectReadings;
-
-    /// <summary>R₀ u + (L₀ − mᵀm) u′ − mᵀ λ a, for every input.</summary>
-    public Matrix Voltages
-    {
-        get
-        {
-            (Matrix linkage, DirectTerms direct) = (model.System.Linkage, model.System.Direct);
-            Matrix inductive = signals * drive.ToSlopes * (direct.Inductance - linkage.TransposeTimes(linkage));
-            return Inputs * direct.Resistance + inductive - Drops.TransposeTimes(linkage);
-        }
-    }
 
     public Matrix Loss => Matrix.Column(Drops.ColumnDots(States.Transposed()))
         .Add(Matrix.Column(Inputs.Transposed().ColumnDots(model.System.Direct.Resistance.TimesTranspose(Inputs))));
@@ -62,15 +66,22 @@ internal sealed class TransientSamples
         return Matrix.SideBySide(states, drive.Signals(times));
     }
 
-    private (double[] Times, Matrix Samples) AtSteps(Transient transient)
+    private static int StrideOf(Transient transient) => (transient.Steps + SpreadSteps - 1) / SpreadSteps;
+
+    private static int[] Strides(Transient transient) => [.. Enumerable.Range(0, transient.Steps / StrideOf(transient) + 1)];
+
+    private int[] EarlySteps(Transient transient)
     {
         Waveform.Knot[] knots = [.. drive.Waveforms.SelectMany(waveform => waveform.Knots).Where(knot => knot.Time <= transient.Duration)];
         IEnumerable<int> afterKnots = knots.OrderByDescending(knot => Math.Abs(knot.Jump) + Math.Abs(knot.Bend) * transient.Step).Take(WatchedKnots)
             .Select(knot => (int)Math.Ceiling(knot.Time / transient.Step - 1e-9)).SelectMany(step => new[] { step, step + 1 });
-        int[] steps = [.. Enumerable.Range(0, FirstSteps).Concat(afterKnots).Where(step => step <= transient.Steps).Distinct().Order()];
-        // The exact integrator takes the spread in strides.
-        int stride = (transient.Steps + SpreadSteps - 1) / SpreadSteps;
-        int[] strides = [.. Enumerable.Range(0, transient.Steps / stride + 1)];
+        return [.. Enumerable.Range(0, FirstSteps).Concat(afterKnots).Where(step => step <= transient.Steps).Distinct().Order()];
+    }
+
+    /// <summary>The exact integrator takes the spread in strides.</summary>
+    private (double[] Times, Matrix Samples) AtSteps(Transient transient)
+    {
+        (int[] steps, int stride, int[] strides) = (EarlySteps(transient), StrideOf(transient), Strides(transient));
         return (
             [.. steps.Select(step => step * transient.Step), .. strides.Select(count => count * (stride * transient.Step))],
             Matrix.Stacked(Stepped(transient.Step, transient.Theta >= 0.5 ? transient.Theta : null, steps), Stepped(stride * transient.Step, null, strides)));

@@ -43,7 +43,8 @@ internal static partial class ReportPage
             Scene.Read(results.File),
             [.. Colourings(results)],
             [
-                .. phasors.Signatures(), .. phasors.Scans(), .. phasors.Fields(), .. phasors.Impedance(), .. times.Transient(), .. times.TimeConstants(),
+                .. phasors.Signatures(), .. phasors.Scans(), .. phasors.Fields(), .. phasors.Impedance(), .. new ForceCharts(results).Sections(),
+                .. times.Transient(), .. times.TimeConstants(),
                 .. Notes([.. results.Lines("notes"), .. LeftOut(results.File.Children("/sensors").Length)]),
             ]);
     }

@@ -40,6 +40,9 @@ internal sealed class TimeCharts(ResultsFile results)
             .Select(sensor => new Chart($"Field at {sensor}", time, new Axis("B", "T"), [Curves($"{group}/B/{sensor}", SensorColumns(sensor))])),
             .. results.File.Children($"{group}/current").Select(section => new Chart($"Current through {section}", time, new Axis("current", "A"), [Each($"current/{section}")])),
             new("Voltage", time, new Axis("voltage", "V"), [Curves($"{group}/voltage", [.. inputs.Take(terminals)])]),
+            .. from name in results.File.Children($"{group}/force")
+               from kind in ForceCharts.Kinds
+               select new Chart($"{kind.Title} {name}", time, kind.Axis, [Curves($"{group}/{kind.Axis.Label}/{name}", [(0, "x"), (1, "y"), (2, "z")])]),
             new("Loss", time, new Axis("loss", "W"), [Each("loss")]),
         ];
         string note = samples > 2 * Stretches ? $"{samples:N0} samples, thinned to the least and greatest in each of {Stretches} stretches." : "";

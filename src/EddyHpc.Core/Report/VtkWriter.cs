@@ -65,6 +65,7 @@ internal sealed class VtkWriter
         string[] magnetic = field.Magnetization.IsEmpty ? [] : suffixes;
         Vec3 FluxDensity(int part, int cell) =>
             configuration.IsMagnetic(cell) ? configuration.FluxDensityFactor(cell) * field.MagnetizationAt(part, cell) : new(double.NaN, double.NaN, double.NaN);
+        Vec3 ForceDensity(int cell) => new(field.ForceDensity[cell, 0], field.ForceDensity[cell, 1], field.ForceDensity[cell, 2]);
         DataArray[] data =
         [
             .. suffixes.Select((suffix, part) => Vectors($"J{suffix}", cell => field.Current(part, cell))),
@@ -72,6 +73,7 @@ internal sealed class VtkWriter
             .. background is null ? [] : suffixes.Select((suffix, part) => Vectors($"dJ{suffix}", cell => field.Current(part, cell) - background.Current(part, cell))),
             .. magnetic.Select((suffix, part) => Vectors($"M{suffix}", cell => field.MagnetizationAt(part, cell))),
             .. magnetic.Select((suffix, part) => Vectors($"B{suffix}", cell => FluxDensity(part, cell))),
+            .. field.ForceDensity.IsEmpty ? Array.Empty<DataArray>() : [Vectors("force_density", ForceDensity)],
         ];
 
         long offset = 0;

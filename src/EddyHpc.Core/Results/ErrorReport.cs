@@ -18,7 +18,7 @@ internal static class ErrorReport
         {
             log.Notice(estimate is null
                 ? "the model was saved without an estimate of its mesh's error, so that is not known. Save it again to have one."
-                : "the model knows its mesh's error only at the sensors, sections and regions that it was saved with, so these have none.");
+                : "the model knows its mesh's error only at the sensors, sections, regions and forces that it was saved with, so these have none.");
         }
         if (errors is null)
         {

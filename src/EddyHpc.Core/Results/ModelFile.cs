@@ -125,6 +125,10 @@ internal static class ModelFile
         }
         shapes.Write(file, $"{group}/shape_fluxes", model.Shapes);
         file.Write($"{group}/region_forms", Matrix.Stacked([new Matrix(0, model.Shapes.Fluxes.Columns), .. model.Shapes.RegionForms]), "W");
+        if (model.Shapes.ForceForms.Length > 0)
+        {
+            file.Write($"{group}/force_forms", Matrix.Stacked(model.Shapes.ForceForms), "N, or N m");
+        }
         file.Write($"{group}/slow/tau", model.SlowModes.TimeConstants, "s");
         file.Write($"{group}/slow/drawn", [.. model.SlowModes.Drawn], "1");
         file.Write($"{group}/slow/fluxes", model.SlowModes.Fluxes, "A");
@@ -161,14 +165,16 @@ internal static class ModelFile
         Matrix forms = Shared("region_forms");
         Matrix fluxes = readers == ShapeReaders.All ? Shared("shape_fluxes")
             : World.OnRoot(() => readers == ShapeReaders.Root ? file!.ReadMatrix($"{group}/shape_fluxes") : null) ?? new Matrix(0, forms.Columns);
-        Matrix[] regionForms = [.. Enumerable.Range(0, forms.Rows / Math.Max(forms.Columns, 1)).Select(i => forms.Slice((i * forms.Columns)..((i + 1) * forms.Columns), ..))];
+        Matrix[] forceForms = World.Any(file?.Holds($"{group}/force_forms") == true) ? Squares(Shared("force_forms")) : [];
         return new ModalModel(
             core.Rates,
             core.System,
-            new CurrentShapes(core.Projection, fluxes, regionForms),
+            new CurrentShapes(core.Projection, fluxes, Squares(forms)) { ForceForms = forceForms },
             new SlowModes(Shared("slow/tau").Packed(), [.. Shared("slow/drawn").Packed().Select(mode => (int)mode)], Shared("slow/fluxes")),
             World.Any(file?.Holds($"{group}/coarser") == true) ? new Truncation(Shared("coarser/error")[0, 0], Shared("coarser/error")[1, 0], Core("coarser/")) : null);
     }
+
+    private static Matrix[] Squares(Matrix stacked) => stacked.SplitRows([.. Enumerable.Repeat(stacked.Columns, stacked.Rows / Math.Max(stacked.Columns, 1))]);
 
     private static void Write(Hdf5File file, string group, ModalCore core)
     {

@@ -65,7 +65,7 @@ internal static class ModelIdentity
         return factor ?? 1;
     }
 
-    /// <summary>Whether the sensors, cross-sections and regions are the model's too, so that its readings serve as they are.</summary>
+    /// <summary>Whether the sensors, cross-sections, regions and forces are the model's too, so that its readings serve as they are.</summary>
     public static bool HasSameOutputs(Hdf5File file, Problem problem) => Outputs(problem).All(part => Matches(file, part));
 
     private static bool Matches(Hdf5File file, Part part)
@@ -99,7 +99,9 @@ internal static class ModelIdentity
         }
         foreach ((int i, Port port) in problem.Ports.Index())
         {
-            int[] faces = [.. problem.Electrodes[port.From].Faces, -1, .. problem.Electrodes[port.To].Faces];
+            int[] faces = port.Cut is { } cut
+                ? [.. cut.Faces.Select(face => face.Sign * (face.Face + 1))]
+                : [.. problem.Electrodes[port.From].Faces, -1, .. problem.Electrodes[port.To].Faces];
             yield return new Part($"electrodes/{i}", $"the electrodes of the port {Wording.Quote(port.Name)}", "1", [.. faces]);
         }
         foreach ((int i, Source source) in problem.Inputs.Index())
@@ -127,6 +129,8 @@ internal static class ModelIdentity
             [.. problem.Sensors.SelectMany(sensor => sensor.Readings.SelectMany(reading => Flat([reading.Point, reading.Direction]).Append(sensor.IncludesSources ? 1 : 0)))]),
         new("sections", "", "1", [.. problem.CrossSections.SelectMany(section => section.Faces.Select(face => face.Sign * (face.Face + 1.0)).Append(0))]),
         new("regions", "", "1", Joined([.. problem.Regions.SelectMany(region => new[] { region.Cells, [-1] })])),
+        .. problem.Forces.Select((body, i) => new Part($"forces/{i}/body", "", "1", [body.Coil ?? -1, .. body.Cells])),
+        .. problem.Forces.Select((body, i) => new Part($"forces/{i}/about", "", "m", Flat([body.About, problem.Solid.Bounds.Size]))),
     ];
 
     private static double[] Joined(int[][] lists)

@@ -24,6 +24,10 @@ internal static class ResultsWriter
         ];
         Array.ForEach(attributes, attribute => file.SetAttribute("/", attribute.Item1, attribute.Item2));
         Array.ForEach([.. ContractPhases, "total"], phase => file.SetAttribute("/timing", phase, 0.0));
+        if (problem.Network is { } network)
+        {
+            file.SetAttribute("/", "circuit_elements", network.Branches.Length);
+        }
         foreach (Sensor sensor in problem.Sensors)
         {
             WritePoints(file, $"/sensors/{sensor.Name}", sensor.Points, [sensor.Points.Length]);

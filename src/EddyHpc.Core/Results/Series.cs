@@ -7,8 +7,9 @@ internal static class Series
 {
     private const int NumbersAtOnce = 1 << 18;
 
-    /// <summary>The step and value of the largest magnitude in a series of single numbers.</summary>
-    public static (int Step, double Value) Peak(ResultsFile results, string path) => Thinned(results, path, [0], 1)[0].MaxBy(sample => Math.Abs(sample.Value));
+    /// <summary>The step and value of the largest magnitude in each of some columns.</summary>
+    public static IEnumerable<(int Step, double Value)> Peaks(ResultsFile results, string path, int[] columns) =>
+        Thinned(results, path, columns, 1).Select(extremes => extremes.MaxBy(sample => Math.Abs(sample.Value)));
 
     /// <summary>Some columns of a series, cut down to the least and greatest sample in each of some stretches, so that no peak is lost.</summary>
     public static (int Step, double Value)[][] Thinned(ResultsFile results, string path, int[] columns, int stretches)

@@ -8,6 +8,8 @@ internal sealed class Summary(ResultsFile results, RunLog log)
 {
     private const int MostListed = 6;
 
+    private bool HasCircuit => results.Attribute("/", "circuit_elements") is not null;
+
     public void PrintResults()
     {
         foreach (string configuration in results.Configurations)
@@ -66,6 +68,16 @@ internal sealed class Summary(ResultsFile results, RunLog log)
                     log.Line($"{"",15}{name} of {inputs[terminal]} {Uncertain.Text(value, error)} ohm");
                 }
             }
+            foreach (int terminal in Enumerable.Range(0, HasCircuit ? Math.Min(terminals, 3) : 0))
+            {
+                (Complex value, Complex error) = Phasors($"{group}/drive", f)[terminal];
+                log.Line($"{"",15}current of {inputs[terminal]} {Uncertain.Text(value, error)} A");
+            }
+            foreach (string path in results.File.Children($"{group}/force").Take(MostListed).Select(name => $"{group}/force/{name}"))
+            {
+                IEnumerable<string> parts = results.Read(path, f..(f + 1)).Zip(results.Errors(path, f..(f + 1)), Uncertain.Text);
+                log.Line($"{"",15}mean force {path.Split('/')[^1]} ({string.Join(", ", parts)}) N");
+            }
             foreach (string sensor in results.File.Children($"{group}/B").Take(group == $"/{results.Configurations[0]}/frequency" ? 2 : 0))
             {
                 (Complex value, Complex error) = Phasors($"{group}/B/{sensor}", f).MaxBy(phasor => phasor.Value.Magnitude);
@@ -88,11 +100,24 @@ internal sealed class Summary(ResultsFile results, RunLog log)
         {
             return;
         }
-        foreach ((string name, string label) in results.File.Children($"{group}/current").Select(name => ($"current/{name}", $"current through {name}")).Prepend(("loss", "loss")))
+        void Peak(string name, int[] columns, Func<int, string> label, string units)
         {
-            (int step, double peak) = Series.Peak(results, $"{group}/{name}");
-            string value = Uncertain.Text(peak, results.SeriesErrors($"{group}/{name}", 0, [step])[0]);
-            log.Line($"  transient: the {label} peaks at {value} {results.File.Describe($"{group}/{name}").Units} at {results.Read($"{group}/time", step..(step + 1))[0]:g5} s");
+            (int column, (int step, double peak)) = columns.Zip(Series.Peaks(results, $"{group}/{name}", columns)).MaxBy(entry => Math.Abs(entry.Second.Value));
+            string value = Uncertain.Text(peak, results.SeriesErrors($"{group}/{name}", column, [step])[0]);
+            log.Line($"  transient: the {label(column)} peaks at {value} {units} at {results.Read($"{group}/time", step..(step + 1))[0]:g5} s");
+        }
+        Peak("loss", [0], _ => "loss", "W");
+        foreach (string name in results.File.Children($"{group}/current"))
+        {
+            Peak($"current/{name}", [0], _ => $"current through {name}", "A");
+        }
+        foreach ((int terminal, string name) in results.Lines("inputs").Take(HasCircuit ? Math.Min(results.Shape($"{group}/voltage")[1], 3) : 0).Index())
+        {
+            Peak("drive", [terminal], _ => $"current of {name}", "A");
+        }
+        foreach (string name in results.File.Children($"{group}/force").Take(MostListed))
+        {
+            Peak($"force/{name}", [0, 1, 2], axis => $"force {name} along {"xyz"[axis]}", "N");
         }
     }
 

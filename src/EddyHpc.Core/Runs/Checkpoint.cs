@@ -105,6 +105,7 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
             file.Write("/label", [Array.IndexOf(DrawingOrder, field.Kind), field.Index, field.Value], "1");
             file.Write("/table", field.Table, "W/m^3, and then A/m^2");
             file.Write("/magnetization", field.Magnetization, "A/m");
+            file.Write("/force_density", field.ForceDensity, "N/m^3");
         });
 
     /// <summary>On rank 0 alone: a configuration's currents, by frequency, then by time, then by mode.</summary>
@@ -112,7 +113,11 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
     {
         using var file = Hdf5File.Open(path);
         double[] label = file.Read("/label");
-        return new CellField(DrawingOrder[(int)label[0]], (int)label[1], label[2], file.ReadMatrix("/table")) { Magnetization = file.ReadMatrix("/magnetization") };
+        return new CellField(DrawingOrder[(int)label[0]], (int)label[1], label[2], file.ReadMatrix("/table"))
+        {
+            Magnetization = file.ReadMatrix("/magnetization"),
+            ForceDensity = file.Holds("/force_density") ? file.ReadMatrix("/force_density") : new(0, 0),
+        };
     });
 
     public void Fill<T>(string name, NativeBuffer<T> buffer, Action work)

@@ -23,6 +23,8 @@ internal static class PlannedFiles
             (problem.Output.WritesReport, ReportPage.FileName),
             (studies.ModeCount > 0, "tables/time_constants.csv"),
             (hasPhasors && problem.Terminals > 0, "tables/impedances.csv"),
+            (hasPhasors && problem.Network is not null, "tables/terminals.csv"),
+            (hasPhasors && problem.Forces.Length > 0, "tables/forces.csv"),
             (hasPhasors && problem.Terminals > problem.Ports.Length, "tables/impedance_changes.csv"),
             (hasPhasors && problem.Scans.Length > 0, "tables/scans.csv"),
             (hasPhasors && problem.Scans.Length > 0 && problem.Configurations.Length > 1, "tables/scan_signatures.csv"),
@@ -48,11 +50,11 @@ internal static class PlannedFiles
     public static double ResultsBytes(Problem problem)
     {
         double configurations = problem.Configurations.Length, withSignatures = 2 * configurations - 1, losses = 1
-            + problem.Regions.Length;
+            + problem.Regions.Length + 6 * problem.Forces.Length;
         double samples = problem.Studies.Transient is { } transient ? transient.Kept + 1.0 : 0;
         double inSample = 1 + problem.Inputs.Length + problem.Probes + problem.Terminals + losses;
         double inFrequency =
-            configurations * (1 + losses + 2 * (problem.CrossSections.Length + problem.Terminals * (problem.Terminals + 1.0)))
+            configurations * (1 + losses + 2 * (problem.Inputs.Length + problem.CrossSections.Length + problem.Terminals * (problem.Terminals + 1.0)))
             + withSignatures * 2 * (problem.SensorValues + (double)problem.ScanColumns);
         double spectra = Tones(problem) * withSignatures * 2 * problem.SensorValues;
         return 8 * (configurations * samples * inSample + problem.Studies.Hz.Length * inFrequency + spectra + problem.SensorValues);

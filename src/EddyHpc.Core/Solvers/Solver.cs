@@ -34,7 +34,8 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         ModalModel[] models = method == Method.Krylov ? Kept(0, all, Krylov) : [.. Enumerable.Range(0, all).SelectMany(c => Kept(c, 1, () => [Modal(DenseCircuit(c))]))];
         Dispose();
         store.DropIntegrals();
-        return models;
+        using RunLog.Phase? phase = problem.Forces.Length > 0 ? log.Begin("forces", "integrating the forces") : null;
+        return [.. models.Zip(problem.Configurations, (model, configuration) => ModelUpdate.WithForces(model, problem, configuration, prepared.Space))];
     }
 
     public Solution Direct(int configuration)

@@ -59,7 +59,7 @@ internal sealed class Workload
             double leastResistivity = problem.Configurations[0].Resistivity.Where(value => value > 0).DefaultIfEmpty(1).Min();
             double[] sides = [.. new[] { problem.Solid.Bounds.Size.X, problem.Solid.Bounds.Size.Y, problem.Solid.Bounds.Size.Z }.Order()];
             double tau = Physics.Mu0 * sides[0] * sides[1] / (50 * leastResistivity);
-            double reach = Math.Min(Math.Sqrt(Math.Tau * problem.Studies.HighestHz(problem.Inputs) * tau), 3 * Math.Cbrt(unknowns));
+            double reach = Math.Min(Math.Sqrt(Math.Tau * problem.Studies.HighestHz(problem.Signals) * tau), 3 * Math.Cbrt(unknowns));
             return Math.Min(
                 3 + DigitsOf(problem.Solver.Tolerance) * (2 + (problem.HasJumps ? 3 * Math.Cbrt(unknowns) : reach / 3)),
                 Math.Min(unknowns, problem.Solver.MaxModes) / Math.Max(Columns, 1));

@@ -1,3 +1,4 @@
+using System.Numerics;
 using EddyHpc.Integrals;
 
 namespace EddyHpc.Sources;
@@ -8,12 +9,20 @@ namespace EddyHpc.Sources;
 /// <param name="Waveform">What multiplies the amplitude in a transient.</param>
 internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
 {
+    /// <summary>In degrees, for the frequency analysis.</summary>
+    public double Phase { get; init; }
+
+    /// <summary>That of its own wire or lead.</summary>
+    public double Resistance { get; init; }
+
+    public Complex Phasor => Turned(Amplitude, Phase);
+
     public WindingPiece[] Winding { get; init; } = [];
 
     /// <summary>The winding's true shape, if it is circular.</summary>
     public Racetrack? Round { get; init; }
 
-    /// <summary>The current that a coil carries round for an input of 1; 0 for any other source.</summary>
+    /// <summary>The current that a closed coil carries round for an input of 1; 0 for any other source.</summary>
     public double Turns { get; init; }
 
     public Wire[] Wires { get; init; } = [];
@@ -21,6 +30,8 @@ internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
 
     /// <summary>The corners of the winding and the ends of the wires.</summary>
     public Vec3[] Outline => [.. Winding.SelectMany(piece => piece.Cell.Corners), .. Wires.SelectMany(wire => new[] { wire.From, wire.To })];
+
+    public static Complex Turned(double amplitude, double degrees) => amplitude * new Complex(double.CosPi(degrees / 180), double.SinPi(degrees / 180));
 
     /// <summary>Straight wires through points. Repeated points are passed over.</summary>
     public static Wire[] WiresThrough(Vec3[] points, double current, double radius)

@@ -20,7 +20,10 @@ internal sealed class Waveform
     /// <summary>The straight part's value up to the first knot.</summary>
     public double StraightBefore { get; }
 
-    public double ValueBefore => StraightBefore + Terms.Sum(term => term.Amplitude.Real);
+    public double ValueBefore => StraightBefore + Terms.Sum(term => term.At(0).Real);
+
+    /// <summary>About its largest value, with that value's sign.</summary>
+    public double Size => Knots.Select(knot => knot.Value).Append(StraightBefore).MaxBy(Math.Abs) + Terms.Sum(term => term.Amplitude.Magnitude);
 
     public bool IsConstant => Terms.Length == 0 && Knots.All(knot => knot is { Jump: 0, Slope: 0 });
 
@@ -33,15 +36,22 @@ internal sealed class Waveform
     /// <summary>Schroeder's phases, −π k (k − 1) / n, which keep the envelope of n equal tones nearly flat.</summary>
     public static double[] SchroederPhases(int count) => [.. Enumerable.Range(1, count).Select(k => -Math.PI * k * (k - 1) / count)];
 
+    /// <summary>offset + Re(amplitude exp(rate (t − delay))), which holds its first value until the delay.</summary>
+    public static Waveform Sine(double offset, Complex amplitude, Complex rate, double delay)
+    {
+        Waveform level = delay > 0 ? Table([(delay, offset + amplitude.Real), (delay, offset)]) : new Waveform([], [], offset);
+        return new Waveform([new Term(amplitude, rate, delay)], level.Knots, level.StraightBefore);
+    }
+
     public static Waveform Exponential(double tau) => new([new Term(1, -1 / tau)], [], 0);
 
     public static Waveform Step(double before, double after) => Table([(0, before), (0, after)]);
 
-    /// <summary>Trapezoids from 0 to 1, the first rising at <paramref name="delay"/>.</summary>
-    public static Waveform Pulses(double delay, double rise, double width, double fall, double period, int count) => Table(
+    /// <summary>Trapezoids between two levels, the first rising at <paramref name="delay"/>.</summary>
+    public static Waveform Pulses(double delay, double rise, double width, double fall, double period, int count, double low = 0, double high = 1) => Table(
     [
         .. from start in Enumerable.Range(0, count).Select(pulse => delay + pulse * period)
-           from corner in new[] { (0, 0), (rise, 1), (rise + width, 1), (rise + width + fall, 0.0) }
+           from corner in new[] { (0, low), (rise, high), (rise + width, high), (rise + width + fall, low) }
            select (start + corner.Item1, corner.Item2),
     ]);
 
@@ -114,12 +124,14 @@ internal sealed class Waveform
 
     private static double Slope((double Time, double Value) from, (double Time, double Value) to) => (to.Value - from.Value) / (to.Time - from.Time);
 
-    /// <summary>Re(Amplitude exp(Rate t)).</summary>
-    internal readonly record struct Term(Complex Amplitude, Complex Rate)
+    /// <summary>Re(Amplitude exp(Rate (t − Start))), and 0 before that start. Only a circuit's sources start late, and they have a knot there.</summary>
+    internal readonly record struct Term(Complex Amplitude, Complex Rate, double Start = 0)
     {
         public double Hz => Rate.Imaginary / Math.Tau;
 
-        public Complex At(double time) => Amplitude * Complex.Exp(Rate * time);
+        public Complex At(double time) => HasStarted(time) ? Amplitude * Complex.Exp(Rate * (time - Start)) : 0;
+
+        public bool HasStarted(double time) => Start <= time * (1 + 1e-12);
     }
 
     /// <summary>The value and slope just after a time, and how much each has just changed.</summary>

@@ -11,16 +11,15 @@ internal sealed class Section
     private readonly OrderedDictionary<string, TomlValue> table;
     private readonly string title;
 
-    public Section(TomlValue value, string title, params string[]? keys)
+    public Section(TomlValue value, string title, Parameters parameters, params string[]? keys)
     {
-        (table, Place, this.title) = (value.Table!, value.Place, title);
+        (table, Place, this.title, Parameters) = (value.Table!, value.Place, title, parameters);
         if (keys is not null && table.Keys.FirstOrDefault(key => !keys.Contains(key)) is { } unknown)
         {
             string limit = unknown switch
             {
                 "mu_r" or "mur" => " The relative permeability is named permeability.",
                 "bh" or "b_h" or "bh_curve" => " A B-H curve is not taken, since the modes need linear materials. Give one permeability, and a saturation.",
-                "voltage" => " Sources are given as currents here.",
                 _ => "",
             };
             throw Error(unknown, $"unknown key {Wording.Quote(unknown)} in {Where}.{limit} {Wording.Suggest(unknown, keys)}");
@@ -28,6 +27,8 @@ internal sealed class Section
     }
 
     public string Place { get; }
+
+    public Parameters Parameters { get; }
 
     public IEnumerable<string> Keys => table.Keys;
 
@@ -71,7 +72,7 @@ internal sealed class Section
     }
 
     public Section? Table(string key, params string[]? keys) => !Has(key) ? null
-        : table[key].Table is null ? throw Wrong(key, $"a table, written [{Path(key)}{(keys is null ? ".NAME" : "")}]") : new Section(table[key], Path(key), keys);
+        : table[key].Table is null ? throw Wrong(key, $"a table, written [{Path(key)}{(keys is null ? ".NAME" : "")}]") : new Section(table[key], Path(key), Parameters, keys);
 
     /// <summary>A table that has a default for every key.</summary>
     public Section TableOrDefaults(string key, params string[] keys)
@@ -81,7 +82,7 @@ internal sealed class Section
     }
 
     public Section[] Tables(string key, params string[] keys) => !Has(key) ? []
-        : table[key].List is { } list && list.All(item => item.Table is not null) ? [.. list.Select(item => new Section(item, $"[{Path(key)}]", keys))]
+        : table[key].List is { } list && list.All(item => item.Table is not null) ? [.. list.Select(item => new Section(item, $"[{Path(key)}]", Parameters, keys))]
         : throw Wrong(key, $"a list of tables, each written [[{Path(key)}]]");
 
     public string Text(string key, string? fallback = null) => Get(key, fallback).Content as string ?? throw Wrong(key, "text in quotes");
@@ -132,8 +133,28 @@ internal sealed class Section
         return this[key];
     }
 
-    private double Number(string key, TomlValue value, Limits limits) =>
-        (value.Content is long whole ? whole : value.Content as double?) is { } number && limits.Holds(number) ? number : throw Wrong(key, value, limits.Description);
+    private double Number(string key, TomlValue value, Limits limits)
+    {
+        if (value.Content is string formula && Parameters.All.Any())
+        {
+            return Number(key, value with { Content = Parameters.Evaluate(formula, value.Place) }, limits with { Description = $"{limits.Description}, which {value} is not" });
+        }
+        double? number = value.Content is string text ? Arithmetic(text) : value.Content is long whole ? whole : value.Content as double?;
+        return number is { } found && limits.Holds(found) ? found : throw Wrong(key, value, limits.Description);
+    }
+
+    /// <summary>Without parameters, text that is no arithmetic is more likely a slip than a formula.</summary>
+    private double? Arithmetic(string text)
+    {
+        try
+        {
+            return Parameters.Evaluate(text, Place);
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
 
     private double[] Numbers(string key, TomlValue value, Limits limits, int? count)
     {

@@ -18,7 +18,7 @@ internal static class SpiceCircuit
     {
         int terminals = problem.Terminals;
         string name = SafeFiles.FileName(configuration);
-        Section[] sections = [.. Sections(model, terminals)];
+        Section[] sections = [.. Sections(model, terminals, problem.WireResistance)];
         SafeFiles.WriteText(Path.Combine(folder, $"{name}.cir"), file =>
         {
             file.WriteLine($"* EddyHpc, configuration {Comment(configuration)}");
@@ -66,20 +66,14 @@ internal static class SpiceCircuit
         }
     }
 
-    private static IEnumerable<Section> Sections(ModalModel model, int terminals)
+    private static IEnumerable<Section> Sections(ModalModel model, int terminals, Matrix wireResistance)
     {
-        (double[] rates, Matrix linkage) = (model.Rates, model.System.Linkage.Slice(.., ..terminals));
+        (double[] rates, Matrix linkage, _) = model.Core.Driven();
+        linkage = linkage.Slice(.., ..terminals);
         Matrix fast = model.System.Direct.Inductance.Slice(..terminals, ..terminals) - linkage.TransposeTimes(linkage);
-        if (model.Truncation is null)
-        {
-            // The driven subspace gives the same Z from far fewer modes, and a congruence keeps them passive.
-            Matrix basis = model.Shapes.Projection;
-            (double[] reduced, Matrix modes) = Blas.Eigen(basis.TransposeTimes(basis.Copy().ScaleRows(n => model.Rates[n])));
-            (rates, linkage) = (reduced, modes * basis.TransposeTimes(linkage));
-        }
         return
         [
-            .. RankOneTerms(model.System.Direct.Resistance.Slice(..terminals, ..terminals)).Select(turns => new Section(turns, true, 0)),
+            .. RankOneTerms((model.System.Direct.Resistance + wireResistance).Slice(..terminals, ..terminals)).Select(turns => new Section(turns, true, 0)),
             .. RankOneTerms(1 / UnitInductance * fast).Select(turns => new Section(turns, false, UnitInductance)),
             .. rates.Index().Where(mode => mode.Item > 1e-13 * rates.Max())
             .Select(mode => new Section([.. linkage[mode.Index].ToArray().Select(m => m * Math.Sqrt(mode.Item))], true, 1 / mode.Item)),

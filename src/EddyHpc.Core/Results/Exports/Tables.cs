@@ -13,6 +13,12 @@ internal static class Tables
         Table(folder, "time_constants", "configuration,mode,tau (s),error (s)", TimeConstants(results));
         Table(folder, "impedances", $"{Pair},{Impedance}", Impedances(results, "Z"));
         Table(folder, "impedance_changes", $"{Pair},{Impedance}", Impedances(results, "dZ").Where(row => row[4..6] is not [0.0, 0.0]));
+        Table(folder, "forces", "configuration,force,frequency (Hz),axis,force (N),force error (N),torque (N m),torque error (N m)", Forces(results));
+        if (results.Attribute("/", "circuit_elements") is not null)
+        {
+            const string Header = "configuration,frequency (Hz),terminal,real (A),imaginary (A),real error (A),imaginary error (A),real (V),imaginary (V),real error (V),imaginary error (V)";
+            Table(folder, "terminals", Header, Terminals(results));
+        }
         Table(folder, "scans", $"{Position},{Impedance}", Scans(results, "scan"));
         Table(folder, "scan_signatures", $"{Position},{Impedance}", Scans(results, "scan_signature"));
         foreach ((string analysis, string name) in new[] { ("frequency", "signatures"), ("transient", "transient_signatures") })
@@ -71,6 +77,26 @@ internal static class Tables
         let count = results.Shape($"/{configuration}/frequency/Z")[1]
         from entry in Phasors(results, $"/{configuration}/frequency", name)
         select (object[])[configuration, entry.Hz, names[entry.Index / count], names[entry.Index % count], .. entry.Fields];
+
+    private static IEnumerable<object[]> Terminals(ResultsFile results) =>
+        from configuration in results.Configurations
+        where results.Contains($"/{configuration}/frequency/drive")
+        let names = results.Lines("inputs")
+        let count = results.Shape($"/{configuration}/frequency/voltage")[1]
+        let currents = Phasors(results, $"/{configuration}/frequency", "drive").Where(entry => entry.Index < count)
+        from pair in currents.Zip(Phasors(results, $"/{configuration}/frequency", "voltage"))
+        select (object[])[configuration, pair.First.Hz, names[pair.First.Index], .. pair.First.Fields, .. pair.Second.Fields];
+
+    private static IEnumerable<object[]> Forces(ResultsFile results)
+    {
+        object[][] Fields(string path) => [.. results.Read(path).Zip(results.Errors(path), object[] (value, error) => [Uncertain.Rounded(value, error), Uncertain.Field(error)])];
+        return
+            from configuration in results.Configurations
+            from name in results.File.Children($"/{configuration}/frequency/force")
+            let hz = results.Read($"/{configuration}/frequency/hz")
+            from entry in Fields($"/{configuration}/frequency/force/{name}").Zip(Fields($"/{configuration}/frequency/torque/{name}")).Index()
+            select (object[])[configuration, name, hz[entry.Index / 3], $"{"xyz"[entry.Index % 3]}", .. entry.Item.First, .. entry.Item.Second];
+    }
 
     private static IEnumerable<object[]> Scans(ResultsFile results, string name) =>
         from configuration in results.Configurations

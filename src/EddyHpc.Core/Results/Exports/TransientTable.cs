@@ -35,6 +35,10 @@ internal sealed class TransientTable
             .. inputs.Take(terminals).Select((name, i) => ($"{group}/voltage", i, $"voltage of {name}", "V")),
             ($"{group}/loss", 0, "loss", "W"),
             .. results.File.Children($"{group}/current").Select(name => ($"{group}/current/{name}", 0, $"current through {name}", "A")),
+            .. from name in results.File.Children($"{group}/force")
+               from kind in ((string Name, string Unit)[])[("force", "N"), ("torque", "N m")]
+               from axis in Enumerable.Range(0, 3)
+               select ($"{group}/{kind.Name}/{name}", axis, $"{kind.Name} {name} {"xyz"[axis]}", kind.Unit),
             .. sensors.Zip(shapes, Fields).Take(isWhole ? sensors.Length : SensorsKept).SelectMany(fields => fields),
         ];
     }

@@ -13,6 +13,7 @@ internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, Ru
     private readonly DistributedMatrix inductance = dense.NewInductance();
     private readonly Matrix lifts = dense.Circuit.Lifts(dense.Spreading);
     private readonly RegionLosses losses = new(dense.Shared.Space, dense.Shared.Problem, dense.Circuit.Configuration);
+    private readonly LoopForces forces = new(dense);
 
     public override SlowModes SlowModes { get; } = slowModes;
 
@@ -50,15 +51,20 @@ internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, Ru
         ? Currents(states, inputs)
         : dense.Shapes(states, dense.Spreading) * Matrix.Stacked(Matrix.Identity(states.Columns), inputs);
 
-    public override Matrix Losses(Matrix states, Matrix inputs) => losses.Of(Currents(states, inputs));
+    public override Matrix Quadratics(Matrix states, Matrix inputs) => Matrix.SideBySide(losses.Of(Currents(states, inputs)), forces.Of(states, inputs));
 
     public override Stepper StartTransient(Transient transient)
     {
-        var drive = new Drive(Problem.Inputs);
         Matrix instant = Instant(System.Linkage);
-        Matrix start = SteadyState(System.ResistiveCoupling * drive.Before, instant * drive.Before).Add(instant * drive.Jump, -1);
-        return new DirectStepper(this, transient, dense.Resistance, Factor(1, transient.Theta!.Value * transient.Step), instant) { State = start };
+        DistributedMatrix factor = Factor(1, transient.Theta!.Value * transient.Step);
+        var drive = new Drive(Problem.Inputs);
+        return Problem.Network is null
+            ? new DirectStepper(this, transient, dense.Resistance, factor, instant) { State = AfterJump(instant, drive.Before, drive.Jump) }
+            : new DirectCircuitStepper(this, transient, dense.Resistance, factor, instant);
     }
+
+    /// <summary>The loops just after the inputs jump from a steady state, given L⁻¹ M.</summary>
+    public Matrix AfterJump(Matrix instant, Matrix before, Matrix jump) => SteadyState(System.ResistiveCoupling * before, instant * before).Add(instant * jump, -1);
 
     public override void Dispose() => inductance.Dispose();
 

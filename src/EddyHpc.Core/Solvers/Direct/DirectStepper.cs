@@ -12,7 +12,7 @@ namespace EddyHpc.Solvers.Direct;
 /// <param name="factor">Cholesky's factor of L + θ Δt R, which this then owns.</param>
 /// <param name="instant">L⁻¹ M.</param>
 internal sealed class DirectStepper(Solution solution, Transient transient, SparseMatrix resistance, DistributedMatrix factor, Matrix instant)
-    : Stepper(solution, transient, instant, resistance * instant)
+    : DrivenStepper(solution, transient, instant, resistance * instant)
 {
     private readonly Matrix changeCoupling = solution.System.Linkage + transient.Theta!.Value * transient.Step * solution.System.ResistiveCoupling;
 
@@ -22,7 +22,7 @@ internal sealed class DirectStepper(Solution solution, Transient transient, Spar
 
     public override void Dispose() => factor.Dispose();
 
-    protected override (Matrix Probes, Matrix Voltages, Matrix Losses) AdvanceState(Matrix signals, Matrix inputs)
+    protected override (Matrix Probes, Matrix Voltages, Matrix Quadratics) AdvanceState(Matrix signals, Matrix inputs)
     {
         int count = signals.Rows - 1;
         StateSpace system = Solution.System;
@@ -40,6 +40,8 @@ internal sealed class DirectStepper(Solution solution, Transient transient, Spar
         return (
             Gathered(own * system.Readings + ownInputs * system.Direct.Readings),
             Gathered(own * StateVoltages),
-            Gathered(Solution.Losses(own.Transposed(), ownInputs.Transposed())));
+            Solution.Problem.Forces.Length > 0
+                ? Solution.Quadratics(states.Transposed(), before.Transposed())
+                : Gathered(Solution.Quadratics(own.Transposed(), ownInputs.Transposed())));
     }
 }

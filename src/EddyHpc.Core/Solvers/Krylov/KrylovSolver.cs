@@ -130,7 +130,7 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
 
     private IGrowth GrowthFrom(DistributedRows[] forces)
     {
-        double highestOmega = problem.HasJumps ? double.PositiveInfinity : Math.Tau * problem.Studies.HighestHz(problem.Inputs);
+        double highestOmega = problem.HasJumps ? double.PositiveInfinity : Math.Tau * problem.Studies.HighestHz(problem.Signals);
         return operators.Band is { } band
             ? new StandInGrowth(operators, forces, band, log)
             : new LanczosGrowth(operators, forces, new BlockChoice(highestOmega, problem.Solver.Tolerance), log);
