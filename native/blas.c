@@ -5,7 +5,7 @@
 
 #include "export.h"
 
-void dgemm_(), dgemv_(), dtrsm_(), dtrsv_(), dpotrf_(), dgesv_(), dsyevd_();
+void dgemm_(), dgemv_(), dtrsm_(), dtrsv_(), dpotrf_(), dgetrf_(), dgetrs_(), dsyevd_();
 
 EXPORT void eddy_dgemm(char transpose_a, char transpose_b, int m, int n, int k, double alpha, const double *a, int lda,
                        const double *b, int ldb, double beta, double *c, int ldc)
@@ -37,11 +37,17 @@ EXPORT int eddy_dpotrf(int n, double *a, int lda)
     return info;
 }
 
-EXPORT int eddy_dgesv(int n, int count, double *a, int *pivots, double *b)
+EXPORT int eddy_dgetrf(int n, double *a, int *pivots)
 {
     int info;
-    dgesv_(&n, &count, a, &n, pivots, b, &n, &info);
+    dgetrf_(&n, &n, a, &n, pivots, &info);
     return info;
+}
+
+EXPORT void eddy_dgetrs(int n, int count, const double *a, const int *pivots, double *b)
+{
+    int info;
+    dgetrs_("N", &n, &count, a, &n, pivots, b, &n, &info, (size_t)1);
 }
 
 EXPORT int eddy_dsyevd(int n, double *a, int lda, double *values, double *work, int work_size, int *iwork, int iwork_size)

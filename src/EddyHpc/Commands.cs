@@ -49,6 +49,37 @@ internal sealed class RunCommand : CaseCommand
         Simulation.Run(eddyCase, new RunOptions { OutputDirectory = Out, SaveModel = SaveModel, Model = Model, Resume = Resume, Log = Job.Output });
 }
 
+[Verb("sweep", HelpText = "Solves a case for every combination in its [sweep].")]
+internal sealed class SweepCommand : CaseCommand
+{
+    [Option("out", MetaValue = "DIR", Default = "results", HelpText = "The folder for sweep.h5, its page and each point's results.")]
+    public string Out { get; set; } = "";
+
+    [Option("resume", HelpText = "Keeps the points that an earlier sweep in the same folder finished.")]
+    public bool Resume { get; set; }
+
+    protected override void Execute(EddyCase eddyCase) => Simulation.Sweep(eddyCase, new RunOptions { OutputDirectory = Out, Resume = Resume, Log = Job.Output });
+}
+
+[Verb("fit", HelpText = "Finds a case's parameters from the measurement that its [fit] names.")]
+internal sealed class FitCommand : CaseCommand
+{
+    [Option("out", MetaValue = "DIR", Default = "results", HelpText = "The folder for the best fit's results.h5 and the files beside it.")]
+    public string Out { get; set; } = "";
+
+    protected override void Execute(EddyCase eddyCase) => Simulation.Fit(eddyCase, new RunOptions { OutputDirectory = Out, Log = Job.Output });
+}
+
+[Verb("schema", HelpText = "Prints the JSON Schema of a case file.")]
+internal sealed class SchemaCommand : Command
+{
+    public override int Execute()
+    {
+        Job.Output.Write(EddyCase.Schema);
+        return 0;
+    }
+}
+
 [Verb("check", HelpText = "Checks a case and its mesh, and tells its size and memory.")]
 internal sealed class CheckCommand : CaseCommand
 {

@@ -6,7 +6,10 @@ namespace EddyHpc.Cli;
 internal static class Program
 {
     private static readonly Type[] Verbs =
-        [typeof(RunCommand), typeof(CheckCommand), typeof(ExampleCommand), typeof(MeshCommand), typeof(ReportCommand), typeof(DoctorCommand)];
+    [
+        typeof(RunCommand), typeof(SweepCommand), typeof(FitCommand), typeof(CheckCommand), typeof(ExampleCommand),
+        typeof(MeshCommand), typeof(ReportCommand), typeof(SchemaCommand), typeof(DoctorCommand),
+    ];
 
     private static int Main(string[] arguments) => Job.Run(() => arguments.Length == 0 ? InspectTube() : Dispatch(arguments));
 
@@ -43,7 +46,7 @@ internal static class Program
         }
         string cause = parsed.Errors.First() switch
         {
-            BadVerbSelectedError wrong => $"there is no command \"{wrong.Token}\". The commands are run, check, example, mesh, report and doctor.",
+            BadVerbSelectedError wrong => $"there is no command \"{wrong.Token}\". The commands are run, sweep, fit, check, example, mesh, report, schema and doctor.",
             MissingRequiredOptionError { NameInfo.NameText: "" } => $"{arguments[0]} needs a file, which must come before --set.",
             Error other => SentenceBuilder.Create().FormatError(other),
         };

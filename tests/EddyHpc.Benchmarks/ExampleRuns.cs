@@ -14,7 +14,7 @@ internal static class ExampleRuns
     public static void Times(Workbench bench)
     {
         Heading("The examples, from launch to exit, on 2 ranks");
-        string[] refined = ["bobbin", "pulsed", "wire", "pot-core", "ferrite-probe"];
+        string[] refined = ["bobbin", "pulsed", "wire", "pot-core", "ferrite-probe", "remote-field", "team28", "discharge", "three-phase", "heat-exchanger"];
         Dictionary<string, Measured> runs = Examples.All.Keys.Except(["tube-full", .. refined]).ToDictionary(name => name, name => bench.Run(name, 2));
         foreach ((string name, Measured run) in runs)
         {

@@ -7,7 +7,7 @@ public class ArchitectureTests
     private static readonly string[] Folders =
     [
         "Common", "Parallel", "Algebra", "Meshes", "Meshing", "Integrals", "Sources", "Circuits", "Cases", "Basis", "Operators", "Magnetics", "Forces",
-        "Models", "Solvers", "Analyses", "Accuracy", "Results", "Report", "Runs", "Api",
+        "Models", "Solvers", "Analyses", "Accuracy", "Results", "Report", "Runs", "Parametric", "Api",
     ];
 
     [Test]

@@ -208,9 +208,9 @@ internal sealed class Goals
     {
         yield return Together(hz);
         int first = 0;
-        foreach (Scan scan in problem.Scans)
+        foreach (Scan scan in problem.SketchWidth > 0 ? [] : problem.Scans)
         {
-            int count = scan.Coils.Length * scan.Shifts.Length;
+            int count = scan.Members * scan.Shifts.Length;
             int[] columns = [.. Spread.Of(count, positions).Select(column => first + column)];
             yield return new Excitation(new Matrix(problem.Inputs.Length, columns.Length), columns);
             first += count;

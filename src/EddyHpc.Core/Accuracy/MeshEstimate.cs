@@ -1,4 +1,3 @@
-using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
 
@@ -61,7 +60,7 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
         // Modes count only where there is nothing else, since a run keeps few of their currents.
         double factor = goals.Select(goal => goal.Kind).Intersect([hz.Length == 0 ? GoalKind.Mode : GoalKind.Drive, GoalKind.Magnetization])
             .DefaultIfEmpty(GoalKind.Drive).Max(Factor);
-        return new MeshEstimate([.. companion.Models.Select(WithoutCurrents)], factor, Factor(GoalKind.Signature), Math.Max(floor, rough))
+        return new MeshEstimate([.. companion.Models.Select(model => model.WithoutCurrents())], factor, Factor(GoalKind.Signature), Math.Max(floor, rough))
         {
             BlindHz = ownGoals.BlindHz(hz.DefaultIfEmpty().Max()),
             IdleFlaws = ownGoals.IdleFlaws,
@@ -81,11 +80,4 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
             },
             Shapes = model.Shapes with { RegionForms = [], ForceForms = [] },
         }));
-
-    private static ModalModel WithoutCurrents(ModalModel model) => model with
-    {
-        Shapes = model.Shapes with { Fluxes = new Matrix(0, model.Shapes.Fluxes.Columns), Faces = null },
-        SlowModes = SlowModes.None with { TimeConstants = model.SlowModes.TimeConstants },
-        Truncation = null,
-    };
 }

@@ -209,7 +209,7 @@ internal sealed class OutputComparison
             "current" => Silence.Current(problem, Inputs(row), stateNorm),
             "region_loss" => Goal.FaintShare * PeakOf($"/{configuration}/{analysis}/loss"),
             "signature" => (isIdle ? 1 : FaintSignature) * Math.Max(field, PeakOf($"/{Configuration.Background}/frequency/B/{name}")),
-            "scan_signature" => (isIdle ? 1 : FaintSignature) * PeakOf($"/{Configuration.Background}/frequency/dZ"),
+            "scan" or "scan_signature" => (isIdle || quantity == "scan" ? 1 : FaintSignature) * (dataset.Units == "T" ? field : PeakOf($"/{Configuration.Background}/frequency/dZ")),
             "voltage" or "drive" => PeakOf(dataset.Path) * FaintSignature,
             "force" => PeakOf($"/{configuration}/{analysis}/virial/{name}") / size,
             "torque" => PeakOf($"/{configuration}/{analysis}/virial/{name}") + size * PeakOf($"/{configuration}/{analysis}/force/{name}"),

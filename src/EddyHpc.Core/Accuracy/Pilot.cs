@@ -14,7 +14,7 @@ namespace EddyHpc.Accuracy;
 internal sealed class Pilot
 {
     private const double Tolerance = 1e-2;
-    private const int MostTerminals = 3, MostSensors = 3, MostDipoles = 6, MostReadPoints = 32, MostPositions = 12, MostRasterPositions = 30;
+    private const int MostTerminals = 3, MostSensors = 3, MostDipoles = 6, MostReadPoints = 32, MostPositions = 12, MostRasterPositions = 30, CarriedSamples = 3;
 
     /// <summary>Collective.</summary>
     /// <param name="curved">The mesh.</param>
@@ -33,6 +33,7 @@ internal sealed class Pilot
             Solver = problem.Solver with { Magnification = 0 },
             CrossSections = [],
             Forces = [],
+            CarriedScans = [],
             Scans = Array.ConvertAll(problem.Scans, scan => Thinned(scan, random.Next())),
             Studies = new Studies(problem.Studies.IsEmpty ? 1 : problem.Studies.ModeCount, hz, null),
         };
@@ -50,6 +51,11 @@ internal sealed class Pilot
             .. goals.OfRegions(hz),
             .. terminals.SelectMany(terminal => problem.Studies.Hz.Length > 0 ? goals.OfTerminal(hz, terminal) : goals.OfPickUp(hz, terminal, Classes)),
             .. heard.SelectMany((sensor, i) => goals.OfSensor(hz, i, problem.Inputs.Length + i, sensor.Count, Classes)),
+            .. from scan in problem.Studies.Hz.Length > 0 ? problem.CarriedScans : []
+               from position in Spread.Drawn(scan.Shifts.Length, CarriedSamples, random.Next())
+               let moved = CarriedPositions.At(rough, scan, position) with { Scans = [] }
+               from goal in new Goals(Trial.Roughly(moved, Tolerance)).OfCase(hz, 0)
+               select goal,
         ];
     }
 
@@ -66,8 +72,7 @@ internal sealed class Pilot
     private static Scan Thinned(Scan scan, int seed)
     {
         int most = scan.Shifts.Length > 4 * MostPositions ? MostRasterPositions : MostPositions;
-        Vec3[] shifts = Array.ConvertAll(Spread.Drawn(scan.Shifts.Length, Math.Max(2, most / scan.Coils.Length), seed), position => scan.Shifts[position]);
-        return scan with { Shifts = shifts, Shape = [shifts.Length] };
+        return scan.Only(Spread.Drawn(scan.Shifts.Length, Math.Max(2, most / scan.Members), seed)) with { IsAbsolute = true };
     }
 
     /// <summary>Far sensors hear the current as a whole, as the loss does, and need no goal of their own.</summary>
@@ -86,18 +91,10 @@ internal sealed class Pilot
             Wire[] Dipole((Vec3 Point, Vec3 Direction)[] own)
             {
                 Vec3 direction = own.Aggregate(default(Vec3), (sum, reading) => sum + (2 * random.Next(2) - 1) * reading.Direction).Unit;
-                return Loop(own[0].Point, direction, Math.Max(smallest, skin.Min(cell => cell.DistanceTo(own[0].Point)) / 3));
+                return Source.Dipole(own[0].Point, direction, Math.Max(smallest, skin.Min(cell => cell.DistanceTo(own[0].Point)) / 3));
             }
             var dipoles = new Source(sensor.Name, 0, Waveform.Constant) { Wires = [.. readings.Chunk(each).SelectMany(Dipole)] };
             yield return (Only(Spread.Of(sensor.Points.Length, MostReadPoints)), dipoles, readings.Length / each);
         }
-    }
-
-    /// <summary>A triangle of wire with a magnetic moment of 1.</summary>
-    private static Wire[] Loop(Vec3 center, Vec3 axis, double radius)
-    {
-        Vec3 x = axis.Perpendicular(), y = axis.Cross(x);
-        Vec3[] corners = [.. Enumerable.Range(0, 4).Select(i => double.SinCosPi(2.0 * i / 3)).Select(turn => center + radius * (turn.CosPi * x + turn.SinPi * y))];
-        return Source.WiresThrough(corners, 4 / (3 * Math.Sqrt(3) * radius * radius), radius / 100);
     }
 }

@@ -7,17 +7,15 @@ using EddyHpc.Parallel;
 namespace EddyHpc.Accuracy;
 
 /// <summary>The datasets that some models would write, in memory, with only samples of a transient. Making them is collective; rank 0 has them.</summary>
-internal sealed class SampledOutputs : IResultStore
+internal sealed class SampledOutputs : MemoryStore
 {
-    private readonly OrderedDictionary<string, (Dataset Dataset, double[] Values)> datasets = [];
-
     public SampledOutputs(Problem problem, ModalModel[] models)
     {
         problem = problem with { Output = new OutputSettings(false, false, [], [], []) };
         foreach ((Configuration configuration, ModalModel model) in problem.Configurations.Zip(models))
         {
             using var solution = new ModalSolution(problem, model);
-            var context = new AnalysisContext(solution, configuration.Name, this, _ => { }, RunLog.Silent) { IsSample = true };
+            var context = new AnalysisContext(solution, configuration.Name, this, _ => { }, RunLog.Silent) { IsSample = true, Background = new ModalSolution(problem, models[0]) };
             if (problem.Studies.ModeCount > 0)
             {
                 ModeAnalysis.Run(context);
@@ -38,22 +36,6 @@ internal sealed class SampledOutputs : IResultStore
 
     /// <summary>The largest size of the background's state at those times.</summary>
     public double PeakState { get; private set; }
-
-    public IEnumerable<Dataset> All => datasets.Values.Select(entry => entry.Dataset);
-
-    public void Write(Dataset dataset, ReadOnlySpan<double> values, int firstRow = 0)
-    {
-        int width = dataset.Shape[1..].Aggregate(dataset.IsComplex ? 2 : 1, (length, size) => length * size);
-        if (!Holds(dataset.Path))
-        {
-            datasets[dataset.Path] = (dataset, new double[dataset.Shape[0] * width]);
-        }
-        values.CopyTo(Read(dataset.Path).AsSpan(firstRow * width));
-    }
-
-    public bool Holds(string path) => datasets.ContainsKey(path);
-
-    public double[] Read(string path) => datasets[path].Values;
 
     private void AddTransient(string group, ModalSolution solution, TransientSamples samples)
     {

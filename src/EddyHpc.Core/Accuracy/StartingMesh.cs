@@ -16,6 +16,9 @@ internal sealed class StartingMesh
     // In skin depths: a lining of the surface, and the deepest cell under it.
     private const double Lining = 3, SkinCell = 1.5;
 
+    // Magnetic charge is even on each face, so it takes several to show the two poles under a winding. This is in its widths.
+    private const double PoleCell = 0.25;
+
     // The longest cell at the rim of a wall in an applied field, in widths of the current that crowds there.
     private const double RimCell = 6;
 
@@ -122,13 +125,12 @@ internal sealed class StartingMesh
     private Zone WindingZone(int input)
     {
         var own = Box.Around(problem.Inputs[input].Outline);
-        Vec3[] outline = problem.Inputs[input].Outline, shifts = problem.Scans.FirstOrDefault(scan => scan.Coils.Contains(input))?.Shifts ?? [default];
-        var swept = Box.Around(shifts);
+        (Vec3[] outline, Scan? scan) = (problem.Inputs[input].Outline, problem.AllScans.FirstOrDefault(scan => scan.Coils.Contains(input)));
         IEnumerable<Vec3> points =
-            from shift in Spread.Of(shifts.Length, 8)
+            from position in Spread.Of(scan?.Shifts.Length ?? 1, 8)
             from point in Spread.Drawn(outline.Length, 32, seed: 0)
-            select outline[point] + shifts[shift];
-        return new Zone(new Box(own.Low + swept.Low, own.High + swept.High), own.Size, [.. points]);
+            select scan?.Place(outline[point], position) ?? outline[point];
+        return new Zone(scan?.Sweep(outline) ?? own, own.Size, [.. points]);
     }
 
     /// <summary>Two cells through everything, and thin ones under each wide surface that a source reaches.</summary>
@@ -204,7 +206,8 @@ internal sealed class StartingMesh
             foreach ((int group, (int From, int To)[] edges) in Element.Of(cell).Groups.Index())
             {
                 Vec3 edge = mesh.Nodes[cell.Nodes[edges[0].To]] - mesh.Nodes[cell.Nodes[edges[0].From]];
-                if (edge.Length > heard || zones.Any(zone => edge.Length > zone.SizeAlong(edge.Unit) + 2 * zone.Bounds.GapsTo(bounds).Length))
+                bool hidesPoles = background.IsMagnetic(index) && windings.Any(zone => edge.Length > PoleCell * zone.SizeAlong(edge.Unit) + zone.Bounds.GapsTo(bounds).Length);
+                if (edge.Length > heard || hidesPoles || zones.Any(zone => edge.Length > zone.SizeAlong(edge.Unit) + 2 * zone.Bounds.GapsTo(bounds).Length))
                 {
                     marked.Add(classes.Of(cell, group));
                 }

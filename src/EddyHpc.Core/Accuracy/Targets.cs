@@ -14,11 +14,11 @@ internal sealed class Targets(double accuracy)
         [GoalKind.Sensor] = 40,
         [GoalKind.Mode] = 8,
         [GoalKind.Region] = 15,
-        [GoalKind.Magnetization] = 3.5,
+        [GoalKind.Magnetization] = 9,
     };
 
     // A correction aims this far below the accuracy, since another round would cost more than the extra cells.
-    private const double Margin = 0.88, LargestCorrection = 5;
+    private const double Margin = 0.88, LargestCorrection = 5, MinorMagnetization = 0.5;
 
     private readonly Dictionary<(GoalKind Kind, double Hz), double> corrected = [];
 
@@ -44,6 +44,8 @@ internal sealed class Targets(double accuracy)
             bool hasOwn = keys.Any(key => key.Kind == finding.Kind);
             bool isOfAll = everyKind || finding.Kind is GoalKind.Drive or GoalKind.Mode or GoalKind.Region;
             keys = [.. keys.Where(key => key.Kind == finding.Kind || !hasOwn || (everyKind && key.Kind == GoalKind.Drive) || (isOfAll && key.Kind == GoalKind.Magnetization))];
+            // Where the currents are far rougher, a finer magnetisation would not help.
+            keys = [.. keys.Where(key => key.Kind != GoalKind.Magnetization || everyKind || totals[key] > MinorMagnetization * totals.GetValueOrDefault((GoalKind.Drive, key.Hz)))];
             double nearest = double.IsNaN(finding.Hz) ? double.NaN : WatchedFrequencies.Nearest([.. keys.Select(key => key.Hz)], finding.Hz);
             double largest = keys.Max(key => totals[key]);
             foreach ((GoalKind Kind, double Hz) key in keys.Where(key => key.Hz == nearest || double.IsNaN(nearest)))

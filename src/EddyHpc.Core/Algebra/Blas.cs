@@ -74,17 +74,6 @@ internal static unsafe partial class Blas
         return b.IsEmpty || TryFactor(factor) ? SolveFactored(factor, b) : throw new InvalidOperationException("The matrix is not positive definite.");
     }
 
-    /// <summary>A⁻¹ B for any square A; null if it is singular.</summary>
-    public static Matrix? Solve(Matrix a, Matrix b)
-    {
-        Matrix x = b.Transposed();
-        fixed (double* pa = a.Transposed(), px = x)
-        fixed (int* pivots = new int[a.Rows])
-        {
-            return x.IsEmpty || eddy_dgesv(a.Rows, b.Columns, pa, pivots, px) == 0 ? x.Transposed() : null;
-        }
-    }
-
     /// <summary>Overwrites the lower triangle of A, the only one read, with its Cholesky factor. False if A is not definite.</summary>
     public static bool TryFactor(Matrix a)
     {
@@ -185,9 +174,6 @@ internal static unsafe partial class Blas
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial int eddy_dpotrf(int n, double* a, int lda);
-
-    [LibraryImport(NativeLibraries.Algebra)]
-    private static partial int eddy_dgesv(int n, int count, double* a, int* pivots, double* b);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial int eddy_dsyevd(int n, double* a, int lda, double* values, double* work, int workSize, int* integers, int integerCount);

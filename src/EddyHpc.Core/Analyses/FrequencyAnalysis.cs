@@ -13,7 +13,7 @@ internal static class FrequencyAnalysis
         string group = $"/{context.Configuration}/frequency";
         var layout = new OutputLayout(problem, group, hz.Length, isComplex: true);
         Output[] Square(string name) => [new Output(layout.Series(name, "ohm", problem.Terminals, problem.Terminals), ..)];
-        Output[] scans = [.. Scans(problem, layout)], probes = layout.Probes();
+        (Output[] probes, var scans) = (layout.Probes(), new ScanAnalysis(context, group));
         for (int f = 0; f < hz.Length; f++)
         {
             var response = new FrequencyResponse(problem, solution.System, Math.Tau * hz[f], solution.Respond);
@@ -25,10 +25,10 @@ internal static class FrequencyAnalysis
                 WriteRow(store, f, Square("Z"), response.Impedance);
                 WriteRow(store, f, Square("dZ"), response.ImpedanceChange);
                 WriteRow(store, f, layout.Voltages(), response.Voltages);
-                WriteRow(store, f, scans, response.Scans);
                 WriteRow(store, f, layout.Drive(), response.Inputs.Transposed());
                 WriteRow(store, f, layout.Quadratics(context.IsSample), means);
             });
+            scans.Write(f, response);
             if (problem.Output.FieldFrequencies.Contains(f))
             {
                 context.Draw(new Snapshot("frequency", f, hz[f], solution.Fluxes(response.State, response.Inputs)) { Inputs = response.Inputs });
@@ -40,25 +40,11 @@ internal static class FrequencyAnalysis
         context.Save(store =>
         {
             store.Write(new Dataset($"{group}/hz", [hz.Length], "Hz"), hz);
-            foreach ((Output[] outputs, string folder) in new[] { (layout.Sensors("B"), "signature"), (scans, "scan_signature") })
-            {
-                Array.ForEach(outputs, output => context.WriteSignature(store, output.Dataset, $"{group}/{folder}/{output.Dataset.Path.Split('/')[^1]}"));
-            }
+            Array.ForEach(layout.Sensors("B"), output => context.WriteSignature(store, output.Dataset, $"{group}/signature/{output.Dataset.Path.Split('/')[^1]}"));
+            scans.Finish(store);
         });
     }
 
     private static void WriteRow(IResultStore store, int row, Output[] outputs, Matrix parts) =>
         Array.ForEach(outputs, output => store.Write(output.Dataset, parts.Slice(.., output.Columns).Transposed().Packed(), row));
-
-    private static IEnumerable<Output> Scans(Problem problem, OutputLayout layout)
-    {
-        int first = 0;
-        foreach (Scan scan in problem.Scans)
-        {
-            foreach (int coil in scan.Coils)
-            {
-                yield return new Output(layout.Series($"scan/{problem.Inputs[coil].Name}", "ohm", scan.Shape), first..(first += scan.Shifts.Length));
-            }
-        }
-    }
 }

@@ -38,6 +38,9 @@ internal sealed record AnalysisContext(Solution Solution, string Configuration, 
     /// <summary>Null if there is no magnetic material to watch.</summary>
     public SaturationWatch? Saturation { get; init; }
 
+    /// <summary>The part without flaws, if it has a model.</summary>
+    public Solution? Background { get; init; }
+
     /// <summary>Whether the outputs only serve to judge a mesh.</summary>
     public bool IsSample { get; init; }
 

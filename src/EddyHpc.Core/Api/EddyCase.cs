@@ -16,6 +16,9 @@ public sealed class EddyCase
     private EddyCase(string name, string directory, string? text, Func<string, byte[]?>? builtIn, (string, string)[] overrides) =>
         (this.name, this.directory, this.text, this.builtIn, this.overrides) = (name, directory, text, builtIn, overrides);
 
+    /// <summary>The JSON Schema of a case file.</summary>
+    public static string Schema => CaseSchema.Json();
+
     /// <summary>The case in a TOML file. Only rank 0 needs to see it, and the files that it names.</summary>
     public static EddyCase Load(string path) => new(Path.GetFileName(path), Path.GetDirectoryName(path) ?? "", null, null, []);
 
@@ -32,6 +35,9 @@ public sealed class EddyCase
     /// <param name="key">A dotted path, such as solver.method or port.feed.current.</param>
     /// <param name="value">A TOML value, a bare word for a string, or nothing to remove the key.</param>
     public EddyCase With(string key, string value) => new(name, directory, text, builtIn, [.. overrides, (key, value)]);
+
+    internal EddyCase WithParameters(IEnumerable<string> names, double[] values) =>
+        names.Zip(values).Aggregate(this, (changed, parameter) => changed.With($"parameters.{parameter.First}", $"{parameter.Second:e16}"));
 
     /// <summary>Reads everything but the mesh. Collective.</summary>
     internal CaseReader Open(RunLog log, bool usesModel = false)

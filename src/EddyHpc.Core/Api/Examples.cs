@@ -1,5 +1,6 @@
 using System.Reflection;
 using System.Text;
+using EddyHpc.Cases.Text;
 using EddyHpc.Parallel;
 using EddyHpc.Results;
 
@@ -21,15 +22,21 @@ public static class Examples
     private static IEnumerable<string> Names =>
         Library.GetManifestResourceNames().Where(resource => resource.StartsWith(Prefix, StringComparison.Ordinal)).Select(resource => resource.Split('/')[1]).Distinct().Order();
 
-    /// <summary>Writes an example's case.toml and its other files into a folder. Collective.</summary>
+    /// <summary>Writes an example's case.toml, its other files and the schema into a folder. Collective.</summary>
     /// <exception cref="InputException">There is none of that name, or the folder holds a different file of the same name.</exception>
     public static void Write(string name, string directory) => Job.OnWorker(() => World.OnRoot(() =>
     {
         Dictionary<string, byte[]> files = Files(name).ToDictionary(file => Path.Combine(directory, file.Key), file => file.Value);
+        (string casePath, string schemaPath) = (Path.Combine(directory, CaseFile), Path.Combine(directory, CaseSchema.FileName));
+        byte[] bare = files[casePath];
+        files[casePath] = [.. Encoding.UTF8.GetBytes(CaseSchema.Pointer + "\n"), .. bare];
+        files[schemaPath] = Encoding.UTF8.GetBytes(CaseSchema.Json());
         foreach ((string path, byte[] content) in files)
         {
             SafeFiles.RequireWritable(path);
-            if (File.Exists(path) && !File.ReadAllBytes(path).AsSpan().SequenceEqual(content))
+            // Another release's schema is replaced, and so is its copy of the same case.
+            bool IsOurs(byte[] found) => found.SequenceEqual(content) || found.SequenceEqual(bare) || (path == schemaPath && found.AsSpan().IndexOf("A case for EddyHpc"u8) >= 0);
+            if (File.Exists(path) && !IsOurs(File.ReadAllBytes(path)))
             {
                 throw new InputException(path, "this file exists and differs from the example's. Choose another folder, or remove it.");
             }

@@ -3,6 +3,7 @@ using EddyHpc.Cases;
 using EddyHpc.Meshes;
 using EddyHpc.Meshes.Gmsh;
 using EddyHpc.Parallel;
+using EddyHpc.Parametric;
 using EddyHpc.Report;
 using EddyHpc.Results;
 using EddyHpc.Runs;
@@ -54,6 +55,15 @@ public static class Simulation
         return new CaseRun(eddyCase, options, NewLog(options.Log)).Execute();
     });
 
+    /// <summary>Solves a case for every combination in its [sweep], and returns the path of sweep.h5. The options may name no model.</summary>
+    /// <exception cref="InputException">The case, or a file that it names, has a mistake.</exception>
+    public static string Sweep(EddyCase eddyCase, RunOptions? options = null) =>
+        Job.OnWorker(() => new Sweep(eddyCase, WithoutModels(options), NewLog(options?.Log)).Execute());
+
+    /// <summary>Finds the parameters that a case's [fit] asks for, and returns the path of the best fit's results.h5. The options may name no model.</summary>
+    /// <exception cref="InputException">The case, or a file that it names, has a mistake.</exception>
+    public static string Fit(EddyCase eddyCase, RunOptions? options = null) => Job.OnWorker(() => new Fit(eddyCase, NewLog(options?.Log)).Execute(WithoutModels(options)));
+
     /// <summary>Checks a case and its mesh without solving it, and tells its size and each method's memory.</summary>
     /// <exception cref="InputException">The case, or a file that it names, has a mistake.</exception>
     public static void Check(EddyCase eddyCase, CheckOptions? options = null) => Job.OnWorker(() => CaseCheck.Run(eddyCase, options ?? new CheckOptions(), NewLog(options?.Log)));
@@ -94,6 +104,10 @@ public static class Simulation
     /// <param name="log">Where rank 0 writes.</param>
     /// <returns>Whether the set-up gives right answers.</returns>
     public static bool Diagnose(TextWriter log) => Job.OnWorker(() => Doctor.Run(NewLog(log)));
+
+    private static RunOptions WithoutModels(RunOptions? options) => options is { Model: not null } or { SaveModel: not null }
+        ? throw new InputException("a sweep or a fit takes no model, and saves none. Leave Model and SaveModel out.")
+        : options ?? new RunOptions();
 
     private static RunLog NewLog(TextWriter? writer) =>
         World.IsRoot && writer is not null ? new RunLog(writer, drawsBar: writer == Terminal.Output && Terminal.IsWatched) : RunLog.Silent;

@@ -7,6 +7,8 @@ namespace EddyHpc.Cases;
 /// <summary>Turns a case's document into a problem. Every table's keys are checked before the mesh is loaded. Collective.</summary>
 internal sealed class CaseReader
 {
+    private const int DefaultDirections = 32;
+
     private readonly TomlValue document;
     private readonly CaseContext context;
     private readonly MeshReader meshes;
@@ -16,9 +18,14 @@ internal sealed class CaseReader
     private readonly SourceReader sources;
     private readonly SensorReader sensors;
     private readonly MaterialReader materials;
+    private readonly ScanReader scans;
+    private readonly Calibration? calibration;
     private readonly ForceReader forces;
     private readonly Section[] crossSections;
     private readonly bool usesModel;
+
+    // Refinement keeps the shape, so the first mesh settles it.
+    private bool pathsAreClear;
 
     /// <param name="document">The case.</param>
     /// <param name="files">The files beside it.</param>
@@ -27,8 +34,8 @@ internal sealed class CaseReader
     public CaseReader(TomlValue document, InputFiles files, RunLog log, bool usesModel)
     {
         (this.document, this.usesModel) = (document, usesModel);
-        var root = new Section(
-            document, "", new Parameters(document), "parameters", "circuit", "force", "mesh", "conductor", "core", "flaw", "port", "coil", "field", "waveform", "sensor", "section", "modes", "frequency", "transient", "solver", "output");
+        var root = new Section(document);
+        _ = root.Table("fit");
         context = new CaseContext(root, files, log);
         meshes = new MeshReader(context);
         solver = SolverSettings.Read(root, meshes.Plan.Accuracy);
@@ -37,10 +44,18 @@ internal sealed class CaseReader
         sources = new SourceReader(context, studies.Transient);
         sensors = new SensorReader(context);
         materials = new MaterialReader(root);
+        scans = new ScanReader(context, sources, sensors.Sensors, solver.Method);
+        calibration = ReadCalibration(root);
         forces = new ForceReader(root);
-        crossSections = root.Tables("section", "name", "region", "normal");
+        crossSections = root.Tables("section");
         CaseContext.RequireDistinctNames(crossSections);
     }
+
+    public CaseContext Context => context;
+
+    public bool IsDirect => solver.Method == Method.Direct;
+
+    public TomlValue Document => document;
 
     public InputFiles Files => context.Files;
 
@@ -52,20 +67,22 @@ internal sealed class CaseReader
     /// <summary>A hash of what the case says of the part's shape. Refinement does not change it. Collective.</summary>
     public string ShapeFingerprint() => meshes.ShapeFingerprint();
 
+    public bool ShapeDependsOn(string parameter) => meshes.DependsOn(parameter);
+
     /// <summary>The mesh that the case fixes.</summary>
     /// <param name="skinDepth">Replaces the case's own skin depth as the plate generator's default.</param>
     public Mesh ReadMesh(double? skinDepth = null)
     {
         double hz = studies.HighestHz([.. sources.Ports, .. sources.Coils, .. sources.Fields, .. sources.Network?.Signals ?? []]);
         return meshes.Fixed(new PlateHints(
-            skinDepth ?? Physics.SkinDepth(materials.LeastSkinResistivity, hz), sources.WindingZones(), sources.Ports.Length + sources.Fields.Length > 0));
+            skinDepth ?? Physics.SkinDepth(materials.LeastSkinResistivity, hz), sources.WindingZones(scans.Unbound), sources.Ports.Length + sources.Fields.Length > 0));
     }
 
     /// <summary>The mesh that refinement starts from: the user's own, or the fewest cells that have the part's shape.</summary>
     public Mesh ReadOutline() => meshes.Outline(regions =>
-        context.Root.Tables("conductor", null!).Concat(context.Root.Tables("core", null!))
+        context.Root.Tables("conductor").Concat(context.Root.Tables("core"))
             .SelectMany(conductor => regions.Regions(conductor, "region", isVolume: true))
-            .Concat(context.Root.Tables("flaw", null!).SelectMany(flaw => regions.Regions(flaw, "region", isVolume: null))));
+            .Concat(context.Root.Tables("flaw").SelectMany(flaw => regions.Regions(flaw, "region", isVolume: null))));
 
     public Problem Bind(Mesh mesh)
     {
@@ -78,8 +95,9 @@ internal sealed class CaseReader
         Source WithLead(Port port, int i) => port.Cut is null ? sources.WithLead(i, electrodes[port.To].Center, electrodes[port.From].Center) : sources.Ports[i];
         Source[] inputs = [.. ports.Select(WithLead), .. sources.Coils, .. sources.Fields];
         sensors.RequireClearOf(inputs);
-        PartChecks.RequireClearOfMagnets(document.Place, solid, configurations, inputs[ports.Length..], sources.Scans, ports.Length);
-        return new Problem
+        ILookup<bool, Scan> carries = scans.Bind(solid).ToLookup(scan => scan.Carried.Length > 0);
+        PartChecks.RequireClearOfMagnets(document.Place, solid, configurations, inputs[ports.Length..], [.. carries[false]], ports.Length);
+        var problem = new Problem
         {
             Origin = document.Place,
             Solid = solid,
@@ -91,7 +109,10 @@ internal sealed class CaseReader
             Terminals = ports.Length + sources.Coils.Length,
             Network = sources.Network,
             Forces = forces.Bind(solid, configurations, sources.Coils, ports.Length),
-            Scans = sources.Scans,
+            Scans = [.. carries[false]],
+            CarriedScans = [.. carries[true]],
+            ScanDirections = scans.Directions ?? DefaultDirections,
+            Calibration = calibration,
             Sensors = sensors.Sensors,
             CrossSections = [.. crossSections.Select(table => surfaces.ReadCrossSection(table, "region"))],
             Regions = regions,
@@ -102,5 +123,23 @@ internal sealed class CaseReader
             Text = document.ToDocument(),
             Fingerprint = context.Files.Fingerprint(document.ToDocument()),
         };
+        if (!pathsAreClear)
+        {
+            CarriedPositions.RequireClear(problem);
+            pathsAreClear = true;
+        }
+        return problem;
+    }
+
+    private Calibration? ReadCalibration(Section root)
+    {
+        if (root.Table("calibration") is not { } table)
+        {
+            return null;
+        }
+        string[] flaws = [.. root.Tables("flaw").Select(flaw => flaw.Name())];
+        return flaws.Length > 0 && scans.Unbound.Length > 0
+            ? new Calibration(table.Choice("flaw", null, flaws), table.Number("amplitude", Limits.Positive, 1), table.Number("phase", Limits.Between(-360, 360), 0))
+            : throw new InputException(table.Place, "a calibration needs a scan and a flaw. Add them, or remove it.");
     }
 }

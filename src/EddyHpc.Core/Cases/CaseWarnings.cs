@@ -133,7 +133,7 @@ internal static class CaseWarnings
     }
 
     private static string? UnusedScan(Problem problem) =>
-        problem.Scans.Length > 0 && problem.Studies.Hz.Length == 0 ? "a scan gives impedances, so it needs [frequency]. Add it to get the scan." : null;
+        problem.AllScans.Any() && problem.Studies.Hz.Length == 0 ? "a scan gives impedances, so it needs [frequency]. Add it to get the scan." : null;
 
     private sealed record SurfacePatch(int Cell, double Area, double Depth, double SkinDepth);
 }

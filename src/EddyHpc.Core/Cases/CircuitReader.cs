@@ -15,7 +15,7 @@ internal static class CircuitReader
     public static Network? Read(CaseContext context, Transient? transient, Section[] terminals, Func<Section, double, Source> signalOf)
     {
         var netlist = new Netlist(new SpiceSource(transient?.Step ?? 0, transient?.Duration ?? 0), context.Root.Parameters.Evaluate, context.Log);
-        if (context.Root.Table("circuit", "netlist", "file") is { } circuit)
+        if (context.Root.Table("circuit") is { } circuit)
         {
             ReadLines(context, circuit, netlist);
             if (!terminals.Any(table => table.Has("nodes")))

@@ -12,7 +12,7 @@ internal sealed class ForceReader
 
     public ForceReader(Section root)
     {
-        tables = root.Tables("force", "name", "region", "coil", "about");
+        tables = root.Tables("force");
         CaseContext.RequireDistinctNames(tables);
     }
 

@@ -8,6 +8,9 @@ internal sealed class MaterialReader
 {
     private static readonly string[] ReservedNames = [Configuration.Background, "sensors", "scans", "timing", "memory", "view", "identity", "error"];
 
+    // The results have these groups only if the case has such a table.
+    private static readonly (string Table, string Name)[] ReservedByTable = [("calibration", "calibration"), ("fit", "fit"), ("sweep", "parameters")];
+
     private readonly Section[] conductors, cores, flaws;
 
     // A generator's parts always fit, and so do those of a mesh that is refined from one that did.
@@ -15,14 +18,15 @@ internal sealed class MaterialReader
 
     public MaterialReader(Section root)
     {
-        conductors = root.Tables("conductor", "region", "resistivity", "conductivity", "permeability", "saturation");
-        cores = root.Tables("core", "region", "permeability", "saturation");
-        flaws = root.Tables("flaw", "name", "region", "kind", "resistivity", "conductivity", "permeability", "saturation");
+        conductors = root.Tables("conductor");
+        cores = root.Tables("core");
+        flaws = root.Tables("flaw");
         CaseContext.RequireDistinctNames(flaws);
         partsFit = root.Has("mesh") && root["mesh"].Table?.ContainsKey("file") == false;
-        if (flaws.FirstOrDefault(flaw => ReservedNames.Contains(flaw.Name())) is { } reserved)
+        string[] taken = [.. ReservedNames, .. ReservedByTable.Where(own => root.Has(own.Table)).Select(own => own.Name)];
+        if (flaws.FirstOrDefault(flaw => taken.Contains(flaw.Name())) is { } reserved)
         {
-            throw reserved.Wrong("name", $"none of {Wording.List(ReservedNames)}, which the results file uses");
+            throw reserved.Wrong("name", $"none of {Wording.List(taken)}, which the results file uses");
         }
         if (conductors.Length + cores.Length == 0)
         {
@@ -109,7 +113,7 @@ internal sealed class MaterialReader
     /// <summary>Gmsh numbers volumes and surfaces separately, so a number may mean either.</summary>
     private static Region[] FlawRegions(Mesh mesh, Section flaw, Func<int, bool> isFilled)
     {
-        bool? isVolume = flaw.Has("kind") ? flaw.Choice("kind", null, "volume", "surface") == "volume" : HasMaterial(flaw) ? true : null;
+        bool? isVolume = flaw.Has("kind") ? flaw.Choice("kind") == "volume" : HasMaterial(flaw) ? true : null;
         Region[] regions = mesh.Regions(flaw, "region", isVolume);
         if (regions.Length > (flaw["region"].List?.Count ?? 1) && regions.Any(region => region.IsVolume) && regions.Any(region => !region.IsVolume))
         {

@@ -12,7 +12,8 @@ namespace EddyHpc.Cases;
 /// <param name="Accuracy">The relative error to refine to; null if the case fixes its mesh.</param>
 /// <param name="Estimates">Whether that error is estimated.</param>
 /// <param name="HasOwnCells">Whether the cells come from a mesh file.</param>
-internal sealed record MeshPlan(double? Accuracy, bool Estimates, bool HasOwnCells);
+/// <param name="IsGenerated">Whether the part is a tube or a plate.</param>
+internal sealed record MeshPlan(double? Accuracy, bool Estimates, bool HasOwnCells, bool IsGenerated);
 
 /// <summary>Reads the table [mesh], and loads, generates or meshes the part. Collective.</summary>
 internal sealed class MeshReader
@@ -33,15 +34,10 @@ internal sealed class MeshReader
     public MeshReader(CaseContext context)
     {
         this.context = context;
-        table = context.Root.Table("mesh", "file", "unit", "tube", "plate", "accuracy", "estimate")
+        table = context.Root.Table("mesh")
             ?? throw new InputException(context.Root.Place, "the case has no mesh. Add [mesh] with a file and its unit, or [mesh.tube], or [mesh.plate].");
         kind = table.OneOf("file", "tube", "plate");
-        generator = kind switch
-        {
-            "tube" => table.Table(kind, "outer_diameter", "wall", "length", "refinement", "layers", "leg", "slot"),
-            "plate" => table.Table(kind, "from", "to", "skin_depth", "refinement", "layers", "slot", "hole", "cut"),
-            _ => null,
-        };
+        generator = kind == "file" ? null : table.Table(kind);
         if (generator is not null && table.Has("unit") && table.Text("unit") != "m")
         {
             throw table.Error("unit", $"[mesh.{kind}] takes metres; unit is only for a mesh file. Remove it.");
@@ -51,7 +47,8 @@ internal sealed class MeshReader
         Plan = new MeshPlan(
             isFixed ? null : table.Number("accuracy", Limits.Between(1e-4, 0.5), DefaultAccuracy),
             !table.Has("estimate") || table.Flag("estimate", true),
-            hasOwnCells);
+            hasOwnCells,
+            generator is not null);
         if (!isFixed && !Plan.Estimates)
         {
             throw table.Error(
@@ -74,7 +71,15 @@ internal sealed class MeshReader
         string text = generator is null
             ? $"{(table.Has("unit") ? table.Text("unit") : "")} {Convert.ToHexString(SHA256.HashData(Content))}"
             : string.Join(' ', generator.Keys.Except(FixingKeys).Order(StringComparer.Ordinal).Select(key => $"{key}={WithoutDefaults(generator[key])}"));
+        text += string.Concat(table.Parameters.All.Where(parameter => DependsOn(parameter.Name)).Select(parameter => $" {parameter.Name}={parameter.Value:R}"));
         return Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+    }
+
+    public bool DependsOn(string parameter)
+    {
+        bool IsInScript(string name) => generator is null && !Plan.HasOwnCells && new ShapeFile(Path, Content).Mentions(name);
+        IEnumerable<TomlValue> mentioned = table.Parameters.All.Select(own => own.Name).Where(IsInScript).Select(name => new TomlValue(name, ""));
+        return mentioned.Append(context.Root["mesh"]).Any(part => table.Parameters.UsedIn(part).Contains(parameter));
     }
 
     public Mesh Fixed(PlateHints hints)
@@ -103,16 +108,16 @@ internal sealed class MeshReader
         {
             return OwnCells();
         }
-        var shape = new ShapeFile(Path, Content);
+        var shape = new ShapeFile(Path, Content) { Constants = [.. table.Parameters.All] };
         double unit = UnitOf(shape);
         return MeshTables.FromRoot(Path, () => ShapeMesher.Of(shape, unit, conducting));
     }
 
-    /// <summary>Reading a generator's tables fills in these two defaults.</summary>
+    /// <summary>Reading a generator's tables fills in these defaults.</summary>
     private static string WithoutDefaults(TomlValue value) => value.List is { } list
         ? string.Join(',', list.Select(WithoutDefaults))
         : value.Table is { } entries
-            ? string.Join(',', entries.Select(entry => $"{entry.Key}={entry.Value}").Except(["side=\"outer\"", "angle=0"]).Order(StringComparer.Ordinal))
+            ? string.Join(',', entries.Select(entry => $"{entry.Key}={entry.Value}").Except(["side=\"outer\"", "side=\"top\"", "angle=0"]).Order(StringComparer.Ordinal))
             : value.ToString();
 
     private Mesh Generated(PlateHints? hints)
@@ -138,7 +143,7 @@ internal sealed class MeshReader
     }
 
     private double GivenUnit() => table.Has("unit")
-        ? Units[table.Choice("unit", null, [.. Units.Keys])]
+        ? Units[table.Choice("unit")]
         : throw table.Error("file", $"a mesh file does not say what unit its coordinates have. Add unit to [mesh]: one of {Wording.List(Units.Keys)}.");
 
     /// <summary>The case's unit is that of the numbers in the file, which Gmsh has turned into millimetres if the file names a unit.</summary>

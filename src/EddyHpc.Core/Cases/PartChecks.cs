@@ -40,33 +40,36 @@ internal static class PartChecks
     /// <param name="ports">How many inputs come before them.</param>
     public static void RequireClearOfMagnets(string place, Solid solid, Configuration[] configurations, Source[] coils, Scan[] scans, int ports)
     {
-        int[] cells = configurations.Any(own => own.Materials.Length > 0)
-            ? [.. Enumerable.Range(0, solid.Cells.Length).Where(cell => configurations.Any(configuration => configuration.IsMagnetic(cell)))]
-            : [];
-        if (cells.Length == 0)
+        foreach ((int index, Source coil) in coils.Index().Where(_ => configurations.Any(own => own.Materials.Length > 0)))
         {
-            return;
-        }
-        var tree = new BoxTree(Array.ConvertAll(cells, cell => Box.Around(solid.Corners(cell))), items => items.Length <= 8);
-        List<int> near = [];
-        foreach ((int index, Source coil) in coils.Index())
-        {
-            // Short of the corners, since a coarse mesh's flat faces may reach a little into a winding that fits closely.
-            IEnumerable<Vec3> inWinding = coil.Winding.SelectMany(piece => piece.Cell.Corners, (piece, corner) => 0.5 * (piece.Cell.Centroid + corner));
-            Vec3[] points = [.. inWinding, .. coil.Wires.Select(wire => 0.5 * (wire.From + wire.To))];
             Scan? scan = scans.FirstOrDefault(scan => scan.Coils.Contains(ports + index));
-            foreach ((int position, Vec3 point) in (scan?.Shifts ?? [default]).Index().SelectMany(_ => points, (shift, point) => (shift.Index, point + shift.Item)))
+            Vec3[] own = [.. PointsOf(coil)];
+            var placed = from position in Enumerable.Range(0, scan?.Shifts.Length ?? 1) from point in own select (position, Point: scan?.Place(point, position) ?? point);
+            foreach ((int position, Vec3 point) in Inside(solid, cell => configurations.Any(configuration => configuration.IsMagnetic(cell)), placed, entry => entry.Point))
             {
-                near.Clear();
-                tree.Find(point, near);
-                if (near.Any(item => solid.Holds(cells[item], point, margin: -1e-6)))
-                {
-                    throw new InputException(
-                        place,
-                        $"the coil {Wording.Quote(coil.Name)} runs through a magnetic material at {point} m{(scan is null ? "" : $", in position {position + 1} of its scan")}. "
-                        + "Move it, or leave room for it in the part. A winding's center is the middle of its height.");
-                }
+                throw new InputException(
+                    place,
+                    $"the coil {Wording.Quote(coil.Name)} runs through a magnetic material at {point} m{(scan is null ? "" : $", in position {position + 1} of its scan")}. "
+                    + $"Move it, or leave room for it in the part. {(scan is null ? "A winding's center is the middle of its height." : "A core travels only if the scan carries it.")}");
             }
         }
+    }
+
+    /// <summary>Points in a coil. They stop short of its corners, since a coarse mesh's flat faces may reach a little into a winding that fits closely.</summary>
+    public static IEnumerable<Vec3> PointsOf(Source coil) => coil.Winding.SelectMany(piece => piece.Cell.Corners, (piece, corner) => 0.5 * (piece.Cell.Centroid + corner))
+        .Concat(coil.Wires.Select(wire => 0.5 * (wire.From + wire.To)));
+
+    /// <summary>Those of some things that lie in some cells.</summary>
+    public static IEnumerable<T> Inside<T>(Solid solid, Func<int, bool> counts, IEnumerable<T> things, Func<T, Vec3> pointOf)
+    {
+        int[] cells = [.. Enumerable.Range(0, solid.Cells.Length).Where(counts)];
+        BoxTree? tree = cells.Length == 0 ? null : new BoxTree(Array.ConvertAll(cells, cell => Box.Around(solid.Corners(cell))), items => items.Length <= 8);
+        List<int> near = [];
+        return things.Where(thing =>
+        {
+            near.Clear();
+            tree?.Find(pointOf(thing), near);
+            return near.Any(item => solid.Holds(cells[item], pointOf(thing), margin: -1e-6));
+        });
     }
 }

@@ -43,7 +43,18 @@ internal sealed record Problem
     /// <summary>The bodies whose force and torque are wanted.</summary>
     public ForceBody[] Forces { get; init; } = [];
 
+    /// <summary>The scans that leave the cells where they are.</summary>
     public required Scan[] Scans { get; init; }
+
+    /// <summary>The others.</summary>
+    public Scan[] CarriedScans { get; init; } = [];
+
+    /// <summary>How many mixtures of the positions may stand for them all, where only signatures are wanted.</summary>
+    public int ScanDirections { get; init; }
+
+    /// <summary>How the report turns and scales the scans' signatures, if it does.</summary>
+    public Calibration? Calibration { get; init; }
+
     public required Sensor[] Sensors { get; init; }
     public required CrossSection[] CrossSections { get; init; }
 
@@ -74,8 +85,13 @@ internal sealed record Problem
     /// <summary>The outputs that are linear in the current: every sensor's values, then each cross-section's current.</summary>
     public int Probes => SensorValues + CrossSections.Length;
 
-    /// <summary>The coils of all scans in each of their positions.</summary>
-    public int ScanColumns => Scans.Sum(scan => scan.Coils.Length * scan.Shifts.Length);
+    /// <summary>The members of all scans in each of their positions.</summary>
+    public int ScanColumns => Scans.Sum(scan => scan.Members * scan.Shifts.Length);
+
+    public IEnumerable<Scan> AllScans => Scans.Concat(CarriedScans);
+
+    /// <summary>The count of those mixtures; 0 if every position is solved for.</summary>
+    public int SketchWidth => ScanColumns > 2 * ScanDirections && !IsMagnetic && Scans.All(scan => !scan.IsAbsolute && scan.Dipoles.Length == 0) ? ScanDirections : 0;
 
     public bool EverConducts(int cell) => Configurations.Any(configuration => configuration.Conducts(cell));
 
@@ -138,6 +154,9 @@ internal sealed record ForceBody(string Name, int[] Cells, int? Coil, Vec3 About
     public const int Parts = 7;
 }
 
+/// <summary>The amplitude, and the phase in degrees, that one flaw's indication is set to.</summary>
+internal sealed record Calibration(string Flaw, double Amplitude, double Phase);
+
 internal sealed record CellSet(string Name, int[] Cells);
 
 /// <summary>A surface whose current is wanted. A sign is +1 where the face's normal is the surface's.</summary>
@@ -166,10 +185,3 @@ internal sealed record Sensor(string Name, Vec3[] Points, string? Component, boo
         _ => [Vec3.Axis(Component[0] - 'x')],
     };
 }
-
-/// <summary>A coil's positions along a line or over a raster.</summary>
-/// <param name="Coils">Indices of inputs: the driver, then the pick-up coils that travel with it.</param>
-/// <param name="Start">The driver's centre before it moves.</param>
-/// <param name="Shifts">Each position's distance from there, row after row.</param>
-/// <param name="Shape">The count, or the rows and the count.</param>
-internal sealed record Scan(int[] Coils, Vec3 Start, Vec3[] Shifts, int[] Shape);

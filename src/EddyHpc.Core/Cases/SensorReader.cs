@@ -13,7 +13,7 @@ internal sealed class SensorReader
 
     public SensorReader(CaseContext context)
     {
-        tables = context.Root.Tables("sensor", "name", "points", "line", "arc", "file", "columns", "units", "field", "component");
+        tables = context.Root.Tables("sensor");
         CaseContext.RequireDistinctNames(tables);
         Sensors = [.. tables.Select(table => Read(context, table))];
     }
@@ -44,16 +44,16 @@ internal sealed class SensorReader
         Vec3[] points = table.OneOf("points", "line", "arc", "file") switch
         {
             "points" => table.Points("points", 1, MostPoints),
-            "line" => Line(table.Table("line", "from", "to", "count")!),
-            "arc" => Arc(table.Table("arc", "center", "radius", "from", "to", "count")!),
+            "line" => Line(table.Table("line")!),
+            "arc" => Arc(table.Table("arc")!),
             _ => FromFile(context.ReadTable(table, "x", "y", "z")),
         };
-        string? component = table.Has("component") ? table.Choice("component", null, "x", "y", "z", "radial", "azimuthal") : null;
+        string? component = table.Has("component") ? table.Choice("component") : null;
         if (component is "radial" or "azimuthal" && Array.FindIndex(points, point => (point with { Z = 0 }).Length < 1e-15) is >= 0 and int onAxis)
         {
             throw table.Error("component", $"the point {points[onAxis]} lies on the z axis, where no direction is {component}. Move it, or choose x, y or z.");
         }
-        return new Sensor(table.Name(), points, component, table.Choice("field", "total", "total", "conductor") == "total");
+        return new Sensor(table.Name(), points, component, table.Choice("field", "total") == "total");
     }
 
     private static IEnumerable<double> Fractions(Section table)

@@ -29,11 +29,11 @@ internal sealed record SolverSettings(Method Method, double Tolerance, bool Uses
     /// <param name="accuracy">That of a refined mesh. The solver then needs to be only ten times better.</param>
     public static SolverSettings Read(Section root, double? accuracy)
     {
-        Section solver = root.TableOrDefaults("solver", "method", "tolerance", "eigensolver", "max_modes");
+        Section solver = root.TableOrDefaults("solver");
         return new SolverSettings(
-            Enum.Parse<Method>(solver.Choice("method", "auto", [.. Enum.GetValues<Method>().Select(NameOf)]), ignoreCase: true),
+            Enum.Parse<Method>(solver.Choice("method", "auto"), ignoreCase: true),
             solver.Number("tolerance", Limits.Between(1e-14, 0.5), accuracy is { } mesh ? Math.Min(mesh / 10, 1e-3) : 1e-4),
-            solver.Choice("eigensolver", "pdsygvx", "pdsygvx", "pdsyevd") == "pdsyevd",
+            solver.Choice("eigensolver", "pdsygvx") == "pdsyevd",
             solver.Integer("max_modes", 1, 20_000, 2000));
     }
 }
@@ -74,7 +74,7 @@ internal sealed record Transient(double Step, int Steps, double? Theta, int Kept
 
     public static Transient? Read(Section root, Method method)
     {
-        if (root.Table("transient", "step", "steps", "times", "integrator", "theta", "keep") is not { } table)
+        if (root.Table("transient") is not { } table)
         {
             return null;
         }
@@ -83,7 +83,7 @@ internal sealed record Transient(double Step, int Steps, double? Theta, int Kept
             return Listed(table, method);
         }
         int steps = table.Integer("steps", 1, 2_000_000_000);
-        bool isExact = table.Choice("integrator", method == Method.Direct || table.Has("theta") ? "theta" : "exact", "exact", "theta") == "exact";
+        bool isExact = table.Choice("integrator", method == Method.Direct || table.Has("theta") ? "theta" : "exact") == "exact";
         if (isExact && method == Method.Direct)
         {
             throw table.Error("integrator", "the direct method has only the theta integrator. Set integrator = \"theta\", or use method = \"modal\".");
@@ -96,7 +96,7 @@ internal sealed record Transient(double Step, int Steps, double? Theta, int Kept
     private static Transient Listed(Section table, Method method)
     {
         table.AllowForKind("times", ["times", "integrator"]);
-        if (method == Method.Direct || table.Choice("integrator", "exact", "exact", "theta") != "exact")
+        if (method == Method.Direct || table.Choice("integrator", "exact") != "exact")
         {
             throw table.Error("times", "times needs the exact integrator, which the modal and krylov methods have. Use one of those, or give step and steps.");
         }
@@ -117,8 +117,8 @@ internal sealed record Studies(int ModeCount, double[] Hz, Transient? Transient)
         Hz.Concat(Transient is null ? [] : inputs.Select(input => input.Waveform.HighestHz(Transient.Step))).DefaultIfEmpty().Max();
 
     public static Studies Read(Section root, Method method) => new(
-        root.Table("modes", "count")?.Integer("count", 1, 10_000_000, 10) ?? 0,
-        root.Table("frequency", "hz") is { } frequency ? NumberSeries.Read(frequency, "hz", Limits.Between(1e-12, 1e15).OrZero()) : [],
+        root.Table("modes")?.Integer("count", 1, 10_000_000, 10) ?? 0,
+        root.Table("frequency") is { } frequency ? NumberSeries.Read(frequency, "hz", Limits.Between(1e-12, 1e15).OrZero()) : [],
         Transient.Read(root, method));
 }
 
@@ -134,7 +134,7 @@ internal sealed record OutputSettings(bool WritesReport, bool WritesFields, int[
 
     public static OutputSettings Read(Section root, Studies studies, bool drawsByDefault)
     {
-        Section output = root.TableOrDefaults("output", "report", "fields", "hz", "times", "modes");
+        Section output = root.TableOrDefaults("output");
         drawsByDefault |= output.Has("fields") && output.Flag("fields", true);
         (double[] hz, Transient? transient) = (studies.Hz, studies.Transient);
         int[] Chosen(string key, Func<double, int> index, string requirement, IEnumerable<int> fallback) =>

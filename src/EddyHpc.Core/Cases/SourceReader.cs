@@ -6,10 +6,10 @@ using EddyHpc.Sources;
 
 namespace EddyHpc.Cases;
 
-/// <summary>Reads the coils with their scans, the uniform fields, and the ports' currents and leads.</summary>
+/// <summary>Reads the coils, the uniform fields, and the ports' currents and leads.</summary>
 internal sealed class SourceReader
 {
-    private const int MostWirePoints = 20_000, MostScanPositions = 100_000, SidesOfLoop = 256;
+    private const int MostWirePoints = 20_000, SidesOfLoop = 256;
 
     // A wire's radius sets only its own inductance. The default, a fraction of its length, scales with the part.
     private const double DefaultWireRadius = 1e-4;
@@ -20,27 +20,21 @@ internal sealed class SourceReader
     private static readonly string[] WindingKeys = ["inner_radius", "outer_radius", "height"], RacetrackKeys = ["straight", "x_axis"], PolylineKeys = ["points", "wire_radius"];
 
     private readonly Dictionary<string, Waveform> waveforms;
-    private readonly Section[] coilTables;
     private readonly RunLog log;
 
     public SourceReader(CaseContext context, Transient? transient)
     {
         log = context.Log;
         waveforms = WaveformReader.ReadAll(context, transient);
-        PortTables = context.Root.Tables("port", ["name", "from", "to", "cut", "normal", "lead", "lead_radius", .. DriveKeys]);
-        coilTables = context.Root.Tables("coil", [.. CommonKeys, .. WindingKeys, .. RacetrackKeys, .. PolylineKeys, "radius"]);
-        Section[] fieldTables = context.Root.Tables("field", "name", "uniform", "phase", "waveform");
-        CaseContext.RequireDistinctNames([.. PortTables, .. coilTables, .. fieldTables]);
+        PortTables = context.Root.Tables("port");
+        CoilTables = context.Root.Tables("coil");
+        Section[] fieldTables = context.Root.Tables("field");
+        CaseContext.RequireDistinctNames([.. PortTables, .. CoilTables, .. fieldTables]);
 
         Ports = [.. PortTables.Select(Driven)];
-        Coils = [.. coilTables.Select(Coil)];
+        Coils = [.. CoilTables.Select(Coil)];
         Fields = [.. fieldTables.Select(Field)];
-        Network = CircuitReader.Read(context, transient, [.. PortTables, .. coilTables], Signal);
-        Scans = [.. Enumerable.Range(0, Coils.Length).Where(coil => coilTables[coil].Has("scan")).Select(ReadScan)];
-        if (Scans.SelectMany(scan => scan.Coils).GroupBy(coil => coil).FirstOrDefault(same => same.Count() > 1) is { } twice)
-        {
-            throw coilTables[twice.Key - Ports.Length].Error("name", $"the coil {Wording.Quote(Coils[twice.Key - Ports.Length].Name)} moves in two scans. Give it one.");
-        }
+        Network = CircuitReader.Read(context, transient, [.. PortTables, .. CoilTables], Signal);
         if (Fields.Length > 0 && PortTables.FirstOrDefault(port => !port.Has("lead") && !port.Has("cut")) is { } open)
         {
             log.Warn(
@@ -50,24 +44,23 @@ internal sealed class SourceReader
     }
 
     public Section[] PortTables { get; }
+    public Section[] CoilTables { get; }
 
     /// <summary>The ports without their leads, which need the mesh.</summary>
     public Source[] Ports { get; }
 
     public Source[] Coils { get; }
     public Source[] Fields { get; }
-    public Scan[] Scans { get; }
     public Network? Network { get; }
 
     /// <summary>The space that each coil sweeps, for a generator to grade its mesh to.</summary>
-    public WindingZone[] WindingZones() => [.. Coils.Select((coil, index) =>
+    public WindingZone[] WindingZones(Scan[] scans) => [.. Coils.Select((coil, index) =>
     {
-        var box = Box.Around(coil.Outline);
-        var sweep = Box.Around(Scans.FirstOrDefault(scan => scan.Coils.Contains(Ports.Length + index))?.Shifts ?? [default]);
-        Section table = coilTables[index];
+        Box swept = scans.FirstOrDefault(scan => scan.Coils.Contains(Ports.Length + index))?.Sweep(coil.Outline) ?? Box.Around(coil.Outline);
+        Section table = CoilTables[index];
         double Size(string key) => table.Number(key, Limits.Any);
         double thickness = coil.Winding.Length == 0 ? 0 : Math.Min(Size("height"), Size("outer_radius") - Size("inner_radius"));
-        return new WindingZone(new Box(box.Low + sweep.Low, box.High + sweep.High), thickness);
+        return new WindingZone(swept, thickness);
     })];
 
     /// <summary>A port's source, with the wire from the centre of the electrode where its current leaves to where it enters.</summary>
@@ -139,7 +132,7 @@ internal sealed class SourceReader
 
     private Source Coil(Section table)
     {
-        string shape = table.Choice("shape", "circular", "circular", "racetrack", "loop", "polyline", "wire");
+        string shape = table.Choice("shape", "circular");
         string[] ownKeys = shape switch { "circular" => WindingKeys, "racetrack" => [.. WindingKeys, .. RacetrackKeys], "loop" => LoopKeys, _ => PolylineKeys };
         table.AllowForKind("shape", [.. CommonKeys, .. ownKeys]);
         double turns = table.Number("turns", Limits.Between(1e-6, 1e12), 1);
@@ -165,26 +158,5 @@ internal sealed class SourceReader
         Wire[] wires = Wires(table, "points", "wire_radius", [.. points, points[0]], turns);
         PolylineChecks.RequireArea(table, wires, log);
         return Driven(table) with { Turns = turns, Wires = wires };
-    }
-
-    private Scan ReadScan(int coil)
-    {
-        Section scan = coilTables[coil].Table("scan", "to", "count", "across", "rows", "pickup")!;
-        Vec3 start = coilTables[coil].Point("center", Box.Around(Coils[coil].Outline).Center), along = scan.Point("to") - start;
-        int count = scan.Integer("count", 1, MostScanPositions);
-        bool isRaster = scan.Has("across") || scan.Has("rows");
-        int rows = isRaster ? scan.Integer("rows", 1, MostScanPositions / count) : 1;
-        Vec3 across = isRaster ? scan.Point("across") - start : default;
-        string[] others = [.. Coils.Select(other => other.Name)];
-        IEnumerable<TomlValue> pickups = scan.Has("pickup") ? scan["pickup"].List ?? [scan["pickup"]] : [];
-        int Pickup(TomlValue name) => Array.IndexOf(others, name.Content) is >= 0 and int index && index != coil
-            ? index
-            : throw new InputException(name.Place, $"pickup must name another coil; found {name}. {Wording.Suggest($"{name.Content}", others.Where((_, i) => i != coil))}");
-
-        return new Scan(
-            [.. pickups.Select(Pickup).Prepend(coil).Select(index => Ports.Length + index)],
-            start,
-            [.. from row in Enumerable.Range(0, rows) from i in Enumerable.Range(0, count) select i / Math.Max(count - 1.0, 1) * along + row / Math.Max(rows - 1.0, 1) * across],
-            isRaster ? [rows, count] : [count]);
     }
 }

@@ -21,13 +21,13 @@ internal static class WaveformReader
 
     public static Dictionary<string, Waveform> ReadAll(CaseContext context, Transient? transient)
     {
-        Section? all = context.Root.Table("waveform", null);
-        return all?.Keys.ToDictionary(name => name, name => Read(context, all.Table(name, ["type", .. KeysOfType.Values.SelectMany(keys => keys)])!, transient)) ?? [];
+        Section? all = context.Root.Table("waveform");
+        return all?.Keys.ToDictionary(name => name, name => Read(context, all.Table(name)!, transient)) ?? [];
     }
 
     private static Waveform Read(CaseContext context, Section table, Transient? transient)
     {
-        string type = table.Choice("type", null, [.. KeysOfType.Keys]);
+        string type = table.Choice("type");
         table.AllowForKind("type", ["type", .. KeysOfType[type]]);
         return type switch
         {
@@ -48,7 +48,7 @@ internal static class WaveformReader
             throw table.Wrong("hz", $"at most {MostTones:N0} different frequencies");
         }
         double[] amplitudes = table.Numbers("amplitudes", new Limits(value => Limits.Positive.Holds(Math.Abs(value)), "numbers other than 0"), hz.Length, [.. hz.Select(_ => 1.0)]);
-        bool isNamed = table.Has("phases") && table["phases"].Content is string && table.Choice("phases", null, "schroeder") is not null;
+        bool isNamed = table.Has("phases") && table["phases"].Content is string && table.Choice("phases") is not null;
         double[] phases = isNamed
             ? Waveform.SchroederPhases(hz.Length)
             : [.. table.Numbers("phases", Limits.Any, hz.Length, new double[hz.Length]).Select(double.DegreesToRadians)];

@@ -65,7 +65,7 @@ internal sealed class NetworkPhasors
         loops.ScaleRows(row => scales[row]);
         (Matrix real, Matrix imaginary) = (loops * resistance.TimesTranspose(loops), loops * reactance.TimesTranspose(loops));
         Matrix system = Matrix.Stacked(Matrix.SideBySide(real, -1 * imaginary), Matrix.SideBySide(imaginary, real));
-        Matrix solved = Blas.Solve(system, sides.Transposed().Reshaped(2 * free.Length, 1))
+        Matrix solved = LuFactor.Solve(system, sides.Transposed().Reshaped(2 * free.Length, 1))
             ?? throw new InputException(branches[free[0]].Place, $"the circuit has no steady state at {omega / Math.Tau:g6} Hz, since a loop has no impedance there. Add a resistor.");
         return known.Add(loops.TransposeTimes(solved.Reshaped(2, free.Length).Transposed()));
     }

@@ -6,15 +6,16 @@ namespace EddyHpc.Forces;
 /// <summary>The points of a box from which a smooth field is interpolated. A thin side needs fewer.</summary>
 internal sealed class ChebyshevGrid
 {
-    private const int MostPoints = 6;
-
     private readonly double[][] nodes;
 
-    public ChebyshevGrid(Box box)
+    /// <param name="box">The box.</param>
+    /// <param name="gap">How far from it the field's sources keep.</param>
+    /// <param name="tolerance">The error to allow for the nearest of them.</param>
+    public ChebyshevGrid(Box box, double gap, double tolerance)
     {
         double[] Along(int axis)
         {
-            int count = box.Size[axis] <= 1e-9 * box.Size.Largest ? 1 : 1 + (int)Math.Ceiling((MostPoints - 1) * Math.Sqrt(box.Size[axis] / box.Size.Largest) - 1e-6);
+            int count = CountAlong(box.Size[axis], gap, tolerance);
             return [.. Enumerable.Range(0, count).Select(i => box.Center[axis] + box.Size[axis] / 2 * double.CosPi((i + 0.5) / count))];
         }
         nodes = [Along(0), Along(1), Along(2)];
@@ -24,6 +25,9 @@ internal sealed class ChebyshevGrid
 
     public Vec3[] Points { get; }
     public PointCloud Cloud { get; }
+
+    /// <summary>n points on a length h err by ρ⁻ⁿ, where ρ − 1/ρ = 4d/h for a pole at a distance d.</summary>
+    public static int CountAlong(double length, double gap, double tolerance) => (int)Math.Clamp(Math.Ceiling(-Math.Log(tolerance) / Math.Asinh(2 * gap / length)), 1, 1000);
 
     /// <summary>A row for each of some points: the weight of each grid point's value there.</summary>
     public Matrix Interpolation(Vec3[] at)

@@ -8,21 +8,27 @@ namespace EddyHpc.Forces;
 
 /// <summary>
 /// B, or the vector potential, of many carriers at the points of a tree's leaves. Near carriers are integrated. Distant clusters act
-/// through Chebyshev grids on both sides, to about 1e-4. A field has a row for each point, by component and then by column.
+/// through Chebyshev grids on both sides. A field has a row for each point, by component and then by column.
 /// </summary>
 internal sealed class FieldSum
 {
     // The gap that makes a box distant, as a share of its longest side.
     private const double Distant = 0.8;
-    private const double NearTolerance = 1e-5;
 
+    // The tolerance of the near integrals, as a share of that of the grids.
+    private const double InNear = 0.05;
+
+    // A slender leaf takes a grid of its own for sources that keep this share of its length away, or else of a quarter of that.
+    private const double Slender = 0.2;
+
+    private readonly double tolerance;
     private readonly Carriers sources;
     private readonly bool givesPotential;
     private readonly Lazy<(ChebyshevGrid Grid, Matrix Strengths)>[] proxies;
 
-    public FieldSum(Carriers sources, bool givesPotential = false)
+    public FieldSum(Carriers sources, double tolerance = 6e-4, bool givesPotential = false)
     {
-        (this.sources, this.givesPotential) = (sources, givesPotential);
+        (this.sources, this.tolerance, this.givesPotential) = (sources, tolerance, givesPotential);
         proxies = [.. sources.Tree.Nodes.Select(node => new Lazy<(ChebyshevGrid, Matrix)>(() => Proxy(node)))];
     }
 
@@ -31,18 +37,20 @@ internal sealed class FieldSum
     /// <summary>Calls back with each leaf under a node of the targets' tree, its points, and the field there. It serves several threads at once.</summary>
     public void Visit(BoxTree.Node node, Func<BoxTree.Node, Vec3[]> pointsOf, Action<BoxTree.Node, Matrix> use)
     {
-        (var integrator, Scratch scratch) = (PointIntegrator.Create(NearTolerance), new());
+        (var integrator, Scratch scratch) = (PointIntegrator.Create(InNear * tolerance), new());
         void Descend(BoxTree.Node target, List<BoxTree.Node> pending, (ChebyshevGrid Grid, Matrix Field)? inherited)
         {
             (List<BoxTree.Node> far, List<BoxTree.Node> near) = Sorted(target, pending);
-            ChebyshevGrid? grid = target.IsLeaf || (far.Count == 0 && inherited is null) ? null : new ChebyshevGrid(target.Bounds);
+            ChebyshevGrid? grid = target.IsLeaf || (far.Count == 0 && inherited is null) ? null : GridOf(target.Bounds);
             Vec3[] points = target.IsLeaf ? pointsOf(target) : grid?.Points ?? [];
             Matrix field = inherited is var (outer, known) ? outer.Interpolation(points) * known : new Matrix(points.Length, 3 * sources.Width);
-            var cloud = new PointCloud(points);
-            far.ForEach(source => AddDistant(source, cloud, field, scratch));
-            if (target.IsLeaf)
+            if (!target.IsLeaf)
             {
-                near.ForEach(source => AddNear(source, cloud, field, integrator, scratch));
+                far.ForEach(source => AddDistant(source, grid!.Cloud, field, scratch));
+            }
+            else
+            {
+                AddAtLeaf(target.Bounds, points, far, near, field, integrator, scratch);
                 use(target, field);
             }
             Array.ForEach(target.Children, child => Descend(child, near, grid is null ? null : (grid, field)));
@@ -87,9 +95,39 @@ internal sealed class FieldSum
         return (far, near);
     }
 
+    private ChebyshevGrid GridOf(Box box) => new(box, Distant * box.Size.Largest, tolerance);
+
+    /// <summary>Long cells have far more points than a grid of their leaf needs for sources that keep some way off.</summary>
+    private void AddAtLeaf(Box leaf, Vec3[] points, List<BoxTree.Node> far, List<BoxTree.Node> near, Matrix field, PointIntegrator integrator, Scratch scratch)
+    {
+        double GapOf(BoxTree.Node source) => leaf.GapsTo(source.Bounds).Length;
+        int Band(BoxTree.Node source) => GapOf(source) > Slender * leaf.Size.Largest ? 2 : GapOf(source) > Slender / 4 * leaf.Size.Largest ? 1 : 0;
+        var own = new PointCloud(points);
+        foreach (var band in far.Select(source => (Source: source, IsFar: true)).Concat(near.Select(source => (Source: source, IsFar: false))).GroupBy(entry => Band(entry.Source)))
+        {
+            double gap = band.Min(entry => GapOf(entry.Source));
+            double count = band.Key == 0 ? double.MaxValue : Enumerable.Range(0, 3).Aggregate(1.0, (all, axis) => all * ChebyshevGrid.CountAlong(leaf.Size[axis], gap, tolerance));
+            ChebyshevGrid? grid = 1.5 * count < points.Length ? new ChebyshevGrid(leaf, gap, tolerance) : null;
+            Matrix sum = grid is null ? field : new Matrix(grid.Points.Length, field.Columns);
+            foreach ((BoxTree.Node source, bool isFar) in band)
+            {
+                if (isFar)
+                {
+                    AddDistant(source, grid?.Cloud ?? own, sum, scratch);
+                    continue;
+                }
+                AddNear(source, grid?.Cloud ?? own, sum, integrator, scratch);
+            }
+            if (grid is not null)
+            {
+                field.Add(grid.Interpolation(points) * sum);
+            }
+        }
+    }
+
     private (ChebyshevGrid, Matrix) Proxy(BoxTree.Node node)
     {
-        var grid = new ChebyshevGrid(node.Bounds);
+        var grid = GridOf(node.Bounds);
         var strengths = new Matrix(grid.Points.Length, sources.Components * sources.Width);
         foreach (int[] items in sources.In(node).Chunk(64))
         {

@@ -8,6 +8,9 @@ namespace EddyHpc.Forces;
 /// <summary>J × B at the centres of the cells whose force is wanted. In a magnetic material no one density is right, so it has none.</summary>
 internal static class ForceDensity
 {
+    // For the nearest source of a cluster. It leaves about a hundredth of the largest density, which serves a picture.
+    private const double Tolerance = 0.04;
+
     /// <summary>A row for each of the solid's cells, NaN where it is not given. The columns' densities are summed. Collective.</summary>
     /// <param name="currents">Whole currents, each of which is a shape.</param>
     /// <param name="inputs">The inputs of each.</param>
@@ -34,9 +37,9 @@ internal static class ForceDensity
             }
         }
 
-        FieldSum[] sums = [.. new[] { currents.Currents(all), currents.Charges(all) }.Where(own => own.Items.Length > 0).Select(own => new FieldSum(own))];
+        FieldSum[] sums = [.. new[] { currents.Currents(all), currents.Charges(all) }.Where(own => own.Items.Length > 0).Select(own => new FieldSum(own, Tolerance))];
         BoxTree.Node[] branches = TreeWork.OwnBranches(targets.Tree);
-        Threads.For(branches.Length, () => new SourceIntegrals(1e-5), (index, integrals) =>
+        Threads.For(branches.Length, () => new SourceIntegrals(Tolerance / 100), (index, integrals) =>
         {
             Array.ForEach(sums, sum => sum.Visit(branches[index], Centers, Add));
             foreach (BoxTree.Node leaf in TreeWork.Leaves(branches[index]))

@@ -5,7 +5,8 @@ namespace EddyHpc.Magnetics;
 
 /// <summary>
 /// Finds the potential p on the magnetic surface that agrees with the charges it leaves: p + V Σ p = b. This is block conjugate gradients
-/// in the product xᵀ Σ y, preconditioned with a sparse stand-in for V. A wide solve keeps its directions for later ones. Rank 0 holds the vectors. Collective.
+/// in the product xᵀ Σ y, preconditioned with a sparse stand-in for V. A wide solve keeps its directions for later ones.
+/// A small surface that is solved for again and again is factored instead. Rank 0 holds the vectors. Collective.
 /// </summary>
 /// <param name="bodies">On rank 0, Σ.</param>
 /// <param name="potential">V.</param>
@@ -13,7 +14,13 @@ namespace EddyHpc.Magnetics;
 /// <param name="tolerance">The relative error to allow in the charges' field.</param>
 internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential potential, int faces, double tolerance)
 {
-    private const int MostSteps = 3000, Lag = 2;
+    /// <summary>The most faces that are ever factored.</summary>
+    public const int MostFactored = 7000;
+
+    // A row of the factor costs about as much as this share of a step of conjugate gradients.
+    private const double StepsInRow = 0.08;
+
+    private const int RowsAtOnce = 128, MostSteps = 3000, Lag = 2;
     private const double KeptNumbers = 4e7;
 
     // The directions of fewer right-hand sides save later solves less than they cost.
@@ -24,6 +31,9 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
 
     // Each row is a direction d, then its charges Σ d, and then d + V Σ d. They are orthonormal in (Σ d)ᵀ (d + V Σ d).
     private readonly List<Matrix> directions = [];
+    private double stepsTaken;
+    private bool isFactored;
+    private LuFactor? factor;
 
     /// <summary>On rank 0, a row of p for each row of b.</summary>
     /// <param name="sides">b: the applied potential plus that of the charges which the bodies have where p is 0.</param>
@@ -31,6 +41,14 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
     /// <param name="applied">That potential.</param>
     public Matrix Solve(Matrix sides, Matrix charges, Matrix applied)
     {
+        if (!isFactored && faces <= MostFactored && stepsTaken > StepsInRow * faces / 3)
+        {
+            Factor();
+        }
+        if (isFactored)
+        {
+            return factor?.SolveRows(sides) ?? sides;
+        }
         Matrix solution = new(sides.Rows, sides.Columns), residuals = sides.Copy(), left = charges.Copy();
         List<double[]> gains = [];
         double[] total = Advance(directions, solution, residuals, left);
@@ -38,10 +56,12 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
         for (int step = 0; ; step++)
         {
             Matrix? start = World.IsRoot ? Unsettled(gains, Allowed(total, solution + residuals - applied, left), residuals) : null;
-            if (World.Broadcast([start?.Rows ?? 0])[0] == 0)
+            int width = World.Broadcast([start?.Rows ?? 0])[0];
+            if (width == 0)
             {
                 break;
             }
+            stepsTaken += 1 + StepsInRow * width;
             if (step == MostSteps)
             {
                 throw new EddyHpcException("the magnetisation does not converge. Look for cells that overlap, or a magnetic sheet thinner than 1e-5 of its width.");
@@ -60,6 +80,26 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
     }
 
     private static double[] RowDots(Matrix a, Matrix b) => [.. Enumerable.Range(0, a.Rows).Select(i => System.Numerics.Tensors.TensorPrimitives.Dot<double>(a[i], b[i]))];
+
+    /// <summary>Once the steps have cost a third of what this does, many more are likely to follow.</summary>
+    private void Factor()
+    {
+        directions.Clear();
+        Matrix whole = Matrix.Unset(World.IsRoot ? faces : 0, faces);
+        for (int first = 0; first < faces; first += RowsAtOnce)
+        {
+            int count = Math.Min(RowsAtOnce, faces - first);
+            Matrix units = new Matrix(faces, count).AddToRows([.. Enumerable.Range(first, count)], Matrix.Identity(count));
+            Matrix fields = potential.Times(World.Broadcast(bodies?.Stiffness(bodies.Centered(units.Copy()))));
+            if (bodies is not null)
+            {
+                whole.Slice(first..(first + count), ..).SetTransposed(bodies.Centered(fields).Add(units));
+            }
+            ProcessMemory.Recycle();
+        }
+        using IDisposable threads = Blas.UseThreads();
+        (factor, isFactored) = (World.IsRoot ? new LuFactor(whole) : null, true);
+    }
 
     private Matrix Part(Matrix block, int part) => block.Slice(.., (part * faces)..((part + 1) * faces));
 

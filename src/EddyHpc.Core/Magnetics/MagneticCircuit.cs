@@ -41,7 +41,7 @@ internal sealed class MagneticCircuit
         Matrix? ofSources = Completed(World.IsRoot ? new Matrix(shared.Rings.Ends.Length, shared.Sources.Length) : null, shared.SourceFlows, column => shared.Sources[column].Turns);
         (SourceLinkage, OfInputs) = (new Matrix(World.IsRoot ? currents.Rows : 0, shared.Sources.Length), new Matrix(World.IsRoot ? shared.Surface.SideCount : 0, inputs));
         Matrix inductance = new(inputs, inputs), ofScans = new(1, problem.ScanColumns);
-        int[] drivers = [.. DriverColumns(problem)];
+        (int Column, int Driver, double Current)[] drivers = [.. Drivers(problem)];
         for (int first = 0; first < shared.Sources.Length; first += ColumnsAtOnce)
         {
             Range batch = first..Math.Min(first + ColumnsAtOnce, shared.Sources.Length);
@@ -54,15 +54,16 @@ internal sealed class MagneticCircuit
                 mutual[column - first][..inputs].CopyTo(inductance[column]);
                 OfInputs.Slice(.., column..(column + 1)).Set(magnetization.Slice(.., (column - first)..(column - first + 1)));
             }
-            foreach ((int column, int driver) in drivers.Index().Where(entry => mutual is not null && entry.Item >= first && entry.Item < batch.End.Value))
+            foreach ((int column, int driver, double current) in drivers.Where(entry => mutual is not null && entry.Driver >= first && entry.Driver < batch.End.Value))
             {
-                ofScans[0, column] = mutual![driver - first, inputs + column];
+                ofScans[0, column] += current * mutual![driver - first, inputs + column];
             }
         }
         // As in air, the inductance between two uniform fields has no meaning.
         inductance.Slice(problem.Terminals.., problem.Terminals..).Clear();
         Inductance = World.Broadcast(inductance.Symmetrized());
-        double[] atRest = [.. from scan in problem.Scans from coil in scan.Coils from _ in scan.Shifts select Inductance[coil, scan.Coils[0]]];
+        double AtRest(Scan scan, int member) => member < scan.Coils.Length ? scan.Coils.Zip(scan.Drive, (coil, current) => current * Inductance[scan.Coils[member], coil]).Sum() : 0;
+        double[] atRest = [.. from scan in problem.Scans from member in Enumerable.Range(0, scan.Members) from _ in scan.Shifts select AtRest(scan, member)];
         ScanChange = [.. World.Broadcast(ofScans).Packed().Zip(atRest, (moved, own) => moved - own)];
     }
 
@@ -78,7 +79,7 @@ internal sealed class MagneticCircuit
     /// <summary>What the cores alone add to that.</summary>
     public Matrix CoreInductance => shared.Problem.Cores.AsSpan().SequenceEqual(magnet.Susceptibility) ? Inductance : shared.CoreInductance;
 
-    /// <summary>How much that between a scanned coil and its driver changes in each position, on all ranks.</summary>
+    /// <summary>How much that between each member of a scan and its drive changes in each position, on all ranks.</summary>
     public double[] ScanChange { get; }
 
     /// <summary>The magnetisation that each input makes by itself.</summary>
@@ -96,18 +97,21 @@ internal sealed class MagneticCircuit
 
     private static IEnumerable<(SparseMatrix, int)> RowsOf(SparseMatrix matrix) => Enumerable.Range(0, matrix.Rows).Select(row => (matrix, row));
 
-    /// <summary>For each scanned coil in each position, its driver's column among the sources.</summary>
-    private static IEnumerable<int> DriverColumns(Problem problem)
+    /// <summary>Each column of the scans, with the column among the sources and the current of each coil that drives it.</summary>
+    private static IEnumerable<(int Column, int Driver, double Current)> Drivers(Problem problem)
     {
-        int first = problem.Inputs.Length;
+        int first = 0;
         foreach (Scan scan in problem.Scans)
         {
-            int count = scan.Coils.Length * scan.Shifts.Length;
-            for (int column = 0; column < count; column++)
+            int count = scan.Shifts.Length;
+            foreach ((int coil, double current) in scan.Drive.Index())
             {
-                yield return first + column % scan.Shifts.Length;
+                for (int column = 0; column < scan.Members * count; column++)
+                {
+                    yield return (first + column, problem.Inputs.Length + first + coil * count + column % count, current);
+                }
             }
-            first += count;
+            first += scan.Members * count;
         }
     }
 

@@ -39,7 +39,7 @@ internal sealed class Magnetism : IDisposable
         tree = new SurfaceTree(Surface, [.. pairs.Distant(block => block.Rows), .. pairs.Distant(block => block.Columns), .. field?.Pairs.Distant(block => block.Rows) ?? []], tolerance);
         potential = new ChargePotential(Surface, tree, pairs, tolerance);
         field?.Assemble(tree);
-        Sources = [.. problem.Inputs, .. from scan in problem.Scans from coil in scan.Coils from shift in scan.Shifts select problem.Inputs[coil].Moved(shift)];
+        Sources = [.. problem.Inputs, .. problem.Scans.SelectMany(scan => scan.Placed(problem.Inputs))];
         SourceFlows = SourceField.Of(Surface, Sources, tolerance / 10);
         log.Line($"            {Wording.Count(Surface.Faces.Length, "magnetic face")}, {Wording.Bytes(World.Sum(tree.Bytes + potential.Bytes + (field?.Bytes ?? 0)))}");
     }

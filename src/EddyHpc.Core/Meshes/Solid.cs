@@ -53,6 +53,9 @@ internal sealed class Solid
         ? Faces.Where(face => face.IsBoundary).GroupBy(face => parts.Find(face.Back), Cone).Min(cones => 2 * cones.Sum(cone => cone.Volume) / cones.Sum(cone => cone.Area))
         : 0;
 
+    /// <summary>The same cells and faces in another place.</summary>
+    public Solid WithNodes(Vec3[] nodes) => new(Mesh with { Nodes = nodes, Curvature = new(new Bulges()) }, meshCells);
+
     public Vec3[] Corners(int cell) => Points(Cells[cell].Nodes);
 
     public Vec3[] Points(int[] nodes)

@@ -63,7 +63,7 @@ internal sealed class ClosedLoop
 
     /// <summary>The θ-method's change of z in a step, from z before it and σ at the fraction θ of it.</summary>
     public Matrix ThetaChange(double step, double theta) =>
-        Blas.Solve(Matrix.Identity(Count).Add(generator.Slice(..Count, ..Count), -theta * step), step * generator.Slice(..Count, ..))!;
+        LuFactor.Solve(Matrix.Identity(Count).Add(generator.Slice(..Count, ..Count), -theta * step), step * generator.Slice(..Count, ..))!;
 
     /// <summary>The first knot after a time; infinite if there is none.</summary>
     public double NextKnot(double time)

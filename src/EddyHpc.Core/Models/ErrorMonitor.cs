@@ -95,11 +95,14 @@ internal sealed class ErrorMonitor
     private IEnumerable<Output> AtFrequency(ModalCore model, double frequency)
     {
         var response = new FrequencyResponse(problem, model.System, Math.Tau * frequency, model.Respond, standsIn: true);
-        Matrix scans = response.Scans;
+        Matrix[] signals = response.Scans.Transposed().SplitRows([.. problem.Scans.SelectMany(scan => scan.Signals, (scan, _) => scan.Shifts.Length)]);
+        ILookup<bool, Matrix> isField = problem.Scans.SelectMany(scan => scan.Signals).Zip(signals).ToLookup(pair => pair.First.IsField, pair => pair.Second);
+        Matrix scans = Matrix.Stacked([new Matrix(0, 2), .. isField[false]]).Transposed();
         return
         [
             .. Probes(response.Probes, response.Inputs.TransposeTimes(model.System.Direct.Readings), response.State),
             new(response.Impedance.Slice(..1, ..)), new(response.Impedance.Slice(1.., ..)), new(scans.Slice(..1, ..)), new(scans, HasSignature: true),
+            new(Matrix.Stacked([new Matrix(0, 2), .. isField[true]]), HasSignature: true), new(response.Sketch, HasSignature: true),
             new(response.ImpedanceChange), new(response.Inputs.Slice(..(problem.Network is null ? 0 : problem.Terminals), ..)),
             new(response.State.TransposeTimes(model.Projection), Magnification: Magnified(Math.Tau * frequency, model)),
         ];

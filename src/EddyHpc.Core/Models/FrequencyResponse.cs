@@ -14,8 +14,10 @@ internal sealed class FrequencyResponse
     /// <param name="standsIn">Whether it stands in for a transient, if the circuit has no source at this frequency.</param>
     public FrequencyResponse(Problem problem, StateSpace system, double omega, Func<double, Matrix, Matrix, Matrix> respond, bool standsIn = false)
     {
-        int inputs = problem.Inputs.Length, terminals = problem.Terminals, columns = inputs + problem.ScanColumns;
-        Matrix response = respond(omega, Matrix.SideBySide(system.ResistiveCoupling, 0 * system.ScanLinkage), Matrix.SideBySide(system.Linkage, system.ScanLinkage));
+        bool isSketched = problem.SketchWidth > 0;
+        Matrix scans = system.ScanLinkage.Slice(.., isSketched ? ..0 : ..);
+        int inputs = problem.Inputs.Length, terminals = problem.Terminals, columns = inputs + scans.Columns;
+        Matrix response = respond(omega, Matrix.SideBySide(system.ResistiveCoupling, 0 * scans), Matrix.SideBySide(system.Linkage, scans));
         Matrix real = response.Slice(.., ..columns), imaginary = response.Slice(.., columns..);
         (Matrix ofPart, Matrix induced) = Immittance(system, omega, real.Slice(.., ..inputs), imaginary.Slice(.., ..inputs));
         (Matrix resistance, Matrix inductance) = (ofPart + problem.WireResistance, induced + system.Direct.Inductance);
@@ -30,23 +32,10 @@ internal sealed class FrequencyResponse
         Impedance = Matrix.Stacked(Flat(resistance), Flat(omega * inductance));
         ImpedanceChange = Matrix.Stacked(OfCoils(ofPart), OfCoils(omega * (system.Direct.Change is { } change ? induced + change : induced)));
 
-        Scans = new Matrix(2, problem.ScanColumns);
-        int first = 0;
-        foreach (Scan scan in problem.Scans)
-        {
-            Range driver = (inputs + first)..(inputs + first + scan.Shifts.Length);
-            foreach (int coil in scan.Coils)
-            {
-                Matrix linkage = system.ScanLinkage.Slice(.., first..(first + scan.Shifts.Length));
-                (double[] inPhase, double[] inQuadrature) = (linkage.ColumnDots(real.Slice(.., driver)), linkage.ColumnDots(imaginary.Slice(.., driver)));
-                double wire = coil == scan.Coils[0] ? problem.Inputs[coil].Resistance : 0;
-                for (int i = 0; i < inPhase.Length; i++, first++)
-                {
-                    double direct = system.Direct.Inductance[coil, scan.Coils[0]] + system.Direct.ScanChange.ElementAtOrDefault(first);
-                    (Scans[0, first], Scans[1, first]) = (wire - omega * inQuadrature[i], omega * (direct + inPhase[i]));
-                }
-            }
-        }
+        Sketch = isSketched ? ScanSketch.Returned(problem, system, omega, respond) : new Matrix(0, 0);
+        Scans = isSketched
+            ? new Matrix(2, problem.Scans.Sum(scan => scan.Signals.Length * scan.Shifts.Length))
+            : ScanResponse.Of(problem, omega, ScanResponse.Between(scans, real.Slice(.., inputs..), imaginary.Slice(.., inputs..)), system.Direct);
     }
 
     public Matrix Inputs { get; }
@@ -62,8 +51,11 @@ internal sealed class FrequencyResponse
     /// <summary>At each terminal, with every source at its amplitude.</summary>
     public Matrix Voltages { get; }
 
-    /// <summary>For each scanned coil in each position, its voltage for a unit current in its driver.</summary>
+    /// <summary>As <see cref="ScanResponse"/> gives them; 0 if the scans are sketched.</summary>
     public Matrix Scans { get; }
+
+    /// <summary>Then, what <see cref="ScanSketch"/> makes their signatures from.</summary>
+    public Matrix Sketch { get; }
 
     /// <summary>The case's circuit at DC.</summary>
     public static NetworkPhasors AtRest(Problem problem, StateSpace system, Func<double, Matrix, Matrix, Matrix> respond)

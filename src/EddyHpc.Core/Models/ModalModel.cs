@@ -16,7 +16,17 @@ namespace EddyHpc.Models;
 /// <param name="Truncation">How far a Krylov model holds; null if the model has every mode.</param>
 internal sealed record ModalModel(double[] Rates, StateSpace System, CurrentShapes Shapes, SlowModes SlowModes, Truncation? Truncation)
 {
+    /// <summary>For each position of the scans that carry cells, its own model, without currents.</summary>
+    public ModalModel[] Carried { get; init; } = [];
+
     public ModalCore Core => new(Rates, System, Shapes.Projection);
+
+    public ModalModel WithoutCurrents() => this with
+    {
+        Shapes = Shapes with { Fluxes = new Matrix(0, Shapes.Fluxes.Columns), Faces = null },
+        SlowModes = SlowModes.None with { TimeConstants = SlowModes.TimeConstants },
+        Truncation = null,
+    };
 }
 
 /// <summary>

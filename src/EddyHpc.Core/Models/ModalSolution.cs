@@ -10,6 +10,8 @@ internal sealed class ModalSolution(Problem problem, ModalModel model) : Solutio
 
     public override SlowModes SlowModes => Model.SlowModes;
 
+    public override ModalModel[] Carried => Model.Carried;
+
     /// <summary>a = −m jω / (λ + jω), with real parts first. An ideal mode keeps its flux at zero, at DC too.</summary>
     public static Matrix Respond(double omega, double[] rates, Matrix linkage) => Matrix.SideBySide(
         linkage.Copy().ScaleRows(n => rates[n] == 0 ? -1 : -omega * omega / (rates[n] * rates[n] + omega * omega)),

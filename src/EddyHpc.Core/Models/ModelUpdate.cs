@@ -21,7 +21,10 @@ internal static class ModelUpdate
             model.SlowModes with { TimeConstants = Array.ConvertAll(model.SlowModes.TimeConstants, tau => tau / factor) },
             model.Truncation is { Coarser: var old } truncation
                 ? truncation with { Coarser = old with { Rates = Rates(old.Rates), System = old.System with { Direct = system.Direct } } }
-                : null);
+                : null)
+        {
+            Carried = Array.ConvertAll(model.Carried, own => Scaled(own, factor)),
+        };
     }
 
     /// <summary>Reads the model's current shapes with other sensors, cross-sections, regions and forces. Collective.</summary>

@@ -26,9 +26,16 @@ internal sealed class Sensitivity(Problem problem)
 
     public double AtJump => Math.Max(OfWalls, ofCells ??= Bounded(solid.Cells.Select((_, cell) => Slenderness(solid.Corners(cell), solid.Cells[cell].Kind)).Max()));
 
-    /// <summary>A guess at τ₁: a ring or a sheet of mean thickness t and width w has about μ0 σ t w / 10.</summary>
-    public double TimeConstant =>
-        Physics.Mu0 * solid.Wall * Width / (10 * problem.Configurations[0].Resistivity.Where(value => value > 0).DefaultIfEmpty(1).Min());
+    /// <summary>A guess at τ₁: a ring or a sheet of mean thickness t and width w has about μ0 σ t (w + χ t) / 10.</summary>
+    public double TimeConstant
+    {
+        get
+        {
+            Configuration background = problem.Configurations[0];
+            double Reach(int cell) => (Width + background.Susceptibility[cell] * solid.Wall) / background.Resistivity[cell];
+            return Physics.Mu0 * solid.Wall / 10 * Enumerable.Range(0, solid.Cells.Length).Where(cell => background.Resistivity[cell] > 0).Select(Reach).DefaultIfEmpty(Width).Max();
+        }
+    }
 
     /// <summary>The tolerance to compress L to at first.</summary>
     public double Compression
@@ -41,7 +48,7 @@ internal sealed class Sensitivity(Problem problem)
         }
     }
 
-    private double Width => new[] { solid.Bounds.Size.X, solid.Bounds.Size.Y, solid.Bounds.Size.Z }.Order().ElementAt(1);
+    private double Width { get; } = new[] { problem.Solid.Bounds.Size.X, problem.Solid.Bounds.Size.Y, problem.Solid.Bounds.Size.Z }.Order().ElementAt(1);
 
     private double OfWalls => ofWalls ??= Bounded(Reach() / solid.ThinnestWall);
 

@@ -17,6 +17,9 @@ internal abstract class Solution(Problem problem, StateSpace system) : IDisposab
     /// <summary>The slowest modes, driven or not, if the case asks for them.</summary>
     public abstract SlowModes SlowModes { get; }
 
+    /// <summary>As <see cref="ModalModel.Carried"/>.</summary>
+    public abstract ModalModel[] Carried { get; }
+
     /// <summary>The time constant with which a start-up dies away.</summary>
     public abstract double SettlingTime();
 

@@ -15,31 +15,39 @@ internal static class SourceOperator
     /// </summary>
     public static Matrix FaceLinkage(CellShare share, Problem problem, RunLog log)
     {
-        (int Input, Vec3 Shift)[] columns =
-        [
-            .. problem.Inputs.Select((_, input) => (input, default(Vec3))),
-            .. from scan in problem.Scans from coil in scan.Coils from shift in scan.Shifts select (coil, shift),
-        ];
         RoundCoilPotential?[] tables = [.. problem.Inputs.Select((_, input) => TableFor(problem, input))];
-        Source[] sources = Array.ConvertAll(columns, column => column.Shift == default ? problem.Inputs[column.Input] : problem.Inputs[column.Input].Moved(column.Shift));
+        (RoundCoilPotential? Table, Vec3 Shift)[] columns =
+        [
+            .. tables.Select(table => (table, default(Vec3))),
+            .. from scan in problem.Scans
+               from member in Enumerable.Range(0, scan.Members)
+               from shift in scan.Shifts
+               select (member < scan.Coils.Length ? tables[scan.Coils[member]] : null, shift),
+        ];
+        Source[] sources = [.. problem.Inputs, .. problem.Scans.SelectMany(scan => scan.Placed(problem.Inputs))];
         var linkage = new Matrix(share.Faces.Length, columns.Length);
         Vec3 origin = FieldOrigin(problem);
-        Matrix Potentials(Meshes.BoxTree.Node leaf, SourceIntegrals integrals)
+        Matrix Potentials(Meshes.BoxTree.Node leaf, SourceIntegrals integrals, Scratch bySource, Scratch byMoment)
         {
             CellPack[] packs = CellPack.Of(share.Space.CellsOf(leaf));
-            var rows = new Matrix(columns.Length, 3 * share.Space.DensityCountOf(leaf));
-            foreach ((int column, (int input, Vec3 shift)) in columns.Index())
+            Matrix rows = bySource.Take(columns.Length, 3 * share.Space.DensityCountOf(leaf));
+            foreach ((int column, (RoundCoilPotential? table, Vec3 shift)) in columns.Index())
             {
-                Source source = sources[column];
-                (tables[input] is { } table ? integrals.VectorPotential(source, packs, table, shift) : integrals.VectorPotential(source, packs, origin)).Entries.CopyTo(rows[column]);
+                Matrix own = rows.Slice(column..(column + 1), ..);
+                if (table is null)
+                {
+                    integrals.VectorPotential(sources[column], packs, origin).Entries.CopyTo(own[0]);
+                    continue;
+                }
+                integrals.SetVectorPotential(sources[column], packs, table, shift, own.Reshaped(own.Columns / 3, 3));
             }
-            return rows.Transposed();
+            return byMoment.Take(rows.Columns, rows.Rows).SetTransposed(rows);
         }
         var adding = new Lock();
         int done = 0;
-        Threads.For(share.Leaves.Length, () => new SourceIntegrals(), (i, integrals) =>
+        Threads.For(share.Leaves.Length, () => (Integrals: new SourceIntegrals(), BySource: new Scratch(), ByMoment: new Scratch()), (i, tools) =>
         {
-            Matrix potentials = Potentials(share.Leaves[i], integrals);
+            Matrix potentials = Potentials(share.Leaves[i], tools.Integrals, tools.BySource, tools.ByMoment);
             lock (adding)
             {
                 for (int row = 0, first = share.RowOf(share.Leaves[i].Start); row < potentials.Rows; row++)
@@ -99,7 +107,7 @@ internal static class SourceOperator
     {
         const int FewestPositions = 4;
         const double TightestTolerance = 1e-4;
-        Scan? scan = problem.Scans.FirstOrDefault(scan => scan.Coils.Contains(input) && scan.Shifts.Length >= FewestPositions);
+        Scan? scan = problem.Scans.FirstOrDefault(scan => scan.Coils.Contains(input) && scan.Turns is null && scan.Shifts.Length >= FewestPositions);
         if (scan is null || problem.Inputs[input].Round is not { } coil || problem.Solver.Tolerance < TightestTolerance)
         {
             return null;

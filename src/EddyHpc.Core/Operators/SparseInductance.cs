@@ -7,7 +7,7 @@ namespace EddyHpc.Operators;
 
 /// <summary>
 /// A sparse stand-in for L, good to a small factor. A current of rings is the curl of an edge field T, and its energy is the least of
-/// μ0 ∫ |T − ∇φ|² over all φ. So φ at the nodes, and in <see cref="AirLayers"/>, joins the unknowns. Loops round holes get no inductance.
+/// ∫ μ |T − ∇φ|² over all φ. So φ at the nodes, and in <see cref="AirLayers"/>, joins the unknowns. Loops round holes get no inductance.
 /// One rank makes it.
 /// </summary>
 internal sealed class SparseInductance
@@ -15,11 +15,12 @@ internal sealed class SparseInductance
     private readonly Solid solid;
     private readonly EdgeRings rings;
     private readonly AirLayers air;
+    private readonly double[] susceptibility;
     private readonly int[] placeOfNode, nodes, unknownOfNode;
 
-    public SparseInductance(Solid solid, EdgeRings rings)
+    public SparseInductance(Solid solid, EdgeRings rings, double[] susceptibility)
     {
-        (this.solid, this.rings) = (solid, rings);
+        (this.solid, this.rings, this.susceptibility) = (solid, rings, susceptibility);
         SparseMatrix corners = Incidence(solid.Mesh.Nodes.Length, solid.Cells.Select(cell => cell.Nodes));
         // The nodes are far fewer than the unknowns, and their order serves as well.
         SparseMatrix neighbours = corners.Transposed() * corners;
@@ -123,7 +124,7 @@ internal sealed class SparseInductance
         return sum.Build();
     }
 
-    /// <summary>∫ wᵢ·wⱼ dV between all edges, each running from its lower node.</summary>
+    /// <summary>∫ μr wᵢ·wⱼ dV between all edges, each running from its lower node.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private SparseMatrix EdgeMass()
     {
@@ -145,7 +146,7 @@ internal sealed class SparseInductance
                 // Edges at right angles, as in a grid, leave only rounding.
                 if (own[entry] * own[entry] > 1e-20 * own[i * count + i] * own[j * count + j])
                 {
-                    entries.Add(new SparseEntry(edges[i].Edge, edges[j].Edge, edges[i].Sign * edges[j].Sign * own[entry]));
+                    entries.Add(new SparseEntry(edges[i].Edge, edges[j].Edge, edges[i].Sign * edges[j].Sign * (1 + susceptibility[index]) * own[entry]));
                 }
             }
         }

@@ -1,7 +1,10 @@
 namespace EddyHpc.Report;
 
 /// <summary>A part of the report. Its charts have one frame for each combination of its choices, the last choice fastest.</summary>
-internal sealed record ReportSection(string Title, string Note, Choice[] Choices, Chart[] Charts, string[][]? Table = null);
+internal sealed record ReportSection(string Title, string Note, Choice[] Choices, Chart[] Charts, string[][]? Table = null)
+{
+    public Picture[] Pictures { get; init; } = [];
+}
 
 internal sealed record Choice(string Label, string[] Options, int Selected);
 
@@ -26,6 +29,9 @@ internal sealed record Curve(string Name, byte[] X, byte[] Y, int Colour, bool I
     public byte[] ErrorX { get; init; } = [];
 
     public byte[] ErrorY { get; init; } = [];
+
+    /// <summary>Marks measured points, which no line joins.</summary>
+    public bool IsDots { get; init; }
 
     public Curve WithErrors(IEnumerable<double> y, IEnumerable<double>? x = null) =>
         this with { ErrorY = Packed(y.ToArray()), ErrorX = Packed(x?.ToArray() ?? []) };

@@ -6,7 +6,7 @@ namespace EddyHpc.Report;
 /// <summary>The report's sections on phasors: signatures, fields and scans against position, and impedance against frequency.</summary>
 internal sealed class PhasorCharts(ResultsFile results)
 {
-    private const int MostTones = 100, MostPoints = 1000, PointsInSection = 40_000, MostTerminals = 8, FewestToPlot = 4;
+    private const int MostTones = 100, MostPoints = 1000, PointsInSection = 40_000, MostTerminals = 8, FewestToPlot = 4, MostPixels = 400_000;
 
     private static readonly string[] Axes = ["x", "y", "z"];
 
@@ -28,9 +28,7 @@ internal sealed class PhasorCharts(ResultsFile results)
     public IEnumerable<ReportSection> Fields() => ReportPage.Charted(results, "/sensors")
         .Select(sensor => AlongPoints($"Field at {sensor}", "Peak phasors of B.", new Axis("B", "T"), $"/sensors/{sensor}", "frequency", $"B/{sensor}")).OfType<ReportSection>();
 
-    public IEnumerable<ReportSection> Scans() => results.File.Children("/scans").Select(coil =>
-        AlongPoints($"Scan of {coil}", "The impedance with each flaw minus that without it.", new Axis("ΔZ", "Ω"), $"/scans/{coil}", "frequency", $"scan_signature/{coil}")
-        ?? AlongPoints($"Scan of {coil}", "The impedance at each position.", new Axis("Z", "Ω"), $"/scans/{coil}", "frequency", $"scan/{coil}")).OfType<ReportSection>();
+    public IEnumerable<ReportSection> Scans() => results.File.Children("/scans").Select(Scan).OfType<ReportSection>();
 
     public IEnumerable<ReportSection> Impedance()
     {
@@ -85,7 +83,7 @@ internal sealed class PhasorCharts(ResultsFile results)
     }
 
     /// <summary>An abscissa for points in order: the angle about z or the coordinate along which they run, or else the distance covered.</summary>
-    private static (Axis Axis, double[] Values) Abscissa(Vec3[] points, bool isCylindrical)
+    public static (Axis Axis, double[] Values) Abscissa(Vec3[] points, bool isCylindrical)
     {
         static bool IsMonotonic(double[] values) => values.Zip(values.Skip(1), (a, b) => Math.Sign(b - a)).Distinct().ToArray() is [] or [not 0];
         double[] angles = [.. points.Select(point => double.RadiansToDegrees(Math.Atan2(point.Y, point.X)))];
@@ -107,10 +105,22 @@ internal sealed class PhasorCharts(ResultsFile results)
                 stretch.MinBy(i => values[i].Real), stretch.MaxBy(i => values[i].Real), stretch.MinBy(i => values[i].Imaginary), stretch.MaxBy(i => values[i].Imaginary),
             }.Distinct().Order());
 
+    private ReportSection? Scan(string name)
+    {
+        (string points, string calibration) = ($"/scans/{name}", $"{Indication.Group}/{name}");
+        bool isField = results.Configurations.SelectMany(own => results.File.Datasets($"/{own}/frequency/scan_signature/{name}").Concat(results.File.Datasets($"/{own}/frequency/scan/{name}")))
+            .Any(path => results.File.Describe(path).Units == "T");
+        (string symbol, string unit, string words) = isField ? ("B", "T", "field") : ("Z", "Ω", "impedance");
+        return results.Contains(calibration)
+            ? AlongPoints($"Scan of {name}", "Each flaw's signal, turned and scaled as the calibration asks.", new Axis("signal", "V"), points, "frequency", $"scan_signature/{name}", results.ReadComplex(calibration))
+            : AlongPoints($"Scan of {name}", $"The {words} with each flaw minus that without it.", new Axis($"Δ{symbol}", unit), points, "frequency", $"scan_signature/{name}")
+                ?? AlongPoints($"Scan of {name}", $"The {words} at each position.", new Axis(symbol, unit), points, "frequency", $"scan/{name}");
+    }
+
     private (int Index, string Name)[] Having(string path) => [.. results.Configurations.Index().Where(entry => results.Contains($"/{entry.Item}/{path}"))];
 
     /// <summary>A dataset of frequencies by points, in the complex plane and against position; null if no configuration has it.</summary>
-    private ReportSection? AlongPoints(string title, string note, Axis quantity, string pointsPath, string analysis, string name)
+    private ReportSection? AlongPoints(string title, string note, Axis quantity, string pointsPath, string analysis, string name, Complex[]? gains = null)
     {
         (int Index, string Name)[] configurations = [.. Having($"{analysis}/{name}").Where(entry => results.Contains($"/{entry.Name}/{analysis}/hz"))];
         if (configurations.Length == 0)
@@ -128,12 +138,15 @@ internal sealed class PhasorCharts(ResultsFile results)
         (Axis position, double[] abscissa) = Abscissa(points[..row], component is "radial" or "azimuthal");
         int most = Math.Clamp(PointsInSection / (tones.Length * each * configurations.Length), 40, MostPoints);
 
+        Complex[] Row(string configuration, int tone) => [.. results.ReadComplex($"/{configuration}/{analysis}/{name}", tone..(tone + 1)).Select(value => (gains?[tone] ?? 1) * value)];
+        // A turn mixes the errors of the two parts.
+        Complex Turned(Complex error, int tone) => gains is null ? error : (gains[tone] * error).Magnitude * new Complex(1, 1);
         List<Curve[]> plane = [], parts = [];
         double[] peaks = new double[each];
         foreach (int tone in tones)
         {
-            Complex[][] rows = [.. configurations.Select(entry => results.ReadComplex($"/{entry.Name}/{analysis}/{name}", tone..(tone + 1)))];
-            Complex[][] errors = [.. configurations.Select(entry => results.ComplexErrors($"/{entry.Name}/{analysis}/{name}", tone..(tone + 1)))];
+            Complex[][] rows = [.. configurations.Select(entry => Row(entry.Name, tone))];
+            Complex[][] errors = [.. configurations.Select(entry => Array.ConvertAll(results.ComplexErrors($"/{entry.Name}/{analysis}/{name}", tone..(tone + 1)), error => Turned(error, tone)))];
             for (int axis = 0; axis < each; axis++)
             {
                 // The rows of a raster are separate lines.
@@ -163,6 +176,11 @@ internal sealed class PhasorCharts(ResultsFile results)
             [
                 new Chart("In the complex plane", quantity with { Label = $"Re {quantity.Label}" }, quantity with { Label = $"Im {quantity.Label}" }, [.. plane], IsPlane: true),
                 new Chart("Against position", position, quantity, [.. parts]),
-            ]);
+            ])
+        {
+            Pictures = row < points.Length && (double)points.Length * tones.Length <= MostPixels
+                ? [.. configurations.Take(MostTerminals).Select(entry => Picture.OfRaster(entry.Name, quantity.Unit, points, row, tones.Select(tone => Row(entry.Name, tone))))]
+                : [],
+        };
     }
 }

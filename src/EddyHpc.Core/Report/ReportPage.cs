@@ -43,11 +43,15 @@ internal static partial class ReportPage
             Scene.Read(results.File),
             [.. Colourings(results)],
             [
-                .. phasors.Signatures(), .. phasors.Scans(), .. phasors.Fields(), .. phasors.Impedance(), .. new ForceCharts(results).Sections(),
+                .. FitCharts.Of(results), .. phasors.Signatures(), .. phasors.Scans(), .. phasors.Fields(), .. phasors.Impedance(), .. new ForceCharts(results).Sections(),
                 .. times.Transient(), .. times.TimeConstants(),
                 .. Notes([.. results.Lines("notes"), .. LeftOut(results.File.Children("/sensors").Length)]),
             ]);
     }
+
+    /// <summary>A page of charts alone.</summary>
+    public static void WriteSections(ResultsFile results, string path, List<string[]> facts, ReportSection[] sections) =>
+        Write(path, results.File.Attribute<string>("/", "origin"), new Content(facts, results.Warnings, results.File.Attribute<string>("/", "case"), []), [], [], sections);
 
     /// <summary>The 3D view alone, of a case that has not been solved.</summary>
     public static void WriteView(Problem problem, RunLog log, string path) => Write(

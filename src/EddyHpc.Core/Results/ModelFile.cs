@@ -132,6 +132,10 @@ internal static class ModelFile
         file.Write($"{group}/slow/tau", model.SlowModes.TimeConstants, "s");
         file.Write($"{group}/slow/drawn", [.. model.SlowModes.Drawn], "1");
         file.Write($"{group}/slow/fluxes", model.SlowModes.Fluxes, "A");
+        foreach ((int index, ModalModel position) in model.Carried.Index())
+        {
+            Write(file, $"{group}/carried/{index}", position, shapes);
+        }
         if (model.Truncation is { } truncation)
         {
             file.Write($"{group}/coarser/error", [truncation.Error, truncation.Compression], "1");
@@ -171,7 +175,10 @@ internal static class ModelFile
             core.System,
             new CurrentShapes(core.Projection, fluxes, Squares(forms)) { ForceForms = forceForms },
             new SlowModes(Shared("slow/tau").Packed(), [.. Shared("slow/drawn").Packed().Select(mode => (int)mode)], Shared("slow/fluxes")),
-            World.Any(file?.Holds($"{group}/coarser") == true) ? new Truncation(Shared("coarser/error")[0, 0], Shared("coarser/error")[1, 0], Core("coarser/")) : null);
+            World.Any(file?.Holds($"{group}/coarser") == true) ? new Truncation(Shared("coarser/error")[0, 0], Shared("coarser/error")[1, 0], Core("coarser/")) : null)
+        {
+            Carried = [.. Enumerable.Range(0, (int)World.Max(file?.Children($"{group}/carried").Length ?? 0)).Select(index => Read(file, $"{group}/carried/{index}", ShapeReaders.None))],
+        };
     }
 
     private static Matrix[] Squares(Matrix stacked) => stacked.SplitRows([.. Enumerable.Repeat(stacked.Columns, stacked.Rows / Math.Max(stacked.Columns, 1))]);

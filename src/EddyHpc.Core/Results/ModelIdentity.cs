@@ -114,9 +114,16 @@ internal static class ModelIdentity
                 "1",
                 Flat([source.Uniform, .. source.Winding.Select(piece => piece.Moment), .. source.Wires.Select(wire => wire.Flow)]));
         }
-        foreach ((int i, Scan scan) in problem.Scans.Index())
+        foreach ((int i, Scan scan) in problem.AllScans.Index())
         {
-            yield return new Part($"scans/{i}", $"the scan of {Wording.Quote(problem.Inputs[scan.Coils[0]].Name)}", "m", [.. scan.Coils, .. Flat(scan.Shifts)]);
+            string what = $"the scan of {Wording.Quote(problem.Inputs[scan.Coils[0]].Name)}";
+            // A plain scan has none of these, and so stays as released models have it.
+            double[] further =
+            [
+                .. scan.Drive.Skip(1).Where(current => current != 0), .. Flat([.. scan.Turns?.SelectMany(turn => new[] { turn.A, turn.B }) ?? []]),
+                .. Flat([.. scan.Dipoles.SelectMany(dipole => dipole.Outline)]), .. scan.Carried, .. problem.SketchWidth > 0 ? [problem.SketchWidth] : Array.Empty<double>(),
+            ];
+            yield return new Part($"scans/{i}", what, "m", [.. scan.Coils, .. Flat(scan.Shifts), .. further]);
         }
     }
 

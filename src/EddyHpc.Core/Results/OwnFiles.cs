@@ -103,7 +103,7 @@ internal static partial class OwnFiles
     [GeneratedRegex("""
         \A([*!]\ EddyHpc,
           |time\ \(s\),[^\n]*,loss\ \(W\)
-          |(configuration|flaw),[^\n]*\(\w+\)\n
+          |(configuration|flaw),[^\n]*\([\w\ ]+\)\n
           |<\?xml[^\n]*\n<VTKFile\ type="UnstructuredGrid"[\s\S]{0,1000}Scalars="loss_density"
           |<\?xml[^\n]*\n<VTKFile\ type="Collection"\ version="1.0">\n<Collection>\n<DataSet\ timestep="[^"]*"\ file="[^"]*_(frequency|time|mode)_\d+\.vtu")
         """, RegexOptions.IgnorePatternWhitespace)]

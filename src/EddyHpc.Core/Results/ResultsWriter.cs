@@ -33,9 +33,9 @@ internal static class ResultsWriter
             WritePoints(file, $"/sensors/{sensor.Name}", sensor.Points, [sensor.Points.Length]);
             file.SetAttribute($"/sensors/{sensor.Name}", "component", sensor.Component ?? "all");
         }
-        foreach (Scan scan in problem.Scans)
+        foreach (Scan scan in problem.AllScans)
         {
-            Array.ForEach(scan.Coils, coil => WritePoints(file, $"/scans/{problem.Inputs[coil].Name}", [.. scan.Shifts.Select(shift => scan.Start + shift)], scan.Shape));
+            Array.ForEach(scan.Signals, signal => WritePoints(file, $"/scans/{signal.Name}", [.. scan.Shifts.Select(shift => scan.Start + shift)], scan.Shape));
         }
     }
 

@@ -28,7 +28,7 @@ internal static class Scene
             .. problem.Electrodes.Select(electrode => Faces("electrode", electrode.Name, electrode.Faces)),
             .. problem.Inputs.Select(source => new SceneItem("coil", source.Name, 4, [.. source.Winding.SelectMany(Outside)])),
             .. problem.Inputs.Select(source => new SceneItem("wire", source.Name, 2, (source with { Winding = [] }).Outline)),
-            .. problem.Scans.Select(scan => new SceneItem("scan", problem.Inputs[scan.Coils[0]].Name, 1, [.. scan.Shifts.Select(shift => scan.Start + shift)])),
+            .. problem.AllScans.Select(scan => new SceneItem("scan", problem.Inputs[scan.Coils[0]].Name, 1, [.. scan.Shifts.Select(shift => scan.Start + shift)])),
             .. problem.Sensors.Select(sensor => new SceneItem("sensor", sensor.Name, 1, sensor.Points)),
         ];
         return [.. items.Where(item => item.Points.Length > 0)];

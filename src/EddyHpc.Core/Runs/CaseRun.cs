@@ -52,6 +52,9 @@ internal sealed class CaseRun
         }
     }
 
+    /// <summary>Adds to the results on rank 0, before the report is made from them.</summary>
+    public Action<Hdf5File>? Addendum { get; init; }
+
     private bool Refines => reused is null && reader.Plan.Accuracy is not null;
 
     private CurrentSpace Space => space ??= prepared?.Space ?? new CurrentSpace(problem.Solid);
@@ -148,7 +151,7 @@ internal sealed class CaseRun
     /// <param name="reason">Why it must.</param>
     private Method Choose(Method? resumed, string reason = "as the interrupted run took")
     {
-        bool needsModel = options.SaveModel is not null;
+        bool needsModel = options.SaveModel is not null || problem.AllScans.Any(scan => !scan.IsAbsolute);
         Problem asked = resumed is { } method ? problem with { Solver = problem.Solver with { Method = method } } : problem;
         prepared!.Workload.IncludesEstimate = reader.Plan.Estimates;
         var choice = MethodChoice.For(asked, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel);
@@ -187,7 +190,7 @@ internal sealed class CaseRun
                 {
                     solution ??= solve();
                     using RunLog.Phase phase = log.Begin(phaseName, task);
-                    run(new AnalysisContext(solution, name, record.Results, Draw, log) { Saturation = watch });
+                    run(new AnalysisContext(solution, name, record.Results, Draw, log) { Saturation = watch, Background = models is null ? null : new ModalSolution(problem, models[0]) });
                 });
             }
         }
@@ -252,6 +255,7 @@ internal sealed class CaseRun
             }
         }
         Scene.Write(file, problem);
+        Indication.WriteCalibration(new ResultsFile(file), problem);
         if (reader.Plan.Estimates)
         {
             ErrorReport.Write(file, problem, reader.Plan, estimate, errors, isFromModel: reused is not null, log);
@@ -261,6 +265,8 @@ internal sealed class CaseRun
             FieldFiles.Write(problem, record.Checkpoint.Fields, file, Path.Combine(record.Staged, "fields"));
         }
         Tables.Write(new ResultsFile(file), Path.Combine(record.Staged, "tables"));
+        Addendum?.Invoke(file);
+        DimensionScales.Attach(file, []);
         Touchstone.Write(new ResultsFile(file), Path.Combine(record.Staged, "circuits"));
     }
 }

@@ -26,8 +26,8 @@ internal static class PlannedFiles
             (hasPhasors && problem.Network is not null, "tables/terminals.csv"),
             (hasPhasors && problem.Forces.Length > 0, "tables/forces.csv"),
             (hasPhasors && problem.Terminals > problem.Ports.Length, "tables/impedance_changes.csv"),
-            (hasPhasors && problem.Scans.Length > 0, "tables/scans.csv"),
-            (hasPhasors && problem.Scans.Length > 0 && problem.Configurations.Length > 1, "tables/scan_signatures.csv"),
+            (hasPhasors && problem.AllScans.Any(), "tables/scans.csv"),
+            (hasPhasors && problem.AllScans.Any() && problem.Configurations.Length > 1, "tables/scan_signatures.csv"),
             (hasPhasors && hasSignatures, "tables/signatures.csv"),
             (Tones(problem) > 0 && hasSignatures, "tables/transient_signatures.csv"),
         ];

@@ -60,7 +60,7 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
 
     private static string? Objection(Problem problem, Method method, bool needsModel, bool isChosen) => method switch
     {
-        Method.Direct when needsModel => "makes no modal model to save",
+        Method.Direct when needsModel => "makes no modal model",
         Method.Direct when problem.Studies.Transient is { Theta: null } => "has no exact integrator",
         Method.Krylov when problem.HasIdealConductors => "cannot hold ideal conductors",
         Method.Direct or Method.Modal when !isChosen && problem.IsMagnetic && !problem.HasIdealConductors && problem.Solver.Tolerance >= ErrorMonitor.TightestCompression =>

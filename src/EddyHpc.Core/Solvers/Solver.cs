@@ -16,6 +16,8 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
     private Magnetism? magnetism;
     private DenseCircuit? last;
 
+    private ModalModel[][] Carried => field ??= CarriedModels();
+
     /// <summary>Every configuration's model. Those that an interrupted run finished are not solved again.</summary>
     public ModalModel[] Models(Method method)
     {
@@ -34,6 +36,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         ModalModel[] models = method == Method.Krylov ? Kept(0, all, Krylov) : [.. Enumerable.Range(0, all).SelectMany(c => Kept(c, 1, () => [Modal(DenseCircuit(c))]))];
         Dispose();
         store.DropIntegrals();
+        models = [.. models.Select((model, c) => model with { Carried = Carried[c] })];
         using RunLog.Phase? phase = problem.Forces.Length > 0 ? log.Begin("forces", "integrating the forces") : null;
         return [.. models.Zip(problem.Configurations, (model, configuration) => ModelUpdate.WithForces(model, problem, configuration, prepared.Space))];
     }
@@ -43,7 +46,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         DenseCircuit circuit = DenseCircuit(configuration);
         SlowModes modes = problem.Studies.ModeCount > 0 ? Modal(circuit).SlowModes : SlowModes.None;
         using RunLog.Phase phase = log.Begin("couple");
-        return new DirectSolution(circuit, modes, log);
+        return new DirectSolution(circuit, modes, Carried[configuration], log);
     }
 
     public void Dispose()
@@ -52,6 +55,23 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         magnetism?.Dispose();
         last?.Magnetic?.Dispose();
         (shared, dense, magnetism, last) = (null, null, null, null);
+    }
+
+    /// <summary>For each configuration, the model of each position of the scans that carry cells.</summary>
+    private ModalModel[][] CarriedModels()
+    {
+        (Scan Scan, int Position)[] positions = [.. CarriedPositions.Of(problem)];
+        using RunLog.Phase? phase = positions.Length > 0 ? log.Begin("scan", $"solving the probe in {Wording.Count(positions.Length, "position")}") : null;
+        List<ModalModel[]> found = [];
+        foreach ((Scan scan, int position) in positions)
+        {
+            (Problem moved, RunLog quiet) = (CarriedPositions.At(problem, scan, position), RunLog.Silent);
+            using var solver = new Solver(moved, new Preparation(moved), IModelStore.None, quiet);
+            found.Add([.. solver.Models(moved.HasIdealConductors ? Method.Modal : Method.Krylov).Select(model => model.WithoutCurrents())]);
+            Array.ForEach([.. quiet.Warnings], log.Warn);
+            log.Progress((double)found.Count / positions.Length);
+        }
+        return [.. problem.Configurations.Select((_, c) => found.Select(models => models[c]).ToArray())];
     }
 
     private Discretization Shared()

@@ -1,6 +1,7 @@
 using EddyHpc.Algebra;
 using EddyHpc.Basis;
 using EddyHpc.Cases;
+using EddyHpc.Magnetics;
 using EddyHpc.Meshes;
 using EddyHpc.Models;
 using EddyHpc.Operators;
@@ -43,7 +44,7 @@ internal sealed class Workload
     public double EntriesInFactor => factorEntries;
 
     private double Configurations => problem.Configurations.Length;
-    private double Columns => problem.Inputs.Length + problem.ScanColumns;
+    private double Columns => problem.Inputs.Length + (problem.SketchWidth > 0 ? problem.SketchWidth : problem.ScanColumns);
     private double BytesOfMesh => 1700 * cells + 100 * Configurations * unknowns;
     private double Steps => problem.Studies.Transient?.Steps ?? 0;
 
@@ -158,7 +159,9 @@ internal sealed class Workload
         }
         int magnetic = Enumerable.Range(0, (int)cells).Count(cell => problem.Configurations.Any(configuration => configuration.IsMagnetic(cell)));
         double conducting = Math.Min(cells, unknowns);
-        return (20e3 * magnetic + 15e3 * conducting) * (0.5 + 0.5 / ranks);
+        double surface = problem.Solid.Faces.Count(face => MagneticSurface.Bounds(face, problem.Configurations[0].Susceptibility));
+        double factors = surface <= Demagnetization.MostFactored ? 8 * surface * surface * Configurations : 0;
+        return (20e3 * magnetic + 15e3 * conducting) * (0.5 + 0.5 / ranks) + factors;
     }
 
     /// <summary>The Krylov method on the host of R's factor, while it has L.</summary>
@@ -175,6 +178,7 @@ internal sealed class Workload
         standIns = FactorPlan.Divides((int)(FactorPlan.StandInWeight * unknowns), ranks) ? standIns : Math.Ceiling(standIns / ranks);
         double factor = (Band?.UsesResistance == false ? 0 : Factor(1)) + standIns * Factor(FactorPlan.StandInWeight);
         double vectors = 8 * (Configurations * unknowns * (KrylovVectors + 16) + 6 * faces * block) / ranks + 32 * unknowns * block;
+        vectors += problem.SketchWidth > 0 ? 8 * (faces + unknowns) * problem.ScanColumns / ranks : 0;
         return BytesOfMesh + (1100 * cells + 600 * densities) / ranks + compressed.BytesInRank(ranks) + probes + charges + factor + vectors
             + 40 * Configurations * KrylovVectors * KrylovVectors;
     }

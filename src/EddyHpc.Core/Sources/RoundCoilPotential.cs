@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 
@@ -25,6 +27,7 @@ internal sealed class RoundCoilPotential
     private readonly Vec3[] pieces;
     private readonly int half;
     private readonly double[] table;
+    private readonly bool[] isFilled;
 
     /// <param name="coil">A winding without straight sides.</param>
     /// <param name="reach">The greatest distance from its centre to a cell.</param>
@@ -35,8 +38,8 @@ internal sealed class RoundCoilPotential
         WindingPiece[] winding = coil.Pieces();
         pieces = Array.ConvertAll(winding, piece => piece.Cell.Centroid);
         pieceRadius = winding[0].Cell.Corners.Max(corner => (corner - pieces[0]).Length);
-        half = (int)(Math.Asinh((reach + radius) / halfSize) / Step) + 4;
-        table = new double[2 * half * half];
+        half = (int)(Math.Asinh((reach + radius) / halfSize) / Step) + 5;
+        (table, isFilled) = (new double[2 * half * half], new bool[2 * half * half]);
     }
 
     public static PointIntegrator NewIntegrator() => PointIntegrator.Create(RuleTolerance);
@@ -54,29 +57,42 @@ internal sealed class RoundCoilPotential
         {
             return false;
         }
-        Span<Vec3> sums = stackalloc Vec3[cell.Densities];
+        Span<Vector<double>> sums = stackalloc Vector<double>[3 * cell.Densities];
         sums.Clear();
-        Vec3 center = coil.Center + shift, axis = coil.Frame.C;
-        for (int i = 0; i < rule.Count; i++)
+        (Vec3 center, Vec3 axis) = (coil.Center + shift, coil.Frame.C);
+        Span<double> factors = stackalloc double[Vector<double>.Count];
+        ref double points = ref rule.GetPinnableReference();
+        for (int first = 0; first < rule.Count; first += factors.Length)
         {
-            Vec3 offset = rule[i] - center, around = axis.Cross(offset);
-            Vec3 potential = Interpolated(around.Length, Math.Abs(axis.Dot(offset))) * around;
-            for (int k = 0; k < sums.Length; k++)
+            Vector<double> x = Vector.LoadUnsafe(ref points, (nuint)first) - new Vector<double>(center.X);
+            Vector<double> y = Vector.LoadUnsafe(ref points, (nuint)(rule.Stride + first)) - new Vector<double>(center.Y);
+            Vector<double> z = Vector.LoadUnsafe(ref points, (nuint)(2 * rule.Stride + first)) - new Vector<double>(center.Z);
+            (Vector<double> aroundX, Vector<double> aroundY, Vector<double> aroundZ) = (axis.Y * z - axis.Z * y, axis.Z * x - axis.X * z, axis.X * y - axis.Y * x);
+            Vector<double> rows = Place(Vector.SquareRoot(aroundX * aroundX + aroundY * aroundY + aroundZ * aroundZ) - new Vector<double>(radius));
+            Vector<double> columns = Place(Vector.Abs(axis.X * x + axis.Y * y + axis.Z * z));
+            for (int lane = 0; lane < factors.Length; lane++)
             {
-                sums[k] += rule.Weights(k)[i] * potential;
+                factors[lane] = first + lane < rule.Count ? Interpolated(rows[lane], columns[lane]) : 0;
+            }
+            for (int k = 0; k < cell.Densities; k++)
+            {
+                Vector<double> weighted = new Vector<double>(factors) * Vector.LoadUnsafe(ref points, (nuint)((PointCloud.WeightRow + k) * rule.Stride + first));
+                sums[3 * k] += weighted * aroundX;
+                sums[3 * k + 1] += weighted * aroundY;
+                sums[3 * k + 2] += weighted * aroundZ;
             }
         }
-        for (int k = 0; k < sums.Length; k++)
+        for (int entry = 0; entry < sums.Length; entry++)
         {
-            (means[k, 0], means[k, 1], means[k, 2]) = (sums[k].X, sums[k].Y, sums[k].Z);
+            means[entry / 3, entry % 3] = Vector.Sum(sums[entry]);
         }
         return true;
     }
 
     /// <summary>Lagrange's weights for the nodes −1, 0, 1 and 2.</summary>
-    private static void Weights(double t, Span<double> weights) =>
-        (weights[0], weights[1], weights[2], weights[3]) =
-            (-t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2, -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> Weights(double t) =>
+        Vector256.Create(0.0, 1, 0, 0) + t * (Vector256.Create(-1 / 3.0, -0.5, 1, -1 / 6.0) + t * (Vector256.Create(0.5, -1, 0.5, 0) + t * Vector256.Create(-1 / 6.0, 0.5, -0.5, 1 / 6.0)));
 
     /// <summary>
     /// A / r of a unit current in a ring, over μ0/4π. With the arithmetic-geometric mean M of the greatest and least
@@ -95,10 +111,12 @@ internal sealed class RoundCoilPotential
         return Math.PI * sum / (2 * mean);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double FromSection(double r, double z) =>
-        double.Hypot(Math.Max(Math.Max(r - coil.OuterRadius, coil.InnerRadius - r), 0), Math.Max(Math.Abs(z) - coil.Height / 2, 0));
+        new Vec3(double.MaxNative(double.MaxNative(r - coil.OuterRadius, coil.InnerRadius - r), 0), double.MaxNative(Math.Abs(z) - coil.Height / 2, 0), 0).Length;
 
     /// <summary>A lower bound on the distance from a cell to the winding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double DistanceTo(CellGeometry cell, Vec3 shift)
     {
         Vec3 offset = cell.Centroid - coil.Center - shift;
@@ -115,29 +133,39 @@ internal sealed class RoundCoilPotential
         return Math.Max(rough, nearest - pieceRadius);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Interpolated(double r, double z)
+    /// <summary>The table's coordinate.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<double> Place(Vector<double> distance)
     {
-        static double Place(double x) => double.CopySign(Math.Log(Math.Abs(x) + Math.Sqrt(x * x + 1)), x) / Step;
-        (double u, double v) = (Place((r - radius) / halfSize), Place(z / halfSize));
-        (int row, int column) = ((int)Math.Floor(u), (int)v);
-        Span<double> across = stackalloc double[4], along = stackalloc double[4];
-        Weights(u - row, across);
-        Weights(v - column, along);
-        double sum = 0;
-        for (int i = 0; i < 4; i++)
+        Vector<double> size = Vector.Abs(distance) * (1 / halfSize);
+        return Vector.CopySign(Vector.Log(size + Vector.SquareRoot(size * size + Vector<double>.One)) * (1 / Step), distance);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Interpolated(double u, double v)
+    {
+        (double row, double column) = (Math.Floor(u), Math.Floor(v));
+        int corner = (half + double.ConvertToIntegerNative<int>(row) - 1) * half + double.ConvertToIntegerNative<int>(column);
+        if (!Volatile.Read(ref isFilled[corner]))
         {
-            for (int j = 0; j < 4; j++)
-            {
-                ref double entry = ref table[(half + row + i - 1) * half + Math.Abs(column + j - 1)];
-                if (entry == 0)
-                {
-                    entry = Entry(row + i - 1, Math.Abs(column + j - 1));
-                }
-                sum += across[i] * along[j] * entry;
-            }
+            Fill(corner);
         }
-        return sum;
+        Vector256<double> across = Weights(u - row);
+        Vector256<double> sum = across[0] * Vector256.Create(table, corner) + across[1] * Vector256.Create(table, corner + half)
+            + across[2] * Vector256.Create(table, corner + 2 * half) + across[3] * Vector256.Create(table, corner + 3 * half);
+        return Vector256.Dot(sum, Weights(v - column));
+    }
+
+    /// <summary>Computes the four by four entries from a corner. The first column lies beyond the coil's plane, and mirrors the third.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Fill(int corner)
+    {
+        for (int entry = 0; entry < 16; entry++)
+        {
+            int place = corner + entry / 4 * half + entry % 4;
+            table[place] = table[place] != 0 ? table[place] : Entry(place / half - half, Math.Abs(place % half - 1));
+        }
+        Volatile.Write(ref isFilled[corner], true);
     }
 
     /// <summary>By Gauss's rule over the rings of the section.</summary>

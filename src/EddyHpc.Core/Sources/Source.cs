@@ -42,12 +42,26 @@ internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
 
     public static double LengthThrough(Vec3[] points) => points.Zip(points.Skip(1), (from, to) => (to - from).Length).Sum();
 
-    public Source Moved(Vec3 shift) => this with
+    /// <summary>A triangle of wire with a magnetic moment of 1.</summary>
+    public static Wire[] Dipole(Vec3 center, Vec3 axis, double radius)
     {
-        Round = Round is null ? null : Round with { Center = Round.Center + shift },
-        Winding = [.. Winding.Select(piece => piece with { Cell = new CellGeometry(piece.Cell.Kind, Array.ConvertAll(piece.Cell.Corners, corner => corner + shift)) })],
-        Wires = [.. Wires.Select(wire => wire with { From = wire.From + shift, To = wire.To + shift })],
-    };
+        Vec3 x = axis.Perpendicular(), y = axis.Cross(x);
+        Vec3[] corners = [.. Enumerable.Range(0, 4).Select(i => double.SinCosPi(2.0 * i / 3)).Select(turn => center + radius * (turn.CosPi * x + turn.SinPi * y))];
+        return WiresThrough(corners, 4 / (3 * Math.Sqrt(3) * radius * radius), radius / 100);
+    }
+
+    /// <param name="place">A rigid motion.</param>
+    /// <param name="turn">Its rotation, if it has one.</param>
+    public Source Moved(Func<Vec3, Vec3> place, Mat3? turn)
+    {
+        Vec3 Turned(Vec3 vector) => turn is { } own ? own * vector : vector;
+        return this with
+        {
+            Round = Round is null ? null : Round with { Center = place(Round.Center), Frame = new Mat3(Turned(Round.Frame.A), Turned(Round.Frame.B), Turned(Round.Frame.C)) },
+            Winding = [.. Winding.Select(piece => new WindingPiece(new CellGeometry(piece.Cell.Kind, [.. piece.Cell.Corners.Select(place)]), Turned(piece.Moment)))],
+            Wires = [.. Wires.Select(wire => wire with { From = place(wire.From), To = place(wire.To) })],
+        };
+    }
 }
 
 /// <summary>A cell with a uniform current density J, given by its moment ∫ J dV.</summary>

@@ -68,10 +68,10 @@ internal sealed class SourceIntegrals(double fieldTolerance = PointIntegrator.Fi
         return potential;
     }
 
-    /// <summary>The same for a round coil that has moved by a shift: from its table, but for the cells that are too near.</summary>
-    public Matrix VectorPotential(Source moved, CellPack[] packs, RoundCoilPotential table, Vec3 shift)
+    /// <summary>Writes the same for a round coil that has moved by a shift: from its table, but for the cells that are too near.</summary>
+    public void SetVectorPotential(Source moved, CellPack[] packs, RoundCoilPotential table, Vec3 shift, Matrix potential)
     {
-        var potential = new Matrix(packs.Sum(pack => pack.Cells.Length * pack.Cells[0].Densities), 3);
+        potential.Clear();
         List<CellGeometry> near = [];
         List<int> nearRows = [];
         int first = 0;
@@ -84,7 +84,10 @@ internal sealed class SourceIntegrals(double fieldTolerance = PointIntegrator.Fi
             }
             first += cell.Densities;
         }
-        return near.Count == 0 ? potential : potential.AddToRows([.. nearRows], VectorPotential(moved, CellPack.Of([.. near]), default));
+        if (near.Count > 0)
+        {
+            potential.AddToRows([.. nearRows], VectorPotential(moved, CellPack.Of([.. near]), default));
+        }
     }
 
     /// <summary>The flux of <paramref name="source"/> that links <paramref name="circuit"/>, which is not a uniform field.</summary>

@@ -24,6 +24,9 @@ public class AccuracyTests : Sandbox
     [TestCase("curved-cells", 0.04)]
     [TestCase("pot-core", 0.01)]
     [TestCase("ferrite-probe", 0.04)]
+    [TestCase("remote-field", 0.05)]
+    [TestCase("team28", 0.01)]
+    [TestCase("discharge", 0.01)]
     public void ACaseMeetsItsAccuracyAndCoversItsError(string name, double accuracy)
     {
         string folder = Path.Combine(Repository, "tests", "accuracy", name);

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace EddyHpc.Tests.Circuits;
+namespace EddyHpc.Tests;
 
 public class CircuitTests : Sandbox
 {

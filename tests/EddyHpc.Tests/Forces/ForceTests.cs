@@ -1,7 +1,7 @@
 using System.Numerics;
 using EddyHpc.Meshes;
 
-namespace EddyHpc.Tests.Forces;
+namespace EddyHpc.Tests;
 
 public class ForceTests : Sandbox
 {

@@ -32,6 +32,41 @@ public class ExampleTests : Sandbox
         Assert.That(findings, Does.Match(@"direct +[\d.]+ GB a rank\n +modal +[\d.]+ GB a rank\n +krylov"));
     }
 
+    /// <summary>Thin strips of height b at a distance d push with k μ0 I₁I₂/2πd, where k = 2x atan(1/x) − x² ln(1 + 1/x²) and x = d/b, after Dwight.</summary>
+    [Test]
+    public void ThreePhase()
+    {
+        static double Push(double x) => (2 * x * Math.Atan(1 / x) - x * x * Math.Log(1 + 1 / (x * x))) * 2e-7 / (0.05 * x);
+        ResultsFile results = Solve(With(EddyCase.Example("three-phase"), "mesh.accuracy=0.3", "frequency.hz=[1]", "output.fields=false"));
+        Assert.That(results.ReadComplex("/background/frequency/drive").Select(current => current.Magnitude), Is.All.EqualTo(325 / (0.1 + 1 / (5.8e7 * 5e-4))).Within(0.01).Percent);
+        double[] forces = [.. ((string[])["left", "middle", "right"]).Select(name => results.Read($"/background/frequency/force/{name}")[0])];
+        // The mean of I₁I₂ is −I²/4. Bars of 1 m lose about their distance from that length.
+        Assert.That(forces[2], Is.EqualTo(3249.0 * 3249 / 4 * (0.97 * Push(0.6) + 0.94 * Push(1.2))).Within(2).Percent);
+        Assert.That(Math.Abs(forces.Sum()), Is.LessThan(1e-3 * forces[2]));
+    }
+
+    /// <summary>On a coarser mesh than the example's, and from nearer. The benchmark's part studies runs it as it is.</summary>
+    [Test]
+    public void Sizing()
+    {
+        string[] quick = ["mesh.plate.refinement=0.55", "mesh.estimate=false", "parameters.depth=0.0045", "parameters.length=0.0115", "output.fields=false"];
+        ResultsFile results = Open(Simulation.Fit(With(EddyCase.Example("sizing"), quick), new RunOptions { OutputDirectory = PathOf("fit") }));
+        Assert.That(new[] { results.Read("/fit/depth")[0], results.Read("/fit/length")[0] }, Is.EqualTo((double[])[0.005, 0.0126]).Within(8).Percent);
+        Assert.That(File.ReadAllText(PathOf("fit/report.html")), Does.Contain("The fit over the data"));
+    }
+
+    /// <summary>A shallower flaw on the outside lies deeper under the probe, so its signal is smaller and lags more.</summary>
+    [Test]
+    public void HeatExchanger()
+    {
+        string[] quick = ["mesh.accuracy=", "mesh.estimate=false", "mesh.tube.refinement=0.8", "sweep.depth=[0.4, 0.7, 1]"];
+        ResultsFile results = Open(Simulation.Sweep(With(EddyCase.Example("heat-exchanger"), quick), new RunOptions { OutputDirectory = PathOf("sweep") }));
+        Complex[] read = [.. results.ReadComplex("/hole/frequency/scan_signature/bobbin").Chunk(25).Zip(results.ReadComplex("/calibration/bobbin"), (trace, gain) => gain * EddyHpc.Results.Indication.Of(trace))];
+        Assert.That(Compare.Error(read[2], Complex.FromPolarCoordinates(4, double.DegreesToRadians(40))), Is.LessThan(1e-3));
+        Assert.That(read.Select(value => value.Magnitude), Is.Ordered);
+        Assert.That(read.Select(value => (value / read[2]).Phase), Is.Ordered.And.All.AtMost(0));
+    }
+
     [Test]
     public void Sphere()
     {

@@ -24,7 +24,7 @@ internal sealed partial record ColumnLabel(string Text, string[] Words, Unit? Un
         Words.Any(SignalWords.Contains) || Words is ["i" or "v" or "u" or "b", ..] || Channel().IsMatch(Text);
 
     /// <summary>Whether it is more than some word: a name or unit that bears on how the table is read.</summary>
-    public bool IsTelling => Unit is { Quantity: not Quantity.Unknown } || IsIndex || IsPolar || Words is ["value"]
+    public bool IsTelling => Unit is { Quantity: not Quantity.Unknown } || IsIndex || IsPolar || Words is ["value" or "real" or "imaginary"]
         || AxisClaim > 0;
 
     /// <summary>How strongly it claims to be the time or a coordinate.</summary>

@@ -32,7 +32,7 @@ internal sealed record TableRequest(string[] Names, int[]? Columns = null, Unit[
     };
 
     /// <summary>The key units as a message shows it.</summary>
-    public string UnitsExample => IsWaveform ? "units = [\"ms\", \"A\"]" : "units = [\"mm\", \"mm\", \"mm\"]";
+    public string UnitsExample => IsWaveform ? "units = [\"ms\", \"A\"]" : $"units = [{string.Join(", ", Names.Select((_, i) => QuantityOf(i) == Quantity.Length ? "\"mm\"" : "1"))}]";
 
     private Unit[] ReadUnits(Section table)
     {

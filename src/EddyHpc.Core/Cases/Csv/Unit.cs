@@ -84,7 +84,7 @@ internal sealed partial record Unit(string Text, Quantity Quantity, double Size)
         "А" or "В" => "a",
         "мА" or "мВ" => "ma",
         "кА" or "кВ" => "ka",
-        _ => text.ToLowerInvariant().Replace('µ', 'u').Replace('μ', 'u'),
+        _ => text.ToLowerInvariant().Replace('µ', 'u').Replace('μ', 'u').Replace("ω", "ohm", StringComparison.Ordinal),
     };
 
     [GeneratedRegex("^(|m|milli|u|micro|n|nano|p|pico)(?:s|secs?|seconds?)$")]
@@ -93,7 +93,7 @@ internal sealed partial record Unit(string Text, Quantity Quantity, double Size)
     [GeneratedRegex("^(|k|kilo|d|c|centi|m|milli|u|micro|n|nano|p)(?:m|met(?:er|re)s?)$")]
     private static partial Regex Metres();
 
-    [GeneratedRegex("^(|mega|k|kilo|m|milli|u|micro|n|nano|p|pico)(?:a|amps?|amp[eè]res?|v|volts?|t|teslas?)$")]
+    [GeneratedRegex("^(|mega|k|kilo|m|milli|u|micro|n|nano|p|pico)(?:a|amps?|amp[eè]res?|v|volts?|t|teslas?|ohms?)$")]
     private static partial Regex Signals();
 
     [GeneratedRegex("^(fs|ks|cs|mins?|minutes?|h|hrs?|hours?|days?|ticks?|cycles|millis|micros|nanos)$")]

@@ -10,11 +10,18 @@ internal sealed class Section
 
     private readonly OrderedDictionary<string, TomlValue> table;
     private readonly string title;
+    private readonly CaseKey described;
 
-    public Section(TomlValue value, string title, Parameters parameters, params string[]? keys)
+    /// <summary>The whole case.</summary>
+    public Section(TomlValue document)
+        : this(document, "", new Parameters(document), CaseKey.Root)
     {
-        (table, Place, this.title, Parameters) = (value.Table!, value.Place, title, parameters);
-        if (keys is not null && table.Keys.FirstOrDefault(key => !keys.Contains(key)) is { } unknown)
+    }
+
+    private Section(TomlValue value, string title, Parameters parameters, CaseKey described)
+    {
+        (table, Place, this.title, Parameters, this.described) = (value.Table!, value.Place, title, parameters, described);
+        if (table.Keys.FirstOrDefault(key => described[key] is null) is { } unknown)
         {
             string limit = unknown switch
             {
@@ -22,7 +29,11 @@ internal sealed class Section
                 "bh" or "b_h" or "bh_curve" => " A B-H curve is not taken, since the modes need linear materials. Give one permeability, and a saturation.",
                 _ => "",
             };
-            throw Error(unknown, $"unknown key {Wording.Quote(unknown)} in {Where}.{limit} {Wording.Suggest(unknown, keys)}");
+            throw Error(unknown, $"unknown key {Wording.Quote(unknown)} in {Where}.{limit} {Wording.Suggest(unknown, described.Keys.Keys)}");
+        }
+        foreach (string required in described.Keys.Where(key => key.Value.IsRequired).Select(key => key.Key))
+        {
+            _ = this[required];
         }
     }
 
@@ -71,18 +82,18 @@ internal sealed class Section
         };
     }
 
-    public Section? Table(string key, params string[]? keys) => !Has(key) ? null
-        : table[key].Table is null ? throw Wrong(key, $"a table, written [{Path(key)}{(keys is null ? ".NAME" : "")}]") : new Section(table[key], Path(key), Parameters, keys);
+    public Section? Table(string key) => !Has(key) ? null
+        : table[key].Table is null ? throw Wrong(key, $"a table, written [{Path(key)}{(key == "waveform" ? ".NAME" : "")}]") : new Section(table[key], Path(key), Parameters, described[key]!);
 
     /// <summary>A table that has a default for every key.</summary>
-    public Section TableOrDefaults(string key, params string[] keys)
+    public Section TableOrDefaults(string key)
     {
         table.TryAdd(key, TomlValue.NewTable(Place));
-        return Table(key, keys)!;
+        return Table(key)!;
     }
 
-    public Section[] Tables(string key, params string[] keys) => !Has(key) ? []
-        : table[key].List is { } list && list.All(item => item.Table is not null) ? [.. list.Select(item => new Section(item, $"[{Path(key)}]", Parameters, keys))]
+    public Section[] Tables(string key) => !Has(key) ? []
+        : table[key].List is { } list && list.All(item => item.Table is not null) ? [.. list.Select(item => new Section(item, $"[{Path(key)}]", Parameters, described[key]!))]
         : throw Wrong(key, $"a list of tables, each written [[{Path(key)}]]");
 
     public string Text(string key, string? fallback = null) => Get(key, fallback).Content as string ?? throw Wrong(key, "text in quotes");
@@ -92,7 +103,10 @@ internal sealed class Section
         ? name
         : throw Wrong(key, $"a name of 1 to {LongestName} characters, without a slash, and not a lone dot");
 
-    public string Choice(string key, string? fallback, params string[] choices) => Text(key, fallback) is var text && choices.Contains(text)
+    /// <summary>One of the words that keys.txt lists.</summary>
+    public string Choice(string key, string? fallback = null) => Choice(key, fallback, described[key]!.Choices);
+
+    public string Choice(string key, string? fallback, string[] choices) => Text(key, fallback) is var text && choices.Contains(text)
         ? text
         : throw Error(key, $"unknown {key} {Wording.Quote(text)} in {Where}. {Wording.Suggest(text, choices)}");
 

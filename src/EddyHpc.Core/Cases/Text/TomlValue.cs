@@ -33,10 +33,10 @@ internal sealed record TomlValue(object Content, string Place)
     };
 
     /// <summary>This table as a TOML document.</summary>
-    public string ToDocument()
+    public string ToDocument(string? except = null)
     {
         var text = new StringBuilder();
-        Write(text, "");
+        (this with { Content = new OrderedDictionary<string, TomlValue>(Table!.Where(entry => entry.Key != except)) }).Write(text, "");
         return text.ToString().TrimStart('\n');
     }
 

@@ -22,6 +22,23 @@ internal sealed class GradedAxis(double low, double high, double largest, double
         Refine(position, position, size);
     }
 
+    /// <summary>Adds the lines that some bends need along an axis, whose unit is a given length.</summary>
+    public void Follow(IEnumerable<Bend> bends, int axis, double unit = 1)
+    {
+        foreach (Bend bend in bends)
+        {
+            double center = bend.Center[axis] / unit, half = bend.Half[axis] / unit;
+            foreach (double position in bend.Lines(axis).Select(offset => center + offset / unit).Where(position => isPeriodic || position > low))
+            {
+                Break(position);
+            }
+            if (bend is Bend.Rounding rounding && rounding.Spans(axis))
+            {
+                Refine(center - half, center + half, half / 3);
+            }
+        }
+    }
+
     public void Refine(double from, double to, double size) => zones.Add((from, to, Math.Max(size, 1e-7 * Span)));
 
     /// <summary>The lines, with every size divided by <paramref name="refinement"/>.</summary>

@@ -27,10 +27,17 @@ internal sealed record Plate(
     /// <summary>Whether to make only the cells that the shape needs, for refinement to start from.</summary>
     public bool IsOutline { get; init; }
 
+    public Layer[] Stack { get; init; } = [];
+
+    /// <summary>What makes some of the slots round or tilted.</summary>
+    public Bend[] Bends { get; init; } = [];
+
     public Mesh Generate(string source)
     {
-        var grid = new GridMesher(source, [Lines(0), Lines(1), Lines(2)], p => !Holes.Any(hole => hole.Holds(p)), p => Holes.Aggregate(p, (q, hole) => hole.Round(q)));
+        Vec3 Bent(Vec3 point) => Bends.Aggregate(Holes.Aggregate(point, (own, hole) => hole.Round(own)), (own, bend) => own + bend.Move(own - bend.Center));
+        var grid = new GridMesher(source, [Lines(0), Lines(1), Lines(2)], p => !Holes.Any(hole => hole.Holds(p)) && Layer.Fill(Stack, p.Z), Bent);
         grid.AddVolume(Volume, _ => true);
+        Array.ForEach(Stack, layer => grid.AddVolume(layer.Name, p => layer.Holds(p.Z)));
         foreach ((string name, Box box) in Slots.Concat(Cuts))
         {
             int flat = Enumerable.Range(0, 3).FirstOrDefault(axis => box.Size[axis] == 0, -1);
@@ -56,6 +63,11 @@ internal sealed record Plate(
         bool isThickness = direction == 2;
         var axis = new GradedAxis(Bounds.Low[direction], Bounds.High[direction], Bounds.Size[direction] / (isThickness ? 2 : 6), isThickness ? DepthGrowth : Growth);
         GradeToFaces(axis, Bounds, direction);
+        axis.Follow(Bends, direction);
+        foreach (Layer layer in isThickness ? Stack : [])
+        {
+            GradeToFaces(axis, new Box(Bounds.Low with { Z = layer.Low }, Bounds.High with { Z = layer.High }), direction);
+        }
         foreach (PlateHole hole in isThickness ? [] : Holes)
         {
             GradeToFaces(axis, hole.Square, direction);

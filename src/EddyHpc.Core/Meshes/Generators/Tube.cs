@@ -14,6 +14,13 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
     /// <summary>Whether to make only the cells that the shape needs, for refinement to start from.</summary>
     public bool IsOutline { get; init; }
 
+    public Layer[] Stack { get; init; } = [];
+
+    public TubeRing[] Rings { get; init; } = [];
+
+    /// <summary>What makes some of the slots round or tilted.</summary>
+    public Bend[] Bends { get; init; } = [];
+
     private double InnerRadius => OuterRadius - Wall;
 
     public Mesh Generate(string source)
@@ -21,14 +28,18 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
         var grid = new GridMesher(
             source,
             [RadialLines(), AngularLines(), AxialLines()],
-            p => (p.Z > 0 && p.Z < Length) || Legs.Any(leg => leg.Holds(p, Length)),
-            p => new Vec3(p.X * Math.Cos(p.Y), p.X * Math.Sin(p.Y), p.Z),
+            p => p.X > OuterRadius
+                ? Rings.Any(ring => ring.Holds(p))
+                : Layer.Fill(Stack, p.X) && ((p.Z > 0 && p.Z < Length) || Legs.Any(leg => leg.Holds(p, Length))),
+            p => InSpace(Bends.Aggregate(p, Bent)),
             periodicAxis: 1);
-        grid.AddVolume(Volume, _ => true);
+        grid.AddVolume(Volume, p => p.X < OuterRadius);
+        Array.ForEach(Stack, layer => grid.AddVolume(layer.Name, p => layer.Holds(p.X)));
+        Array.ForEach(Rings, ring => grid.AddVolume(ring.Name, ring.Holds));
         foreach (TubeSlot slot in Slots)
         {
             bool InSection(Vec3 p) =>
-                Within(p.Y, slot.Angle, slot.Arc / OuterRadius) && (slot.IsOuter ? p.X > Bottom(slot) : p.X < Bottom(slot));
+                p.X < OuterRadius && Within(p.Y, slot.Angle, slot.Arc / OuterRadius) && (slot.IsOuter ? p.X > Bottom(slot) : p.X < Bottom(slot));
             if (slot.Width == 0)
             {
                 grid.AddSurface(slot.Name, 2, slot.Z, InSection);
@@ -46,8 +57,8 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
         {
             grid.AddSurface(leg.Name, 2, leg.End(Length), p => leg.Holds(p, Length));
         }
-        grid.AddSurface("bottom", 2, 0, p => !Legs.Any(leg => !leg.IsTop && Within(p.Y, leg.Angle, leg.Width)));
-        grid.AddSurface("top", 2, Length, p => !Legs.Any(leg => leg.IsTop && Within(p.Y, leg.Angle, leg.Width)));
+        grid.AddSurface("bottom", 2, 0, p => p.X < OuterRadius && !Legs.Any(leg => !leg.IsTop && Within(p.Y, leg.Angle, leg.Width)));
+        grid.AddSurface("top", 2, Length, p => p.X < OuterRadius && !Legs.Any(leg => leg.IsTop && Within(p.Y, leg.Angle, leg.Width)));
         return grid.ToMesh();
     }
 
@@ -55,6 +66,27 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
 
     /// <summary>The angle of the grid's seam: on a line that the mesh needs anyway, if there is one.</summary>
     private double Seam => Legs.Select(leg => leg.Angle + leg.Width / 2).Concat(Slots.Select(slot => slot.Angle + slot.Arc / OuterRadius / 2)).FirstOrDefault();
+
+    private static Vec3 InSpace(Vec3 p) => new(p.X * Math.Cos(p.Y), p.X * Math.Sin(p.Y), p.Z);
+
+    private Vec3 Bent(Vec3 p, Bend bend)
+    {
+        if (p.X > OuterRadius * (1 + 1e-12))
+        {
+            return p;
+        }
+        Vec3 offset = new Vec3(p.X, 0, p.Z) - bend.Center;
+        offset = offset with { Y = Math.IEEERemainder(p.Y * OuterRadius + offset.Y, Math.Tau * OuterRadius) };
+        Vec3 move = bend.Move(offset);
+        double turn = move.Y / OuterRadius;
+        if (bend is Bend.Rounding { First: 1, Second: 2 } hole && hole.Weight(offset) is > 0 and double weight)
+        {
+            // A drilled hole is as wide at every radius.
+            double across = Math.Clamp(offset.Y + move.Y, -hole.Half.Y, hole.Half.Y);
+            turn += weight * (Math.Asin(across / p.X) - across / OuterRadius);
+        }
+        return p + move with { Y = turn };
+    }
 
     private double Wrapped(double angle) => angle - Math.Tau * Math.Floor((angle - Seam) / Math.Tau);
 
@@ -70,7 +102,20 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
         {
             axis.Break(Bottom(slot), CellAt(slot));
         }
-        return IsOutline ? axis.Outline() : axis.Lines(Refinement, Layers);
+        axis.Follow(Bends, 0);
+        Array.ForEach([.. Stack.SelectMany(layer => new[] { layer.Low, layer.High })], radius => axis.Break(radius));
+        return [.. IsOutline ? axis.Outline() : axis.Lines(Refinement, Layers), .. Rings.Length > 0 ? RingLines().Skip(1) : []];
+    }
+
+    private double[] RingLines()
+    {
+        var axis = new GradedAxis(OuterRadius, Rings.Max(ring => ring.Outer), double.PositiveInfinity, RadialGrowth);
+        foreach (TubeRing ring in Rings)
+        {
+            axis.Break(ring.Inner, Wall / 4);
+            axis.Break(ring.Outer);
+        }
+        return IsOutline ? axis.Outline() : axis.Lines(Refinement);
     }
 
     private double[] AngularLines()
@@ -87,6 +132,7 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
                 axis.Break(leg.Angle + side * leg.Width / 2, 0.9 * leg.Width);
             }
         }
+        axis.Follow(Bends, 1, OuterRadius);
         return IsOutline ? axis.Outline(Bulges.WidestGridArc) : axis.Lines(Refinement);
     }
 
@@ -105,6 +151,12 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
             axis.Break(slot.Z - slot.Width / 2, size);
             axis.Break(slot.Z + slot.Width / 2, size);
         }
+        foreach (TubeRing ring in Rings)
+        {
+            axis.Break(ring.Z - ring.Width / 2, Wall);
+            axis.Break(ring.Z + ring.Width / 2, Wall);
+        }
+        axis.Follow(Bends, 2);
         return IsOutline ? axis.Outline() : axis.Lines(Refinement);
     }
 }
@@ -116,6 +168,12 @@ internal sealed record TubeLeg(string Name, bool IsTop, double Angle, double Wid
 
     public bool Holds(Vec3 p, double tubeLength) =>
         Tube.Within(p.Y, Angle, Width) && (IsTop ? p.Z > tubeLength && p.Z < End(tubeLength) : p.Z < 0 && p.Z > End(tubeLength));
+}
+
+/// <summary>A support round the tube.</summary>
+internal sealed record TubeRing(string Name, double Z, double Width, double Inner, double Outer)
+{
+    public bool Holds(Vec3 p) => p.X > Inner && p.X < Outer && Math.Abs(p.Z - Z) < Width / 2;
 }
 
 /// <summary>A region in the wall: Width along z, Arc along the outer face. If either is 0 it is a surface.</summary>

@@ -4,7 +4,7 @@ using System.Diagnostics;
 namespace EddyHpc.Meshing.Shapes;
 
 /// <summary>Runs Gmsh on a script, in a folder of its own. As a separate process it can fail without ending the job.</summary>
-internal sealed class GmshProgram(string source) : IDisposable
+internal sealed class GmshProgram(string source, (string Name, double Value)[] constants) : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
@@ -20,7 +20,8 @@ internal sealed class GmshProgram(string source) : IDisposable
         (string input, string output) = (Path.Combine(Folder, "script.geo"), Path.Combine(Folder, "result.msh"));
         File.WriteAllText(input, script);
         File.Delete(output);
-        using Process gmsh = Start([input, $"-{dimension}", "-format", "msh41", "-o", output, "-v", "3", "-nt", "1"]);
+        IEnumerable<string> settings = constants.SelectMany(constant => new[] { "-setnumber", constant.Name, $"{constant.Value:R}" });
+        using Process gmsh = Start([.. settings, input, $"-{dimension}", "-format", "msh41", "-o", output, "-v", "3", "-nt", "1"]);
         gmsh.StandardInput.Close();
         (Task<string> printed, Task<string> errors) = (gmsh.StandardOutput.ReadToEndAsync(), gmsh.StandardError.ReadToEndAsync());
         if (!gmsh.WaitForExit(Patience))

@@ -41,6 +41,9 @@ internal sealed partial record ShapeFile(string Path, byte[] Content)
         ["MIL"] = 2.54e-5,
     };
 
+    /// <summary>The case's parameters, which a script gets as constants.</summary>
+    public (string Name, double Value)[] Constants { get; init; } = [];
+
     public string Format => Formats[System.IO.Path.GetExtension(Path)];
 
     /// <summary>The unit that a STEP or IGES file gives its numbers, in metres. Gmsh converts those to millimetres.</summary>
@@ -62,6 +65,8 @@ internal sealed partial record ShapeFile(string Path, byte[] Content)
 
     public static bool IsShape(string path) => Formats.ContainsKey(System.IO.Path.GetExtension(path));
 
+    public bool Mentions(string name) => Format == "geo" && Regex.IsMatch(Script, $@"\b{name}\b");
+
     /// <summary>The path for Gmsh to read. A script may name files beside it, so it stays where it is, or its copy gets links to them.</summary>
     public string PlaceIn(string folder)
     {
@@ -69,6 +74,11 @@ internal sealed partial record ShapeFile(string Path, byte[] Content)
         {
             throw new InputException(
                 $"{Path}:{Script.AsSpan(0, command.Index).Count('\n') + 1}", "the script runs a system command, which a shape may not do. Remove that line.");
+        }
+        foreach (string name in Constants.Select(constant => constant.Name).Where(Assigns))
+        {
+            throw new InputException(
+                Path, $"the script sets {name} itself, so the case's parameter would change nothing. Remove that line, or write it as DefineConstant[ {name} = ... ];");
         }
         string own = System.IO.Path.GetFullPath(Path), copy = System.IO.Path.Combine(folder, "shape", $"shape.{Format}");
         // Gmsh crashes on a script that lacks its last line feed.
@@ -89,6 +99,9 @@ internal sealed partial record ShapeFile(string Path, byte[] Content)
         }
         return copy;
     }
+
+    private bool Assigns(string name) => Format == "geo"
+        && Regex.IsMatch(Regex.Replace(Script, @"DefineConstant\s*\[[^;]*;", ""), $@"(?<![\w.]){name}\s*=(?!=|\s*DefineNumber)") && !Regex.IsMatch(Script, $@"Exists\s*\(\s*{name}\b");
 
     [GeneratedRegex(@"SI_UNIT\s*\(\s*\.?(\w+|\$)\.?\s*,\s*\.METRE\.")]
     private static partial Regex StepUnit();

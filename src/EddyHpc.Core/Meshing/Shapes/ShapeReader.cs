@@ -26,7 +26,7 @@ internal sealed class ShapeReader : IDisposable
     /// <param name="unit">The metres in a unit of Gmsh's coordinates.</param>
     public ShapeReader(ShapeFile file, double unit)
     {
-        (this.file, this.unit, gmsh) = (file, unit, new GmshProgram(file.Path));
+        (this.file, this.unit, gmsh) = (file, unit, new GmshProgram(file.Path, file.Constants));
         try
         {
             Shape given = Triangles(Coarse, joined: false);

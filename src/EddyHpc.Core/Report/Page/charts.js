@@ -22,7 +22,7 @@ function drawChart(element, chart, frame) {
   const layoutOf = (axis, scale) => ({
     title: { text: scale.unit ? `${axis.label} (${scale.unit})` : axis.label, standoff: 8 },
     type: axis.isLog ? "log" : "linear",
-    dtick: axis.isLog || (axis.unit === "" && xs[0].length <= 12) ? 1 : undefined,
+    dtick: axis.isLog || (axis.label === "mode" && xs[0].length <= 12) ? 1 : undefined,
     exponentformat: "power",
     gridcolor: "#e8ebf0",
     zerolinecolor: "#b8c0cc",
@@ -40,9 +40,9 @@ function drawChart(element, chart, frame) {
     name: plainText(curve.name),
     x: scaled(xs[i], xScale),
     y: scaled(ys[i], yScale),
-    mode: xs[i].length <= 40 ? "lines+markers" : "lines",
+    mode: curve.isDots ? "markers" : xs[i].length <= 40 ? "lines+markers" : "lines",
     line: { color: COLOURS[curve.colour % COLOURS.length], width: xs[i].length > 1000 ? 1 : 2, dash: curve.isDashed ? "dash" : "solid" },
-    marker: { size: 6, symbol: curve.isDashed ? "circle-open" : "circle" },
+    marker: { size: 6, symbol: curve.isDashed || curve.isDots ? "circle-open" : "circle" },
   }));
   const layout = {
     xaxis: layoutOf(chart.x, xScale),
@@ -55,7 +55,20 @@ function drawChart(element, chart, frame) {
   Plotly.react(element, traces, layout, { displayModeBar: false, responsive: true });
 }
 
-function addCharts(section, { choices, charts, table }) {
+// One pixel for each position, with the first row at the bottom.
+function drawPicture({ canvas, caption }, picture, frame) {
+  const values = unpack(picture.frames[frame], Float64Array), peak = largest([values]), scale = prefixFor(peak, picture.unit);
+  [canvas.width, canvas.height] = [picture.columns, values.length / picture.columns];
+  const context = canvas.getContext("2d"), image = context.createImageData(canvas.width, canvas.height);
+  values.forEach((value, i) => {
+    const row = canvas.height - 1 - Math.floor(i / canvas.width);
+    image.data.set([...rampColour(value / peak), 255], 4 * (row * canvas.width + (i % canvas.width)));
+  });
+  context.putImageData(image, 0, 0);
+  caption.textContent = `Violet is 0, and yellow ${(peak * scale.factor).toPrecision(3)} ${scale.unit}. ${picture.caption}`;
+}
+
+function addCharts(section, { choices, charts, table, pictures }) {
   if (table) addTable(section, table);
   const controls = add(section, "div", { className: "controls" });
   const selects = choices.map((choice) => addSelect(controls, choice.label, choice.options, choice.selected, draw));
@@ -65,9 +78,18 @@ function addCharts(section, { choices, charts, table }) {
     add(cell, "h3", { textContent: chart.title });
     return add(cell, "div", { className: "chart" });
   });
+  const canvases = pictures.map((picture) => {
+    const cell = add(grid, "div");
+    add(cell, "h3", { textContent: picture.title });
+    const canvas = add(cell, "canvas", { className: "raster" });
+    canvas.style.aspectRatio = picture.aspect;
+    canvas.style.width = `min(100%, ${320 * picture.aspect}px)`;
+    return { canvas, caption: add(cell, "p") };
+  });
   function draw() {
     const frame = selects.reduce((index, select) => index * select.length + select.selectedIndex, 0);
     charts.forEach((chart, i) => drawChart(elements[i], chart, frame));
+    pictures.forEach((picture, i) => drawPicture(canvases[i], picture, frame));
   }
   draw();
 }

@@ -18,7 +18,7 @@ function unpack(base64, ArrayType) {
 
 // The SI prefix that suits a size, and the factor that goes with it.
 function prefixFor(size, unit) {
-  const takesPrefix = ["m", "s", "A", "T", "V", "W", "Ω", "H", "Hz", "A/m²"].includes(unit) && size > 0;
+  const takesPrefix = ["m", "s", "A", "T", "V", "W", "Ω", "H", "Hz", "N", "A/m²"].includes(unit) && size > 0;
   const power = takesPrefix ? Math.max(-5, Math.min(4, Math.floor(Math.log10(size) / 3))) : 0;
   return { factor: 1000 ** -power, unit: ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"][power + 5] + unit };
 }

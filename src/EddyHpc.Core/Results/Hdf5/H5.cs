@@ -21,6 +21,7 @@ internal static unsafe partial class H5
         _ = H5open();
         long Global(string name) => *(long*)NativeLibrary.GetExport(library, name);
         (Double, Long, Byte, Text) = (Global("H5T_NATIVE_DOUBLE_g"), Global("H5T_NATIVE_LLONG_g"), Global("H5T_NATIVE_SCHAR_g"), Global("H5T_C_S1_g"));
+        (Int, Reference) = (Global("H5T_NATIVE_INT_g"), Global("H5T_STD_REF_OBJ_g"));
         LinkProperties = Global("H5P_CLS_LINK_CREATE_ID_g");
         AccessProperties = Global("H5P_CLS_FILE_ACCESS_ID_g");
         CanSetLocking = NativeLibrary.TryGetExport(library, "H5Pset_file_locking", out _);
@@ -30,6 +31,8 @@ internal static unsafe partial class H5
 
     public static long Double { get; }
     public static long Long { get; }
+    public static long Int { get; }
+    public static long Reference { get; }
     public static long Byte { get; }
     public static long Text { get; }
     public static long LinkProperties { get; }
@@ -66,12 +69,15 @@ internal static unsafe partial class H5
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial long H5Oopen(long place, string name, long access);
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial int H5Lexists(long place, string name, long access);
 
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)] public static partial int H5Rcreate(out long reference, long place, string name, int kind, long space);
+
     [LibraryImport(Library)] public static partial long H5Screate(int kind);
     [LibraryImport(Library)] public static partial long H5Screate_simple(int rank, long[] sizes, long[]? largest);
     [LibraryImport(Library)] public static partial int H5Sselect_hyperslab(long space, int operation, long[] start, long[]? stride, long[] count, long[]? block);
     [LibraryImport(Library)] public static partial int H5Sget_simple_extent_dims(long space, [Out] long[] sizes, long[]? largest);
 
     [LibraryImport(Library)] public static partial long H5Tcreate(int kind, nuint size);
+    [LibraryImport(Library)] public static partial long H5Tvlen_create(long element);
     [LibraryImport(Library)] public static partial long H5Tcopy(long type);
     [LibraryImport(Library)] public static partial int H5Tset_size(long type, nuint size);
     [LibraryImport(Library)] public static partial int H5Tset_cset(long type, int encoding);

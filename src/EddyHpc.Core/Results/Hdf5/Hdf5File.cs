@@ -6,7 +6,7 @@ using EddyHpc.Parallel;
 namespace EddyHpc.Results.Hdf5;
 
 /// <summary>An open HDF5 file of arrays of doubles, with attributes. The library is not thread-safe, so one lock guards all files.</summary>
-internal sealed unsafe class Hdf5File : IResultStore, IDisposable
+internal sealed unsafe partial class Hdf5File : IResultStore, IDisposable
 {
     private const int LongestName = 4096, Deepest = 32, NumbersInPiece = 1 << 17;
 
@@ -114,27 +114,44 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
         using Handle dataset = OpenObject(path), space = Own(H5.H5Dget_space(dataset)), type = Own(H5.H5Dget_type(dataset));
         long[] sizes = new long[32];
         int rank = (int)Check(H5.H5Sget_simple_extent_dims(space, sizes, null));
-        return rank > 0 && sizes.All(size => size <= int.MaxValue)
-            ? new Dataset(path, [.. sizes[..rank].Select(size => (int)size)], Attribute(path, "units") as string ?? "", H5.H5Tget_class(type) == H5.CompoundClass)
+        return sizes.All(size => size <= int.MaxValue)
+            ? new Dataset(path, [.. sizes[..rank].Select(size => (int)size).DefaultIfEmpty(1)], Attribute(path, "units") as string ?? "", H5.H5Tget_class(type) == H5.CompoundClass)
             : throw Failure();
     }
 
     public void Write(Dataset dataset, ReadOnlySpan<double> values, int firstRow = 0)
     {
         using Lock.Scope scope = Enter();
-        if (!inUse.ContainsKey(dataset.Path) && !Holds(dataset.Path))
-        {
-            using Handle space = Own(H5.H5Screate_simple(dataset.Shape.Length, [.. dataset.Shape], null));
-            Own(H5.H5Dcreate2(file, dataset.Path, TypeOf(dataset), space, Hdf5Types.NewLinks, H5.Default, H5.Default)).Dispose();
-            SetAttribute(dataset.Path, "units", dataset.Units);
-        }
+        Create(dataset);
         if (!values.IsEmpty)
         {
             fixed (double* data = values)
             {
-                Transfer(dataset, firstRow, values.Length / RowLength(dataset), data, writes: true);
+                Transfer(dataset, [firstRow], values.Length / RowLength(dataset), data, writes: true);
             }
             Ledger.Add(dataset.Path, firstRow, (int)(values.Length / RowLength(dataset)), values);
+        }
+    }
+
+    /// <summary>A dataset without axes, which reads as one of length 1.</summary>
+    public void WriteNumber(string path, double value, string units)
+    {
+        using Lock.Scope scope = Enter();
+        Create(new Dataset(path, [], units));
+        Write(new Dataset(path, [1], units), [value]);
+    }
+
+    /// <summary>Writes all that lies at one place of a dataset's leading axes.</summary>
+    public void WriteAt(Dataset dataset, int[] place, ReadOnlySpan<double> values)
+    {
+        using Lock.Scope scope = Enter();
+        Create(dataset);
+        fixed (double* data = values)
+        {
+            if (!values.IsEmpty)
+            {
+                Transfer(dataset, place, 1, data, writes: true);
+            }
         }
     }
 
@@ -162,7 +179,7 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
         {
             fixed (double* data = values)
             {
-                Transfer(dataset, firstRow, rows, data, writes: false);
+                Transfer(dataset, [firstRow], rows, data, writes: false);
             }
         }
     }
@@ -274,17 +291,27 @@ internal sealed unsafe class Hdf5File : IResultStore, IDisposable
         return [.. names];
     }
 
-    private void Transfer(Dataset dataset, long firstRow, long rows, double* data, bool writes)
+    private void Create(Dataset dataset)
     {
-        long[] count = [rows, .. dataset.Shape[1..]], start = new long[count.Length];
-        start[0] = firstRow;
+        if (!inUse.ContainsKey(dataset.Path) && !Holds(dataset.Path))
+        {
+            using Handle space = Own(H5.H5Screate_simple(dataset.Shape.Length, [.. dataset.Shape], null));
+            Own(H5.H5Dcreate2(file, dataset.Path, TypeOf(dataset), space, Hdf5Types.NewLinks, H5.Default, H5.Default)).Dispose();
+            SetAttribute(dataset.Path, "units", dataset.Units);
+        }
+    }
+
+    /// <summary>From a place of the leading axes, some steps along the last of them.</summary>
+    private void Transfer(Dataset dataset, int[] place, long rows, double* data, bool writes)
+    {
+        long[] count = [.. place.Skip(1).Select(_ => 1), rows, .. dataset.Shape[place.Length..]], start = [.. place, .. new long[dataset.Shape.Length - place.Length]];
         if (inUse.Count >= MostOpen)
         {
             Check(CloseDatasets());
         }
         Handle opened = inUse.GetValueOrDefault(dataset.Path) ?? (inUse[dataset.Path] = OpenObject(dataset.Path));
         using Handle inFile = Own(H5.H5Dget_space(opened)), inMemory = Own(H5.H5Screate_simple(count.Length, count, null));
-        Check(H5.H5Sselect_hyperslab(inFile, 0, start, null, count, null));
+        Check(H5.H5Sget_simple_extent_dims(inFile, new long[32], null) == 0 ? 0 : H5.H5Sselect_hyperslab(inFile, 0, start, null, count, null));
         Check(writes ? H5.H5Dwrite(opened, TypeOf(dataset), inMemory, inFile, H5.Default, data) : H5.H5Dread(opened, TypeOf(dataset), inMemory, inFile, H5.Default, data));
     }
 

@@ -59,6 +59,6 @@ internal sealed class WriteLedger
             // Its space may reach past the end of the file.
             _ = file.Read(path, rows - 1, 1);
         }
-        return file.AttributeNames(path).All(name => file.Attribute(path, name) is not null);
+        return file.AttributeNames(path).Except(Hdf5File.ScaleAttributes).All(name => file.Attribute(path, name) is not null);
     }
 }

@@ -34,7 +34,7 @@ internal sealed class DirectCircuitStepper : Stepper
         loopChange = -1 * Scalapack.CholeskySolve(factor, system.Linkage + theta * step * system.ResistiveCoupling) * toInputs;
         Matrix feedback = circuit.Rates * Matrix.Stacked(Matrix.Identity(toInputs.Columns), instant.StateVoltages.TransposeTimes(loopChange));
         Matrix implicitPart = Matrix.Identity(circuit.States).Add(feedback.Slice(.., ..circuit.States), -theta * step);
-        circuitChange = Blas.Solve(implicitPart, step * Matrix.SideBySide(circuit.Rates, theta * feedback.Slice(.., circuit.States..)))!;
+        circuitChange = LuFactor.Solve(implicitPart, step * Matrix.SideBySide(circuit.Rates, theta * feedback.Slice(.., circuit.States..)))!;
 
         (Matrix start, Matrix before) = circuit.Start(drive.Before, () => FrequencyResponse.AtRest(problem, system, solution.Respond));
         Matrix after = toInputs * Matrix.Stacked(start, drive.Before + drive.Jump);

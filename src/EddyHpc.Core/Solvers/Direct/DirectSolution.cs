@@ -6,7 +6,7 @@ using EddyHpc.Operators;
 namespace EddyHpc.Solvers.Direct;
 
 /// <summary>The paper's FD and TD1: a dense factorisation for each frequency, and one for a transient.</summary>
-internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, RunLog log) : Solution(dense.Shared.Problem, dense.System(dense.Spreading))
+internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, ModalModel[] carried, RunLog log) : Solution(dense.Shared.Problem, dense.System(dense.Spreading))
 {
     private const int MostIterations = 200;
 
@@ -16,6 +16,8 @@ internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, Ru
     private readonly LoopForces forces = new(dense);
 
     public override SlowModes SlowModes { get; } = slowModes;
+
+    public override ModalModel[] Carried => carried;
 
     /// <summary>The s that makes R + sL definite.</summary>
     private double Shift => dense.IdealLoops > 0 ? 0.1 * dense.SlowRate : 0;

@@ -18,19 +18,22 @@ internal sealed record Band((double Omega, double Tolerance)[] Targets, double[]
     // In Lanczos steps, as measured on plates and tubes: a stand-in's factor, and a digit at one frequency.
     private const double StepsInFactor = 55, StepsInDigit = 8;
 
+    // The magnetisation makes a product so much dearer, beside the stand-ins' solves.
+    private const double MagneticStep = 4;
+
     // Many sources share their Lanczos steps. Each hole costs the stand-ins some steps.
     private const int MostSources = 4, MostFactors = 4, MostHoles = 20;
 
     /// <summary>The digits to gain at all targets. Neighbours help each other, so they count for less than their sum.</summary>
     public double Digits => Math.Pow(Targets.Sum(target => Math.Pow(-Math.Log10(target.Tolerance), 1.5)), 1 / 1.5);
 
-    /// <summary>Null if Lanczos suits the case better. It alone serves a transient, magnetic materials, or a model for other cases.</summary>
+    /// <summary>Null if Lanczos suits the case better. It alone serves a transient, or a model for other cases.</summary>
     public static Band? For(Problem problem, int holes)
     {
         int sources = problem.Inputs.Length + problem.ScanColumns;
         double tau = new Sensitivity(problem).TimeConstant, tolerance = problem.Solver.Tolerance;
         double[] asked = [.. problem.Studies.Hz.Where(hz => hz > 0).Select(hz => Math.Tau * hz)], fast = Array.FindAll(asked, omega => omega * tau > ServedByResistance);
-        bool isExcluded = problem.Solver.ServesOtherCases || problem.Studies.Transient is not null || problem.IsMagnetic;
+        bool isExcluded = problem.Solver.ServesOtherCases || problem.Studies.Transient is not null;
         if (isExcluded || sources is 0 or > MostSources || holes > MostHoles || fast.Length == 0)
         {
             return null;
@@ -46,7 +49,7 @@ internal sealed record Band((double Omega, double Tolerance)[] Targets, double[]
             [.. Enumerable.Range(0, steps + 1).Select(step => Target(high / Math.Pow(Spacing, step))).Distinct()],
             [.. Enumerable.Range(0, shifts).Select(step => high * Math.Pow(low / high, (step + 0.5) / shifts))],
             UsesResistance: problem.Ports.Length > 0 || fast.Length < problem.Studies.Hz.Length);
-        double lanczosSteps = -Math.Log10(tolerance) * Math.Sqrt(high * tau / sources);
+        double lanczosSteps = -Math.Log10(tolerance) * Math.Sqrt(high * tau / sources) * (problem.IsMagnetic ? MagneticStep : 1);
         return shifts * problem.Configurations.Length <= MostFactors && StepsInFactor * shifts + StepsInDigit * band.Digits < lanczosSteps ? band : null;
     }
 

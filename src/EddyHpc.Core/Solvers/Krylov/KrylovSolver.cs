@@ -44,10 +44,14 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
         DistributedRows[] forces = ForEach(c => problem.Ports.Length == 0 ? sources[c]
             : DistributedRows.Joined(liftFlux[c].Add(sources[c][..problem.Ports.Length]), sources[c][problem.Ports.Length..]));
 
+        Matrix? mixtures = problem.SketchWidth > 0 ? ScanSketch.Mixtures(problem) : null;
+        DistributedRows Mixed(DistributedRows all) => DistributedRows.Joined(all[..problem.Inputs.Length], new(mixtures.TransposeTimes(all[problem.Inputs.Length..].Local)));
+
         // 2. The space grows from the currents that those forces drive, until no output changes any more.
-        IGrowth growth = GrowthFrom(forces);
+        IGrowth growth = GrowthFrom(mixtures is null ? forces : Array.ConvertAll(forces, Mixed));
         KrylovSpace[] spaces = growth.Spaces;
         Matrix[] readings = ForEach(_ => new Matrix(0, problem.Probes));
+        Matrix[] unmixed = ForEach(c => new Matrix(0, forces[c].Count));
         var convergence = new Convergence(problem, growth.Lag);
         for (int sweep = 1; ; sweep++)
         {
@@ -59,7 +63,8 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
             }
             Matrix[] latest = operators.Read(ForEach(c => spaces[c].Basis.DoneFrom(readings[c].Rows)));
             readings = ForEach(c => Matrix.Stacked(readings[c], magnetic?[c].Probes.Read(latest[c], magnetic[c].LastMagnetizations(latest[c].Rows)) ?? latest[c]));
-            ModalCore[] models = ForEach(c => Model(spaces[c], readings[c], direct[c]));
+            unmixed = ForEach(c => mixtures is null ? spaces[c].Linkage : Matrix.Stacked([unmixed[c], .. spaces[c].Basis.DoneFrom(unmixed[c].Rows).Select(page => page.Dots(forces[c]))]));
+            ModalCore[] models = ForEach(c => Model(spaces[c], unmixed[c], readings[c], direct[c]));
             double error = convergence.Check(sweep, models, isWhole), goal = Safety * problem.Solver.Tolerance;
             if (convergence.FaintestSignature() < faintest)
             {
@@ -155,10 +160,10 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
         ProcessMemory.Recycle();
     }
 
-    private ModalCore Model(KrylovSpace space, Matrix readings, DirectTerms direct)
+    private ModalCore Model(KrylovSpace space, Matrix projectedForces, Matrix readings, DirectTerms direct)
     {
         (double[] timeConstants, Matrix shapes) = space.Modes;
-        Matrix linkage = shapes * space.Linkage, ofInputs = linkage.Slice(.., ..problem.Inputs.Length);
+        Matrix linkage = shapes * projectedForces, ofInputs = linkage.Slice(.., ..problem.Inputs.Length);
         var system = new StateSpace(ofInputs, 0 * ofInputs, linkage.Slice(.., problem.Inputs.Length..), shapes * readings, direct);
         return new ModalCore(Array.ConvertAll(timeConstants, tau => 1 / tau), system, shapes);
     }

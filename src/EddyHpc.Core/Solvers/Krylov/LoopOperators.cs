@@ -40,7 +40,7 @@ internal sealed class LoopOperators : IDisposable
         {
             factors[0] = [.. FactorPlan.For(problem.Solid, problem.Configurations, union, resistance.Varies).Select(plan => new ResistanceFactor(Loops, resistance, plan))];
         }
-        var sparse = new Lazy<SparseInductance>(() => new SparseInductance(problem.Solid, prepared.Rings));
+        var sparse = new Lazy<SparseInductance>(() => new SparseInductance(problem.Solid, prepared.Rings, problem.Configurations[0].Susceptibility));
         foreach ((int index, double shift) in (Band?.Shifts ?? []).Index())
         {
             factors[shift] = [.. prepared.Bases.Select((basis, c) => new ResistanceFactor(
