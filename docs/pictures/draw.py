@@ -157,12 +157,36 @@ def team15(results, left, right):
     return f"within {percent(abs(own - known[table['x_mm'] % 1 == 0]).max() / abs(known).max())} of the peak; dL at 9 mm {1e6 * own[9].imag / omega:.0f} uH"
 
 
+def sizing(results, left, right):
+    own, known, x = results[results["fit"].attrs["dataset"]][0], results["fit/measured.data"][0], 1e3 * results["scans/probe"][:, 0]
+    found = ", ".join(f"{name} {1e3 * results['fit'][name][()]:.2f} mm" for name in ("depth", "length"))
+    compare(left, x, own.imag, "reactance", "C0", x, known.imag)
+    compare(left, x, own.real, "resistance", "C1", x, known.real)
+    compare(right, own.real, own.imag, "fit", "C0", known.real, known.imag)
+    left.set(xlabel="coil position (mm)", ylabel="change in Z (Ω)", title=f"Fit: {found}")
+    right.set(xlabel="change in resistance (Ω)", ylabel="change in reactance (Ω)", title="Circles: measured, on a slot of 5 × 12.6 mm")
+    return found
+
+
+def heat_exchanger(results, left, right):
+    depth = 100 * results["parameters/depth"][:]
+    traces = results["calibration/bobbin"][:] * results["hole/frequency/scan_signature/bobbin"][:, 0]
+    for share, trace in zip(depth, traces):
+        left.plot(trace.real, trace.imag, label=f"{share:.0f}%", color=plt.cm.viridis(1 - share / 100))
+    first_lobes = traces[:, :traces.shape[1] // 2]
+    phase = np.degrees(np.unwrap(np.angle(first_lobes[range(len(depth)), abs(first_lobes).argmax(axis=1)])[::-1])[::-1])
+    right.plot(depth, phase, "o-")
+    left.set(xlabel="real (V)", ylabel="imaginary (V)", title="Calibrated traces", aspect="equal", adjustable="datalim")
+    right.set(xlabel="depth (% of the wall)", ylabel="phase (°)")
+    return f"phases {np.round(phase)}"
+
+
 DRAWINGS = {"tube-full": tube, "sphere": sphere, "coil-plate": coil_plate, "busbar": busbar, "team4": team4, "team7": team7, "team15": team15,
-            "bobbin": bobbin, "wire": wire, "pulsed": pulsed}
+            "bobbin": bobbin, "wire": wire, "pulsed": pulsed, "sizing": sizing, "heat-exchanger": heat_exchanger}
 for name in sys.argv[2:]:
     draw = DRAWINGS[name]
     figure, panels = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
-    with h5py.File(Path(sys.argv[1]) / name / "results.h5") as file:
+    with h5py.File(Path(sys.argv[1]) / name / ("sweep.h5" if name == "heat-exchanger" else "results.h5")) as file:
         print(f"{name}, {file.attrs['unknowns']} unknowns: {draw(file, *panels)}")
     panels[0].legend(fontsize="small")
     figure.savefig(HERE / f"{name}.png", dpi=90)

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using static EddyHpc.Benchmarks.Workbench;
 
 namespace EddyHpc.Benchmarks;
@@ -65,7 +64,7 @@ internal static class LargeRuns
     public static void MillionTetrahedra(Workbench bench)
     {
         Heading("A block of a million unknowns in tetrahedra, on 2 ranks");
-        Measured run = Tetrahedra(bench, 1.6);
+        Measured run = Tetrahedra(bench, 1.64);
         Console.WriteLine($"{run.Unknowns:N0} unknowns in {run.Wall:F0} s: {run.Profile}\n{run.Prediction}");
         Judge("GB over both ranks", run.Memory["all_ranks"] / 1e9, most: 20);
     }
@@ -74,8 +73,7 @@ internal static class LargeRuns
     /// <param name="size">Of the cells, in hundredths of the block.</param>
     private static Measured Tetrahedra(Workbench bench, double size)
     {
-        string folder = Directory.CreateDirectory(Path.Combine(bench.Folder, "block")).FullName;
-        File.WriteAllText(Path.Combine(folder, "case.toml"), Block);
+        string folder = bench.WriteCase("block", Block);
         File.WriteAllText(
             Path.Combine(folder, "block.geo"),
             $"SetFactory(\"OpenCASCADE\"); Box(1) = {{0, 0, 0, 100, 100, 100}}; Physical Volume(\"block\") = {{1}}; Mesh.MeshSizeMin = {size}; Mesh.MeshSizeMax = {size};\n");
@@ -100,13 +98,6 @@ internal static class LargeRuns
         double toTenfold = 10.0 * small.Unknowns / large.Unknowns;
         Judge("growth of time for ten times the unknowns", toTenfold * large.Wall / small.Wall, most: 20);
         Judge("growth of memory", toTenfold * large.Memory["all_ranks"] / small.Memory["all_ranks"], most: 15);
-    }
-
-    private static double Time(Action work)
-    {
-        var clock = Stopwatch.StartNew();
-        work();
-        return clock.Elapsed.TotalSeconds;
     }
 
     private static void WriteZeros(string path, long bytes)

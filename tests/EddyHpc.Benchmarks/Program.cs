@@ -27,6 +27,10 @@ Dictionary<string, Action<Workbench>> parts = new()
     ["accuracy"] = AccuracyRuns.Refined,
     ["fixed"] = AccuracyRuns.Fixed,
     ["variations"] = AccuracyRuns.Variations,
+    ["steel"] = FeatureRuns.Steel,
+    ["circuits"] = FeatureRuns.CircuitsAndForces,
+    ["studies"] = StudyRuns.Times,
+    ["fits"] = StudyRuns.Coverage,
     ["krylov"] = ExampleRuns.KrylovOnSmallExamples,
     ["krylov-large"] = ExampleRuns.KrylovOnLargeExamples,
 };

@@ -36,6 +36,21 @@ internal sealed class Workbench : IDisposable
     public static void Judge(string what, double ratio, double? least = null, double? most = null) =>
         Console.WriteLine($"{what,-64}{ratio,9:G3}   {(least is null ? $"at most {most}" : $"at least {least}")}: {(ratio < least || ratio > most ? "MISSED" : "met")}");
 
+    public static double Time(Action work)
+    {
+        var clock = Stopwatch.StartNew();
+        work();
+        return clock.Elapsed.TotalSeconds;
+    }
+
+    /// <summary>Writes a case into a subfolder, and returns that.</summary>
+    public string WriteCase(string name, string text)
+    {
+        string folder = Directory.CreateDirectory(Path.Combine(Folder, name)).FullName;
+        File.WriteAllText(Path.Combine(folder, "case.toml"), text);
+        return folder;
+    }
+
     public string Program(int ranks, params string[] arguments) => Launch(ranks, Current, arguments);
 
     public string Launch(int ranks, string assembly, params string[] arguments) =>

@@ -53,7 +53,7 @@ def test_an_array_is_read_only_where_it_is_used(solved):
         field = again["background/transient/B/row"]
         early = field.isel(time=1).load()
     assert early.shape == (3, 3)
-    with pytest.raises(Exception, match="(?i)invalid|closed|identifier"):
+    with pytest.raises(ValueError, match="the results are closed"):
         field.load()
 
 

@@ -19,6 +19,9 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
     // The ratio of two meshes' errors is trusted within these bounds. Halving all edges gives 4 for smooth currents, and 2 at a crack.
     private const double LeastRatio = 1.8, MostRatio = 4, AtEdges = 2;
 
+    // A closed core's error falls more slowly than its roughness: by 2.2 where that falls by 2.6.
+    private const double OrderInCores = 0.85;
+
     private const double AlikeShare = 0.6;
     private const int WatchedPositions = 5;
 
@@ -50,6 +53,7 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
         {
             double Mean(Goal[] all) => all.Where(goal => goal.Kind == kind).Select(goal => goal.Total).DefaultIfEmpty(double.NaN).Average();
             double ratio = companionIsFiner ? Mean(goals) / Mean(others) : Mean(others) / Mean(goals);
+            ratio = kind == GoalKind.Magnetization ? Math.Pow(ratio, OrderInCores) : ratio;
             ratio = double.IsFinite(ratio) ? Math.Clamp(ratio, LeastRatio, MostRatio) : (LeastRatio + MostRatio) / 2;
             ratio = goals.Any(goal => goal.Kind == kind && goal.IsAtEdges) ? Math.Min(ratio, AtEdges) : ratio;
             return Safety * (companionIsFiner ? ratio : 1) / (ratio - 1);

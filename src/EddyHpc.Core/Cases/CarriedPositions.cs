@@ -1,4 +1,3 @@
-using EddyHpc.Meshes;
 using EddyHpc.Parallel;
 using EddyHpc.Sources;
 

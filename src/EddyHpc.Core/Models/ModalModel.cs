@@ -71,8 +71,8 @@ internal sealed record Truncation(double Error, double Compression, ModalCore Co
 /// <param name="Projection">Modes × shapes.</param>
 internal sealed record ModalCore(double[] Rates, StateSpace System, Matrix Projection)
 {
-    /// <summary>As <see cref="Solution.Respond"/>.</summary>
-    public Matrix Respond(double omega, Matrix resistiveCoupling, Matrix linkage) => ModalSolution.Respond(omega, Rates, linkage);
+    /// <summary>As <see cref="Solution.Respond"/>. Modes have no resistive coupling.</summary>
+    public Matrix Respond(double omega, Matrix _, Matrix linkage) => ModalSolution.Respond(omega, Rates, linkage);
 
     /// <summary>The fewest modes that answer the inputs as these do, with their m, and the matrix that takes them to these. A congruence keeps them passive.</summary>
     public (double[] Rates, Matrix Linkage, Matrix ToModes) Driven()

@@ -11,9 +11,15 @@ internal sealed class FitStatistics
     // A variable whose unit change alters less than this share of the data has no effect.
     private const double NoEffect = 1e-6;
 
+    // The fit follows a datum of more leverage so closely that its residual shows only where the search ended.
+    private const double MostLeverage = 0.99;
+
     private readonly Minimum minimum;
     private readonly Matrix covariance, sensitivity;
     private readonly double[] lengths;
+
+    // Not those that are zero whatever the variables, as a reactance is at 0 Hz.
+    private readonly int[] informative;
 
     public FitStatistics(Minimum minimum)
     {
@@ -23,9 +29,11 @@ internal sealed class FitStatistics
         Matrix unit = slopes.Transposed().ScaleRows(i => 1 / lengths[i]);
         covariance = Blas.SolveDefinite(unit.TimesTranspose(unit).Add(Matrix.Identity(unit.Rows), 1e-12), Matrix.Identity(unit.Rows));
         sensitivity = (covariance * unit).ScaleRows(i => 1 / lengths[i]);
+        double[] changes = unit.ColumnDots(unit);
+        informative = [.. Enumerable.Range(0, slopes.Rows).Where(i => changes[i] > 0 || minimum.Residuals[i, 0] != 0)];
     }
 
-    public int Freedom => minimum.Residuals.Rows - lengths.Length;
+    public int Freedom => informative.Length - lengths.Length;
 
     /// <summary>The pairs of variables that change the data alike, with their correlation.</summary>
     public IEnumerable<(int First, int Second, double Correlation)> Entangled =>
@@ -69,8 +77,9 @@ internal sealed class FitStatistics
         (Matrix moved, Matrix slopes) = (sensitivity.Transposed().ScaleRows(i => sizes[i]), minimum.Slopes.Transposed());
         Matrix spread = moved.TransposeTimes(moved);
         (double[] leverages, double[] passedOn) = (sensitivity.ColumnDots(slopes), slopes.ColumnDots(spread * slopes));
-        double[] variances = [.. sizes.Select((size, i) => Math.Max(size * size * (1 - 2 * leverages[i]) + passedOn[i], 1e-12 * size * size))];
-        double multiple = variances.Select((variance, i) => minimum.Residuals[i, 0] * minimum.Residuals[i, 0] / variance).Average();
+        int[] telling = [.. informative.Where(i => leverages[i] < MostLeverage)];
+        double[] variances = [.. telling.Select(i => sizes[i] * sizes[i] * (1 - 2 * leverages[i]) + passedOn[i])];
+        double multiple = telling.Zip(variances, (i, variance) => minimum.Residuals[i, 0] * minimum.Residuals[i, 0] / variance).Average();
         return (Math.Sqrt(multiple * spread[variable, variable]), variances.Sum(variance => Math.Log(multiple * variance)));
     }
 }

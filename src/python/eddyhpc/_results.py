@@ -3,7 +3,7 @@
 import contextlib
 import difflib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Optional, Union
 
@@ -16,6 +16,10 @@ from xarray.core import indexing
 from ._files import lines, open_file
 
 _NAMED_BY_INPUTS = ("voltage_at", "current_in", "terminal", "input")
+
+# Only some releases of xarray give these constructors types.
+_variable: Callable[..., xr.Variable] = xr.Variable
+_lazy: Callable[[BackendArray], object] = indexing.LazilyIndexedArray
 
 
 class _Stored(BackendArray):
@@ -31,6 +35,8 @@ class _Stored(BackendArray):
         return self
 
     def _read(self, key: Any) -> Any:
+        if not self.dataset:
+            raise ValueError("the results are closed. Load an array before closing them.")
         return np.asarray(self.dataset[key])
 
 
@@ -108,7 +114,7 @@ class Results(Mapping[str, xr.DataArray]):
         dataset = self._file[path]
         names = [axis.label or self._unlabelled(path, index) for index, axis in enumerate(dataset.dims)]
         attributes = {key: value for key, value in dataset.attrs.items() if not key.isupper()}
-        return xr.Variable(names, indexing.LazilyIndexedArray(_Stored(dataset)), attributes)
+        return _variable(names, _lazy(_Stored(dataset)), attributes)
 
     def _unlabelled(self, path: str, axis: int) -> str:
         """The first release names no axes."""

@@ -84,6 +84,24 @@ public class ShapeTests : Sandbox
         AssertCovered(results, "/background/modes/tau", Physics.Mu0 * 0.1 * 1e-4 / 3e-6, 0.01);
     }
 
+    /// <summary>A slow axial field drives a current that goes as sin θ, so a cap of 60° has 5/32 of the loss.</summary>
+    [Test]
+    public void AShellInTwoPiecesIsStillMeshedAsAWall()
+    {
+        Write("part.geo", $$"""
+            {{Kernel}}Sphere(1) = {0, 0, 0, 100.05}; Sphere(2) = {0, 0, 0, 99.95};
+            BooleanDifference(3) = { Volume{1}; Delete; }{ Volume{2}; Delete; };
+            Cone(4) = {0, 0, 0, 0, 0, 200, 0, 200 * Sqrt(3)};
+            BooleanIntersection(5) = { Volume{3}; }{ Volume{4}; };
+            BooleanDifference(6) = { Volume{3}; Delete; }{ Volume{4}; Delete; };
+            Physical Volume("cap") = {5}; Physical Volume("rest") = {6};
+            """);
+        string[] changes = ["conductor.region=['cap', 'rest']", "port=", "field=[{ name = 'f', uniform = [0, 0, 1] }]", "frequency.hz=[1]"];
+        Assert.That(Check(Case(Bar, changes)), Does.Contain("prisms").And.Not.Contain("tetrahedra"));
+        ResultsFile results = Solve(Bar, changes);
+        Assert.That(results.Read("/background/frequency/region_loss/cap")[0] / results.Read("/background/frequency/loss")[0], Is.EqualTo(5.0 / 32).Within(1).Percent);
+    }
+
     /// <summary>A tilted cone fits no grid and no sweep. Its loss in a slow axial field is σ ω² B² π h a⁴ / 80.</summary>
     [Test]
     public void AConeInTetrahedraHasItsLoss()

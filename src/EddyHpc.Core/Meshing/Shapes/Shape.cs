@@ -74,6 +74,17 @@ internal sealed record Shape(string Source, Vec3[] Nodes, Bulges Bulges, Diction
         };
     }
 
+    /// <summary>Touching volumes as one. Null if there is only one.</summary>
+    public Shape? Fused()
+    {
+        int first = Volumes.Keys.First();
+        return Volumes.Count == 1 ? null : this with
+        {
+            Patches = Patches.Where(entry => entry.Value.Volumes.Length == 1).ToDictionary(entry => entry.Key, entry => entry.Value with { Volumes = [first] }),
+            Volumes = new() { [first] = Volumes[first] },
+        };
+    }
+
     /// <summary>The groups of volumes that touch each other.</summary>
     public IEnumerable<Shape> Bodies()
     {

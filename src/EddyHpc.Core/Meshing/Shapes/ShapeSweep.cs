@@ -13,30 +13,33 @@ internal sealed class ShapeSweep
     // How much a wall's thickness may vary, and the sine of the angle by which a face may lean.
     private const double Evenness = 0.01, Lean = 0.03;
 
-    private readonly Shape shape, survey;
+    private readonly Shape body, shape, survey;
     private readonly int[] start;
     private readonly SurfaceSearch startSearch;
     private readonly List<Level> levels = [];
 
-    private ShapeSweep(Shape shape, Shape survey, int[] start) =>
-        (this.shape, this.survey, this.start, startSearch) = (shape, survey, start, new SurfaceSearch(survey, start));
+    private ShapeSweep(Shape body, Shape shape, Shape survey, int[] start) =>
+        (this.body, this.shape, this.survey, this.start, startSearch) = (body, shape, survey, start, new SurfaceSearch(survey, start));
 
     /// <summary>Null if the body is no such sweep.</summary>
     /// <param name="body">Volumes that touch, with the triangles to sweep.</param>
     /// <param name="finer">The same patches in smaller triangles, for measuring thin curved walls.</param>
-    public static Mesh? Of(Shape body, Lazy<Shape> finer)
+    public static Mesh? Of(Shape body, Lazy<Shape> finer) => Of(body, body, finer) ?? (body.Fused() is { } wall ? Of(body, wall, finer) : null);
+
+    /// <summary>The shape is the body, or its volumes as one if they lie side by side.</summary>
+    private static Mesh? Of(Shape body, Shape shape, Lazy<Shape> finer)
     {
-        int[][] sheets = Sheets(body);
+        int[][] sheets = Sheets(shape);
         if (body.Patches.Values.Any(patch => patch.Volumes.Length == 0) || sheets.Length < 2)
         {
             return null;
         }
         double Area(int[] sheet) => sheet.SelectMany(patch => body.Patches[patch].Triangles).Sum(triangle => body.AreaOf(triangle).Length);
-        foreach (int[] sheet in sheets.Where(sheet => body.Patches[sheet[0]].Volumes.Length == 1).OrderByDescending(Area).Take(MostTried))
+        foreach (int[] sheet in sheets.Where(sheet => shape.Patches[sheet[0]].Volumes.Length == 1).OrderByDescending(Area).Take(MostTried))
         {
             Vec3[] normals = [.. Middles(body, sheet).Select(middle => middle.Normal)];
             bool isFlat = normals.All(normal => normal.Cross(normals[0]).Length < 1e-6);
-            var sweep = new ShapeSweep(body, isFlat ? body : finer.Value, sheet);
+            var sweep = new ShapeSweep(body, shape, isFlat ? body : finer.Value, sheet);
             if (sweep.FindLevels(sheets) && sweep.Build() is { } mesh)
             {
                 return mesh;
@@ -93,10 +96,10 @@ internal sealed class ShapeSweep
             ahead = [.. shape.Patches[sheet[0]].Volumes.Where(other => other != volume)];
         }
         bool IsSide((Vec3 Point, Vec3 Normal) sample) => startSearch.Nearest(sample.Point) is var foot && Math.Abs(foot.Normal.Dot(sample.Normal)) < Lean;
-        return levels.Count == shape.Volumes.Count && Sides.All(side => shape.Patches[side].Volumes.Length == 1) && Middles(survey, Sides).All(IsSide);
+        return levels.Count == shape.Volumes.Count && Sides.All(side => shape.Patches.GetValueOrDefault(side)?.Volumes.Length is null or 1) && Middles(survey, Sides).All(IsSide);
     }
 
-    private int[] Sides => [.. shape.Patches.Keys.Except(start).Except(levels.SelectMany(level => level.Patches))];
+    private int[] Sides => [.. body.Patches.Keys.Except(start).Except(levels.SelectMany(level => level.Patches))];
 
     /// <summary>The sheet as a level, if it and the first one lie at one distance from each other all over.</summary>
     private Level? Parallel(int[] sheet, int volume)
@@ -140,20 +143,23 @@ internal sealed class ShapeSweep
             }
         }
         Cell[] cells = [.. levels.SelectMany((_, level) => triangles.Select(corners => new Cell(CellKind.Prism, [.. At(level, corners), .. At(level + 1, corners)], 0)))];
-        Edge[] rim = [.. new Patch(triangles, [], []).Rim];
+        int[] owners = ReferenceEquals(shape, body)
+            ? [.. levels.SelectMany(level => triangles.Select(_ => level.Volume))]
+            : [.. start.Select(patch => body.Patches[patch]).SelectMany(patch => patch.Triangles.Select(_ => patch.Volumes[0]))];
+        Edge[] rim = [.. triangles.Zip(owners).GroupBy(pair => pair.Second, pair => pair.First).SelectMany(sector => new Patch([.. sector], [], []).Rim).Distinct()];
         int[][] facets =
         [
             .. depths.SelectMany((_, level) => triangles.Select(corners => At(level, corners))),
             .. levels.SelectMany((_, level) => rim.Select(int[] (edge) => [.. At(level, edge.Low, edge.High), .. At(level + 1, edge.High, edge.Low)])),
         ];
-        IEnumerable<Region> volumes = levels.Select((level, i) => new Region(true, level.Volume, null, [.. Enumerable.Range(i * triangles.Length, triangles.Length)]));
+        IEnumerable<Region> volumes = owners.Index().GroupBy(cell => cell.Item, cell => cell.Index).Select(volume => new Region(true, volume.Key, null, [.. volume]));
         return WithPatches(new Mesh(shape.Source, points, cells, facets, [.. volumes]) { Curvature = new(bulges) });
     }
 
     /// <summary>Puts each facet in the patch that it lies on. Null if the facets do not fit the patches that have names.</summary>
     private Mesh? WithPatches(Mesh mesh)
     {
-        var search = new SurfaceSearch(survey, shape.Patches.Keys);
+        var search = new SurfaceSearch(survey, body.Patches.Keys);
         List<(int Patch, int Facet, double Area)> found = [];
         foreach ((int index, int[] facet) in mesh.Facets.Index())
         {
@@ -168,7 +174,7 @@ internal sealed class ShapeSweep
         ILookup<int, (int Patch, int Facet, double Area)> byPatch = found.ToLookup(facet => facet.Patch);
         bool Fits(int number, Patch patch) =>
             patch.Surfaces.Length == 0 || Math.Abs(byPatch[number].Sum(facet => facet.Area) / patch.Triangles.Sum(triangle => shape.AreaOf(triangle).Length) - 1) < 0.05;
-        return shape.Patches.All(entry => Fits(entry.Key, entry.Value))
+        return body.Patches.All(entry => Fits(entry.Key, entry.Value))
             ? mesh with { Regions = [.. mesh.Regions, .. byPatch.Select(patch => new Region(false, patch.Key, null, [.. patch.Select(facet => facet.Facet)]))] }
             : null;
     }

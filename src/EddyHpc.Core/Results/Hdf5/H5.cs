@@ -12,6 +12,7 @@ internal static unsafe partial class H5
     public const int DatasetKind = 5, ScalarSpace = 0, Utf8 = 1;
 
     private const string Library = NativeLibraries.Hdf5;
+    private const int StoredOrder = 2;
 
     static H5()
     {
@@ -43,9 +44,9 @@ internal static unsafe partial class H5
 
     private static nint Iterate { get; }
 
-    /// <summary>Calls a function with each name in a group, in alphabetical order.</summary>
+    /// <summary>Calls a function with each name in a group, as they are stored. Asked to sort a damaged group, release 1.10 frees memory that it never set.</summary>
     public static int H5Literate(long group, delegate* unmanaged<long, nint, nint, nint, int> visit, nint state) =>
-        ((delegate* unmanaged<long, int, int, nint, delegate* unmanaged<long, nint, nint, nint, int>, nint, int>)Iterate)(group, 0, 0, 0, visit, state);
+        ((delegate* unmanaged<long, int, int, nint, delegate* unmanaged<long, nint, nint, nint, int>, nint, int>)Iterate)(group, 0, StoredOrder, 0, visit, state);
 
     [LibraryImport(Library)] public static partial int H5dont_atexit();
     [LibraryImport(Library)] public static partial int H5open();

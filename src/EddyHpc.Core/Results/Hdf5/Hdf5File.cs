@@ -69,7 +69,7 @@ internal sealed unsafe partial class Hdf5File : IResultStore, IDisposable
         using Handle opened = OpenObject(group);
         using var state = new GCHandle<List<string>>(names);
         Check(H5.H5Literate(opened, &AddName, GCHandle<List<string>>.ToIntPtr(state)));
-        return [.. names];
+        return [.. names.Order(StringComparer.Ordinal)];
     }
 
     public bool IsDataset(string path)
