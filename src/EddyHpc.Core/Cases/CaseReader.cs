@@ -118,7 +118,7 @@ internal sealed class CaseReader
             Regions = regions,
             Studies = studies,
             Solver = solver with { ServesOtherCases = SavesModel },
-            Output = output,
+            Output = solid.Cells.Length > 0 ? output : new OutputSettings(output.WritesReport, false, [], [], []),
             PlateSkinDepth = meshes.PlateSkinDepth,
             Text = document.ToDocument(),
             Fingerprint = context.Files.Fingerprint(document.ToDocument()),

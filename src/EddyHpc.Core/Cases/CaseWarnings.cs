@@ -114,13 +114,13 @@ internal static class CaseWarnings
         var huge =
             from coil in problem.Inputs[problem.Ports.Length..problem.Terminals]
             let reach = coil.Outline.Max(point => (point - part.Center).Length)
-            where reach > Math.Max(2, 20 * part.Size.Length)
+            where problem.Solid.Cells.Length > 0 && reach > Math.Max(2, 20 * part.Size.Length)
             select $"the coil {Wording.Quote(coil.Name)} reaches {reach:g3} m from a part that is {part.Size.Length:g3} m across. "
                 + "Check that it is given in metres: mesh.unit applies to the mesh alone.";
         return huge.FirstOrDefault();
     }
 
-    private static string? Insulator(Problem problem) => problem.Configurations[0].Resistivity.Min() is > 1e3 and < double.PositiveInfinity and var least
+    private static string? Insulator(Problem problem) => problem.Configurations[0].Resistivity.DefaultIfEmpty().Min() is > 1e3 and < double.PositiveInfinity and var least
         ? $"the least resistivity is {least:g3} ohm m, which is an insulator's. Check that resistivity and conductivity are not swapped."
         : null;
 

@@ -28,7 +28,7 @@ internal sealed class MaterialReader
         {
             throw reserved.Wrong("name", $"none of {Wording.List(taken)}, which the results file uses");
         }
-        if (conductors.Length + cores.Length == 0)
+        if (conductors.Length + cores.Length == 0 && !MeshReader.IsInAir(root))
         {
             throw new InputException(root.Place, "the case has no conductor. Add [[conductor]] with a region and its resistivity, or [[core]] with its permeability.");
         }
@@ -64,7 +64,7 @@ internal sealed class MaterialReader
         Region[][] flawRegions = [.. flaws.Select(flaw => FlawRegions(mesh, flaw, IsFilled))];
         int[] kept = [.. listed.Select(entry => entry.Region).Concat(flawRegions.SelectMany(regions => regions))
             .Where(region => region.IsVolume).SelectMany(region => region.Members).Distinct().Order()];
-        if (!kept.Any(IsFilled))
+        if (listed.Count > 0 && !kept.Any(IsFilled))
         {
             throw listed[0].Table.Error("region", "no cell conducts or is magnetic. Give a conductor a conductivity above 0, or a core a permeability above 1.");
         }

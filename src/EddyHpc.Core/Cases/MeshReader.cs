@@ -19,6 +19,7 @@ internal sealed record MeshPlan(double? Accuracy, bool Estimates, bool HasOwnCel
 internal sealed class MeshReader
 {
     private const double DefaultAccuracy = 0.01, Millimetre = 1e-3;
+    private const string Air = "air";
 
     private static readonly Dictionary<string, double> Units =
         new() { ["m"] = 1, ["cm"] = 1e-2, ["mm"] = 1e-3, ["um"] = 1e-6, ["in"] = 0.0254, ["mil"] = 2.54e-5 };
@@ -34,6 +35,11 @@ internal sealed class MeshReader
     public MeshReader(CaseContext context)
     {
         this.context = context;
+        if (IsInAir(context.Root))
+        {
+            (table, kind, Plan) = (context.Root, Air, new MeshPlan(null, Estimates: false, HasOwnCells: true, IsGenerated: false));
+            return;
+        }
         table = context.Root.Table("mesh")
             ?? throw new InputException(context.Root.Place, "the case has no mesh. Add [mesh] with a file and its unit, or [mesh.tube], or [mesh.plate].");
         kind = table.OneOf("file", "tube", "plate");
@@ -66,6 +72,9 @@ internal sealed class MeshReader
 
     private byte[] Content => content ??= context.Files.Read(table.Text("file"), InputFiles.LargestMesh, table["file"].Place);
 
+    /// <summary>Whether a case has coils and no part at all.</summary>
+    public static bool IsInAir(Section root) => root.Has("coil") && !((string[])["mesh", "conductor", "core", "flaw", "port"]).Any(root.Has);
+
     public string ShapeFingerprint()
     {
         string text = generator is null
@@ -79,11 +88,15 @@ internal sealed class MeshReader
     {
         bool IsInScript(string name) => generator is null && !Plan.HasOwnCells && new ShapeFile(Path, Content).Mentions(name);
         IEnumerable<TomlValue> mentioned = table.Parameters.All.Select(own => own.Name).Where(IsInScript).Select(name => new TomlValue(name, ""));
-        return mentioned.Append(context.Root["mesh"]).Any(part => table.Parameters.UsedIn(part).Contains(parameter));
+        return kind != Air && mentioned.Append(context.Root["mesh"]).Any(part => table.Parameters.UsedIn(part).Contains(parameter));
     }
 
     public Mesh Fixed(PlateHints hints)
     {
+        if (kind == Air)
+        {
+            return new Mesh(context.Root.Place, [], [], [], []);
+        }
         if (generator is not null)
         {
             return Generated(hints);

@@ -73,6 +73,9 @@ internal sealed record Problem
 
     public bool IsMagnetic => Configurations.Any(configuration => configuration.Materials.Length > 0);
 
+    /// <summary>Whether there are only sources, and no part.</summary>
+    public bool IsInAir => Solid.Cells.Length == 0;
+
     public bool HasIdealConductors => Configurations.Any(configuration => configuration.Resistivity.Contains(0));
 
     /// <summary>Whether the transient has a sample at a jump of a current, which only the fastest modes can follow.</summary>

@@ -8,7 +8,7 @@ internal readonly record struct Box(Vec3 Low, Vec3 High)
 
     public static Box Around(ReadOnlySpan<Vec3> points)
     {
-        Vec3 low = points[0], high = points[0];
+        Vec3 low = points.IsEmpty ? default : points[0], high = low;
         foreach (Vec3 point in points)
         {
             low = Vec3.Min(low, point);

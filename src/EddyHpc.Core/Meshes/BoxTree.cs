@@ -48,7 +48,7 @@ internal sealed class BoxTree
 
     private Node Build(int start, int end, Func<ReadOnlySpan<int>, bool> isSmallEnough)
     {
-        Box bounds = boxes[Order[start]], spread = new(centers[Order[start]], centers[Order[start]]);
+        (Box bounds, Box spread) = end > start ? (boxes[Order[start]], new Box(centers[Order[start]], centers[Order[start]])) : default;
         foreach (int item in Order.AsSpan(start..end))
         {
             bounds = bounds.Union(boxes[item]);

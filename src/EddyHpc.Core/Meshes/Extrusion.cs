@@ -64,7 +64,7 @@ internal sealed class Extrusion
     /// <summary>Along the axis that needs the fewest sections; null if none repays the trouble.</summary>
     /// <param name="solid">The cells.</param>
     /// <param name="order">Their numbers, with neighbours near each other.</param>
-    public static Extrusion? Find(Solid solid, int[] order) => Axes(solid)
+    public static Extrusion? Find(Solid solid, int[] order) => order.Length == 0 ? null : Axes(solid)
         .Select(axis => new Extrusion(solid, axis, order))
         .Where(found => found.CellCount >= FewestUses * found.SectionCount && 2 * found.CellCount > order.Length)
         .MinBy(found => FewestUses * found.SectionCount + order.Length - found.CellCount);

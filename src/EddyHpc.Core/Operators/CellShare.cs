@@ -21,7 +21,7 @@ internal sealed class CellShare
         foreach (BoxTree.Node node in space.Tree.Nodes)
         {
             long middle = space.FirstDensity[node.Start] + space.DensityCountOf(node) / 2;
-            owners[node.Index] = node.Children is not [var first, var second] ? (int)(middle * World.Size / space.DensityCount)
+            owners[node.Index] = node.Children is not [var first, var second] ? (int)(middle * World.Size / Math.Max(space.DensityCount, 1))
                 : OwnerOf(first) == OwnerOf(second) ? OwnerOf(first) : AllRanks;
         }
         Leaves = [.. space.Leaves.Where(IsMine)];

@@ -73,7 +73,7 @@ internal sealed class ForwardModel
             Solver = problem.Solver with { Tolerance = Math.Min(problem.Solver.Tolerance, Tolerance) },
             Output = new OutputSettings(false, false, [], [], []),
         };
-        models ??= Trial.Solve(problem, new Preparation(problem), Trial.MethodFor(problem), IModelStore.None, RunLog.Silent).Models;
+        models ??= problem.IsInAir ? [AirModel.Of(problem)] : Trial.Solve(problem, new Preparation(problem), Trial.MethodFor(problem), IModelStore.None, RunLog.Silent).Models;
         var store = new MemoryStore();
         foreach ((Configuration configuration, ModalModel model) in problem.Configurations.Zip(models))
         {

@@ -25,6 +25,7 @@ internal sealed class Summary(ResultsFile results, RunLog log)
         log.Line();
         log.Line(results.Attribute("/", "mesh_error") is { } error
             ? $"Each ± is the estimated error, which the mesh leaves. The largest is {Percent.Of(error)}, in {results.File.Attribute("/", "mesh_error_of") ?? "no output"}."
+            : !results.Contains("/view/part") ? "There is no part, and so no mesh to leave an error."
             : "The error that the mesh leaves in these values is not known.");
     }
 

@@ -26,32 +26,13 @@ internal static class CaseCheck
             ? reader.Bind(reader.ReadMesh())
             : new MeshSearch(reader, reader.Bind(reader.ReadOutline()), Method.Krylov, null, log).FirstHalved();
         reader.Files.RequireNotRead(options.View);
-        var prepared = new Preparation(problem);
-        prepared.Workload.IncludesEstimate = reader.Plan.Estimates;
-        (int parts, int holes, int cavities) = Topology.Of(problem.Solid, prepared.Rings, problem.Configurations[0]);
-        Vec3 size = problem.Solid.Bounds.Size;
-        IEnumerable<string> kinds = problem.Solid.Cells.CountBy(cell => cell.Kind).Select(kind => $"{kind.Value} {(kind.Value == 1 ? kind.Key.Name : kind.Key.Plural)}");
-        string flaws = string.Join(", ", problem.Configurations.Zip(prepared.Bases, (flaw, basis) => $"{basis.Count} with {flaw.Name}").Skip(1));
-
-        // Ranks that are only planned for are taken to fill hosts like this one.
-        double budget = MemoryBudget.OfRank * (ranks == World.Size ? 1 : (double)Placement.Current.RanksOnHost / Math.Min(ranks, Math.Max(Environment.ProcessorCount, World.Size)));
-        var choice = MethodChoice.For(problem, prepared.Workload, ranks, budget, needsModel: false);
-        if (reader.Plan.Accuracy is { } accuracy)
+        if (problem.IsInAir)
         {
-            log.Line($"mesh      the first of a run, which refines it until the outputs are within {Percent.Of(accuracy)}, or memory is full");
+            log.Line("part      none: the coils are in air");
         }
-        log.Line($"size      {size.X:g5} x {size.Y:g5} x {size.Z:g5} m, from {problem.Solid.Bounds.Low} to {problem.Solid.Bounds.High}");
-        log.Line($"cells     {problem.Solid.Cells.Length} ({string.Join(", ", kinds)})");
-        log.Line($"parts     {parts}");
-        log.Line($"holes     {holes}");
-        log.Line($"cavities  {cavities}");
-        log.Line($"unknowns  {prepared.Bases[0].Count}{(flaws == "" ? "" : $" ({flaws})")}");
-        log.Line($"method    {choice.Name} ({choice.Reason})");
-        log.Line($"memory    {Wording.Bytes(choice.BytesInRank)} a rank on {Wording.Count(ranks, "rank")}, where a rank has {Wording.Bytes(budget)} here{MemoryBudget.Cause}");
-        foreach (Method method in (Method[])[Method.Direct, Method.Modal, Method.Krylov])
+        else
         {
-            string overflow = prepared.Workload.FitsIndices(method, ranks) ? "" : ", too much for ScaLAPACK's 32-bit sizes";
-            log.Line($"  {SolverSettings.NameOf(method),-8}{Wording.Bytes(prepared.Workload.BytesInRank(method, ranks))} a rank{overflow}");
+            ReportPart(problem, reader.Plan, ranks, log);
         }
         World.OnRoot(() => ReportDisk(problem, log));
         CaseWarnings.Report(problem, log, checksSkin: reader.Plan.Accuracy is null);
@@ -72,6 +53,37 @@ internal static class CaseCheck
                 ReportPage.WriteView(problem, log, view);
             });
             log.Line($"view      {view}");
+        }
+    }
+
+    private static void ReportPart(Problem problem, MeshPlan plan, int ranks, RunLog log)
+    {
+        var prepared = new Preparation(problem);
+        prepared.Workload.IncludesEstimate = plan.Estimates;
+        (int parts, int holes, int cavities) = Topology.Of(problem.Solid, prepared.Rings, problem.Configurations[0]);
+        Vec3 size = problem.Solid.Bounds.Size;
+        IEnumerable<string> kinds = problem.Solid.Cells.CountBy(cell => cell.Kind).Select(kind => $"{kind.Value} {(kind.Value == 1 ? kind.Key.Name : kind.Key.Plural)}");
+        string flaws = string.Join(", ", problem.Configurations.Zip(prepared.Bases, (flaw, basis) => $"{basis.Count} with {flaw.Name}").Skip(1));
+
+        // Ranks that are only planned for are taken to fill hosts like this one.
+        double budget = MemoryBudget.OfRank * (ranks == World.Size ? 1 : (double)Placement.Current.RanksOnHost / Math.Min(ranks, Math.Max(Environment.ProcessorCount, World.Size)));
+        var choice = MethodChoice.For(problem, prepared.Workload, ranks, budget, needsModel: false);
+        if (plan.Accuracy is { } accuracy)
+        {
+            log.Line($"mesh      the first of a run, which refines it until the outputs are within {Percent.Of(accuracy)}, or memory is full");
+        }
+        log.Line($"size      {size.X:g5} x {size.Y:g5} x {size.Z:g5} m, from {problem.Solid.Bounds.Low} to {problem.Solid.Bounds.High}");
+        log.Line($"cells     {problem.Solid.Cells.Length} ({string.Join(", ", kinds)})");
+        log.Line($"parts     {parts}");
+        log.Line($"holes     {holes}");
+        log.Line($"cavities  {cavities}");
+        log.Line($"unknowns  {prepared.Bases[0].Count}{(flaws == "" ? "" : $" ({flaws})")}");
+        log.Line($"method    {choice.Name} ({choice.Reason})");
+        log.Line($"memory    {Wording.Bytes(choice.BytesInRank)} a rank on {Wording.Count(ranks, "rank")}, where a rank has {Wording.Bytes(budget)} here{MemoryBudget.Cause}");
+        foreach (Method method in (Method[])[Method.Direct, Method.Modal, Method.Krylov])
+        {
+            string overflow = prepared.Workload.FitsIndices(method, ranks) ? "" : ", too much for ScaLAPACK's 32-bit sizes";
+            log.Line($"  {SolverSettings.NameOf(method),-8}{Wording.Bytes(prepared.Workload.BytesInRank(method, ranks))} a rank{overflow}");
         }
     }
 

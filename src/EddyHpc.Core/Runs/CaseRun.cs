@@ -43,7 +43,8 @@ internal sealed class CaseRun
         {
             throw new InputException(problem.Origin, "the case asks for no analysis. Add [modes], [frequency] or [transient].");
         }
-        prepared = saved is null ? new Preparation(problem) : null;
+        prepared = saved is null && !problem.IsInAir ? new Preparation(problem) : null;
+        models = problem.IsInAir ? [AirModel.Of(problem)] : null;
         if (saved is not null)
         {
             (models, estimate) = saved.For(problem, new Lazy<CurrentSpace>(() => Space), log, keepsShapes: options.SaveModel is not null || problem.Output.Draws || problem.IsMagnetic);
@@ -62,7 +63,7 @@ internal sealed class CaseRun
     /// <summary>Solves the case, and returns the path of its results.</summary>
     public string Execute()
     {
-        Method method = reused?.Method ?? (Refines ? MeshSearch.MethodFor(problem, prepared!, options.SaveModel is not null) : Choose(null));
+        Method method = problem.IsInAir ? Method.Modal : reused?.Method ?? (Refines ? MeshSearch.MethodFor(problem, prepared!, options.SaveModel is not null) : Choose(null));
         using var record = new RunRecord(problem, reader.Files.Paths, options, log);
         if (record.IsAlreadyComplete)
         {
@@ -100,7 +101,7 @@ internal sealed class CaseRun
         return record.ResultsPath;
     }
 
-    private ModelHeader HeaderFor(Method method) => new(method, reused?.Unknowns ?? prepared!.Bases[0].Count, problem.PlateSkinDepth);
+    private ModelHeader HeaderFor(Method method) => new(method, reused?.Unknowns ?? prepared?.Bases[0].Count ?? 0, problem.PlateSkinDepth);
 
     private void Warn(Problem about)
     {

@@ -70,6 +70,25 @@ public class ForceTests : Sandbox
         Assert.That(results.Read("/background/frequency/torque/winding")[2], Is.EqualTo(torque).Within(0.3).Percent);
     }
 
+    /// <summary>Far apart, coaxial loops have M = μ0 π a² b² / (2 s³), with s² = z² + a² + b².</summary>
+    [Test]
+    public void CoilsAloneHaveTheirMutualInductanceAndForce()
+    {
+        const string Loops = """
+            coil = [
+              { name = "low", shape = "loop", center = [0, 0, 0], radius = 0.01, current = 3 },
+              { name = "high", shape = "loop", center = [0, 0, 0.2], radius = 0.02, current = 5 },
+            ]
+            force = [{ name = "pull", coil = "high" }]
+            frequency.hz = [0, 1]
+            """;
+        double squared = 0.04 + 1e-4 + 4e-4, mutual = Physics.Mu0 * Math.PI * 1e-4 * 4e-4 / (2 * Math.Pow(squared, 1.5));
+        Assert.That(Check(Case(Loops)), Does.Contain("in air"));
+        ResultsFile results = Solve(Loops);
+        Assert.That(results.ReadComplex("/background/frequency/Z", 1..)[1].Imaginary, Is.EqualTo(Math.Tau * mutual).Within(0.05).Percent);
+        Assert.That(results.Read("/background/frequency/force/pull")[2], Is.EqualTo(-15 * 3 * 0.2 * mutual / squared).Within(0.05).Percent);
+    }
+
     /// <summary>A closed circuit cannot push itself. Here current enters the parts, so their own fields count.</summary>
     [Test]
     public void ThePartsOfARingBalance([Values(1, 30)] int permeability)

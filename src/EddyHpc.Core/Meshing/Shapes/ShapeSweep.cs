@@ -159,12 +159,14 @@ internal sealed class ShapeSweep
     /// <summary>Puts each facet in the patch that it lies on. Null if the facets do not fit the patches that have names.</summary>
     private Mesh? WithPatches(Mesh mesh)
     {
-        var search = new SurfaceSearch(survey, body.Patches.Keys);
+        // A wall may be thinner than a facet's middle is known, so each is sought only in its own sheet, or among the sides.
+        (SurfaceSearch[] sheets, var sides) = ([startSearch, .. levels.Select(level => level.Search)], new Lazy<SurfaceSearch>(() => new(survey, Sides)));
+        int inSheet = mesh.Cells.Length / levels.Count;
         List<(int Patch, int Facet, double Area)> found = [];
         foreach ((int index, int[] facet) in mesh.Facets.Index())
         {
             Vec3[] corners = Array.ConvertAll(facet, node => mesh.Nodes[node]);
-            Foot foot = search.Nearest(Vec3.Mean(corners) + (facet.Length == 3 ? 4.0 / 3 : 1.5) * mesh.Curvature.Value.MeanOver(facet));
+            Foot foot = (facet.Length == 3 ? sheets[index / inSheet] : sides.Value).Nearest(Vec3.Mean(corners) + (facet.Length == 3 ? 4.0 / 3 : 1.5) * mesh.Curvature.Value.MeanOver(facet));
             found.Add((foot.Patch, index, Polygon.Area(corners).Length));
             if (foot.Normal.Dot(Polygon.Area(corners)) < 0)
             {
