@@ -25,7 +25,7 @@ internal sealed class SweepCharts(ResultsFile results)
             from quantity in quantities
             from analysis in (string[])["frequency", "transient", "modes"]
             from own in results.File.Datasets($"/{configuration}/{analysis}/{quantity}")
-            where !results.Shape(own).Contains(0) && results.File.Read(own, 0, 1).Any(value => value != 0)
+            where !results.Shape(own).Contains(0) && results.File.Read(own, 0, 1).Any(value => value != 0) && !IsTheStandard(own)
             select own;
         string[] ofBackground = [.. results.Attribute("/", "circuit_elements") is null ? Array.Empty<string>() : ["drive"], .. OfBackground];
         IEnumerable<string> datasets = results.Configurations.Skip(1).SelectMany(flaw => In(flaw, OfFlaws)).Concat(In(results.Configurations[0], ofBackground));
@@ -64,6 +64,10 @@ internal sealed class SweepCharts(ResultsFile results)
     private string? CalibrationOf(string path) =>
         path.Split('/') is [_, _, _, "scan_signature", var name] && results.Contains($"{Indication.Group}/{name}") ? $"{Indication.Group}/{name}" : null;
 
+    /// <summary>The flaw that calibrates a signal reads the same at every point.</summary>
+    private bool IsTheStandard(string path) => CalibrationOf(path) is not null && Readings(path, results.Shape(path)[names.Length]) is [var first, _, ..] all
+        && all.All(point => (point[0].Value - first[0].Value).Magnitude < 1e-9 * first[0].Value.Magnitude);
+
     private ReportSection Section(string path, int swept)
     {
         (Analyses.Dataset dataset, string[] parts) = (results.File.Describe(path), path.Split('/'));
@@ -91,6 +95,7 @@ internal sealed class SweepCharts(ResultsFile results)
         double[] hz = rows > 1 ? results.Read($"/{parts[1]}/{parts[2]}/hz") : [];
         Choice[] choices = rows > 1 ? [new Choice("Tone", [.. frames.Select(row => $"{hz[row]:g6} Hz")], frames.Length - 1)] : [];
         string note = parts[3] == "scan_signature" ? "The trace's peak, or from peak to peak if it has two lobes." : "The entry of the largest size.";
-        return new ReportSection($"{string.Join(' ', parts[1..]).Replace('_', ' ')}, against {names[swept]}", note + (unit == "V" ? " It is calibrated." : ""), choices, charts);
+        string subject = string.Join(" of ", parts[3..].Select(part => part.Replace('_', ' '))) + (parts[1] == results.Configurations[0] ? "" : $" with {parts[1]}");
+        return new ReportSection($"The {subject}, against {names[swept]}", note + (unit == "V" ? " It is calibrated." : ""), choices, charts);
     }
 }
