@@ -76,6 +76,7 @@ public class AccuracyTests : Sandbox
     }
 
     [Test]
+    [Category("Slow")]
     public void OutputsThatSymmetrySilencesDriveNoRefinement()
     {
         int plain = Solve(Bar).Unknowns;

@@ -48,6 +48,7 @@ public partial class MutationTests : Sandbox
         ["0", "-1", "1", "2", "3", "4", "7", "1e-300", "1e300", "1e-19", "1e19", "nan", "inf", "99999999999", "0.5", "\"\"", "[]", "{}", "true", "[[1]]", "\"part\"", "$End", ""];
 
     [Test]
+    [Category("Slow")]
     public void DamageIsSurvived([Values("case.toml", "part.msh", "binary.msh", "old.msh", "table.csv")] string victim)
     {
         Write("case.toml", victim.EndsWith("msh", StringComparison.Ordinal) ? Sound.Replace("part.msh", victim, StringComparison.Ordinal) : Sound);

@@ -18,6 +18,7 @@ public class RankTests : Sandbox
     }
 
     [Test]
+    [Category("Slow")]
     public void TheTubesSignaturesDoNotDependOnTheRanks([Values(2, 3, 4)] int ranks)
     {
         string[] changes = ["mesh.tube.refinement=0.5", "transient.steps=300", "solver.method=modal"];
@@ -29,6 +30,7 @@ public class RankTests : Sandbox
     [TestCase(2, 2, "cholmod")]
     [TestCase(5, 1, "mumps")]
     [TestCase(6, 1, "cholmod")]
+    [Category("Slow")]
     public void DividingTheCompressedInductanceChangesOnlyRounding(int ranks, int threads, string library)
     {
         string[] changes = ["mesh.tube.refinement=0.8", "transient=", "frequency.hz=[1, 5000]", "solver.method=krylov", "output={ report = false, fields = false }"];
@@ -50,6 +52,7 @@ public class RankTests : Sandbox
 
     /// <summary>A flaw of half the part gets a factor of its own, and a small one shares the background's.</summary>
     [Test]
+    [Category("Slow")]
     public void AFlawOfAnySizeGivesTheDenseMethodsAnswer([Values(0.002, 0.02)] double length, [Values("cholmod", "mumps")] string library)
     {
         string bar = $$"""

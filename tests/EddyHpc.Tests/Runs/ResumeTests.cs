@@ -26,6 +26,7 @@ public class ResumeTests : Sandbox
     }
 
     [Test]
+    [Category("Slow")]
     public void ATransientResumesWithinItsSteps([Values("direct", "modal")] string method)
     {
         string[] changes =

@@ -87,6 +87,7 @@ public class MethodTests : Sandbox
     }
 
     [Test]
+    [Category("Slow")]
     public void TheMethodsAgreeOnIdealConductorsFromASteadyState()
     {
         string[] common = ["waveform.drive.type=step_off", "frequency.hz=[0, 100]", "flaw.nearly.resistivity=1e-8", "modes.count=2"];
