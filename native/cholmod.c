@@ -13,7 +13,6 @@
 typedef struct {
     cholmod_common common;
     cholmod_factor *factor;
-    cholmod_dense *solution, *work, *more_work;
 } Solver;
 
 /* A view of the first n rows of the caller's symmetric matrix, of which the lower triangle is read. */
@@ -26,9 +25,6 @@ static cholmod_sparse view(int n, int *starts, int *indices, double *values)
 
 EXPORT void eddy_cholmod_free(Solver *solver)
 {
-    cholmod_free_dense(&solver->solution, &solver->common);
-    cholmod_free_dense(&solver->work, &solver->common);
-    cholmod_free_dense(&solver->more_work, &solver->common);
     cholmod_free_factor(&solver->factor, &solver->common);
     cholmod_finish(&solver->common);
     free(solver);
@@ -98,14 +94,11 @@ EXPORT void eddy_cholmod_take_corner(Solver *solver, int size, double *corner)
     }
 }
 
-/* Overwrites the column-major right-hand sides with the solutions. 0 on failure. */
-EXPORT int eddy_cholmod_solve(Solver *solver, int system, int count, double *sides)
+/* Returns the number of supernodes, and points to their first columns, their starts in the rows and in the values, and those. */
+EXPORT int eddy_cholmod_supernodes(const Solver *solver, void *arrays[5])
 {
-    const size_t n = solver->factor->n, size = n * count;
-    cholmod_dense b = {.nrow = n, .ncol = count, .nzmax = size, .d = n, .x = sides, .xtype = CHOLMOD_REAL,
-                       .dtype = CHOLMOD_DOUBLE};
-    const int is_done = cholmod_solve2(system, solver->factor, &b, NULL, &solver->solution, NULL, &solver->work,
-                                       &solver->more_work, &solver->common);
-    if (is_done) memcpy(sides, solver->solution->x, size * sizeof *sides);
-    return is_done;
+    const cholmod_factor *factor = solver->factor;
+    void *const own[] = {factor->super, factor->pi, factor->px, factor->s, factor->x};
+    memcpy(arrays, own, sizeof own);
+    return (int)factor->nsuper;
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using EddyHpc.Parallel;
 
@@ -8,6 +9,8 @@ internal static unsafe partial class Blas
 {
     // With so few vectors, the routines for matrices would spend their time on packing the other matrix.
     private const int FewVectors = 2;
+
+    private static bool isThreaded;
 
     static Blas()
     {
@@ -26,7 +29,7 @@ internal static unsafe partial class Blas
     public static Matrix Product(Matrix a, bool transposeA, Matrix b, bool transposeB)
     {
         var c = new Matrix(transposeA ? a.Columns : a.Rows, transposeB ? b.Rows : b.Columns);
-        Multiply(a, transposeA, b, transposeB, c);
+        Multiply(a, transposeA, b, transposeB, c, beta: 1);
         return c;
     }
 
@@ -45,9 +48,20 @@ internal static unsafe partial class Blas
     }
 
     /// <summary>DGEMM on column-major memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Dgemm(bool transposeA, bool transposeB, int m, int n, int k, double alpha, double* a, int lda, double* b, int ldb, double beta, double* c, int ldc)
     {
-        if (m > 0 && k > 0 && n <= FewVectors)
+        // By rows, the same memory holds Cᵀ = op(B)ᵀ op(A)ᵀ.
+        Strided left = transposeB ? new(b, 1, ldb) : new(b, ldb, 1), right = transposeA ? new(a, 1, lda) : new(a, lda, 1);
+        if (!isThreaded && beta is (0 or 1) && SkinnyProduct.Suits(n, m, k, left, right))
+        {
+            for (long j = 0; j < n && beta == 0; j++)
+            {
+                new Span<double>(c + j * ldc, m).Clear();
+            }
+            SkinnyProduct.Add(n, m, k, alpha, left, right, new Strided(c, ldc, 1));
+        }
+        else if (m > 0 && k > 0 && n <= FewVectors)
         {
             for (long j = 0; j < n; j++)
             {
@@ -189,8 +203,14 @@ internal static unsafe partial class Blas
 
     private sealed class ThreadScope : IDisposable
     {
-        public ThreadScope() => eddy_blas_set_threads(Threads.Count);
+        public ThreadScope() => Use(Threads.Count);
 
-        public void Dispose() => eddy_blas_set_threads(1);
+        public void Dispose() => Use(1);
+
+        private static void Use(int threads)
+        {
+            eddy_blas_set_threads(threads);
+            isThreaded = threads > 1;
+        }
     }
 }

@@ -184,7 +184,7 @@ internal sealed class Matrix
 
     public Matrix SelectRows(ReadOnlySpan<int> rows)
     {
-        var result = new Matrix(rows.Length, Columns);
+        Matrix result = Unset(rows.Length, Columns);
         for (int i = 0; i < rows.Length; i++)
         {
             this[rows[i]].CopyTo(result[i]);

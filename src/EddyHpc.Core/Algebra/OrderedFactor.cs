@@ -16,9 +16,9 @@ internal sealed class OrderedFactor : IDisposable
     /// <summary>A⁻¹ times columns.</summary>
     public Matrix Solve(Matrix columns)
     {
-        Matrix rows = columns.SelectRows(order).Transposed();
-        factor.Solve(rows, _ => { });
-        return rows.Transposed().SelectRows(Places);
+        Matrix ordered = columns.SelectRows(order);
+        factor.SolveColumns(ordered);
+        return ordered.SelectRows(Places);
     }
 
     public void Dispose() => factor.Dispose();

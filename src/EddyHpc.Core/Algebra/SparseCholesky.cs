@@ -4,12 +4,9 @@ using EddyHpc.Parallel;
 namespace EddyHpc.Algebra;
 
 /// <summary>CHOLMOD's factorisation A = C Cᵀ, on one rank. Matrices are given by their lower triangles.</summary>
-internal sealed partial class SparseCholesky : BorderedFactor
+internal sealed unsafe partial class SparseCholesky : BorderedFactor
 {
     private const int NotDefinite = 1;
-
-    // CHOLMOD's numbers for the systems that it solves.
-    private const int WithFactor = 4, WithTransposedFactor = 5;
 
     // Below this many unknowns, nested dissection takes longer than it saves.
     private const int FewestDissected = 12_000;
@@ -18,6 +15,8 @@ internal sealed partial class SparseCholesky : BorderedFactor
     private static readonly Lock Ordering = new();
 
     private readonly int border;
+    private readonly Scratch sides = new(), work = new();
+    private readonly Supernodes supernodes;
     private nint solver;
 
     static SparseCholesky() => NativeLibraries.Load(NativeLibraries.Algebra);
@@ -37,6 +36,16 @@ internal sealed partial class SparseCholesky : BorderedFactor
             Dispose();
             throw status == NotDefinite ? Singular() : TooLarge();
         }
+        void** arrays = stackalloc void*[5];
+        supernodes = new Supernodes
+        {
+            Count = eddy_cholmod_supernodes(solver, arrays),
+            FirstColumns = (int*)arrays[0],
+            RowStarts = (int*)arrays[1],
+            ValueStarts = (int*)arrays[2],
+            Rows = (int*)arrays[3],
+            Values = (double*)arrays[4],
+        };
         if (border > 0)
         {
             eddy_cholmod_take_corner(solver, border, schur.Entries);
@@ -57,11 +66,25 @@ internal sealed partial class SparseCholesky : BorderedFactor
 
     public override void Solve(Matrix rows, Action<Matrix> onBorder)
     {
-        if (!rows.IsEmpty)
+        Matrix columns = sides.Take(rows.Columns, rows.Rows).SetTransposed(rows);
+        SolveColumns(columns, last =>
         {
-            Solve(WithFactor, rows);
-            onBorder(rows.Slice(.., ^border..));
-            Solve(WithTransposedFactor, rows);
+            Matrix own = rows.Slice(.., ^border..).SetTransposed(last);
+            onBorder(own);
+            last.SetTransposed(own);
+        });
+        rows.SetTransposed(columns);
+    }
+
+    /// <summary>The same for right-hand sides that are columns, without gaps.</summary>
+    public void SolveColumns(Matrix columns, Action<Matrix>? onBorder = null)
+    {
+        if (!columns.IsEmpty)
+        {
+            ObjectDisposedException.ThrowIf(solver == 0, this);
+            supernodes.Forward(columns, work);
+            onBorder?.Invoke(columns.Slice(^border.., ..));
+            supernodes.Backward(columns, work);
         }
     }
 
@@ -77,14 +100,6 @@ internal sealed partial class SparseCholesky : BorderedFactor
     private static CapacityException TooLarge() => new(
         "The sparse factor of the resistance matrix does not fit in one rank's memory or in 2³¹ entries. Use several ranks with MUMPS, or a coarser mesh.");
 
-    private void Solve(int system, Matrix rows)
-    {
-        if (eddy_cholmod_solve(solver, system, rows.Rows, rows.Entries) == 0)
-        {
-            throw new InsufficientMemoryException();
-        }
-    }
-
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial int eddy_cholmod_order(int n, ReadOnlySpan<int> starts, ReadOnlySpan<int> indices, ReadOnlySpan<double> values, int dissects, Span<int> order);
 
@@ -95,7 +110,7 @@ internal sealed partial class SparseCholesky : BorderedFactor
     private static partial void eddy_cholmod_take_corner(nint solver, int size, Span<double> corner);
 
     [LibraryImport(NativeLibraries.Algebra)]
-    private static partial int eddy_cholmod_solve(nint solver, int system, int count, Span<double> sides);
+    private static partial int eddy_cholmod_supernodes(nint solver, void** arrays);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial void eddy_cholmod_free(nint solver);

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Integrals.Sheets;
@@ -56,12 +57,12 @@ internal sealed class CurrentField : IDisposable
     {
         (faceTree, means, stored) = (tree, new PackedBlocks(cellTree.Nodes.Count), new PackedBlocks(Pairs.Near.Count));
         skeletons = new ChargeTree(cellTree, Pairs.Distant(block => block.Columns), tolerance, () => new CellRules(this));
-        Threads.For(Pairs.Near.Count, () => (Rules: new SheetRules(3 * tolerance), Points: PointIntegrator.Create(tolerance), Scratch: new Scratch()), (index, tools) =>
+        Threads.For(Pairs.Near.Count, () => (Rules: new SheetRules(3 * tolerance), Points: PointIntegrator.Create(tolerance), Scratch: new Scratch(), Integrals: new Scratch()), (index, tools) =>
         {
             Block block = Pairs.Near[index];
             Matrix integrals = block.Columns.IsSkeleton
                 ? FromSkeleton(block, tools.Rules)
-                : (leafFaces[block.Columns.Node.Index]!.Moments * FromCells(block, tools.Rules, tools.Points, tools.Scratch).Transposed()).Transposed();
+                : (leafFaces[block.Columns.Node.Index]!.Moments * FromCells(block, tools.Rules, tools.Points, tools.Scratch, tools.Integrals)).Transposed();
             stored.Put(index, integrals, tolerance / Math.Pow(BlockPairs.Span(block), 2), 0.2 * tolerance);
         });
     }
@@ -124,32 +125,46 @@ internal sealed class CurrentField : IDisposable
 
     private static Matrix Columns(RowGroup group, Matrix?[] ofLeaves, Matrix[] onCells) => group.IsSkeleton ? ByComponent(onCells[group.Node.Index]) : ofLeaves[group.Node.Index]!;
 
+    /// <summary>Writes each axis × each point's vector, with a row for each component.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void CrossAxes(Matrix vectors, Matrix crosses)
+    {
+        for (int component = 0; component < 3; component++)
+        {
+            (int next, int last) = ((component + 1) % 3, (component + 2) % 3);
+            Span<double> row = crosses[component], ofNext = vectors[next], ofLast = vectors[last];
+            for (int point = 0; point < ofNext.Length; point++)
+            {
+                (row[3 * point + component], row[3 * point + next], row[3 * point + last]) = (0, ofLast[point], -ofNext[point]);
+            }
+        }
+    }
+
     /// <summary>A leaf's moments with a row for each density.</summary>
     private Matrix ByDensity(Matrix all, BoxTree.Node leaf) =>
         all.Slice((3 * firstDensity[leaf.Start])..(3 * firstDensity[leaf.End]), ..).Reshaped(firstDensity[leaf.End] - firstDensity[leaf.Start], 3 * all.Columns);
 
-    /// <summary>flow · (∇φ × q) = q · (flow × ∇φ). A skeleton's point has a flow along each axis.</summary>
-    private Matrix FromCells(Block block, SheetRules rules, PointIntegrator integrator, Scratch scratch)
+    /// <summary>A row for each moment. flow · (∇φ × q) = q · (flow × ∇φ). A skeleton's point has a flow along each axis.</summary>
+    private Matrix FromCells(Block block, SheetRules rules, PointIntegrator integrator, Scratch scratch, Scratch result)
     {
         (BoxTree.Node targets, BoxTree.Node leaf) = (block.Rows.Node, block.Columns.Node);
         PointCloud? skeleton = block.Rows.IsSkeleton ? faceTree!.Skeletons.Points[targets.Index] : null;
-        var integrals = new Matrix(3 * skeleton?.Count ?? Sheet.Sides * (targets.End - targets.Start), 3 * (firstDensity[leaf.End] - firstDensity[leaf.Start]));
-        for (int place = leaf.Start, column = 0; place < leaf.End; place++)
+        Matrix integrals = result.Take(3 * (firstDensity[leaf.End] - firstDensity[leaf.Start]), 3 * skeleton?.Count ?? Sheet.Sides * (targets.End - targets.Start));
+        for (int place = leaf.Start, moment = 0; place < leaf.End; place++)
         {
             CellGeometry cell = cells[place];
             PointCloud points = skeleton ?? rules.Lay(surface.SheetsOf(targets), cell.Corners, cell.Smoothness);
             Matrix gradients = scratch.Take(3 * cell.Densities, points.Stride);
             integrator.Gradients(cell, points, gradients);
-            for (int row = 0; row < gradients.Rows; row += 3, column += 3)
+            for (int row = 0; row < gradients.Rows; row += 3, moment += 3)
             {
                 if (skeleton is null)
                 {
-                    rules.Crosses(gradients, row, integrals, column);
+                    rules.Crosses(gradients, row, integrals, moment);
                 }
-                for (int entry = 0; entry < 3 * skeleton?.Count; entry++)
+                else
                 {
-                    Vec3 gradient = new(gradients[row, entry / 3], gradients[row + 1, entry / 3], gradients[row + 2, entry / 3]);
-                    (integrals[entry, column], integrals[entry, column + 1], integrals[entry, column + 2]) = Vec3.Axis(entry % 3).Cross(gradient);
+                    CrossAxes(gradients.Slice(row..(row + 3), ..skeleton.Count), integrals.Slice(moment..(moment + 3), ..));
                 }
             }
         }
@@ -161,7 +176,7 @@ internal sealed class CurrentField : IDisposable
         (BoxTree.Node leaf, BoxTree.Node node) = (block.Rows.Node, block.Columns.Node);
         Vec3[] sources = [.. skeletons!.Points[node.Index]!.All];
         PointCloud points = rules.Lay(surface.SheetsOf(leaf), sources, BlockPartition.Guard(node) / 2);
-        Matrix integrals = new(Sheet.Sides * (leaf.End - leaf.Start), 3 * sources.Length), gradients = new(3, points.Count);
+        Matrix integrals = new(3 * sources.Length, Sheet.Sides * (leaf.End - leaf.Start)), gradients = new(3, points.Count);
         foreach ((int index, Vec3 source) in sources.Index())
         {
             for (int i = 0; i < points.Count; i++)
@@ -171,7 +186,7 @@ internal sealed class CurrentField : IDisposable
             }
             rules.Crosses(gradients, 0, integrals, 3 * index);
         }
-        return integrals;
+        return integrals.Transposed();
     }
 
     /// <summary>A leaf has far fewer faces than moments, so its stored blocks act on their fluxes, each times an arm that makes it a moment.</summary>

@@ -20,8 +20,11 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
     // A row of the factor costs about as much as this share of a step of conjugate gradients.
     private const double StepsInRow = 0.08;
 
+    // Narrow solves come from a Krylov method that soon ends, so their steps foretell fewer.
+    private const double NarrowShare = 0.25;
+
     private const int RowsAtOnce = 128, MostSteps = 3000, Lag = 2;
-    private const double KeptNumbers = 4e7;
+    private const double KeptNumbers = 4e7, Loosest = 0.02;
 
     // The directions of fewer right-hand sides save later solves less than they cost.
     private const int ManySides = 8;
@@ -39,7 +42,8 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
     /// <param name="sides">b: the applied potential plus that of the charges which the bodies have where p is 0.</param>
     /// <param name="charges">Those charges.</param>
     /// <param name="applied">That potential.</param>
-    public Matrix Solve(Matrix sides, Matrix charges, Matrix applied)
+    /// <param name="slack">How many times the tolerance these may miss by.</param>
+    public Matrix Solve(Matrix sides, Matrix charges, Matrix applied, double slack)
     {
         if (!isFactored && faces <= MostFactored && stepsTaken > StepsInRow * faces / 3)
         {
@@ -55,13 +59,13 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
         int kept = directions.Count;
         for (int step = 0; ; step++)
         {
-            Matrix? start = World.IsRoot ? Unsettled(gains, Allowed(total, solution + residuals - applied, left), residuals) : null;
+            Matrix? start = World.IsRoot ? Unsettled(gains, Allowed(Math.Min(slack * tolerance, Loosest), total, solution + residuals - applied, left), residuals) : null;
             int width = World.Broadcast([start?.Rows ?? 0])[0];
             if (width == 0)
             {
                 break;
             }
-            stepsTaken += 1 + StepsInRow * width;
+            stepsTaken += (width < ManySides ? NarrowShare : 1) * (1 + StepsInRow * width);
             if (step == MostSteps)
             {
                 throw new EddyHpcException("the magnetisation does not converge. Look for cells that overlap, or a magnetic sheet thinner than 1e-5 of its width.");
@@ -104,8 +108,8 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
     private Matrix Part(Matrix block, int part) => block.Slice(.., (part * faces)..((part + 1) * faces));
 
     /// <summary>The error to allow in each row's energy, from its charges q and their V q. Rounding sets a floor.</summary>
-    private double[] Allowed(double[] gained, Matrix potentials, Matrix charges) =>
-        [.. RowDots(charges, potentials).Zip(gained, (energy, gain) => Math.Max(tolerance * tolerance * Math.Abs(energy), 1e-24 * gain))];
+    private static double[] Allowed(double error, double[] gained, Matrix potentials, Matrix charges) =>
+        [.. RowDots(charges, potentials).Zip(gained, (energy, gain) => Math.Max(error * error * Math.Abs(energy), 1e-24 * gain))];
 
     /// <summary>A direction d beside its Σ d for each residual r that may still matter. No row can gain more than rᵀ Σ r, nor will it gain much more than in its last steps.</summary>
     private Matrix Unsettled(List<double[]> gains, double[] allowed, Matrix residuals)
@@ -115,7 +119,8 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
         double[] bounds = RowDots(Part(both, 0), Part(both, 1));
         both = both.SelectRows([.. Enumerable.Range(0, rows.Length).Where(i => bounds[i] > allowed[rows[i]])]);
         // (1 + Ṽ Σ)⁻¹ r = r − (Σ + Ṽ⁻¹)⁻¹ Σ r.
-        return WithCharges(Part(both, 0).Transposed().Add(bodies!.PotentialWithAir(Part(both, 1).Transposed()), -1));
+        (Matrix potentials, Matrix charges) = bodies!.WithAir(Part(both, 1).Transposed());
+        return both.Add(Matrix.SideBySide(bodies.Centered(potentials).Transposed(), charges.Transposed()), -1);
     }
 
     private Matrix WithCharges(Matrix potentials)

@@ -32,7 +32,7 @@ internal sealed class Magnet : IDisposable
     public double[] Susceptibility { get; }
 
     /// <summary>M, on rank 0. The others get the columns without rows.</summary>
-    public Matrix Magnetization(AppliedField? field)
+    public Matrix Magnetization(AppliedField? field, double slack = 1)
     {
         Matrix? circulations = field is null ? null : bodies!.Circulations * field.Edges;
         Matrix? applied = field is null ? null : surface!.Of(field.Flows - surface.EdgeFlows * field.Edges);
@@ -40,10 +40,10 @@ internal sealed class Magnet : IDisposable
         Matrix sides = potential.Times(charges), none = new(0, 0);
         if (applied is null)
         {
-            demagnetization.Solve(none, none, none);
+            demagnetization.Solve(none, none, none, slack);
             return new Matrix(0, charges.Columns);
         }
-        Matrix potentials = demagnetization.Solve(bodies!.Centered(sides.Add(applied)).Transposed(), charges.Transposed(), applied.Transposed());
+        Matrix potentials = demagnetization.Solve(bodies!.Centered(sides.Add(applied)).Transposed(), charges.Transposed(), applied.Transposed(), slack);
         return bodies.Magnetization(circulations!, potentials.Transposed());
     }
 

@@ -54,7 +54,7 @@ internal sealed class MagneticBodies : IDisposable
         (permeance, Circulations, ofUnknowns, charges) = (permeances.Build(), circulations.Build(), unknowns.Build(), given.Build());
         (SparseMatrix gather, SparseMatrix fromSurface) = (ofUnknowns.Transposed(), permeance * charges);
         (toUnknowns, onSurface) = (gather * fromSurface, charges.Transposed() * fromSurface);
-        SparseMatrix inside = gather * (permeance * ofUnknowns), whole = WithAir(surface, susceptibility, potential, inside);
+        SparseMatrix inside = gather * (permeance * ofUnknowns), whole = StandIn(surface, susceptibility, potential, inside);
         (factor, withAir, airUnknowns) = (new OrderedFactor(inside), new OrderedFactor(whole), whole.Rows - pieces.Length);
         ofPieces = new SparseMatrix(pieces.Length, [.. Enumerable.Range(0, pieces.Length + 1)], pieces, Array.ConvertAll(pieces, _ => 1.0));
         Dictionary<int, int> sizes = pieces.CountBy(piece => piece).ToDictionary();
@@ -81,8 +81,13 @@ internal sealed class MagneticBodies : IDisposable
     /// <summary>Takes from each piece of the surface its mean, in place. A potential's makes no charge, and the charges' is rounding.</summary>
     public Matrix Centered(Matrix values) => values.Add(ofPieces * (pieceMeans * values), -1);
 
-    /// <summary>(Σ + Ṽ⁻¹)⁻¹ q, for a sparse stand-in Ṽ for the potential of the charges.</summary>
-    public Matrix PotentialWithAir(Matrix sources) => withAir.Solve(Matrix.Stacked(sources, new Matrix(airUnknowns, sources.Columns))).Slice(..sources.Rows, ..);
+    /// <summary>φ = (Σ + Ṽ⁻¹)⁻¹ q, for a sparse stand-in Ṽ for the potential of the charges; and Σ φ, which the same solve yields.</summary>
+    public (Matrix Potentials, Matrix Stiffness) WithAir(Matrix sources)
+    {
+        Matrix all = withAir.Solve(Matrix.Stacked(sources, new Matrix(airUnknowns, sources.Columns)));
+        (Matrix potentials, Matrix inner) = (all.Slice(..sources.Rows, ..), all.Slice(sources.Rows..(sources.Rows + toUnknowns.Rows), ..));
+        return (potentials, Centered(toUnknowns.AddTransposedProduct(inner, onSurface * potentials)));
+    }
 
     public void Dispose()
     {
@@ -100,7 +105,7 @@ internal sealed class MagneticBodies : IDisposable
     }
 
     /// <summary>Ṽ⁻¹ is the stiffness of the air outside, and of the same bodies with χ = 1. The surface's unknowns come first.</summary>
-    private SparseMatrix WithAir(MagneticSurface surface, double[] susceptibility, SurfacePotential potential, SparseMatrix inside)
+    private SparseMatrix StandIn(MagneticSurface surface, double[] susceptibility, SurfacePotential potential, SparseMatrix inside)
     {
         int faces = surface.Faces.Length;
         bool IsInAir(Face face) => MagneticSurface.Bounds(face, susceptibility) && (face.IsBoundary || susceptibility[face.Back] * susceptibility[face.Front] == 0);

@@ -85,11 +85,11 @@ internal sealed class MagneticCircuit
     /// <summary>The magnetisation that each input makes by itself.</summary>
     public Matrix OfInputs { get; }
 
-    /// <summary>That of columns of currents. The other ranks pass anything.</summary>
-    public Matrix Magnetization(Matrix own)
+    /// <summary>That of columns of currents. The other ranks pass anything. It may miss by some times the tolerance.</summary>
+    public Matrix Magnetization(Matrix own, double slack = 1)
     {
         Matrix flows = shared.FlowsOf(World.IsRoot ? currents.TransposeTimes(own) : null);
-        return flows.Columns == 0 ? new Matrix(OfInputs.Rows, 0) : magnet.Magnetization(World.IsRoot ? new AppliedField(edgeFields! * own, flows) : null);
+        return flows.Columns == 0 ? new Matrix(OfInputs.Rows, 0) : magnet.Magnetization(World.IsRoot ? new AppliedField(edgeFields! * own, flows) : null, slack);
     }
 
     /// <summary>The flux of a magnetisation that links each loop and path.</summary>

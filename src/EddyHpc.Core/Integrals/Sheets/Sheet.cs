@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using EddyHpc.Meshes;
 
 namespace EddyHpc.Integrals.Sheets;
@@ -47,6 +48,7 @@ internal sealed class Sheet
     public double Arm(int side) => (side % 2 == 0 ? Lengths.V : Lengths.U) / 2;
 
     /// <summary>A point, and the map's derivatives there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (Vec3 Point, Vec3 AlongU, Vec3 AlongV) At(double u, double v) => (start + u * alongU + v * (alongV + u * twist), alongU + v * twist, alongV + u * twist);
 
     /// <summary>

@@ -30,6 +30,12 @@ internal abstract class SheetKernels
 internal sealed unsafe class SheetKernels<T> : SheetKernels
     where T : unmanaged, ILanes<T>
 {
+    // From so many columns on, the kernel is stored and multiplied, and not computed again for each few.
+    private const int ManyCharges = 9, ManyVectors = 3;
+
+    [ThreadStatic]
+    private static Scratch? kernels;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Potentials(Sheet sheet, PointCloud points, Span<double> potentials)
     {
@@ -61,6 +67,11 @@ internal sealed unsafe class SheetKernels<T> : SheetKernels
     public override void AddPotentials(PointCloud sources, Matrix charges, PointCloud points, Matrix potentials)
     {
         const int Together = 4;
+        if (charges.Columns >= ManyCharges)
+        {
+            Blas.Multiply(charges, true, Stored(sources, points, isGradient: false), false, potentials, beta: 1);
+            return;
+        }
         nint next = sources.Stride, step = charges.Stride;
         T* sums = stackalloc T[Together];
         fixed (double* xs = points, ys = sources, all = charges.Slice(..sources.Count, ..), target = potentials.Slice(..charges.Columns, ..points.Stride))
@@ -95,6 +106,17 @@ internal sealed unsafe class SheetKernels<T> : SheetKernels
     public override void AddCurls(PointCloud sources, Matrix charges, PointCloud points, Matrix curls)
     {
         (nint next, nint step, int columns) = (sources.Stride, charges.Stride, charges.Columns / 3);
+        if (columns >= ManyVectors)
+        {
+            Matrix[] gradients = Stored(sources, points, isGradient: true).SplitRows([sources.Count, sources.Count, sources.Count]);
+            Range Component(int axis) => (axis % 3 * columns)..((axis % 3 + 1) * columns);
+            for (int axis = 0; axis < 3; axis++)
+            {
+                Blas.Multiply(charges.Slice(.., Component(axis + 2)), true, gradients[(axis + 1) % 3], false, curls.Slice(Component(axis), ..), beta: 1);
+                Blas.Multiply(charges.Slice(.., Component(axis + 1)), true, gradients[(axis + 2) % 3], false, curls.Slice(Component(axis), ..), alpha: -1, beta: 1);
+            }
+            return;
+        }
         fixed (double* xs = points, ys = sources, all = charges.Slice(..sources.Count, ..), target = curls.Slice(..charges.Columns, ..points.Stride))
         {
             for (int column = 0; column < columns; column++)
@@ -113,5 +135,34 @@ internal sealed unsafe class SheetKernels<T> : SheetKernels
                 }
             }
         }
+    }
+
+    /// <summary>A row of 1/r for each source; or such rows for each component of its gradient in turn. It lasts until the next call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Matrix Stored(PointCloud sources, PointCloud points, bool isGradient)
+    {
+        Matrix kernel = (kernels ??= new Scratch()).Take((isGradient ? 3 : 1) * sources.Count, points.Stride);
+        fixed (double* xs = points, target = kernel)
+        {
+            for (int source = 0; source < sources.Count; source++)
+            {
+                var y = Wide3<T>.Of(sources[source]);
+                double* row = target + source * points.Stride;
+                for (int i = 0; i < points.Stride; i += T.Count)
+                {
+                    Wide3<T> offset = y - Wide3<T>.Load(xs + i, points.Stride);
+                    T inverse = T.InverseSqrt(offset.Dot(offset));
+                    if (isGradient)
+                    {
+                        default(Wide3<T>).Plus(inverse * inverse * inverse, offset).Store(row + i, sources.Count * points.Stride);
+                    }
+                    else
+                    {
+                        T.Store(inverse, row + i);
+                    }
+                }
+            }
+        }
+        return kernel;
     }
 }

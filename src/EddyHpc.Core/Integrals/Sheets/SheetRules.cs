@@ -69,9 +69,9 @@ internal sealed class SheetRules(double tolerance)
         }
     }
 
-    /// <summary>Writes ∫ flow × f for three rows f of a vector at the points, in three columns, with a row for each side of each face.</summary>
+    /// <summary>Writes ∫ flow × f for three rows f of a vector at the points, in three rows, with a column for each side of each face.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Crosses(Matrix vectors, int row, Matrix crosses, int column)
+    public void Crosses(Matrix vectors, int row, Matrix crosses, int first)
     {
         ReadOnlySpan<Node> all = CollectionsMarshal.AsSpan(nodes);
         ReadOnlySpan<double> xs = vectors[row], ys = vectors[row + 1], zs = vectors[row + 2];
@@ -85,11 +85,9 @@ internal sealed class SheetRules(double tolerance)
                 y += node.Z * xs[i] - node.X * zs[i];
                 z += node.X * ys[i] - node.Y * xs[i];
             }
-            for (int side = 0; side < Sheet.Sides; side++)
-            {
-                Span<double> entries = crosses[Sheet.Sides * face + side];
-                (entries[column], entries[column + 1], entries[column + 2]) = (x[side], y[side], z[side]);
-            }
+            x.CopyTo(crosses[first][(Sheet.Sides * face)..]);
+            y.CopyTo(crosses[first + 1][(Sheet.Sides * face)..]);
+            z.CopyTo(crosses[first + 2][(Sheet.Sides * face)..]);
         }
     }
 

@@ -10,6 +10,9 @@ internal interface IGrowth
     /// <summary>False while it knows that some response is still beyond the tolerance.</summary>
     bool MayStop { get; }
 
+    /// <summary>How many times less exact the next product may be than the first, since its currents are so small a part of any response.</summary>
+    double Slack { get; }
+
     /// <summary>How many sweeps back a model must lie for the change since then to show the error.</summary>
     int Lag(int sweep);
 
@@ -33,6 +36,8 @@ internal sealed class LanczosGrowth : IGrowth
     public KrylovSpace[] Spaces => spaces;
 
     public bool MayStop => true;
+
+    public double Slack => 1;
 
     public int Lag(int sweep) => Math.Max(2, sweep / 5);
 

@@ -142,7 +142,7 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
     }
 
     /// <summary>L times currents, with the flux of the magnetisation that they make.</summary>
-    private DistributedRows[] Flux(DistributedRows[] currents)
+    private DistributedRows[] Flux(DistributedRows[] currents, double slack = 1)
     {
         DistributedRows[] flux = inductance.Times(currents);
         if (operators.Magnetic is not { } magnetic)
@@ -150,13 +150,13 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
             return flux;
         }
         using RunLog.Phase phase = log.Begin("factor_magnetization");
-        return ForEach(c => flux[c].Add(magnetic[c].Times(currents[c])));
+        return ForEach(c => flux[c].Add(magnetic[c].Times(currents[c], slack)));
     }
 
     /// <summary>Takes one step in every space.</summary>
     private void Sweep(IGrowth growth, DistributedRows[] block)
     {
-        growth.Absorb(Flux(block));
+        growth.Absorb(Flux(block, growth.Slack));
         ProcessMemory.Recycle();
     }
 

@@ -28,11 +28,11 @@ internal sealed class LoopMagnetism
     /// <summary>The flux of each source's magnetisation through each loop.</summary>
     public DistributedRows Sources => Divided(Circuit.SourceLinkage);
 
-    /// <summary>The flux of the currents' magnetisation through each loop.</summary>
-    public DistributedRows Times(DistributedRows currents)
+    /// <summary>The flux of the currents' magnetisation through each loop, to within some times the tolerance.</summary>
+    public DistributedRows Times(DistributedRows currents, double slack)
     {
         double[] all = World.GatherOn(0, currents.Local.Transposed().Packed());
-        Matrix magnetization = Circuit.Magnetization(World.IsRoot ? new Matrix(loops.Order.Length, currents.Count, all).SelectRows(places) : new Matrix(0, 0));
+        Matrix magnetization = Circuit.Magnetization(World.IsRoot ? new Matrix(loops.Order.Length, currents.Count, all).SelectRows(places) : new Matrix(0, 0), slack);
         kept.Add(magnetization);
         return Divided(Circuit.Linkage(magnetization));
     }

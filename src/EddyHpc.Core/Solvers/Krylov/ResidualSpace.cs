@@ -14,7 +14,10 @@ internal sealed class ResidualSpace(KrylovBasis basis, DistributedRows forces, D
         if (flux.Count > 0)
         {
             fluxes.Append(flux.Local);
-            Take(flux.Count, () => Matrix.Stacked([.. Basis.Done.Select(page => page.Dots(flux))]));
+            // Of two currents the earlier has the more exact flux, so that gives their inductance.
+            DistributedRows block = Basis.Waiting[^flux.Count..];
+            Matrix inductance = World.Sum(fluxes.Dots(block.Local));
+            Take(flux.Count, () => inductance);
         }
     }
 

@@ -32,6 +32,8 @@ internal sealed class StandInGrowth : IGrowth
 
     public bool MayStop => errors.Max() <= 1;
 
+    public double Slack => Math.Max(1, Gain / (errors.Max() * operators.Shared.Problem.Solver.Tolerance));
+
     /// <summary>Each target that is held to the tolerance has about one turn in that time.</summary>
     public int Lag(int sweep) => Math.Max(2, band.Targets.Count(target => target.Tolerance == operators.Shared.Problem.Solver.Tolerance));
 
