@@ -28,6 +28,7 @@ Dictionary<string, Action<Workbench>> parts = new()
     ["fixed"] = AccuracyRuns.Fixed,
     ["variations"] = AccuracyRuns.Variations,
     ["steel"] = FeatureRuns.Steel,
+    ["carried"] = FeatureRuns.CarriedCup,
     ["circuits"] = FeatureRuns.CircuitsAndForces,
     ["studies"] = StudyRuns.Times,
     ["fits"] = StudyRuns.Coverage,

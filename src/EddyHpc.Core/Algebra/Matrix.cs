@@ -131,6 +131,9 @@ internal sealed class Matrix
         return runs;
     }
 
+    /// <summary>Likewise for columns.</summary>
+    public Matrix[] SplitColumns(int[] counts) => [.. counts.Select((count, i) => Slice(.., counts[..i].Sum()..(counts[..i].Sum() + count)))];
+
     /// <summary>The entries row after row: the storage itself where it has no gaps, otherwise a copy.</summary>
     public double[] Packed() => offset == 0 && Stride == Columns && data.Length == Rows * Columns ? data : Copy().data;
 

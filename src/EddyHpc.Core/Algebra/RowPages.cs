@@ -3,7 +3,7 @@ namespace EddyHpc.Algebra;
 /// <summary>A growing list of long rows on one rank, in pages, so that none is ever copied again.</summary>
 internal sealed class RowPages(int length)
 {
-    private const int RowsInPage = 16;
+    private const int RowsInPage = 32;
 
     private readonly List<Matrix> pages = [];
 

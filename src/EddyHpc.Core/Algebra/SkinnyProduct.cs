@@ -24,10 +24,13 @@ internal static unsafe class SkinnyProduct
     private const int Skinny = 64, Lanes = 8, BlockRows = 4;
 
     // A side of fewer entries is not worth lanes, and the other operand is turned instead.
-    private const int Narrow = 5;
+    private const int Narrow = 5, FewestPacked = 14;
 
     // What is worked on at once stays in the caches, and needs few streams from memory.
     private const int StripLength = 512, StripRows = 32, TurnedEntries = 4096;
+
+    [ThreadStatic]
+    private static Scratch? results;
 
     private interface IWidth
     {
@@ -68,13 +71,7 @@ internal static unsafe class SkinnyProduct
         for (int first = 0; first < inner; first += Length)
         {
             int count = Math.Min(Length, inner - first);
-            for (int j = 0; j < columns; j++)
-            {
-                for (int k = 0; k < count; k++)
-                {
-                    turned[j * Length + k] = *b.At(first + k, j);
-                }
-            }
+            Move(count, columns, b.From(first, 0), new Strided(turned, 1, Length), adds: false);
             AddDots(rows, columns, count, alpha, a.From(0, first), new Strided(turned, Length, 1), c);
         }
     }
@@ -88,13 +85,7 @@ internal static unsafe class SkinnyProduct
             int count = Math.Min(StripLength, rows - first);
             new Span<double>(turned, columns * count).Clear();
             AddCombinations(columns, count, inner, alpha, b.Transposed, a.From(first, 0).Transposed, new Strided(turned, count, 1));
-            for (int j = 0; j < columns; j++)
-            {
-                for (int i = 0; i < count; i++)
-                {
-                    *c.At(first + i, j) += turned[j * count + i];
-                }
-            }
+            Move(count, columns, new Strided(turned, 1, count), c.From(first, 0), adds: true);
         }
     }
 
@@ -164,6 +155,11 @@ internal static unsafe class SkinnyProduct
             AddDots(columns, rows, inner, alpha, b, a, c.Transposed);
             return;
         }
+        if (columns >= FewestPacked && rows >= 2 * FewestPacked)
+        {
+            AddPackedDots(rows, columns, inner, alpha, a, b, c);
+            return;
+        }
         for (int k = 0; k < inner; k += 2 * StripLength)
         {
             for (int i = 0; i < rows; i += BlockRows)
@@ -174,6 +170,42 @@ internal static unsafe class SkinnyProduct
                         (columns - j) switch { 1 => &Dots<One>, 2 => &Dots<Two>, 3 => &Dots<Three>, _ => &Dots<Four> };
                     block(Math.Min(BlockRows, rows - i), Math.Min(2 * StripLength, inner - k), alpha, a.From(i, k), b.From(j, k), c.From(i, j));
                 }
+            }
+        }
+    }
+
+    /// <summary>Rows seldom start on a cache line, which halves the rate of dots. So B is turned, a piece at a time, into rows that do.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddPackedDots(int rows, int columns, int inner, double alpha, Strided a, Strided b, Strided c)
+    {
+        const int Width = 4 * Lanes, Length = TurnedEntries / Width;
+        double* stack = stackalloc double[TurnedEntries + Lanes];
+        var turned = (double*)Scratch.Aligned(stack);
+        for (int first = 0; first < columns; first += Width)
+        {
+            int width = Math.Min(Width, columns - first);
+            fixed (double* sums = (results ??= new Scratch()).Take(rows, Width).Clear())
+            {
+                for (int k = 0; k < inner; k += Length)
+                {
+                    int count = Math.Min(Length, inner - k);
+                    Move(count, width, b.From(first, k).Transposed, new Strided(turned, Width, 1), adds: false);
+                    AddCombinations(rows, width, count, alpha, a.From(0, k), new Strided(turned, Width, 1), new Strided(sums, Width, 1));
+                }
+                Move(rows, width, new Strided(sums, Width, 1), c.From(0, first), adds: true);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Move(int rows, int columns, Strided from, Strided to, bool adds)
+    {
+        for (int j = 0; j < columns; j++)
+        {
+            double* source = from.At(0, j), target = to.At(0, j);
+            for (int i = 0; i < rows; i++, source += from.Down, target += to.Down)
+            {
+                *target = adds ? *target + *source : *source;
             }
         }
     }

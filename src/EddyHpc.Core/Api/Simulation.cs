@@ -66,7 +66,13 @@ public static class Simulation
 
     /// <summary>Checks a case and its mesh without solving it, and tells its size and each method's memory.</summary>
     /// <exception cref="InputException">The case, or a file that it names, has a mistake.</exception>
-    public static void Check(EddyCase eddyCase, CheckOptions? options = null) => Job.OnWorker(() => CaseCheck.Run(eddyCase, options ?? new CheckOptions(), NewLog(options?.Log)));
+    public static void Check(EddyCase eddyCase, CheckOptions? options = null) => Job.OnWorker(() =>
+    {
+        CaseReader reader = eddyCase.Open(RunLog.Silent);
+        _ = reader.Context.Root.Has("fit") ? new FitPlan(reader.Context) : null;
+        _ = reader.Context.Root.Has("sweep") ? new SweepPlan(reader) : null;
+        CaseCheck.Run(eddyCase, options ?? new CheckOptions(), NewLog(options?.Log));
+    });
 
     /// <summary>Writes a case's mesh, in metres and with its region names, in Gmsh's format 4.1.</summary>
     /// <exception cref="InputException">The case, or a file that it names, has a mistake.</exception>

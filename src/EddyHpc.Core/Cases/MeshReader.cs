@@ -68,6 +68,8 @@ internal sealed class MeshReader
     /// <summary>The skin depth that the plate generator graded a fixed mesh to, once it has.</summary>
     public double? PlateSkinDepth { get; private set; }
 
+    private Mesh NoCells => new(context.Root.Place, [], [], [], []);
+
     private string Path => context.Files.PathOf(table.Text("file"));
 
     private byte[] Content => content ??= context.Files.Read(table.Text("file"), InputFiles.LargestMesh, table["file"].Place);
@@ -95,7 +97,7 @@ internal sealed class MeshReader
     {
         if (kind == Air)
         {
-            return new Mesh(context.Root.Place, [], [], [], []);
+            return NoCells;
         }
         if (generator is not null)
         {
@@ -113,6 +115,10 @@ internal sealed class MeshReader
     /// <param name="conducting">Picks the volumes to mesh from a shape's regions.</param>
     public Mesh Outline(Func<Mesh, IEnumerable<Region>> conducting)
     {
+        if (kind == Air)
+        {
+            return NoCells;
+        }
         if (generator is not null)
         {
             return Generated(null);

@@ -91,6 +91,9 @@ internal sealed record Problem
     /// <summary>The members of all scans in each of their positions.</summary>
     public int ScanColumns => Scans.Sum(scan => scan.Members * scan.Shifts.Length);
 
+    /// <summary>The inputs, and then each member of a scan in each position.</summary>
+    public Source[] PlacedSources => [.. Inputs, .. Scans.SelectMany(scan => scan.Placed(Inputs))];
+
     public IEnumerable<Scan> AllScans => Scans.Concat(CarriedScans);
 
     /// <summary>The count of those mixtures; 0 if every position is solved for.</summary>

@@ -7,7 +7,7 @@ namespace EddyHpc.Cases;
 /// <summary>Reads the tables [waveform.NAME].</summary>
 internal static class WaveformReader
 {
-    private const int MostTones = 2000, MostPulses = 2_000_000;
+    private const int MostTones = 2000;
 
     private static readonly Dictionary<string, string[]> KeysOfType = new()
     {
@@ -69,9 +69,9 @@ internal static class WaveformReader
         }
         double period = table.Number("period", new Limits(value => value >= length * (1 - 1e-14) && value <= 1e20, $"at least rise + width + fall, which is {length:g6}"));
         double count = Math.Min(Math.Floor(Math.Max(duration - delay, 0) / period) + 2, table.Has("count") ? table.Integer("count", 1, int.MaxValue) : double.MaxValue);
-        return count <= MostPulses
+        return count <= Waveform.MostPulses
             ? Waveform.Pulses(delay, rise, width, fall, period, (int)count)
-            : throw table.Wrong("period", $"long enough for at most {MostPulses:N0} pulses in the transient");
+            : throw table.Wrong("period", $"long enough for at most {Waveform.MostPulses:N0} pulses in the transient");
     }
 
     private static Waveform Table(CaseContext context, Section table)

@@ -28,11 +28,15 @@ internal sealed partial class Netlist(SpiceSource sources, Func<string, string, 
     {
         foreach ((int number, string content) in Lines(text))
         {
+            if (DecimalComma().Match(content) is { Success: true } pair && !content.Contains("pwl", StringComparison.OrdinalIgnoreCase) && content[0] is 'V' or 'v' or 'I' or 'i')
+            {
+                log.Warn($"{placeOfLine(number)}: {Wording.Quote(pair.Value)} is read as two numbers, as in SPICE. If it is one, write it with a point; if two, put a space between them.");
+            }
             try
             {
                 Read(new SpiceLine(content, placeOfLine(number), evaluate));
             }
-            catch (InputException) when (mayHaveTitle && number == 1 && !NumberedName().IsMatch(content))
+            catch (InputException) when (mayHaveTitle && number == 1 && !ElementLike().IsMatch(content))
             {
                 log.Notice($"{placeOfLine(1)}: {Wording.Quote(content)} is taken as the netlist's title.");
             }
@@ -78,8 +82,12 @@ internal sealed partial class Netlist(SpiceSource sources, Func<string, string, 
     [GeneratedRegex(@"^\s*\*.*|;.*|(^|\s)(\$|//).*")]
     private static partial Regex Comment();
 
-    [GeneratedRegex(@"^\p{L}[0-9]+\s")]
-    private static partial Regex NumberedName();
+    /// <summary>A name such as R1, or an element's letter with the ground for a node, or with a number after its nodes.</summary>
+    [GeneratedRegex(@"^(\p{L}[0-9]+\s|[rlcvik]\S*\s+((\S+\s+)?0\s|\S+\s+\S+\s+[0-9]\S*$))", RegexOptions.IgnoreCase)]
+    private static partial Regex ElementLike();
+
+    [GeneratedRegex(@"(?<=[\s(=])[-+]?[0-9]+,[0-9]+\p{L}*(?=[\s)]|$)")]
+    private static partial Regex DecimalComma();
 
     private void Read(SpiceLine line)
     {

@@ -68,6 +68,6 @@ internal sealed partial class SpiceLine(string text, string place, Func<string, 
     [GeneratedRegex(@"\{[^}]*\}|[^\s,=()]+")]
     private static partial Regex Words();
 
-    [GeneratedRegex(@"^([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(\p{L}*)$")]
+    [GeneratedRegex(@"^([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)([a-zA-Zµμ\u03A9\u2126]*)$")]
     private static partial Regex Numeral();
 }

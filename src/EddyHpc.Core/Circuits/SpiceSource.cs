@@ -8,8 +8,6 @@ namespace EddyHpc.Circuits;
 /// <param name="duration">Its length; 0 if there is none.</param>
 internal sealed class SpiceSource(double step, double duration)
 {
-    private const int MostPulses = 2_000_000;
-
     public Branch Read(SpiceLine line, Branch branch)
     {
         double level = line.IsAtNumber ? line.Number("the value") : 0;
@@ -77,9 +75,9 @@ internal sealed class SpiceSource(double step, double duration)
         (double delay, double rise, double fall, double width, double period) = (Given(2, 0), Given(3, step), Given(4, step), Given(5, 2 * duration), Given(6, 0));
         double begun = period == 0 ? 1 : Math.Floor(Math.Max(duration - delay, 0) / period) + 1;
         double count = Given(7, 0) >= 1 ? Math.Min(begun, values[7]) : begun;
-        if (count > MostPulses || (count > 1 && period < (rise + width + fall) * (1 - 1e-14)))
+        if (count > Waveform.MostPulses || (count > 1 && period < (rise + width + fall) * (1 - 1e-14)))
         {
-            throw line.Error($"the period must be at least rise + width + fall, and allow at most {MostPulses:N0} pulses in the transient.");
+            throw line.Error($"the period must be at least rise + width + fall, and allow at most {Waveform.MostPulses:N0} pulses in the transient.");
         }
         return Waveform.Pulses(delay, rise, width, fall, period, (int)count, values[0], values[1]);
     }

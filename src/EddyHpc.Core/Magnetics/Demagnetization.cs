@@ -12,7 +12,8 @@ namespace EddyHpc.Magnetics;
 /// <param name="potential">V.</param>
 /// <param name="faces">How many the surface has.</param>
 /// <param name="tolerance">The relative error to allow in the charges' field.</param>
-internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential potential, int faces, double tolerance)
+/// <param name="isReused">Whether many solves are sure to come.</param>
+internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential potential, int faces, double tolerance, bool isReused)
 {
     /// <summary>The most faces that are ever factored.</summary>
     public const int MostFactored = 7000;
@@ -45,7 +46,7 @@ internal sealed class Demagnetization(MagneticBodies? bodies, ChargePotential po
     /// <param name="slack">How many times the tolerance these may miss by.</param>
     public Matrix Solve(Matrix sides, Matrix charges, Matrix applied, double slack)
     {
-        if (!isFactored && faces <= MostFactored && stepsTaken > StepsInRow * faces / 3)
+        if (!isFactored && faces <= MostFactored && (isReused || stepsTaken > StepsInRow * faces / 3))
         {
             Factor();
         }

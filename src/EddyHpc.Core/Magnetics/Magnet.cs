@@ -21,12 +21,12 @@ internal sealed class Magnet : IDisposable
     private readonly MagneticBodies? bodies;
     private readonly Demagnetization demagnetization;
 
-    public Magnet(MagneticSurface faces, ChargePotential potential, CurrentSpace space, EdgeRings rings, double[] susceptibility, double tolerance)
+    public Magnet(MagneticSurface faces, ChargePotential potential, CurrentSpace space, EdgeRings rings, double[] susceptibility, double tolerance, bool isReused)
     {
         (this.potential, Susceptibility) = (potential, susceptibility);
         surface = World.OnRoot(() => new SurfacePotential(faces, rings, susceptibility));
         bodies = World.OnRoot(() => new MagneticBodies(faces, space, rings, susceptibility, surface!));
-        demagnetization = new Demagnetization(bodies, potential, faces.Faces.Length, tolerance);
+        demagnetization = new Demagnetization(bodies, potential, faces.Faces.Length, tolerance, isReused);
     }
 
     public double[] Susceptibility { get; }

@@ -47,7 +47,7 @@ internal sealed class MagneticCircuit
             Range batch = first..Math.Min(first + ColumnsAtOnce, shared.Sources.Length);
             Matrix magnetization = magnet.Magnetization(ofSources is null ? null : new AppliedField(ofSources.Slice(.., batch), shared.SourceFlows.Slice(.., batch).Copy()));
             AppliedField? weights = World.IsRoot ? magnet.Weights(magnetization) : null;
-            SourceLinkage.Slice(.., batch).Set(Linkage(weights, magnetization.Columns));
+            SourceLinkage.Slice(.., batch).Set(Linkages([this], weights is null ? null : [weights], [magnetization.Columns])[0]);
             Matrix? mutual = weights?.Edges.TransposeTimes(ofSources!).Add(weights.Flows.TransposeTimes(shared.SourceFlows));
             for (int column = first; column < Math.Min(batch.End.Value, inputs) && mutual is not null; column++)
             {
@@ -85,15 +85,48 @@ internal sealed class MagneticCircuit
     /// <summary>The magnetisation that each input makes by itself.</summary>
     public Matrix OfInputs { get; }
 
-    /// <summary>That of columns of currents. The other ranks pass anything. It may miss by some times the tolerance.</summary>
-    public Matrix Magnetization(Matrix own, double slack = 1)
+    /// <summary>The magnetisation of each configuration's columns of currents, in one pass over the operators.</summary>
+    /// <param name="circuits">The configurations.</param>
+    /// <param name="currents">The other ranks pass as many columns, without rows.</param>
+    /// <param name="slack">How many times the tolerance it may miss by.</param>
+    public static Matrix[] Magnetizations(MagneticCircuit[] circuits, Matrix[] currents, double slack)
     {
-        Matrix flows = shared.FlowsOf(World.IsRoot ? currents.TransposeTimes(own) : null);
-        return flows.Columns == 0 ? new Matrix(OfInputs.Rows, 0) : magnet.Magnetization(World.IsRoot ? new AppliedField(edgeFields! * own, flows) : null, slack);
+        int[] counts = Array.ConvertAll(currents, own => own.Columns);
+        Matrix? fluxes = World.IsRoot ? Matrix.SideBySide([.. circuits.Zip(currents, (circuit, own) => circuit.currents.TransposeTimes(own))]) : null;
+        Matrix[] flows = circuits[0].shared.FlowsOf(fluxes).SplitColumns(counts), found = Array.ConvertAll(circuits, circuit => new Matrix(circuit.OfInputs.Rows, 0));
+        foreach (IGrouping<Magnet, int> same in Enumerable.Range(0, circuits.Length).Where(c => counts[c] > 0).GroupBy(c => circuits[c].magnet))
+        {
+            Matrix Joined(Func<int, Matrix> part) => Matrix.SideBySide([.. same.Select(part)]);
+            Matrix all = same.Key.Magnetization(World.IsRoot ? new AppliedField(Joined(c => circuits[c].edgeFields! * currents[c]), Joined(c => flows[c])) : null, slack);
+            foreach ((int c, Matrix own) in same.Zip(all.SplitColumns([.. same.Select(c => counts[c])])))
+            {
+                found[c] = own;
+            }
+        }
+        return found;
     }
 
-    /// <summary>The flux of a magnetisation that links each loop and path.</summary>
-    public Matrix Linkage(Matrix magnetization) => Linkage(World.IsRoot ? magnet.Weights(magnetization) : null, magnetization.Columns);
+    /// <summary>The flux of each configuration's magnetisation that links each of its loops and paths.</summary>
+    public static Matrix[] Linkages(MagneticCircuit[] circuits, Matrix[] magnetizations) => Linkages(
+        circuits, World.IsRoot ? [.. circuits.Zip(magnetizations, (circuit, own) => circuit.magnet.Weights(own))] : null, Array.ConvertAll(magnetizations, own => own.Columns));
+
+    /// <summary>That of columns of currents. The other ranks pass anything.</summary>
+    public Matrix Magnetization(Matrix own)
+    {
+        int count = World.Broadcast([own.Columns])[0];
+        return Magnetizations([this], [World.IsRoot ? own : new Matrix(0, count)], slack: 1)[0];
+    }
+
+    public Matrix Linkage(Matrix magnetization) => Linkages([this], [magnetization])[0];
+
+    private static Matrix[] Linkages(MagneticCircuit[] circuits, AppliedField[]? weights, int[] counts)
+    {
+        Matrix? flows = weights is null ? null : Matrix.SideBySide(Array.ConvertAll(weights, own => own.Flows));
+        Matrix[]? ofFaces = circuits.Any(circuit => circuit.Count > 0) ? circuits[0].shared.LinkageOf(flows).SplitColumns(counts) : null;
+        return weights is null || ofFaces is null
+            ? Array.ConvertAll(counts, count => new Matrix(0, count))
+            : [.. circuits.Select((circuit, c) => (circuit.currents * ofFaces[c]).Add(circuit.edgeFields!.TransposeTimes(weights[c].Edges)))];
+    }
 
     private static IEnumerable<(SparseMatrix, int)> RowsOf(SparseMatrix matrix) => Enumerable.Range(0, matrix.Rows).Select(row => (matrix, row));
 
@@ -153,15 +186,5 @@ internal sealed class MagneticCircuit
         double Rounded(int hole, int column) =>
             periods[hole, column] / quantum(column) is var times && Math.Abs(times - Math.Round(times)) < NearlyWhole ? quantum(column) * Math.Round(times) : periods[hole, column];
         return field.Edges + holes * Matrix.Of(periods.Rows, periods.Columns, Rounded);
-    }
-
-    private Matrix Linkage(AppliedField? weights, int columns)
-    {
-        if (Count == 0)
-        {
-            return new Matrix(0, columns);
-        }
-        Matrix ofFaces = shared.LinkageOf(weights?.Flows);
-        return weights is null ? new Matrix(0, columns) : (currents * ofFaces).Add(edgeFields!.TransposeTimes(weights.Edges));
     }
 }

@@ -19,29 +19,56 @@ internal sealed class Magnetism : IDisposable
 
     private readonly SurfaceTree tree;
     private readonly ChargePotential potential;
-    private readonly CurrentField? field;
+    private readonly ConductorTree? conductors;
+    private readonly CurrentField? currentField;
     private readonly List<Magnet> magnets = [];
-    private readonly double solveTolerance;
+    private readonly double tolerance, solveTolerance;
+
+    // After a move: where each row of the field's flows stands in those of the surface at rest.
+    private readonly int[]? rowsAtRest;
     private Matrix? coreInductance;
 
+    /// <param name="problem">The case.</param>
+    /// <param name="space">Its cells. Cores may stand elsewhere in it.</param>
+    /// <param name="rings">Its edges.</param>
+    /// <param name="log">Is told the size.</param>
     public Magnetism(Problem problem, CurrentSpace space, EdgeRings rings, RunLog log)
     {
         (Problem, Space, Rings, Surface) = (problem, space, rings, new MagneticSurface(problem));
         bool mayBeShielded = problem.Sensors.Length > 0 || problem.Terminals > 1;
         double tightening = mayBeShielded ? Math.Max(1, problem.Configurations.Max(configuration => configuration.Susceptibility.Max()) / Shielding) : 1;
-        double tolerance = Math.Clamp(InIntegrals * problem.Solver.Tolerance / tightening, Tightest, 3e-4);
+        tolerance = Math.Clamp(InIntegrals * problem.Solver.Tolerance / tightening, Tightest, 3e-4);
         solveTolerance = Math.Max(InSolves * problem.Solver.Tolerance / tightening / (problem.Configurations.Length > 1 ? 100 : 1), 1e-11);
 
-        (int first, int count) = space.Share.Cells.GetOffsetAndLength(space.Cells.Length);
-        int[] conducting = [.. Enumerable.Range(first, count).Where(place => problem.EverConducts(space.Tree.Order[place]))];
-        field = conducting.Length == 0 ? null : new CurrentField(Surface, space.Share, conducting, tolerance);
-        var pairs = new BlockPairs(Surface.Tree.Root, Surface.Tree.Root);
-        tree = new SurfaceTree(Surface, [.. pairs.Distant(block => block.Rows), .. pairs.Distant(block => block.Columns), .. field?.Pairs.Distant(block => block.Rows) ?? []], tolerance);
+        conductors = OwnConductors();
+        BlockPairs pairs = new(Surface.Tree.Root, Surface.Tree.Root);
+        BlockPairs? across = conductors is null ? null : new(Surface.Tree.Root, conductors.Tree.Root);
+        conductors?.Build(problem.CarriedScans.Length > 0 ? [conductors.Tree.Root] : across!.Distant(block => block.Columns));
+        tree = new SurfaceTree(Surface, [.. pairs.Distant(block => block.Rows), .. pairs.Distant(block => block.Columns), .. across?.Distant(block => block.Rows) ?? []], tolerance);
         potential = new ChargePotential(Surface, tree, pairs, tolerance);
-        field?.Assemble(tree);
-        Sources = [.. problem.Inputs, .. problem.Scans.SelectMany(scan => scan.Placed(problem.Inputs))];
+        currentField = across is null ? null : new CurrentField(Surface, tree, conductors!, across, tolerance);
+        Sources = problem.PlacedSources;
         SourceFlows = SourceField.Of(Surface, Sources, tolerance / 10);
-        log.Line($"            {Wording.Count(Surface.Faces.Length, "magnetic face")}, {Wording.Bytes(World.Sum(tree.Bytes + potential.Bytes + (field?.Bytes ?? 0)))}");
+        log.Line($"            {Wording.Count(Surface.Faces.Length, "magnetic face")}, {Wording.Bytes(World.Sum(tree.Bytes + potential.Bytes + (currentField?.Bytes + conductors?.Bytes ?? 0)))}");
+    }
+
+    private Magnetism(Magnetism atRest, Problem moved)
+    {
+        (Problem, Space, Rings, Surface) = (moved, atRest.Space, atRest.Rings, atRest.Surface);
+        (potential, magnets, tolerance, solveTolerance) = (atRest.potential, atRest.magnets, atRest.tolerance, atRest.solveTolerance);
+        var surface = new MagneticSurface(moved);
+        rowsAtRest = [.. surface.Faces.SelectMany(face => Enumerable.Range(Sheet.Sides * Surface.PlaceOf[face], Sheet.Sides))];
+        BlockPairs? across = atRest.conductors is null ? null : new(surface.Tree.Root, atRest.conductors.Tree.Root);
+        tree = new SurfaceTree(surface, across?.Distant(block => block.Rows) ?? [], tolerance);
+        currentField = across is null ? null : new CurrentField(surface, tree, atRest.conductors!, across, tolerance);
+
+        // The probe's own coils keep their place on its cores.
+        (Sources, int[] coils) = (moved.PlacedSources, moved.Scans[0].Coils);
+        int[] inputOf = [.. Enumerable.Range(0, moved.Inputs.Length), .. coils];
+        Matrix FlowsOfSource(Source source, int column) => column < inputOf.Length && coils.Contains(inputOf[column])
+            ? atRest.SourceFlows.Slice(.., inputOf[column]..(inputOf[column] + 1))
+            : InOrder(SourceField.Of(surface, [source], tolerance / 10));
+        SourceFlows = Matrix.SideBySide([.. Sources.Select(FlowsOfSource)]);
     }
 
     public Problem Problem { get; }
@@ -60,12 +87,18 @@ internal sealed class Magnetism : IDisposable
         ? new MagneticCircuit(this, Problem.Cores, basis: null).Inductance
         : new Matrix(Problem.Inputs.Length, Problem.Inputs.Length);
 
+    /// <summary>Whether a scan carries all that is magnetic.</summary>
+    public bool TravelsWith(Scan scan) => !Enumerable.Range(0, Problem.Cores.Length).Except(scan.Carried).Any(cell => Problem.Configurations.Any(own => own.IsMagnetic(cell)));
+
+    /// <summary>For a case in which all that is magnetic has moved as one body, with its only scan. It must not outlive this.</summary>
+    public Magnetism MovedTo(Problem moved) => new(this, moved);
+
     /// <summary>Configurations that differ only in their conductors share one.</summary>
     public Magnet MagnetFor(double[] susceptibility)
     {
         if (magnets.Find(magnet => magnet.Susceptibility.AsSpan().SequenceEqual(susceptibility)) is not { } found)
         {
-            magnets.Add(found = new Magnet(Surface, potential, Space, Rings, susceptibility, solveTolerance));
+            magnets.Add(found = new Magnet(Surface, potential, Space, Rings, susceptibility, solveTolerance, isReused: Problem.CarriedScans.Any(TravelsWith)));
         }
         return found;
     }
@@ -74,21 +107,36 @@ internal sealed class Magnetism : IDisposable
     public Matrix FlowsOf(Matrix? fluxes)
     {
         Matrix own = World.Broadcast(fluxes).SelectRows(Space.Share.Faces);
-        return World.Sum(field is null || own.Columns == 0 ? new Matrix(Sheet.Sides * Surface.Faces.Length, own.Columns) : field.Times(own));
+        return World.Sum(currentField is null || own.Columns == 0 ? new Matrix(Sheet.Sides * Surface.Faces.Length, own.Columns) : InOrder(currentField.Times(own)));
     }
 
     /// <summary>The transpose, with a row for every face.</summary>
     public Matrix LinkageOf(Matrix? weights)
     {
         weights = World.Broadcast(weights);
-        return Space.Share.Whole(field is null || weights.Columns == 0 ? new Matrix(Space.Share.Faces.Length, weights.Columns) : field.TransposeTimes(weights));
+        weights = rowsAtRest is null ? weights : weights.SelectRows(rowsAtRest);
+        return Space.Share.Whole(currentField is null || weights.Columns == 0 ? new Matrix(Space.Share.Faces.Length, weights.Columns) : currentField.TransposeTimes(weights));
     }
 
     public void Dispose()
     {
-        magnets.ForEach(magnet => magnet.Dispose());
-        field?.Dispose();
-        potential.Dispose();
+        currentField?.Dispose();
+        conductors?.Dispose();
         tree.Dispose();
+        if (rowsAtRest is null)
+        {
+            magnets.ForEach(magnet => magnet.Dispose());
+            potential.Dispose();
+        }
+    }
+
+    private Matrix InOrder(Matrix flows) => rowsAtRest is null ? flows : new Matrix(flows.Rows, flows.Columns).AddToRows(rowsAtRest, flows);
+
+    /// <summary>Null if none of this rank's cells conducts.</summary>
+    private ConductorTree? OwnConductors()
+    {
+        (int first, int count) = Space.Share.Cells.GetOffsetAndLength(Space.Cells.Length);
+        int[] conducting = [.. Enumerable.Range(first, count).Where(place => Problem.EverConducts(Space.Tree.Order[place]))];
+        return conducting.Length == 0 ? null : new ConductorTree(Space.Share, conducting, tolerance);
     }
 }

@@ -7,8 +7,6 @@ namespace EddyHpc.Models;
 /// <summary>Steps a modal model with its circuit. The two are small, so rank 0 does it all.</summary>
 internal sealed class ClosedLoopStepper : Stepper
 {
-    private const int LargestBlock = 512, NumbersInBlock = 1 << 22;
-
     private readonly ModalSolution solution;
     private readonly Transient transient;
     private readonly ClosedLoop loop;
@@ -25,7 +23,7 @@ internal sealed class ClosedLoopStepper : Stepper
         readings = loop.Modes.TransposeTimes(model.System.Readings).Add(loop.Inputs.TransposeTimes(model.System.Direct.Readings));
         shapes = model.Shapes.Projection.Slice(.., model.Shapes.HasForms ? .. : ..0).TransposeTimes(loop.Modes);
         state = flow is null ? loop.Start : loop.Advanced(flow, loop.Start, 0, transient.TimeOf(0));
-        BlockSize = Math.Clamp(NumbersInBlock / (solution.Problem.Probes + 1), 1, LargestBlock);
+        BlockSize = BlockSizeFor(solution.Problem.Probes + 1);
         probes = new Matrix(BlockSize, readings.Columns);
     }
 

@@ -11,7 +11,7 @@ namespace EddyHpc.Models;
 internal sealed class ModalStepper : DrivenStepper
 {
     // A group's block of states stays in the cache between its two products.
-    private const int ModesInGroup = 256, LargestBlock = 512, NumbersInBlock = 1 << 22;
+    private const int ModesInGroup = 256;
 
     // With so few, a group's product is narrow, and takes the kernel for narrow matrices.
     private const int FewModes = 128;
@@ -48,7 +48,7 @@ internal sealed class ModalStepper : DrivenStepper
         })];
 
         int probes = solution.Problem.Probes, others = solution.Problem.Terminals + shapeColumns + 1;
-        BlockSize = Math.Clamp(NumbersInBlock / (probes + others), 1, LargestBlock);
+        BlockSize = BlockSizeFor(probes + others);
         Outputs NewOutputs() => new(new Matrix(BlockSize, probes), new Matrix(BlockSize, others));
         parts = [.. Enumerable.Range(0, Math.Clamp(groups.Length, 1, Threads.Count)).Select(_ => NewOutputs())];
         states = [.. parts.Select(_ => new Matrix(BlockSize + 1, ModesInGroup + 8 + solution.Problem.Inputs.Length))];

@@ -5,6 +5,8 @@ namespace EddyHpc.Models;
 /// <summary>Runs a transient in blocks of samples, whose outputs are reduced to rank 0. All members are collective.</summary>
 internal abstract class Stepper : IDisposable
 {
+    private const int LargestBlock = 512, NumbersInBlock = 1 << 22;
+
     /// <summary>The number of the sample that the state belongs to, and that the next block starts with.</summary>
     public int Sample { get; set; }
 
@@ -24,6 +26,8 @@ internal abstract class Stepper : IDisposable
     public abstract StepBlock Advance(int count);
 
     public abstract void Dispose();
+
+    protected static int BlockSizeFor(int outputs) => Math.Clamp(NumbersInBlock / outputs, 1, LargestBlock);
 }
 
 /// <summary>Consecutive samples, a row for each. The quadratics are those of <see cref="Solution.Quadratics"/>.</summary>

@@ -16,45 +16,49 @@ internal static class SourceOperator
     public static Matrix FaceLinkage(CellShare share, Problem problem, RunLog log)
     {
         RoundCoilPotential?[] tables = [.. problem.Inputs.Select((_, input) => TableFor(problem, input))];
-        (RoundCoilPotential? Table, Vec3 Shift)[] columns =
+        (RoundCoilPotential? Table, Vec3[] Shifts)[] runs =
         [
-            .. tables.Select(table => (table, default(Vec3))),
+            .. tables.Select(table => (table, new Vec3[1])),
             .. from scan in problem.Scans
                from member in Enumerable.Range(0, scan.Members)
-               from shift in scan.Shifts
-               select (member < scan.Coils.Length ? tables[scan.Coils[member]] : null, shift),
+               select (member < scan.Coils.Length ? tables[scan.Coils[member]] : null, scan.Shifts),
         ];
-        Source[] sources = [.. problem.Inputs, .. problem.Scans.SelectMany(scan => scan.Placed(problem.Inputs))];
-        var linkage = new Matrix(share.Faces.Length, columns.Length);
+        Source[] sources = problem.PlacedSources;
+        var linkage = new Matrix(share.Faces.Length, sources.Length);
         Vec3 origin = FieldOrigin(problem);
-        Matrix Potentials(Meshes.BoxTree.Node leaf, SourceIntegrals integrals, Scratch bySource, Scratch byMoment)
+        Matrix Potentials(Meshes.BoxTree.Node leaf, SourceIntegrals integrals, Scratch scratch)
         {
             CellPack[] packs = CellPack.Of(share.Space.CellsOf(leaf));
-            Matrix rows = bySource.Take(columns.Length, 3 * share.Space.DensityCountOf(leaf));
-            foreach ((int column, (RoundCoilPotential? table, Vec3 shift)) in columns.Index())
+            Matrix potentials = scratch.Take(3 * share.Space.DensityCountOf(leaf), sources.Length);
+            int first = 0;
+            foreach ((RoundCoilPotential? table, Vec3[] shifts) in runs)
             {
-                Matrix own = rows.Slice(column..(column + 1), ..);
-                if (table is null)
+                Range columns = first..(first + shifts.Length);
+                if (table is not null)
                 {
-                    integrals.VectorPotential(sources[column], packs, origin).Entries.CopyTo(own[0]);
-                    continue;
+                    integrals.SetVectorPotentials(sources.AsSpan(columns), shifts, share.Space.CellsOf(leaf), table, potentials.Slice(.., columns));
                 }
-                integrals.SetVectorPotential(sources[column], packs, table, shift, own.Reshaped(own.Columns / 3, 3));
+                for (int column = first; table is null && column < columns.End.Value; column++)
+                {
+                    potentials.Slice(.., column..(column + 1)).Set(Matrix.Column(integrals.VectorPotential(sources[column], packs, origin).Packed()));
+                }
+                first = columns.End.Value;
             }
-            return byMoment.Take(rows.Columns, rows.Rows).SetTransposed(rows);
+            return potentials;
         }
         var adding = new Lock();
         int done = 0;
-        Threads.For(share.Leaves.Length, () => (Integrals: new SourceIntegrals(), BySource: new Scratch(), ByMoment: new Scratch()), (i, tools) =>
+        Meshes.BoxTree.Node[] leaves = Array.FindAll(share.Leaves, leaf => share.Space.NumbersOf(leaf).ToArray().Any(problem.EverConducts));
+        Threads.For(leaves.Length, () => (Integrals: new SourceIntegrals(), Scratch: new Scratch()), (i, tools) =>
         {
-            Matrix potentials = Potentials(share.Leaves[i], tools.Integrals, tools.BySource, tools.ByMoment);
+            Matrix potentials = Potentials(leaves[i], tools.Integrals, tools.Scratch);
             lock (adding)
             {
-                for (int row = 0, first = share.RowOf(share.Leaves[i].Start); row < potentials.Rows; row++)
+                for (int row = 0, first = share.RowOf(leaves[i].Start); row < potentials.Rows; row++)
                 {
                     share.Moments.ScatterRow(first + row, potentials[row], linkage);
                 }
-                log.Progress(++done / (double)share.Leaves.Length);
+                log.Progress(++done / (double)leaves.Length);
             }
         });
         return linkage;

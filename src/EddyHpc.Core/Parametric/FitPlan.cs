@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using EddyHpc.Cases;
 using EddyHpc.Cases.Text;
 
@@ -15,7 +16,7 @@ internal sealed record Unknown(string Name, double Start, double Low, double Hig
 }
 
 /// <summary>The table [fit].</summary>
-internal sealed class FitPlan
+internal sealed partial class FitPlan
 {
     private readonly CaseContext context;
     private readonly Section table;
@@ -27,7 +28,7 @@ internal sealed class FitPlan
         table = context.Root.Table("fit")
             ?? throw new InputException(context.Root.Place, "the case has no [fit]. Add it, with dataset, file and vary.");
         Dataset = "/" + table.Text("dataset").TrimStart('/');
-        namesReal = context.Files.Read(table.Text("file"), InputFiles.LargestTable, table["file"].Place).AsSpan().IndexOf("real"u8) >= 0;
+        namesReal = RealInHeader().IsMatch(TextDecoder.Decode(context.Files.Read(table.Text("file"), InputFiles.LargestTable, table["file"].Place), out _));
         Noise = table.Has("noise") ? table.Number("noise", Limits.Positive) : null;
         IsRelative = table.Flag("relative", false);
         Section vary = table["vary"].Table?.Count > 0 ? table.Table("vary")! : throw table.Wrong("vary", "each parameter's bounds, as in { depth = [0.001, 0.01] }");
@@ -51,6 +52,9 @@ internal sealed class FitPlan
         double[][] columns = context.ReadTable(table, isComplex ? ["real", "imaginary"] : [namesReal ? "real" : "value"]).Columns;
         return [.. Enumerable.Range(0, columns[0].Length).SelectMany(row => columns.Select(column => column[row]))];
     }
+
+    [GeneratedRegex(@"^[^#%\n]*\breal\b", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
+    private static partial Regex RealInHeader();
 
     private static Unknown Read(Section vary, string name)
     {

@@ -8,8 +8,6 @@ internal sealed class ForceCharts(ResultsFile results)
 {
     public static readonly (string Title, Axis Axis)[] Kinds = [("Force", new Axis("force", "N")), ("Torque", new Axis("torque", "N m"))];
 
-    private const int FewestToPlot = 4;
-
     private readonly string group = $"/{results.Configurations[0]}/frequency";
 
     private double[] Hz => field ??= results.Read($"{group}/hz");
@@ -59,5 +57,5 @@ internal sealed class ForceCharts(ResultsFile results)
     }
 
     private ReportSection Section(string title, string note, Chart[] charts, string[][] table) =>
-        Hz.Length < FewestToPlot ? new(title, note, [], [], table) : new(title, note, [], charts);
+        Hz.Length < PhasorCharts.FewestToPlot ? new(title, note, [], [], table) : new(title, note, [], charts);
 }

@@ -6,7 +6,9 @@ namespace EddyHpc.Report;
 /// <summary>The report's sections on phasors: signatures, fields and scans against position, and impedance against frequency.</summary>
 internal sealed class PhasorCharts(ResultsFile results)
 {
-    private const int MostTones = 100, MostPoints = 1000, PointsInSection = 40_000, MostTerminals = 8, FewestToPlot = 4, MostPixels = 400_000;
+    public const int FewestToPlot = 4;
+
+    private const int MostTones = 100, MostPoints = 1000, PointsInSection = 40_000, MostTerminals = 8, MostPixels = 400_000;
 
     private static readonly string[] Axes = ["x", "y", "z"];
 

@@ -18,11 +18,7 @@ internal sealed class Preparation
         Threads.For(Bases.Length, c => Bases[c] = new LoopBasis(Rings, new ConductionGraph(problem.Solid, problem.Configurations[c], problem.Electrodes), problem.Ports));
         Union = new LoopUnion(Bases);
         Partition = new BlockPartition(Space, problem.EverConducts);
-        Workload = new Workload(problem, Space, Union, Partition) { Band = Band.For(problem, holes: Bases.Max(basis => basis.Count - basis.RingEdges.Length)) };
-        if (Workload.Band is not null && Workload.BytesInRank(Method.Krylov, World.Size) > MemoryBudget.OfRank)
-        {
-            Workload.Band = null;
-        }
+        Workload = WorkloadOf(problem);
     }
 
     public CurrentSpace Space { get; }
@@ -30,5 +26,23 @@ internal sealed class Preparation
     public LoopBasis[] Bases { get; }
     public LoopUnion Union { get; }
     public BlockPartition Partition { get; }
-    public Workload Workload { get; }
+    public Workload Workload { get; private set; }
+
+    /// <summary>For a case with the same cells, materials and ports.</summary>
+    public Preparation For(Problem other)
+    {
+        var copy = (Preparation)MemberwiseClone();
+        copy.Workload = WorkloadOf(other);
+        return copy;
+    }
+
+    private Workload WorkloadOf(Problem problem)
+    {
+        var workload = new Workload(problem, Space, Union, Partition) { Band = Band.For(problem, holes: Bases.Max(basis => basis.Count - basis.RingEdges.Length)) };
+        if (workload.Band is not null && workload.BytesInRank(Method.Krylov, World.Size) > MemoryBudget.OfRank)
+        {
+            workload.Band = null;
+        }
+        return workload;
+    }
 }

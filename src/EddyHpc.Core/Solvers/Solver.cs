@@ -16,7 +16,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
     private Magnetism? magnetism;
     private DenseCircuit? last;
 
-    private ModalModel[][] Carried => field ??= CarriedModels();
+    private ModalModel[][] Carried => field ??= CarriedProbes.Models(problem, prepared, Magnetism, log);
 
     /// <summary>Every configuration's model. Those that an interrupted run finished are not solved again.</summary>
     public ModalModel[] Models(Method method)
@@ -34,9 +34,10 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
 
         int all = problem.Configurations.Length;
         ModalModel[] models = method == Method.Krylov ? Kept(0, all, Krylov) : [.. Enumerable.Range(0, all).SelectMany(c => Kept(c, 1, () => [Modal(DenseCircuit(c))]))];
-        Dispose();
+        DropDense();
         store.DropIntegrals();
         models = [.. models.Select((model, c) => model with { Carried = Carried[c] })];
+        Dispose();
         using RunLog.Phase? phase = problem.Forces.Length > 0 ? log.Begin("forces", "integrating the forces") : null;
         return [.. models.Zip(problem.Configurations, (model, configuration) => ModelUpdate.WithForces(model, problem, configuration, prepared.Space))];
     }
@@ -51,27 +52,16 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
 
     public void Dispose()
     {
-        dense?.Dispose();
+        DropDense();
         magnetism?.Dispose();
-        last?.Magnetic?.Dispose();
-        (shared, dense, magnetism, last) = (null, null, null, null);
+        magnetism = null;
     }
 
-    /// <summary>For each configuration, the model of each position of the scans that carry cells.</summary>
-    private ModalModel[][] CarriedModels()
+    private void DropDense()
     {
-        (Scan Scan, int Position)[] positions = [.. CarriedPositions.Of(problem)];
-        using RunLog.Phase? phase = positions.Length > 0 ? log.Begin("scan", $"solving the probe in {Wording.Count(positions.Length, "position")}") : null;
-        List<ModalModel[]> found = [];
-        foreach ((Scan scan, int position) in positions)
-        {
-            (Problem moved, RunLog quiet) = (CarriedPositions.At(problem, scan, position), RunLog.Silent);
-            using var solver = new Solver(moved, new Preparation(moved), IModelStore.None, quiet);
-            found.Add([.. solver.Models(moved.HasIdealConductors ? Method.Modal : Method.Krylov).Select(model => model.WithoutCurrents())]);
-            Array.ForEach([.. quiet.Warnings], log.Warn);
-            log.Progress((double)found.Count / positions.Length);
-        }
-        return [.. problem.Configurations.Select((_, c) => found.Select(models => models[c]).ToArray())];
+        dense?.Dispose();
+        last?.Magnetic?.Dispose();
+        (shared, dense, last) = (null, null, null);
     }
 
     private Discretization Shared()
@@ -90,7 +80,11 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         return magnetism;
     }
 
-    private ModalModel[] Krylov() => new KrylovRun(Shared(), Magnetism(), prepared, store, log).Models();
+    private ModalModel[] Krylov()
+    {
+        using var run = new KrylovRun(Shared(), Magnetism(), prepared, store, log);
+        return run.Models();
+    }
 
     private DenseCircuit DenseCircuit(int configuration)
     {

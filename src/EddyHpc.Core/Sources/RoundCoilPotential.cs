@@ -23,8 +23,7 @@ internal sealed class RoundCoilPotential
 
     private readonly Racetrack coil;
     private readonly CellRules rules = new(RuleTolerance / 10);
-    private readonly double radius, halfSize, pieceRadius;
-    private readonly Vec3[] pieces;
+    private readonly double radius, halfSize;
     private readonly int half;
     private readonly double[] table;
     private readonly bool[] isFilled;
@@ -35,22 +34,20 @@ internal sealed class RoundCoilPotential
     {
         (this.coil, radius) = (coil, (coil.InnerRadius + coil.OuterRadius) / 2);
         halfSize = Math.Max(coil.OuterRadius - coil.InnerRadius, coil.Height) / 2;
-        WindingPiece[] winding = coil.Pieces();
-        pieces = Array.ConvertAll(winding, piece => piece.Cell.Centroid);
-        pieceRadius = winding[0].Cell.Corners.Max(corner => (corner - pieces[0]).Length);
         half = (int)(Math.Asinh((reach + radius) / halfSize) / Step) + 5;
         (table, isFilled) = (new double[2 * half * half], new bool[2 * half * half]);
     }
 
     public static PointIntegrator NewIntegrator() => PointIntegrator.Create(RuleTolerance);
 
-    /// <summary>Writes the mean of sₖ A over a cell, a row for each density. False, with nothing written, if the cell is too near.</summary>
+    /// <summary>Writes the mean of sₖ A over a cell, a row for each component of each density. False, with nothing written, if the cell is too near.</summary>
     /// <param name="cell">The cell.</param>
     /// <param name="shift">How far the coil has moved.</param>
     /// <param name="integrator">This thread's, from <see cref="NewIntegrator"/>.</param>
     /// <param name="means">Where they go.</param>
+    /// <param name="column">And in which column.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryMeans(CellGeometry cell, Vec3 shift, PointIntegrator integrator, Matrix means)
+    public bool TryMeans(CellGeometry cell, Vec3 shift, PointIntegrator integrator, Matrix means, int column)
     {
         double distance = DistanceTo(cell, shift);
         if (distance < Clearance * halfSize || integrator.GaussPoints(cell, distance, MostPoints) is not { } rule)
@@ -84,7 +81,7 @@ internal sealed class RoundCoilPotential
         }
         for (int entry = 0; entry < sums.Length; entry++)
         {
-            means[entry / 3, entry % 3] = Vector.Sum(sums[entry]);
+            means[entry, column] = Vector.Sum(sums[entry]);
         }
         return true;
     }
@@ -121,16 +118,24 @@ internal sealed class RoundCoilPotential
     {
         Vec3 offset = cell.Centroid - coil.Center - shift;
         double reach = 0.75 * cell.BoxSize.Length, rough = FromSection(coil.Frame.C.Cross(offset).Length, coil.Frame.C.Dot(offset)) - reach;
-        if (rough > reach)
+        return rough > 4 * reach ? rough : Math.Max(rough, FromCorners(cell, shift, offset.Across(coil.Frame.C)));
+    }
+
+    /// <summary>Another such bound, from the ranges of r and z that the corners span. No point's r is less than its part along one direction.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double FromCorners(CellGeometry cell, Vec3 shift, Vec3 outward)
+    {
+        (double inner, double outer, double low, double high) = (double.MaxValue, 0, double.MaxValue, double.MinValue);
+        outward = outward == default ? default : outward.Unit;
+        foreach (Vec3 corner in cell.Corners)
         {
-            return rough;
+            Vec3 offset = corner - coil.Center - shift;
+            double z = coil.Frame.C.Dot(offset);
+            (inner, outer) = (double.MinNative(inner, outward.Dot(offset)), double.MaxNative(outer, coil.Frame.C.Cross(offset).LengthSquared));
+            (low, high) = (double.MinNative(low, z), double.MaxNative(high, z));
         }
-        double nearest = double.MaxValue;
-        foreach (Vec3 piece in pieces)
-        {
-            nearest = double.MinNative(nearest, cell.DistanceTo(piece + shift));
-        }
-        return Math.Max(rough, nearest - pieceRadius);
+        outer = Math.Sqrt(outer);
+        return FromSection(double.MinNative(double.MaxNative(radius, inner), outer), double.MinNative(double.MaxNative(0, low), high));
     }
 
     /// <summary>The table's coordinate.</summary>

@@ -68,25 +68,35 @@ internal sealed class SourceIntegrals(double fieldTolerance = PointIntegrator.Fi
         return potential;
     }
 
-    /// <summary>Writes the same for a round coil that has moved by a shift: from its table, but for the cells that are too near.</summary>
-    public void SetVectorPotential(Source moved, CellPack[] packs, RoundCoilPotential table, Vec3 shift, Matrix potential)
+    /// <summary>Writes the same for a round coil in many positions: from its table, but for the cells that are too near.</summary>
+    /// <param name="moved">The coil in each.</param>
+    /// <param name="shifts">How far it has moved.</param>
+    /// <param name="cells">The cells. Each takes all positions in turn, since neighbouring ones share its Gauss points.</param>
+    /// <param name="table">The coil's.</param>
+    /// <param name="potentials">A row for each component of each density, and a column for each position.</param>
+    public void SetVectorPotentials(ReadOnlySpan<Source> moved, Vec3[] shifts, ReadOnlySpan<CellGeometry> cells, RoundCoilPotential table, Matrix potentials)
     {
-        potential.Clear();
-        List<CellGeometry> near = [];
-        List<int> nearRows = [];
+        List<(int Position, CellGeometry Cell, int Row)> near = [];
         int first = 0;
-        foreach (CellGeometry cell in packs.SelectMany(pack => pack.Cells))
+        foreach (CellGeometry cell in cells)
         {
-            if (!table.TryMeans(cell, shift, tablePoints, potential.Slice(first..(first + cell.Densities), ..)))
+            Matrix own = potentials.Slice(first..(first + 3 * cell.Densities), ..);
+            for (int position = 0; position < shifts.Length; position++)
             {
-                near.Add(cell);
-                nearRows.AddRange(Enumerable.Range(first, cell.Densities));
+                if (!table.TryMeans(cell, shifts[position], tablePoints, own, position))
+                {
+                    near.Add((position, cell, first));
+                }
             }
-            first += cell.Densities;
+            first += own.Rows;
         }
-        if (near.Count > 0)
+        foreach (IGrouping<int, (int Position, CellGeometry Cell, int Row)> same in near.GroupBy(pair => pair.Position))
         {
-            potential.AddToRows([.. nearRows], VectorPotential(moved, CellPack.Of([.. near]), default));
+            Matrix means = VectorPotential(moved[same.Key], CellPack.Of([.. same.Select(pair => pair.Cell)]), default);
+            foreach ((int entry, int row) in same.SelectMany(pair => Enumerable.Range(pair.Row, 3 * pair.Cell.Densities)).Index())
+            {
+                potentials[row, same.Key] = means[entry / 3, entry % 3];
+            }
         }
     }
 

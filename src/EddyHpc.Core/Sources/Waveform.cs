@@ -8,6 +8,8 @@ namespace EddyHpc.Sources;
 /// </summary>
 internal sealed class Waveform
 {
+    public const int MostPulses = 2_000_000;
+
     private Waveform(Term[] terms, Knot[] knots, double straightBefore) => (Terms, Knots, StraightBefore) = (terms, knots, straightBefore);
 
     public static Waveform Constant { get; } = new([], [], 1);

@@ -142,6 +142,7 @@ public class CircuitTests : Sandbox
     [TestCase("V1 a 0 1\nR2 b c 1\nR3 c 0 1\nV2 a 0 2", "line 4 of the netlist: V1, V2 make a loop of voltage sources")]
     [TestCase("* a comment\nD1 a 0 model", "line 2 of the netlist: \"D1 a 0 model\": a diode")]
     [TestCase("R1 a 0 1k5", "must be a number")]
+    [TestCase("C1 a 0 100æF", "must be a number")]
     [TestCase("C1 a 0 1u IX=5", "\"IX\" is not understood")]
     [TestCase("V1 a 0 PULS(0 1)", "Did you mean \"PULSE\"")]
     [TestCase("R1 a 0 1\nr1 a 0 1", "already used")]
@@ -149,6 +150,16 @@ public class CircuitTests : Sandbox
     [TestCase("L1 a 0 1m\nR2 b 0 1\nR3 c 0 1\nK1 L1 one 0.5", "no inductor \"one\"")]
     public void AFaultyNetlistIsRefusedWithItsLine(string netlist, string message) =>
         Assert.That(Refusal(Case(TwoCoils, $"circuit.netlist='''{netlist}'''")), Does.Contain(message));
+
+    [Test]
+    public void AFilesSlipsAreNotPassedOver()
+    {
+        const string Rest = "\nR1 a 0 1\nR2 b 0 1\nR3 c 0 1\nV1 b 0 AC 1,5\n";
+        Write("bank.cir", "Cbank a 0 4u7" + Rest);
+        Assert.That(Refusal(Case(TwoCoils, "circuit.file=bank.cir")), Does.Contain("bank.cir:1").And.Contain("must be a number"));
+        Write("bank.cir", "Coil driver of 2 kW" + Rest);
+        Assert.That(Solve(TwoCoils, "circuit.file=bank.cir", "transient=", "force=").Warnings, Has.One.Contains("\"1,5\" is read as two numbers"));
+    }
 
     [Test]
     public void AConstantVoltageOnNoResistanceIsRefused() => Assert.That(

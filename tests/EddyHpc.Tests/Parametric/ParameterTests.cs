@@ -73,6 +73,23 @@ public class ParameterTests : Sandbox
         Assert.That(Fit("lift = [0.0009, 0.003]").Warnings, Has.One.Contains("lift ends on its bound"));
     }
 
+    /// <summary>On the axis of a loop, B = μ0 a² / 2 (a² + d²)^1.5.</summary>
+    [Test]
+    public void AFitFindsTheDistanceOfCoilsInAir()
+    {
+        const string Loops = """
+            parameters.distance = 0.08
+            fit = { dataset = "/background/frequency/B/axis", file = "data.csv", vary = { distance = [0.01, 1] } }
+            coil = [{ name = "c", shape = "loop", center = [0, 0, "-distance"], radius = 0.02 }]
+            sensor = [{ name = "axis", points = [[0, 0, 0]], component = "z", field = "total" }]
+            frequency.hz = [50]
+            """;
+        WriteData([Physics.Mu0 * 0.02 * 0.02 / 2 / Math.Pow(0.02 * 0.02 + 0.1 * 0.1, 1.5)]);
+        Assert.That(Open(Simulation.Fit(Case(Loops), new RunOptions { OutputDirectory = PathOf("air") })).Read("/fit/distance")[0], Is.EqualTo(0.1).Within(0.2).Percent);
+        Assert.That(() => Simulation.Check(Case(Loops, "fit.file=none.csv")), Throws.TypeOf<InputException>().With.Message.Contains("none.csv"));
+        Assert.That(() => Simulation.Check(Case(Loops, "sweep.height=[1, 2]")), Throws.TypeOf<InputException>().With.Message.Contains("height"));
+    }
+
     [Test]
     public void AFoilsThicknessAndConductivityAreNotSeparable()
     {

@@ -121,7 +121,29 @@ public class ProbeTests : Sandbox
         Assert.That(Compare.Error(scanned.ReadComplex("/slot/frequency/scan_signature/probe")[2], change), Is.LessThan(1e-3));
     }
 
-    private void WriteProbe(double x)
+    [TestCase(1, 1, "to = [0.004, 0, 0.003]")]
+    [TestCase(2, 1, "around = [0.002, 0, 0], angle = 180")]
+    [TestCase(1, 20, "to = [0.004, 0, 0.003]")]
+    public void CarriedCoresShareThePartsOperatorsAndMatchSeparateRuns(int ranks, int permeability, string path)
+    {
+        string[] cores =
+        [
+            $"conductor=[{{ region = 'plate', conductivity = 3e7, permeability = {permeability} }}]",
+            "core=[{ region = 'rod', permeability = 500 }, { region = 'shield', permeability = 80 }]",
+            "solver.method=krylov",
+        ];
+        WriteProbe(0);
+        string scan = $"coil.scan={{ {path}, count = 3, carries = ['rod', 'shield'] }}";
+        Shell.Run(Folder, [.. Shell.OnRanks(ranks), "run", Write("case.toml", Cored), "--set", scan, .. cores]).Succeeded();
+        ResultsFile scanned = Open("results");
+        WriteProbe(4, isTurned: path.StartsWith("around", StringComparison.Ordinal));
+        ResultsFile moved = Solve(Cored, [.. cores, "parameters.x=0.004", "coil.scan="]);
+        Complex change = moved.ReadComplex("/slot/frequency/Z")[0] - moved.ReadComplex("/background/frequency/Z")[0];
+        Assert.That(Compare.Error(scanned.ReadComplex("/background/frequency/scan/probe")[2], moved.ReadComplex("/background/frequency/Z")[0]), Is.LessThan(3e-5));
+        Assert.That(Compare.Error(scanned.ReadComplex("/slot/frequency/scan_signature/probe")[2], change), Is.LessThan(1e-3));
+    }
+
+    private void WriteProbe(double x, bool isTurned = false)
     {
         Mesh mesh = TestMeshes.Grid(
             [-8, -4, -1, 1, 2, 4, 8], [-8, -4, -1, 1, 4, 8], [-2, -1, 0, 0.5, 3, 5, 6, 7],
@@ -133,6 +155,6 @@ public class ProbeTests : Sandbox
                 grid.AddVolume("rod", p => p.Z is > 0 and < 5);
                 grid.AddVolume("shield", p => p.Z > 6);
             });
-        Write("part.msh", mesh.Moved(p => p.Z > 0.1 ? p + new Vec3(x, 0, 0) : p));
+        Write("part.msh", mesh.Moved(p => p.Z > 0.1 ? (isTurned ? new Vec3(-p.X, -p.Y, p.Z) : p) + new Vec3(x, 0, 0) : p));
     }
 }

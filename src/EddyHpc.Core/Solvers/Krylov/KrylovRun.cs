@@ -8,12 +8,14 @@ using EddyHpc.Operators.Compressed;
 namespace EddyHpc.Solvers.Krylov;
 
 /// <summary>Compresses L as tightly as the outputs turn out to need, solves with it, and says how near the tolerance that came. Collective.</summary>
-internal sealed class KrylovRun(Discretization shared, Magnetism? magnetism, Preparation prepared, IModelStore store, RunLog log)
+internal sealed class KrylovRun(Discretization shared, Magnetism? magnetism, Preparation prepared, IModelStore store, RunLog log) : IDisposable
 {
     // What products in single precision leave in a signature, as a share of its field.
     private const double Rounding = 2e-8;
 
     private readonly Problem problem = shared.Problem;
+    private double compression = new Sensitivity(shared.Problem).Compression;
+    private CompressedInductance? inductance;
 
     private double Tolerance => problem.Solver.Tolerance;
 
@@ -22,26 +24,54 @@ internal sealed class KrylovRun(Discretization shared, Magnetism? magnetism, Pre
         CompressedInductance.FitsSingle(new Sensitivity(problem).Compression)
         && densities > (problem.Configurations.Length == 1 || problem.Solver.Tolerance >= 5e-4 ? 4_000 : 40_000);
 
-    /// <summary>A shield magnifies the error of compression. If that shows only in the result, the work is done again.</summary>
     public ModalModel[] Models()
     {
         using LoopOperators operators = Operators();
-        double compression = new Sensitivity(problem).Compression;
-        Attempt attempt = Solve(operators, compression);
+        Attempt attempt = Settled(operators);
+
+        // L and the factors make room for the shapes.
+        using RunLog.Phase phase = log.Begin("factor");
+        Dispose();
+        operators.Dispose();
+        ProcessMemory.Collect();
+        return Models(operators, attempt);
+    }
+
+    /// <summary>The models of cases in which only sources and cores have moved, so that L and the factors of R serve them all.</summary>
+    public IEnumerable<ModalModel[]> ModelsOfEach(IEnumerable<Problem> cases, Func<Problem, Magnetism> magnetismOf)
+    {
+        using LoopOperators operators = Operators();
+        foreach (Problem moved in cases)
+        {
+            using Magnetism own = magnetismOf(moved);
+            operators.Use(new Discretization(moved, shared.Space, log), own);
+            yield return Models(operators, Settled(operators));
+        }
+    }
+
+    public void Dispose()
+    {
+        inductance?.Dispose();
+        inductance = null;
+    }
+
+    /// <summary>A shield magnifies the error of compression. If that shows only in the result, the work is done again.</summary>
+    private Attempt Settled(LoopOperators operators)
+    {
+        Attempt attempt = Solve(operators);
         if (attempt.CompressionError > Tolerance && problem.Solver.Magnification != 0 && compression > ErrorMonitor.TightestCompression)
         {
             log.Notice($"an output magnifies errors in L {attempt.Found.Magnification:N0} times, so L is compressed more tightly.");
+            Dispose();
             store.DropIntegrals();
-            attempt = Solve(operators, Math.Max(Tolerance / attempt.Found.Magnification, ErrorMonitor.TightestCompression));
+            compression = Math.Max(Tolerance / attempt.Found.Magnification, ErrorMonitor.TightestCompression);
+            attempt = Solve(operators);
         }
         Report(attempt);
-
-        // The factors make room for the shapes.
-        using RunLog.Phase phase = log.Begin("factor");
-        operators.Dispose();
-        ProcessMemory.Collect();
-        return [.. problem.Configurations.Select((_, c) => Model(operators, attempt, c))];
+        return attempt;
     }
+
+    private ModalModel[] Models(LoopOperators operators, Attempt attempt) => [.. problem.Configurations.Select((_, c) => Model(operators, attempt, c))];
 
     private LoopOperators Operators()
     {
@@ -49,18 +79,18 @@ internal sealed class KrylovRun(Discretization shared, Magnetism? magnetism, Pre
         return new LoopOperators(shared, magnetism, prepared, Rounds(problem, shared.Space.DensityCount));
     }
 
-    private CompressedInductance Compressed(double compression, Task errand)
+    private CompressedInductance Compressed(Task errand)
     {
         using RunLog.Phase phase = log.Begin("assemble", "assembling the compressed L");
         ProcessMemory.TrimIfLarge();
-        var inductance = new CompressedInductance(shared.Share, prepared.Partition, compression, errand, log, store) { Rounds = Rounds(problem, shared.Space.DensityCount) };
-        log.Line($"            {Wording.Bytes(inductance.Bytes)}; sampled entries are within {inductance.SampledError:g2}");
-        return inductance;
+        var made = new CompressedInductance(shared.Share, prepared.Partition, compression, errand, log, store) { Rounds = Rounds(problem, shared.Space.DensityCount) };
+        log.Line($"            {Wording.Bytes(made.Bytes)}; sampled entries are within {made.SampledError:g2}");
+        return made;
     }
 
-    private Attempt Solve(LoopOperators operators, double compression)
+    private Attempt Solve(LoopOperators operators)
     {
-        using CompressedInductance inductance = Compressed(compression, operators.Factoring);
+        inductance ??= Compressed(operators.Factoring);
         using RunLog.Phase phase = log.Begin("factor", "finding the modes that the sources drive");
         using (log.Begin("factor_resistance"))
         {
@@ -87,7 +117,7 @@ internal sealed class KrylovRun(Discretization shared, Magnetism? magnetism, Pre
         if (attempt.Found.Magnetizations?[c] is var (ofShapes, ofLifts))
         {
             fluxes = operators.Magnetic![c].Circuit.Extended(fluxes, ofShapes, ofLifts);
-            faces = new OwnFaces([.. faces.Numbers, .. Enumerable.Range(faces.Count, ofShapes.Rows)], faces.Count + magnetism!.Surface.SideCount);
+            faces = new OwnFaces([.. faces.Numbers, .. Enumerable.Range(faces.Count, ofShapes.Rows)], faces.Count + operators.Magnetic[c].Sides);
         }
         Matrix[] forms = RegionLosses.Forms(shared.Share, problem, problem.Configurations[c], fluxes.Slice(..ownFaces, ..));
         var shapes = new CurrentShapes(core.Projection, fluxes, forms) { Faces = faces };

@@ -63,7 +63,7 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
             }
             Matrix[] latest = operators.Read(ForEach(c => spaces[c].Basis.DoneFrom(readings[c].Rows)));
             readings = ForEach(c => Matrix.Stacked(readings[c], magnetic?[c].Probes.Read(latest[c], magnetic[c].LastMagnetizations(latest[c].Rows)) ?? latest[c]));
-            unmixed = ForEach(c => mixtures is null ? spaces[c].Linkage : Matrix.Stacked([unmixed[c], .. spaces[c].Basis.DoneFrom(unmixed[c].Rows).Select(page => page.Dots(forces[c]))]));
+            unmixed = ForEach(c => mixtures is null ? spaces[c].Linkage : Matrix.Stacked(unmixed[c], Latest(spaces[c], unmixed[c].Rows).Dots(forces[c])));
             ModalCore[] models = ForEach(c => Model(spaces[c], unmixed[c], readings[c], direct[c]));
             double error = convergence.Check(sweep, models, isWhole), goal = Safety * problem.Solver.Tolerance;
             if (convergence.FaintestSignature() < faintest)
@@ -109,6 +109,9 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
         }
     }
 
+    /// <summary>The multiplied currents from one on, joined so that a product with many others takes one pass.</summary>
+    private static DistributedRows Latest(KrylovSpace space, int first) => DistributedRows.Joined([space.Basis.Waiting[..0], .. space.Basis.DoneFrom(first)]);
+
     /// <summary>A number in (−1, 1) that does not depend on the ranks: SplitMix64's mixing of a place.</summary>
     private static double Noise(int vector, int loop)
     {
@@ -150,7 +153,7 @@ internal sealed class KrylovSolver(LoopOperators operators, LoopInductance induc
             return flux;
         }
         using RunLog.Phase phase = log.Begin("factor_magnetization");
-        return ForEach(c => flux[c].Add(magnetic[c].Times(currents[c], slack)));
+        return [.. flux.Zip(LoopMagnetism.Times(magnetic, currents, slack), (own, added) => own.Add(added))];
     }
 
     /// <summary>Takes one step in every space.</summary>

@@ -16,6 +16,7 @@ internal sealed class LoopMagnetism
     public LoopMagnetism(Discretization shared, Magnetism magnetism, Preparation prepared, LoopShare loops, int configuration)
     {
         (this.loops, LoopUnion union) = (loops, prepared.Union);
+        Sides = magnetism.Surface.SideCount;
         Circuit = new MagneticCircuit(magnetism, shared.Problem.Configurations[configuration].Susceptibility, prepared.Bases[configuration]);
         Probes = new MagneticProbes(shared.Problem, shared.Space, magnetism.Surface, shared.Problem.Configurations[configuration]);
         int[] numbers = SparseMatrix.PlacesOf(loops.Order, loops.Order.Length);
@@ -25,16 +26,22 @@ internal sealed class LoopMagnetism
     public MagneticCircuit Circuit { get; }
     public MagneticProbes Probes { get; }
 
+    /// <summary>The rows of a magnetisation.</summary>
+    public int Sides { get; }
+
     /// <summary>The flux of each source's magnetisation through each loop.</summary>
     public DistributedRows Sources => Divided(Circuit.SourceLinkage);
 
-    /// <summary>The flux of the currents' magnetisation through each loop, to within some times the tolerance.</summary>
-    public DistributedRows Times(DistributedRows currents, double slack)
+    /// <summary>The flux of each configuration's currents' magnetisation through each loop, to within some times the tolerance.</summary>
+    public static DistributedRows[] Times(LoopMagnetism[] all, DistributedRows[] currents, double slack)
     {
-        double[] all = World.GatherOn(0, currents.Local.Transposed().Packed());
-        Matrix magnetization = Circuit.Magnetization(World.IsRoot ? new Matrix(loops.Order.Length, currents.Count, all).SelectRows(places) : new Matrix(0, 0), slack);
-        kept.Add(magnetization);
-        return Divided(Circuit.Linkage(magnetization));
+        MagneticCircuit[] circuits = Array.ConvertAll(all, own => own.Circuit);
+        Matrix[] magnetizations = MagneticCircuit.Magnetizations(circuits, [.. all.Zip(currents, (own, vectors) => own.Gathered(vectors))], slack);
+        foreach ((LoopMagnetism own, Matrix magnetization) in all.Zip(magnetizations))
+        {
+            own.kept.Add(magnetization);
+        }
+        return [.. all.Zip(MagneticCircuit.Linkages(circuits, magnetizations), (own, linkage) => own.Divided(linkage))];
     }
 
     /// <summary>On rank 0, a column for each of the last currents that were multiplied.</summary>
@@ -49,6 +56,12 @@ internal sealed class LoopMagnetism
     }
 
     public void Forget() => kept.Clear();
+
+    private Matrix Gathered(DistributedRows currents)
+    {
+        double[] all = World.GatherOn(0, currents.Local.Transposed().Packed());
+        return World.IsRoot ? new Matrix(loops.Order.Length, currents.Count, all).SelectRows(places) : new Matrix(0, currents.Count);
+    }
 
     private DistributedRows Divided(Matrix linkage)
     {

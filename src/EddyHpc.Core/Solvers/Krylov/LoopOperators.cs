@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using EddyHpc.Algebra;
 using EddyHpc.Basis;
 using EddyHpc.Cases;
@@ -18,12 +19,13 @@ internal sealed class LoopOperators : IDisposable
 
     private const int VectorsInSolve = 32;
 
+    private readonly Preparation prepared;
     private readonly LoopUnion union;
     private readonly LoopResistance resistance;
     private readonly OrderedDictionary<double, ResistanceFactor[]> factors = [];
     private readonly ProbeOperator probes;
-    private readonly DistributedRows sources;
     private readonly Scratch fluxes = new();
+    private DistributedRows sources;
     private bool isFactored;
 
     /// <summary>Starts to factor R on another thread.</summary>
@@ -34,7 +36,7 @@ internal sealed class LoopOperators : IDisposable
     public LoopOperators(Discretization shared, Magnetism? magnetism, Preparation prepared, bool roundsProbes)
     {
         Problem problem = shared.Problem;
-        (Shared, union, Band, Loops) = (shared, prepared.Union, prepared.Workload.Band, new LoopShare(shared.Share, prepared.Union));
+        (this.prepared, union, Band, Loops) = (prepared, prepared.Union, prepared.Workload.Band, new LoopShare(shared.Share, prepared.Union));
         resistance = new LoopResistance(shared.Share, Loops, problem.Configurations);
         if (Band?.UsesResistance != false)
         {
@@ -51,11 +53,10 @@ internal sealed class LoopOperators : IDisposable
         }
         Factoring = OnThread(() => Array.ForEach(AllFactors, factor => factor.Prepare()));
         probes = new ProbeOperator(shared.Share, problem, roundsProbes);
-        sources = Loops.FromFaces(shared.Linkage);
-        Magnetic = magnetism is null ? null : [.. problem.Configurations.Select((_, c) => new LoopMagnetism(shared, magnetism, prepared, Loops, c))];
+        Use(shared, magnetism);
     }
 
-    public Discretization Shared { get; }
+    public Discretization Shared { get; private set; }
     public LoopShare Loops { get; }
     public Band? Band { get; }
 
@@ -63,9 +64,18 @@ internal sealed class LoopOperators : IDisposable
     public Task Factoring { get; }
 
     /// <summary>Each configuration's magnetic materials; null if the case has none.</summary>
-    public LoopMagnetism[]? Magnetic { get; }
+    public LoopMagnetism[]? Magnetic { get; private set; }
 
     private ResistanceFactor[] AllFactors => [.. factors.Values.SelectMany(own => own)];
+
+    /// <summary>Takes the sources and the magnetic materials. They may be those of another case with the same conductors and probes.</summary>
+    [MemberNotNull(nameof(Shared), nameof(sources))]
+    public void Use(Discretization shared, Magnetism? magnetism)
+    {
+        Shared = shared;
+        sources = Loops.FromFaces(shared.Linkage);
+        Magnetic = magnetism is null ? null : [.. prepared.Bases.Select((_, c) => new LoopMagnetism(shared, magnetism, prepared, Loops, c))];
+    }
 
     public int CountOf(int configuration) => union.Loops[configuration].Length;
 
