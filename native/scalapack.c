@@ -1,5 +1,6 @@
 /* ScaLAPACK with arguments by value, on whole matrices, using lower triangles. The caller owns all memory.
    Functions that return an int return ScaLAPACK's INFO. Trailing 1s are Fortran's string lengths. */
+#include <mpi.h>
 #include <stddef.h>
 
 #include "export.h"
@@ -24,13 +25,15 @@ typedef struct {
 static const int first = 1;
 
 void Cblacs_get(), Cblacs_gridinit();
+int Csys2blacs_handle(MPI_Comm);
 void pdtran_(), pdpotrf_(), pdpotrs_(), pdtrsv_(), pdtrsm_(), pzgetrf_(), pzgetrs_(), pdsygvx_(), pdsyngst_(), pdsyevd_();
 
 /* Rank r sits in row r / columns and column r % columns. */
-EXPORT int eddy_grid(int rows, int columns)
+EXPORT int eddy_grid(int rows, int columns, int is_alone)
 {
     int context;
     Cblacs_get(-1, 0, &context);
+    if (is_alone) context = Csys2blacs_handle(MPI_COMM_SELF);
     Cblacs_gridinit(&context, "Row", rows, columns);
     return context;
 }

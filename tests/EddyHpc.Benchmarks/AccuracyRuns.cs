@@ -46,6 +46,39 @@ internal static class AccuracyRuns
         Coverage(all);
     }
 
+    /// <summary>Some cases are varied, and then have true values of their own.</summary>
+    public static void Magnetic(Workbench bench)
+    {
+        const string Results = "/background/frequency";
+        static TrueValue[] Inductance(double henries) => [new($"{Results}/Z", [0, 0, 0], null, Math.Tau * 1e4 * henries)];
+        TrueValue[] inAir =
+            [new($"{Results}/dZ", [0, 0, 0], 0.48073, -1.4469), new($"{Results}/dZ", [1, 0, 0], 2.1388, -19.394), .. Inductance(167.17e-6 - 1.4469 / (Math.Tau * 1e4))];
+        (string Name, string Words, TrueValue[]? Truth, double Allowed)[] cases =
+        [
+            ("steel-sphere", "", null, Asked),
+            ("steel-sphere", "frequency.hz=[0] sensor.points=[[0,0,0.01]] sensor.field=total", [new($"{Results}/B/axis", [0, 0], 300 / 102.0, 0)], Asked),
+            ("steel-shell", "", null, Asked),
+            ("steel-shell", "core.permeability=50000", [new($"{Results}/B/inside", [0, 0], 0.00078024, 0)], 3 * Asked),
+            ("pot-core", "", null, Asked),
+            ("gapped-core", "", null, Asked),
+            ("ferrite-probe", "core=", inAir, Asked),
+            ("ferrite-probe", "conductor=", Inductance(440.88e-6), Asked),
+            ("ferrite-probe", "", null, Asked),
+            ("cup-probe", "conductor=", Inductance(1077.7e-6), Asked),
+            ("cup-probe", "", null, Asked),
+            ("steel-plate", "", null, Asked),
+            ("steel-1010", "", null, 6 * Asked),
+            ("remote-field", $"mesh.accuracy={Asked}", null, Asked),
+        ];
+        Heading("Magnetic cases refined to 1%, on 2 ranks");
+        foreach ((string name, string words, TrueValue[]? own, double allowed) in cases.Where(entry => Chosen([entry.Name]).Any()))
+        {
+            TrueValue[] truth = Prepare(bench, name);
+            Verdict[] verdicts = Solve(bench, name, own ?? truth, words).Verdicts;
+            Judge($"  {name} {words}: true over allowed error", verdicts.Max(verdict => verdict.True) / allowed, most: 1);
+        }
+    }
+
     public static void Fixed(Workbench bench)
     {
         Heading("Meshes that may not change: the largest stated error over the largest true one, and the estimate's cost");

@@ -27,6 +27,7 @@ Dictionary<string, Action<Workbench>> parts = new()
     ["accuracy"] = AccuracyRuns.Refined,
     ["fixed"] = AccuracyRuns.Fixed,
     ["variations"] = AccuracyRuns.Variations,
+    ["magnetic"] = AccuracyRuns.Magnetic,
     ["steel"] = FeatureRuns.Steel,
     ["carried"] = FeatureRuns.CarriedCup,
     ["circuits"] = FeatureRuns.CircuitsAndForces,

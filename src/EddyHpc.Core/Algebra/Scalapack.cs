@@ -14,11 +14,9 @@ internal static unsafe partial class Scalapack
     // Twice the underflow threshold, at which bisection is most accurate.
     private const double BisectionTolerance = 2 * 2.2250738585072014e-308;
 
-    private static readonly Lazy<int> Context = new(() =>
-    {
-        NativeLibraries.Load(NativeLibraries.Algebra);
-        return eddy_grid(ProcessGrid.Current.Rows, ProcessGrid.Current.Columns);
-    });
+    private static readonly Lazy<int> JobContext = new(NewContext), OwnContext = new(NewContext);
+
+    private static int Context => (World.IsAlone ? OwnContext : JobContext).Value;
 
     /// <summary>PDTRAN: C = factor × (C + Aᵀ).</summary>
     public static void AddTranspose(DistributedMatrix c, DistributedMatrix a, double factor) => eddy_pdtran(factor, new Handle(a), new Handle(c));
@@ -118,6 +116,12 @@ internal static unsafe partial class Scalapack
     /// <summary>PDSYEVD's real workspace, likewise.</summary>
     public static long DivideAndConquerWorkspace(long n, ProcessGrid grid) => 2 * PaddedTiles(n, grid) + 10 * n + PanelWorkspace(n, grid);
 
+    private static int NewContext()
+    {
+        NativeLibraries.Load(NativeLibraries.Algebra);
+        return eddy_grid(ProcessGrid.Current.Rows, ProcessGrid.Current.Columns, World.IsAlone ? 1 : 0);
+    }
+
     private static long PaddedTiles(long n, ProcessGrid grid) => ProcessGrid.LargestShare(n, grid.Rows) * ProcessGrid.LargestShare(n, grid.Columns);
 
     /// <summary>Room for the panels of the reductions, which is all that matters for a small matrix.</summary>
@@ -125,7 +129,7 @@ internal static unsafe partial class Scalapack
         4 * ProcessGrid.Block * (ProcessGrid.LargestShare(n, grid.Rows) + ProcessGrid.LargestShare(n, grid.Columns) + 4 * ProcessGrid.Block);
 
     [LibraryImport(NativeLibraries.Algebra)]
-    private static partial int eddy_grid(int rows, int columns);
+    private static partial int eddy_grid(int rows, int columns, int isAlone);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial void eddy_pdtran(double factor, in Handle a, in Handle c);
@@ -163,7 +167,7 @@ internal static unsafe partial class Scalapack
     private readonly struct Handle(DistributedMatrix matrix)
     {
         public readonly double* Tiles = matrix.Tiles;
-        public readonly int Type = 1, Grid = Context.Value, Rows = matrix.Rows, Columns = matrix.Columns;
+        public readonly int Type = 1, Grid = Context, Rows = matrix.Rows, Columns = matrix.Columns;
         public readonly int RowBlock = ProcessGrid.Block, ColumnBlock = ProcessGrid.Block, FirstGridRow, FirstGridColumn;
         public readonly int LeadingDimension = Math.Max(1, matrix.LocalRows.Length);
     }

@@ -17,15 +17,36 @@ internal static unsafe partial class World
     private static readonly string[] LauncherVariables = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK", "SLURM_STEP_NUM_TASKS"];
     private static readonly Lazy<Session> Started = new(() => new Session());
 
-    public static int Rank => Started.Value.Rank;
-    public static int Size => Started.Value.Size;
+    public static int Rank => IsAlone ? 0 : RankInJob;
+    public static int Size => IsAlone ? 1 : Started.Value.Size;
+    public static int RankInJob => Started.Value.Rank;
+
+    /// <summary>Whether this rank is inside <see cref="Alone"/>.</summary>
+    public static bool IsAlone { get; private set; }
+
     public static bool IsRoot => Rank == 0;
     public static bool IsRunning => Started.IsValueCreated;
 
     /// <summary>The launcher's variable that this process finds, if it was started by one.</summary>
     public static string? Launcher => LauncherVariables.FirstOrDefault(name => Environment.GetEnvironmentVariable(name) is not null);
 
-    private static Intracommunicator All => Started.Value.Communicator;
+    private static Intracommunicator All => IsAlone ? Communicator.self : Started.Value.Communicator;
+
+    private static int Handle => IsAlone ? Unsafe.MPI_COMM_SELF : Unsafe.MPI_COMM_WORLD;
+
+    /// <summary>Lets this rank work as a job of one, whatever the others do meanwhile.</summary>
+    public static T Alone<T>(Func<T> work)
+    {
+        IsAlone = true;
+        try
+        {
+            return work();
+        }
+        finally
+        {
+            IsAlone = false;
+        }
+    }
 
     public static string LibraryVersion()
     {
@@ -85,11 +106,11 @@ internal static unsafe partial class World
                 (nint piece, int count) = ((nint)start + (nint)sent, (int)Math.Min(BytesInMessage, bytes - sent));
                 if (Rank == from)
                 {
-                    _ = Unsafe.MPI_Send(piece, count, Unsafe.MPI_BYTE, to, 0, Unsafe.MPI_COMM_WORLD);
+                    _ = Unsafe.MPI_Send(piece, count, Unsafe.MPI_BYTE, to, 0, Handle);
                 }
                 else if (Rank == to)
                 {
-                    _ = Unsafe.MPI_Recv(piece, count, Unsafe.MPI_BYTE, from, 0, Unsafe.MPI_COMM_WORLD, out _);
+                    _ = Unsafe.MPI_Recv(piece, count, Unsafe.MPI_BYTE, from, 0, Handle, out _);
                 }
             }
         }
@@ -208,7 +229,7 @@ internal static unsafe partial class World
         fixed (T* from = outgoing, to = incoming)
         {
             _ = Unsafe.MPI_Alltoallv(
-                (nint)from, Counts(sendRows), Offsets(sendRows), datatype, (nint)to, Counts(receiveRows), Offsets(receiveRows), datatype, Unsafe.MPI_COMM_WORLD);
+                (nint)from, Counts(sendRows), Offsets(sendRows), datatype, (nint)to, Counts(receiveRows), Offsets(receiveRows), datatype, Handle);
         }
     }
 

@@ -161,7 +161,7 @@ internal sealed class Workload
         double conducting = Math.Min(cells, unknowns);
         double surface = problem.Solid.Faces.Count(face => MagneticSurface.Bounds(face, problem.Configurations[0].Susceptibility));
         double factors = surface <= Demagnetization.MostFactored ? 8 * surface * surface * Configurations : 0;
-        return (20e3 * magnetic + 15e3 * conducting) * (0.5 + 0.5 / ranks) + factors;
+        return (32e3 * magnetic + 15e3 * conducting) * (0.5 + 0.5 / ranks) + factors;
     }
 
     /// <summary>The Krylov method on the host of R's factor, while it has L.</summary>
@@ -178,7 +178,7 @@ internal sealed class Workload
         standIns = FactorPlan.Divides((int)(FactorPlan.StandInWeight * unknowns), ranks) ? standIns : Math.Ceiling(standIns / ranks);
         double factor = (Band?.UsesResistance == false ? 0 : Factor(1)) + standIns * Factor(FactorPlan.StandInWeight);
         double vectors = 8 * (Configurations * unknowns * (KrylovVectors + 16) + 6 * faces * block) / ranks + 32 * unknowns * block;
-        vectors += problem.SketchWidth > 0 ? 8 * (faces + unknowns) * problem.ScanColumns / ranks : 0;
+        vectors += problem.SketchWidth > 0 ? 8 * (faces + 2 * unknowns) * problem.ScanColumns / ranks : 0;
         return BytesOfMesh + (1100 * cells + 600 * densities) / ranks + compressed.BytesInRank(ranks) + probes + charges + factor + vectors
             + 40 * Configurations * KrylovVectors * KrylovVectors;
     }

@@ -62,6 +62,19 @@ public class ParameterTests : Sandbox
         Assert.That(() => Simulation.Sweep(With(swept, "parameters.spare=1", "sweep.spare=[1, 2]")), Throws.TypeOf<InputException>().With.Message.Contains("nothing in the case uses spare"));
     }
 
+    /// <summary>The first point takes all ranks, the next three one each, and the last all again.</summary>
+    [Test]
+    public void RanksThatSweepSideBySideGiveOneRanksAnswer([Values("krylov", "modal")] string method)
+    {
+        string swept = OverPlate + $"sweep = {{ thickness = {{ from = 0.001, to = 0.002, step = 0.00025 }}, amperes = [1, 2] }}\nsolver.method = '{method}'";
+        Shell.Run(Folder, [.. Shell.OnRanks(3), "sweep", Write("case.toml", swept), "--out", "three", "--set", "mesh.plate.refinement=0.3"]).Succeeded();
+        ResultsFile alone = Open(Simulation.Sweep(Case(swept, "mesh.plate.refinement=0.3"), new RunOptions { OutputDirectory = PathOf("one") }));
+        Assert.That(Compare.Error(Open("three/sweep.h5").Read("/background/frequency/loss"), alone.Read("/background/frequency/loss")), Is.LessThan(1e-4));
+        int RanksOf(int point) => (int)Open($"three/points/{point:D4}").Attribute("/", "ranks");
+        Assert.That(((int[])[1, 3, 5, 8, 9]).Select(RanksOf), Is.EqualTo((int[])[3, 1, 1, 1, 3]));
+        Assert.That(Directory.GetFiles(PathOf("three/points")), Is.Empty);
+    }
+
     [Test]
     public void AFitRecoversWhatMadeItsData()
     {

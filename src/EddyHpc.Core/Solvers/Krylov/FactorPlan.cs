@@ -67,7 +67,7 @@ internal sealed record FactorPlan(int[] Configurations, int[] Unknowns, int Coun
     public static bool Divides(int unknowns, int ranks) => Environment.GetEnvironmentVariable("EDDYHPC_SPARSE") switch
     {
         "cholmod" => false,
-        "mumps" => unknowns > 0 && Mumps.Version is not null,
+        "mumps" => unknowns > 0 && !World.IsAlone && Mumps.Version is not null,
         _ => ranks > 1 && unknowns >= Math.Max(FewestUnknownsForMumps, LeastWorkForMumps / ranks) && Mumps.Version is not null,
     };
 
