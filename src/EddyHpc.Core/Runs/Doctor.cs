@@ -52,7 +52,7 @@ internal static class Doctor
 
     /// <summary>A launcher from another MPI starts each process as a job of one.</summary>
     public static string? Mismatch() => SizeVariables.Select(name => (Name: name, Size: int.TryParse(Environment.GetEnvironmentVariable(name), out int size) ? size : 0))
-        .FirstOrDefault(entry => entry.Size > 0) is { Size: > 1 } launched && World.Size == 1
+        .FirstOrDefault(entry => entry.Size > 0) is { Size: > 1 } launched && World.Size == 1 && !World.IsAlone
         ? $"the launcher started {launched.Size} processes ({launched.Name}), but MPI sees one: they are separate copies, each doing all the work. "
             + $"Use the mpiexec that belongs to {World.LibraryVersion()}, or srun --mpi=pmix."
         : null;

@@ -70,6 +70,7 @@ public class ParameterTests : Sandbox
         Shell.Run(Folder, [.. Shell.OnRanks(3), "sweep", Write("case.toml", swept), "--out", "three", "--set", "mesh.plate.refinement=0.3"]).Succeeded();
         ResultsFile alone = Open(Simulation.Sweep(Case(swept, "mesh.plate.refinement=0.3"), new RunOptions { OutputDirectory = PathOf("one") }));
         Assert.That(Compare.Error(Open("three/sweep.h5").Read("/background/frequency/loss"), alone.Read("/background/frequency/loss")), Is.LessThan(1e-4));
+        Assert.That(Open("three/sweep.h5").Warnings, Is.EqualTo(alone.Warnings));
         int RanksOf(int point) => (int)Open($"three/points/{point:D4}").Attribute("/", "ranks");
         Assert.That(((int[])[1, 3, 5, 8, 9]).Select(RanksOf), Is.EqualTo((int[])[3, 1, 1, 1, 3]));
         Assert.That(Directory.GetFiles(PathOf("three/points")), Is.Empty);
