@@ -19,7 +19,7 @@ public static partial class Job
 
     static Job() => AppDomain.CurrentDomain.ProcessExit += (_, _) => World.Stop();
 
-    /// <summary>Whether this is rank 0, which alone reads and writes files.</summary>
+    /// <summary>Whether this is rank 0, which reads and writes the files.</summary>
     public static bool IsRoot => World.IsRoot;
 
     /// <summary>Standard output on rank 0, and a writer that discards text on the others.</summary>

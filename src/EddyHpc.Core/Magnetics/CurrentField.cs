@@ -28,7 +28,8 @@ internal sealed class CurrentField : IDisposable
     public CurrentField(MagneticSurface surface, SurfaceTree faceTree, ConductorTree conductors, BlockPairs pairs, double tolerance)
     {
         (this.surface, this.faceTree, this.conductors, this.pairs, stored) = (surface, faceTree, conductors, pairs, new PackedBlocks(pairs.Near.Count));
-        Threads.For(pairs.Near.Count, () => (Rules: new SheetRules(3 * tolerance), Points: PointIntegrator.Create(tolerance), Scratch: new Scratch(), Integrals: new Scratch()), (index, tools) =>
+        (SheetRules Rules, PointIntegrator Points, Scratch Scratch, Scratch Integrals) NewTools() => (new(3 * tolerance), PointIntegrator.Create(tolerance), new(), new());
+        Threads.For(pairs.Near.Count, NewTools, (index, tools) =>
         {
             Block block = pairs.Near[index];
             Matrix integrals = block.Columns.IsSkeleton

@@ -49,7 +49,8 @@ internal sealed class Magnetism : IDisposable
         currentField = across is null ? null : new CurrentField(Surface, tree, conductors!, across, tolerance);
         Sources = problem.PlacedSources;
         SourceFlows = SourceField.Of(Surface, Sources, tolerance / 10);
-        log.Line($"            {Wording.Count(Surface.Faces.Length, "magnetic face")}, {Wording.Bytes(World.Sum(tree.Bytes + potential.Bytes + (currentField?.Bytes + conductors?.Bytes ?? 0)))}");
+        double bytes = World.Sum(tree.Bytes + potential.Bytes + (currentField?.Bytes ?? 0) + (conductors?.Bytes ?? 0));
+        log.Line($"            {Wording.Count(Surface.Faces.Length, "magnetic face")}, {Wording.Bytes(bytes)}");
     }
 
     private Magnetism(Magnetism atRest, Problem moved)
