@@ -50,6 +50,9 @@ public class TableTests : Sandbox
     [TestCase("Units: ms, A\n" + Milliseconds)]
     [TestCase("# rise 5 us, lift-off (mm): 2\n# Current pulse\n0 0\n0.001 2\n0.002 1\nEND")]
     [TestCase("Date,2024-03-01\nTime,12:30:00\nPoints,3\n" + Seconds)]
+    [TestCase("\"time\n(ms)\",\"current\r\n(A)\"\n" + Milliseconds)]
+    [TestCase("\"Time\n\n[ms]\n\";value\n0;0\n1;2\n2;1")]
+    [TestCase("\"Tube A\ntime (ms),value,note\n0,0,\"\n1,2,\"\n2,1,\"")]
     public void AWaveformReadsAlikeHoweverItWasSaved(string text) => AssertColumns(Waveform(text), Pulse);
 
     [TestCase("x-axis,1\nsecond,Volt\n-1.0E-03,\n+0.0E+00,+0.0E+00\n+1.0E-03,+2.0E+00\n+2.0E-03,+1.0E+00\n+3.0E-03,\n", Description = "Keysight")]
@@ -134,6 +137,23 @@ public class TableTests : Sandbox
     [TestCase("x,y,z\n", "t.csv: no row has 3 numbers")]
     public void DamagedOrAmbiguousPointsAreRefused(string text, string message) =>
         Assert.That(Assert.Throws<InputException>(() => Read(text, "x", "y", "z")).Message, Does.Contain(message));
+
+    [TestCase("magnitude,phase\n1,2\n3,4", "t.csv:1: the header names a phase")]
+    [TestCase("R,X\n1,2\n3,4", "columns = [1, 2]")]
+    [TestCase("Bx,By,Bz\n" + Millimetres, "no header names real, imaginary")]
+    public void PhasorsInAnotherFormAreRefused(string text, string message) =>
+        Assert.That(Assert.Throws<InputException>(() => Read(text, "real", "imaginary")).Message, Does.Contain(message));
+
+    [TestCase("Im,Re\n2,1\n4,3")]
+    [TestCase("in phase,quadrature\n1,2\n3,4")]
+    public void APhasorsPartsAreFound(string text) => AssertColumns(Read(text, "real", "imaginary"), [[1, 3], [2, 4]]);
+
+    [Test]
+    public void AColumnBeyondTheLastIsRefused()
+    {
+        Write("w.csv", "time value\n" + Spaced);
+        Assert.That(Refusal(Case(Bar, "waveform.w.columns=9")), Does.Contain("column 9 is empty"));
+    }
 
     [TestCase("time [min],value\n0,0\n1,2\n2,1", "[0.001, 'A']")]
     [TestCase("Sequence,Volt\n" + Milliseconds, "[1e-3, 'A']")]

@@ -12,7 +12,7 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
     /// <summary>The columns, from 0, in the order of the request's names.</summary>
     public int[] Find() => request.Columns?.Length == request.Names.Length ? request.Columns
         : request.IsWaveform ? TimeAndValue()
-        : Coordinates();
+        : ByName();
 
     /// <summary>Whether the column of times holds the samples' numbers.</summary>
     public bool CountsSamples(int column) =>
@@ -54,7 +54,7 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
             throw Undecided($"this row has {Wording.Count(block.NumberColumns.Length, "number")}, "
                 + "and no header names time and value");
         }
-        bool mayBeTitle = header.Names is { IsWords: true } && labels[value.Value] is { NamesSignal: false, Unit: null }
+        bool mayBeTitle = header.Names is { IsWords: true } && header.LabelOf(value.Value) is { NamesSignal: false, Unit: null }
             && labels[time.Value < 0 ? 0 : time.Value].Unit is null;
         if (value < time && mayBeTitle && block.NumberColumns.Length == 2)
         {
@@ -63,20 +63,18 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
         return [time.Value, value.Value];
     }
 
-    private int[] Coordinates()
+    private int[] ByName()
     {
         int?[] named = [.. request.Names.Select(Claimant)];
-        if (named.Contains(null) && block.NumberColumns.Any(column => labels[column].IsPolar))
+        if (named.Contains(null))
         {
-            throw new InputException(
-                $"{file}:{header.Names!.Number}", "the header names cylindrical or spherical coordinates. "
-                    + "Give the points as x, y and z.");
+            RefusePolar();
         }
-        if (named.Contains(null) && (ByLetter(0) ?? ByLetter(^1)) is { } lettered)
+        if (request.IsPoints && named.Contains(null) && (ByLetter(0) ?? ByLetter(^1)) is { } lettered)
         {
             return lettered;
         }
-        if (named.All(column => column is null) && header.LineWithOtherOrder is { } line)
+        if (request.IsPoints && named.All(column => column is null) && header.LineWithOtherOrder is { } line)
         {
             throw Undecided($"line {line} has x, y and z in another order, but not one name for each column");
         }
@@ -88,6 +86,25 @@ internal sealed class ColumnChoice(string file, DataBlock block, TableHeader hea
                 + $"and no header names {Wording.List(request.Names)}");
         }
         return [.. named.Select(column => column ?? rest.Dequeue())];
+    }
+
+    /// <summary>Columns without the wanted names are taken in order, which must not happen to a size and an angle.</summary>
+    private void RefusePolar()
+    {
+        ColumnLabel[] own = [.. block.NumberColumns.Select(column => labels[column])];
+        InputException Refusal(string problem) => new($"{file}:{header.Names!.Number}", problem);
+        if (request.IsPoints && own.Any(label => label.IsPolar))
+        {
+            throw Refusal("the header names cylindrical or spherical coordinates. Give the points as x, y and z.");
+        }
+        if (request.Names.Contains("imaginary") && own.Any(label => label.IsPhase))
+        {
+            throw Refusal("the header names a phase. Give the phasors' real and imaginary parts, in columns of those names.");
+        }
+        if (own.Any(label => label.IsPolar))
+        {
+            throw Undecided($"no header names {Wording.List(request.Names)}");
+        }
     }
 
     /// <summary>Names such as xc, yc and zc, or posX, posY and posZ, which differ only in the letter at one place.</summary>

@@ -15,10 +15,13 @@ internal sealed partial record ColumnLabel(string Text, string[] Words, Unit? Un
     private static readonly string[] SignalWords = ["value", "values", "current", "voltage", "amplitude", "ampl",
         "signal", "field", "wert", "strom"];
     private static readonly string[] PolarWords = ["r", "rho", "theta", "phi", "radius", "angle", "ρ", "θ", "φ"];
+    private static readonly string[] PhaseWords = ["phase", "arg", "angle", "theta", "phi", "θ", "φ"];
 
     public bool IsIndex => Words is [_] or [_, "number" or "no" or "index"] && IndexWords.Contains(Words[0]) && Unit is null;
 
     public bool IsPolar => Words.Length > 0 && PolarWords.Contains(Words[0]);
+
+    public bool IsPhase => Words.Any(PhaseWords.Contains) && !Words.Contains("in");
 
     public bool NamesSignal =>
         Words.Any(SignalWords.Contains) || Words is ["i" or "v" or "u" or "b", ..] || Channel().IsMatch(Text);
@@ -60,7 +63,13 @@ internal sealed partial record ColumnLabel(string Text, string[] Words, Unit? Un
     /// <summary>How strongly it claims to be the column of that name: 0 for not at all.</summary>
     public int Claim(string name)
     {
-        string[] spellings = name == "time" ? TimeWords : [name];
+        string[] spellings = name switch
+        {
+            "time" => TimeWords,
+            "real" => [name, "re"],
+            "imaginary" => [name, "imag", "im"],
+            _ => [name],
+        };
         if (Words.Any(spellings.Contains))
         {
             return Words.Length == 1 ? 4 : 3;

@@ -15,19 +15,22 @@ internal readonly partial record struct TableLine(int Number, ReadOnlyMemory<cha
     /// <summary>The text without its comment mark.</summary>
     public string Remark => CommentMark().Replace(Text, "").Trim();
 
+    private bool HasOddQuotes => Content.Span.Count('"') % 2 == 1;
+
+    private bool HoldsNumber => Text.Split([';', '\t', '|', ',', '"'], StringSplitOptions.TrimEntries).Any(Field.IsMeantAsNumber);
+
     public static List<TableLine> Of(string text)
     {
         List<TableLine> lines = new(text.AsSpan().Count('\n') + 1);
-        int number = 0;
         foreach (Range range in text.AsSpan().Split('\n'))
         {
-            number++;
-            ReadOnlyMemory<char> content = text.AsMemory(range).Trim(Padding);
-            if (content.Span.ContainsAnyExcept(Separators + "\""))
-            {
-                lines.Add(new TableLine(number, content));
-            }
+            lines.Add(new TableLine(lines.Count + 1, text.AsMemory(range).Trim(Padding)));
         }
+        for (int first = 0; first < lines.Count; first++)
+        {
+            JoinBrokenLabels(lines, first);
+        }
+        lines.RemoveAll(line => !line.Content.Span.ContainsAnyExcept(Separators + "\""));
         return lines;
     }
 
@@ -76,6 +79,33 @@ internal readonly partial record struct TableLine(int Number, ReadOnlyMemory<cha
         }
         return Split(text, separator);
     }
+
+    /// <summary>
+    /// A spreadsheet saves a cell that holds a line break in quotes, over several lines. They become one, and the others blank.
+    /// Lines with numbers are never joined, so that a stray quote cannot swallow rows.
+    /// </summary>
+    private static void JoinBrokenLabels(List<TableLine> lines, int first)
+    {
+        if (!lines[first].HasOddQuotes || lines.FindIndex(first + 1, line => line.HasOddQuotes) is not (> 0 and int last))
+        {
+            return;
+        }
+        List<TableLine> parts = lines[first..(last + 1)];
+        string joined = string.Join(' ', parts.Select(line => line.Text));
+        if (!parts.Exists(line => line.HoldsNumber) && WholeCells().IsMatch(joined))
+        {
+            for (int i = first; i <= last; i++)
+            {
+                lines[i] = lines[i] with { Content = i == first ? joined.AsMemory() : default };
+            }
+        }
+    }
+
+    /// <summary>Each quote opens or closes a cell, or is doubled inside one.</summary>
+    [GeneratedRegex("""
+        ^((?>\ *("[^"]*")+\ *|[^",;\t|]*)([,;\t|]|$))+$
+        """)]
+    private static partial Regex WholeCells();
 
     [GeneratedRegex(@"^(#+|%+|//+|!+|;+|\*+)")]
     private static partial Regex CommentMark();

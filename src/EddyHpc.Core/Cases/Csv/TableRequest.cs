@@ -10,6 +10,8 @@ internal sealed record TableRequest(string[] Names, int[]? Columns = null, Unit[
 {
     public bool IsWaveform => Names[0] == "time";
 
+    public bool IsPoints => Names[0] == "x";
+
     /// <summary>Reads the keys columns and units.</summary>
     public static TableRequest Read(Section table, string[] names)
     {

@@ -17,7 +17,7 @@ internal sealed class UnitChoice(string file, DataBlock block, TableHeader heade
         int bare = Array.IndexOf(units, null);
         if (!request.IsWaveform && bare >= 0 && units.FirstOrDefault(stated => stated is { Unit.Size: not 1 }) is { } other)
         {
-            throw Refusal(other, $"is given for some coordinates, but none for {request.Names[bare]}");
+            throw Refusal(other, $"is given for some columns, but none for {request.Names[bare]}");
         }
         return [.. units.Select(stated => stated?.Unit)];
     }
