@@ -15,7 +15,8 @@ internal static class CircuitReader
     public static Network? Read(CaseContext context, Transient? transient, Section[] terminals, Func<Section, double, Source> signalOf)
     {
         var netlist = new Netlist(new SpiceSource(transient?.Step ?? 0, transient?.Duration ?? 0), context.Root.Parameters.Evaluate, context.Log);
-        if (context.Root.Table("circuit") is { } circuit)
+        Section? circuit = context.Root.Table("circuit");
+        if (circuit is not null)
         {
             ReadLines(context, circuit, netlist);
             if (!terminals.Any(table => table.Has("nodes")))
@@ -35,6 +36,10 @@ internal static class CircuitReader
                 branches.Add(new Branch(BranchKind.Voltage, table.Name(), nodes[0], nodes[1], table.Place) { Signal = signal, Phasor = signal.Phasor });
             }
         }
+        if (circuit is not null && netlist.Branches.Count == 0)
+        {
+            RequireNoLooseEnd(circuit, branches);
+        }
         return branches.Count == 0 ? null : new Network([.. branches, .. netlist.Branches], netlist.Couplings);
     }
 
@@ -50,6 +55,19 @@ internal static class CircuitReader
         }
         string file = circuit.Text("file"), text = TextDecoder.Decode(context.Files.Read(file, InputFiles.LargestCase, circuit["file"].Place), out _);
         netlist.Read(text, line => $"{context.Files.PathOf(file)}:{line}", mayHaveTitle: true);
+    }
+
+    /// <summary>Coils that are joined only to each other need no netlist. Otherwise its emptiness is the mistake, and not a node.</summary>
+    private static void RequireNoLooseEnd(Section circuit, List<Branch> terminals)
+    {
+        string[] pins = [.. terminals.SelectMany(branch => new[] { branch.From, branch.To })];
+        if (pins.FirstOrDefault(node => node != Branch.Ground && pins.Count(other => other == node) == 1) is { } loose)
+        {
+            string key = circuit.OneOf("netlist", "file"), source = key == "file" ? $"the file {Wording.Quote(circuit.Text(key))}" : "the netlist";
+            throw circuit.Error(
+                key, $"{source} holds no element, so nothing is connected to the node {Wording.Quote(loose)}. "
+                + $"Write the circuit's lines in it, as in V1 {Wording.Printable(loose)} 0 AC 1.");
+        }
     }
 
     private static string[] Nodes(Section table)

@@ -117,7 +117,10 @@ internal sealed partial class Netlist(SpiceSource sources, Func<string, string, 
         {
             throw line.Error($"the name {name} is already used at {placeOfName[name]}. Choose another.");
         }
-        Branches.AddRange(branch is null ? [] : [branch]);
+        if (branch is not null)
+        {
+            Branches.Add(branch);
+        }
     }
 
     private void Couple(SpiceLine line)

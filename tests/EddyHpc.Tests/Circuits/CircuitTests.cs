@@ -148,8 +148,13 @@ public class CircuitTests : Sandbox
     [TestCase("R1 a 0 1\nr1 a 0 1", "already used")]
     [TestCase("R1 a 0 1\nI1 0 b 1\nI2 c 0 1", "no way back")]
     [TestCase("L1 a 0 1m\nR2 b 0 1\nR3 c 0 1\nK1 L1 one 0.5", "no inductor \"one\"")]
+    [TestCase("* only a comment", "the netlist holds no element, so nothing is connected to the node \"a\"")]
     public void AFaultyNetlistIsRefusedWithItsLine(string netlist, string message) =>
         Assert.That(Refusal(Case(TwoCoils, $"circuit.netlist='''{netlist}'''")), Does.Contain(message));
+
+    [Test]
+    public void CoilsInParallelNeedNoElement() =>
+        Assert.That(Check(Case(TwoCoils, "circuit.netlist=''", "coil.two.nodes=['a', '0']")), Does.Contain("unknowns"));
 
     [Test]
     public void AFilesSlipsAreNotPassedOver()
