@@ -68,10 +68,12 @@ public static class Simulation
     /// <exception cref="InputException">The case, or a file that it names, has a mistake.</exception>
     public static void Check(EddyCase eddyCase, CheckOptions? options = null) => Job.OnWorker(() =>
     {
-        CaseReader reader = eddyCase.Open(RunLog.Silent);
+        RunLog log = NewLog(options?.Log);
+        CaseReader reader = eddyCase.Open(log);
+        // Making a plan checks its table.
         _ = reader.Context.Root.Has("fit") ? new FitPlan(reader.Context) : null;
         _ = reader.Context.Root.Has("sweep") ? new SweepPlan(reader) : null;
-        CaseCheck.Run(eddyCase, options ?? new CheckOptions(), NewLog(options?.Log));
+        CaseCheck.Run(reader, options ?? new CheckOptions(), log);
     });
 
     /// <summary>Writes a case's mesh, in metres and with its region names, in Gmsh's format 4.1.</summary>
@@ -84,7 +86,7 @@ public static class Simulation
     {
         RunLog log = NewLog(progress);
         CaseReader reader = eddyCase.Open(log);
-        Mesh mesh = reader.Plan.Accuracy is null ? reader.ReadMesh() : reader.ReadOutline();
+        Mesh mesh = reader.ReadFirstMesh();
         reader.Files.RequireNotRead(path);
         World.OnRoot(() => OwnFiles.RequirePlace(path, FileKind.Mesh));
         if (reader.Plan.Accuracy is not null)

@@ -22,7 +22,7 @@ internal static class CarriedPositions
         Regions = [],
         Forces = [],
         Studies = new Studies(0, problem.Studies.Hz, null),
-        Output = new OutputSettings(false, false, [], [], []),
+        Output = OutputSettings.None,
     };
 
     /// <summary>The same with the probe and its cells in that position.</summary>

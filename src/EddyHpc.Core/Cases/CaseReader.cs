@@ -11,7 +11,7 @@ internal sealed class CaseReader
 
     private readonly TomlValue document;
     private readonly CaseContext context;
-    private readonly MeshReader meshes;
+    private readonly IMeshSource meshes;
     private readonly SolverSettings solver;
     private readonly Studies studies;
     private readonly OutputSettings output;
@@ -35,9 +35,10 @@ internal sealed class CaseReader
     {
         (this.document, this.usesModel) = (document, usesModel);
         var root = new Section(document);
+        // Only a fit reads this table, but every command checks its keys.
         _ = root.Table("fit");
         context = new CaseContext(root, files, log);
-        meshes = new MeshReader(context);
+        meshes = NoPart.Suits(root) ? new NoPart(root.Place) : new MeshReader(context);
         solver = SolverSettings.Read(root, meshes.Plan.Accuracy);
         studies = Studies.Read(root, solver.Method);
         output = OutputSettings.Read(root, studies, drawsByDefault: !usesModel);
@@ -84,6 +85,9 @@ internal sealed class CaseReader
             .SelectMany(conductor => regions.Regions(conductor, "region", isVolume: true))
             .Concat(context.Root.Tables("flaw").SelectMany(flaw => regions.Regions(flaw, "region", isVolume: null))));
 
+    /// <summary>The mesh that a run starts on: the outline if the case refines it, or else the fixed one.</summary>
+    public Mesh ReadFirstMesh() => Plan.Accuracy is null ? ReadMesh() : ReadOutline();
+
     public Problem Bind(Mesh mesh)
     {
         (Solid solid, Configuration[] configurations, CellSet[] regions, double[] cores) = materials.Bind(mesh);
@@ -118,8 +122,9 @@ internal sealed class CaseReader
             Regions = regions,
             Studies = studies,
             Solver = solver with { ServesOtherCases = SavesModel },
-            Output = solid.Cells.Length > 0 ? output : new OutputSettings(output.WritesReport, false, [], [], []),
+            Output = solid.Cells.Length > 0 ? output : OutputSettings.None with { WritesReport = output.WritesReport },
             PlateSkinDepth = meshes.PlateSkinDepth,
+            // Last, since reading the tables above writes their defaults into the document.
             Text = document.ToDocument(),
             Fingerprint = context.Files.Fingerprint(document.ToDocument()),
         };

@@ -28,7 +28,7 @@ internal sealed class MaterialReader
         {
             throw reserved.Wrong("name", $"none of {Wording.List(taken)}, which the results file uses");
         }
-        if (conductors.Length + cores.Length == 0 && !MeshReader.IsInAir(root))
+        if (conductors.Length + cores.Length == 0 && root.Has("mesh"))
         {
             throw new InputException(root.Place, "the case has no conductor. Add [[conductor]] with a region and its resistivity, or [[core]] with its permeability.");
         }

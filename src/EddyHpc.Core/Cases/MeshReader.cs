@@ -8,18 +8,10 @@ using EddyHpc.Meshing.Shapes;
 
 namespace EddyHpc.Cases;
 
-/// <summary>What a case wants done about the error of its mesh.</summary>
-/// <param name="Accuracy">The relative error to refine to; null if the case fixes its mesh.</param>
-/// <param name="Estimates">Whether that error is estimated.</param>
-/// <param name="HasOwnCells">Whether the cells come from a mesh file.</param>
-/// <param name="IsGenerated">Whether the part is a tube or a plate.</param>
-internal sealed record MeshPlan(double? Accuracy, bool Estimates, bool HasOwnCells, bool IsGenerated);
-
 /// <summary>Reads the table [mesh], and loads, generates or meshes the part. Collective.</summary>
-internal sealed class MeshReader
+internal sealed class MeshReader : IMeshSource
 {
     private const double DefaultAccuracy = 0.01, Millimetre = 1e-3;
-    private const string Air = "air";
 
     private static readonly Dictionary<string, double> Units =
         new() { ["m"] = 1, ["cm"] = 1e-2, ["mm"] = 1e-3, ["um"] = 1e-6, ["in"] = 0.0254, ["mil"] = 2.54e-5 };
@@ -35,11 +27,6 @@ internal sealed class MeshReader
     public MeshReader(CaseContext context)
     {
         this.context = context;
-        if (IsInAir(context.Root))
-        {
-            (table, kind, Plan) = (context.Root, Air, new MeshPlan(null, Estimates: false, HasOwnCells: true, IsGenerated: false));
-            return;
-        }
         table = context.Root.Table("mesh")
             ?? throw new InputException(context.Root.Place, "the case has no mesh. Add [mesh] with a file and its unit, or [mesh.tube], or [mesh.plate].");
         kind = table.OneOf("file", "tube", "plate");
@@ -65,17 +52,11 @@ internal sealed class MeshReader
 
     public MeshPlan Plan { get; }
 
-    /// <summary>The skin depth that the plate generator graded a fixed mesh to, once it has.</summary>
     public double? PlateSkinDepth { get; private set; }
-
-    private Mesh NoCells => new(context.Root.Place, [], [], [], []);
 
     private string Path => context.Files.PathOf(table.Text("file"));
 
     private byte[] Content => content ??= context.Files.Read(table.Text("file"), InputFiles.LargestMesh, table["file"].Place);
-
-    /// <summary>Whether a case has coils and no part at all.</summary>
-    public static bool IsInAir(Section root) => root.Has("coil") && !((string[])["mesh", "conductor", "core", "flaw", "port"]).Any(root.Has);
 
     public string ShapeFingerprint()
     {
@@ -90,15 +71,11 @@ internal sealed class MeshReader
     {
         bool IsInScript(string name) => generator is null && !Plan.HasOwnCells && new ShapeFile(Path, Content).Mentions(name);
         IEnumerable<TomlValue> mentioned = table.Parameters.All.Select(own => own.Name).Where(IsInScript).Select(name => new TomlValue(name, ""));
-        return kind != Air && mentioned.Append(context.Root["mesh"]).Any(part => table.Parameters.UsedIn(part).Contains(parameter));
+        return mentioned.Append(context.Root["mesh"]).Any(part => table.Parameters.UsedIn(part).Contains(parameter));
     }
 
     public Mesh Fixed(PlateHints hints)
     {
-        if (kind == Air)
-        {
-            return NoCells;
-        }
         if (generator is not null)
         {
             return Generated(hints);
@@ -112,13 +89,8 @@ internal sealed class MeshReader
         return mesh;
     }
 
-    /// <param name="conducting">Picks the volumes to mesh from a shape's regions.</param>
     public Mesh Outline(Func<Mesh, IEnumerable<Region>> conducting)
     {
-        if (kind == Air)
-        {
-            return NoCells;
-        }
         if (generator is not null)
         {
             return Generated(null);

@@ -96,7 +96,10 @@ internal sealed record Problem
 
     public IEnumerable<Scan> AllScans => Scans.Concat(CarriedScans);
 
-    /// <summary>The count of those mixtures; 0 if every position is solved for.</summary>
+    /// <summary>Whether a scan gives only signatures, which takes a modal model.</summary>
+    public bool NeedsModel => AllScans.Any(scan => !scan.IsAbsolute);
+
+    /// <summary>The count of the mixtures that stand for the positions; 0 if every position is solved for.</summary>
     public int SketchWidth => ScanColumns > 2 * ScanDirections && !IsMagnetic && Scans.All(scan => !scan.IsAbsolute && scan.Dipoles.Length == 0) ? ScanDirections : 0;
 
     public bool EverConducts(int cell) => Configurations.Any(configuration => configuration.Conducts(cell));

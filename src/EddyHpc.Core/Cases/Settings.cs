@@ -130,6 +130,8 @@ internal sealed record Studies(int ModeCount, double[] Hz, Transient? Transient)
 /// <param name="FieldModes">The indices of the modes that are drawn.</param>
 internal sealed record OutputSettings(bool WritesReport, bool WritesFields, int[] FieldFrequencies, int[] FieldSteps, int[] FieldModes)
 {
+    public static OutputSettings None { get; } = new(false, false, [], [], []);
+
     public bool Draws => FieldFrequencies.Length + FieldSteps.Length + FieldModes.Length > 0;
 
     public static OutputSettings Read(Section root, Studies studies, bool drawsByDefault)

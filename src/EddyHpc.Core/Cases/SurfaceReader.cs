@@ -31,12 +31,12 @@ internal sealed class SurfaceReader(Solid solid, RunLog log)
         {
             var graph = new ConductionGraph(solid, CutChecks.Opened(solid, configuration, ports, tables, Electrodes), Electrodes);
             DisjointSets parts = graph.Parts();
-            if (Array.FindIndex(ports, port => port.Cut is null && parts.Find(graph.NodeOf(port.From)) != parts.Find(graph.NodeOf(port.To))) is >= 0 and int cut)
+            if (Array.FindIndex(ports, port => port.Cut is null && parts.Find(graph.NodeOf(port.From)) != parts.Find(graph.NodeOf(port.To))) is >= 0 and int open)
             {
                 string At(int index) => $"{Wording.Quote(electrodes[index].Name)} at {electrodes[index].Center} m";
                 throw new InputException(
-                    tables[cut].Place,
-                    $"the port {Wording.Quote(ports[cut].Name)} has no conducting path from {At(ports[cut].From)} to {At(ports[cut].To)}"
+                    tables[open].Place,
+                    $"the port {Wording.Quote(ports[open].Name)} has no conducting path from {At(ports[open].From)} to {At(ports[open].To)}"
                     + (configuration == configurations[0]
                         ? $". {Reconnection()}"
                         : $" once the flaw {Wording.Quote(configuration.Name)} has cut it. Make the flaw smaller."));

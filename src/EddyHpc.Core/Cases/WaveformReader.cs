@@ -48,8 +48,7 @@ internal static class WaveformReader
             throw table.Wrong("hz", $"at most {MostTones:N0} different frequencies");
         }
         double[] amplitudes = table.Numbers("amplitudes", new Limits(value => Limits.Positive.Holds(Math.Abs(value)), "numbers other than 0"), hz.Length, [.. hz.Select(_ => 1.0)]);
-        bool isNamed = table.Has("phases") && table["phases"].Content is string && table.Choice("phases") is not null;
-        double[] phases = isNamed
+        double[] phases = table.Has("phases") && table["phases"].Content is string && table.Choice("phases") == "schroeder"
             ? Waveform.SchroederPhases(hz.Length)
             : [.. table.Numbers("phases", Limits.Any, hz.Length, new double[hz.Length]).Select(double.DegreesToRadians)];
         return Waveform.Multisine(hz, amplitudes, phases);

@@ -21,7 +21,7 @@ internal sealed class BoundedLeastSquares(Func<double[], Matrix> residuals, doub
     /// <summary>Goes downhill from a start, until it has settled or has left it by more than a reach in some variable.</summary>
     public Minimum From(double[] start, double reach)
     {
-        (double[] point, Matrix residual, double damping) = (start, residuals(start), 1e-4);
+        (double[] point, Matrix residual, double damping) = (start, residuals(start), LeastDamping);
         for (int steps = 1; ; steps++)
         {
             Matrix slopes = Slopes(point, residual);
@@ -38,7 +38,11 @@ internal sealed class BoundedLeastSquares(Func<double[], Matrix> residuals, doub
                 double[] next = Step(point, residual, slopes, damping);
                 Matrix found = residuals(next);
                 isLower = found.Norm() < residual.Norm();
-                (point, residual, damping) = isLower ? (next, found, Math.Max(damping / 10, LeastDamping)) : (point, residual, Math.Max(10 * damping, 1e-2));
+                damping = isLower ? Math.Max(damping / 10, LeastDamping) : Math.Max(10 * damping, 1e-2);
+                if (isLower)
+                {
+                    (point, residual) = (next, found);
+                }
             }
             if (!isLower || steps == MostSteps || Distance(point, start) > reach)
             {

@@ -31,7 +31,7 @@ internal sealed class Fit
     /// <summary>Returns the path of the best fit's results.</summary>
     public string Execute(RunOptions options)
     {
-        World.OnRoot(() => Results.SafeFiles.RequireWritable(Path.Combine(options.OutputDirectory, Results.ResultsWriter.FileName)));
+        RunRecord.RequirePlaces(reader.Bind(reader.ReadFirstMesh()), reader.Files.Paths, options, log);
         double[] point = Variables(unknown => unknown.Start);
         bool isRough = reader.Plan.Accuracy < RoughAccuracy;
         Minimum minimum;
@@ -47,15 +47,18 @@ internal sealed class Fit
             };
             minimum = search.From(point, Stretch);
             bool isNear = BoundedLeastSquares.Distance(minimum.Point, point) <= Near;
-            if ((minimum.IsSettled && isNear && !isRough) || meshes == MostMeshes)
+            bool isFinal = minimum.IsSettled && isNear && !isRough;
+            if (isFinal || meshes == MostMeshes)
             {
+                minimum = minimum with { IsSettled = isFinal };
                 break;
             }
             (point, isRough) = (minimum.Point, isRough && !minimum.IsSettled);
         }
         var findings = new FitFindings(plan, measurement, minimum, log);
         findings.Warn();
-        string path = new CaseRun(eddyCase.WithParameters(plan.Unknowns.Select(unknown => unknown.Name), Values(minimum.Point)), options, log) { Addendum = findings.Write }.Execute();
+        EddyCase best = eddyCase.WithParameters(plan.Names, Values(minimum.Point));
+        string path = new CaseRun(best, options, log) { Addendum = findings.Write, OtherInputs = reader.Files.Paths }.Execute();
         findings.Print();
         return path;
     }

@@ -38,6 +38,8 @@ internal sealed partial class FitPlan
     public string Dataset { get; }
     public Unknown[] Unknowns { get; }
 
+    public IEnumerable<string> Names => Unknowns.Select(unknown => unknown.Name);
+
     /// <summary>One standard deviation of the data, if it is known.</summary>
     public double? Noise { get; }
 

@@ -56,22 +56,23 @@ internal sealed class ForwardModel
 
     private static (Problem, ModalModel[]?) OnOwnMesh(CaseReader reader)
     {
+        Problem first = reader.Bind(reader.ReadFirstMesh());
         if (reader.Plan.Accuracy is null)
         {
-            return (reader.Bind(reader.ReadMesh()), null);
+            return (first, null);
         }
-        Trial trial = new MeshSearch(reader, reader.Bind(reader.ReadOutline()), Method.Krylov, null, RunLog.Silent).Run().Trial;
+        Trial trial = new MeshSearch(reader, first, Method.Krylov, null, RunLog.Silent).Run().Trial;
         return (trial.Problem, trial.Problem.Solver.Tolerance <= Tolerance ? trial.Models : null);
     }
 
-    private CaseReader Open(double[] values) => eddyCase.WithParameters(plan.Unknowns.Select(unknown => unknown.Name), values).Open(RunLog.Silent);
+    private CaseReader Open(double[] values) => eddyCase.WithParameters(plan.Names, values).Open(RunLog.Silent);
 
     private double[] Outputs(Problem problem, ModalModel[]? models)
     {
         problem = problem with
         {
             Solver = problem.Solver with { Tolerance = Math.Min(problem.Solver.Tolerance, Tolerance) },
-            Output = new OutputSettings(false, false, [], [], []),
+            Output = OutputSettings.None,
         };
         models ??= problem.IsInAir ? [AirModel.Of(problem)] : Trial.Solve(problem, new Preparation(problem), Trial.MethodFor(problem), IModelStore.None, RunLog.Silent).Models;
         var store = new MemoryStore();

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using EddyHpc.Cases;
 using EddyHpc.Parallel;
 using EddyHpc.Report;
@@ -7,7 +8,7 @@ using EddyHpc.Runs;
 namespace EddyHpc.Parametric;
 
 /// <summary>Runs a case for each point of its sweep, each in a folder of its own, and joins the results. Collective.</summary>
-internal sealed class Sweep
+internal sealed partial class Sweep
 {
     private const string Stamp = "sweep_point";
 
@@ -50,7 +51,16 @@ internal sealed class Sweep
         {
             int[] kept = [.. Enumerable.Range(0, plan.Count).Where(point => options.Resume && IsFinished(point))];
             Array.ForEach(kept, point => Tell(point, Outcome.Kept));
-            SolveAll([.. plan.Groups.Select(group => group.Except(kept).ToArray()).Where(group => group.Length > 0)]);
+            try
+            {
+                SolveAll([.. plan.Groups.Select(group => group.Except(kept).ToArray()).Where(group => group.Length > 0)]);
+            }
+            catch (EddyHpcException)
+            {
+                RemoveLeftModels();
+                throw;
+            }
+            RemoveLeftModels();
         }
         World.OnRoot(() =>
         {
@@ -62,6 +72,21 @@ internal sealed class Sweep
         log.Line($"Results are in {path}, and pictures in {SweepCharts.PageName} beside it.");
         return path;
     }
+
+    [GeneratedRegex(@"^model(-[0-9]+)?\.h5(\.eddyhpc-draft)?$")]
+    private static partial Regex ModelName();
+
+    /// <summary>A group that fails or is interrupted leaves its model, which no later group need replace.</summary>
+    private void RemoveLeftModels() => World.OnRoot(() => SafeFiles.Guard(Points, () =>
+    {
+        foreach (string path in Directory.Exists(Points) ? Directory.GetFiles(Points) : [])
+        {
+            if (ModelName().IsMatch(Path.GetFileName(path)) && OwnFiles.IsReplaceable(path, FileKind.Model))
+            {
+                File.Delete(path);
+            }
+        }
+    }));
 
     /// <summary>Small cases gain little from many ranks. So once the first has shown their size, each rank takes groups of its own.</summary>
     private void SolveAll(int[][] groups)

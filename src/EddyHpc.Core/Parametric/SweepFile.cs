@@ -67,7 +67,7 @@ internal static class SweepFile
         for (int point = 0; point < plan.Count; point++)
         {
             using var results = ResultsFile.Open(folderOf(point));
-            int[] place = [.. plan.Shape.Select((size, i) => point / plan.Shape.Skip(i + 1).Aggregate(1, (a, b) => a * b) % size)];
+            int[] place = plan.PlaceOf(point);
             foreach (Dataset own in datasets)
             {
                 int length = own.Shape.Aggregate(own.IsComplex ? 2 : 1, (a, b) => a * b);

@@ -24,7 +24,8 @@ internal sealed class SweepPlan
         Count = Values.Aggregate(1.0, (count, own) => count * own.Length) is <= MostPoints and var all ? (int)all
             : throw new InputException(table.Place, $"a sweep has at most {MostPoints:N0} combinations. List fewer values.");
 
-        TomlValue[] used = [.. root.Keys.Except(["parameters", "sweep", "fit"]).Select(key => root[key])], held = [.. root.Keys.Except(DriveTables).SelectMany(key => InModel(root[key]))];
+        TomlValue[] used = [.. root.Keys.Except(["parameters", "sweep", "fit"]).Select(key => root[key])];
+        TomlValue[] held = [.. root.Keys.Except(DriveTables).SelectMany(key => InModel(root[key]))];
         bool IsIn(TomlValue[] parts, string name) => reader.ShapeDependsOn(name) || parts.Any(part => root.Parameters.UsedIn(part).Contains(name));
         foreach (string idle in Names.Where(name => !IsIn(used, name) && !(root.Has("circuit") && root["circuit"].Table!.ContainsKey("file"))))
         {
@@ -43,7 +44,10 @@ internal sealed class SweepPlan
     public IEnumerable<int[]> Groups =>
         Enumerable.Range(0, Count).GroupBy(point => string.Join(' ', At(point).Where((_, i) => !isDrive[i]))).Select(same => same.ToArray());
 
-    public double[] At(int point) => [.. Values.Select((own, i) => own[point / Shape.Skip(i + 1).Aggregate(1, (a, b) => a * b) % own.Length])];
+    /// <summary>A point's index along each parameter's axis.</summary>
+    public int[] PlaceOf(int point) => [.. Shape.Select((size, i) => point / Shape.Skip(i + 1).Aggregate(1, (a, b) => a * b) % size)];
+
+    public double[] At(int point) => [.. Values.Zip(PlaceOf(point), (own, index) => own[index])];
 
     public string Describe(int point) => string.Join(", ", Names.Zip(At(point), (name, value) => $"{name} = {value:g6}"));
 

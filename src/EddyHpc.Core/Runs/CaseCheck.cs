@@ -14,17 +14,18 @@ internal static class CaseCheck
 {
     private const int MostRanks = 1_000_000;
 
-    public static void Run(EddyCase eddyCase, CheckOptions options, RunLog log)
+    public static void Run(CaseReader reader, CheckOptions options, RunLog log)
     {
         int ranks = options.Ranks ?? World.Size;
         if (ranks is < 1 or > MostRanks)
         {
             throw new InputException("--ranks", $"the number of ranks must be from 1 to {MostRanks:N0}; found {ranks}.");
         }
-        CaseReader reader = eddyCase.Open(log);
-        Problem problem = reader.Plan.Accuracy is null
-            ? reader.Bind(reader.ReadMesh())
-            : new MeshSearch(reader, reader.Bind(reader.ReadOutline()), Method.Krylov, null, log).FirstHalved();
+        Problem problem = reader.Bind(reader.ReadFirstMesh());
+        if (reader.Plan.Accuracy is not null)
+        {
+            problem = new MeshSearch(reader, problem, Method.Krylov, null, log).FirstHalved();
+        }
         reader.Files.RequireNotRead(options.View);
         if (problem.IsInAir)
         {
@@ -67,7 +68,7 @@ internal static class CaseCheck
 
         // Ranks that are only planned for are taken to fill hosts like this one.
         double budget = MemoryBudget.OfRank * (ranks == World.Size ? 1 : (double)Placement.Current.RanksOnHost / Math.Min(ranks, Math.Max(Environment.ProcessorCount, World.Size)));
-        var choice = MethodChoice.For(problem, prepared.Workload, ranks, budget, needsModel: false);
+        var choice = MethodChoice.For(problem, prepared.Workload, ranks, budget, problem.NeedsModel);
         if (plan.Accuracy is { } accuracy)
         {
             log.Line($"mesh      the first of a run, which refines it until the outputs are within {Percent.Of(accuracy)}, or memory is full");

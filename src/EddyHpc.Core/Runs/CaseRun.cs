@@ -38,23 +38,32 @@ internal sealed class CaseRun
         reader.SavesModel = options.SaveModel is not null;
         using ModelReuse? saved = options.Model is null ? null : new ModelReuse(options.Model, log);
         reused = saved?.Header;
-        problem = reader.Bind(saved?.MeshFor(reader) ?? (Refines ? reader.ReadOutline() : reader.ReadMesh()));
+        problem = reader.Bind(saved?.MeshFor(reader) ?? reader.ReadFirstMesh());
         if (problem.Studies.IsEmpty && options.SaveModel is null)
         {
             throw new InputException(problem.Origin, "the case asks for no analysis. Add [modes], [frequency] or [transient].");
         }
-        prepared = saved is null && !problem.IsInAir ? new Preparation(problem) : null;
-        models = problem.IsInAir ? [AirModel.Of(problem)] : null;
         if (saved is not null)
         {
             (models, estimate) = saved.For(problem, new Lazy<CurrentSpace>(() => Space), log, keepsShapes: options.SaveModel is not null || problem.Output.Draws || problem.IsMagnetic);
             // A transient's state means nothing to another model, so a run resumes only with the same one.
             problem = problem with { Fingerprint = $"{problem.Fingerprint} {string.Join(' ', models.Select(model => $"{model.Rates.Length}:{model.Rates.Sum()}"))}" };
         }
+        else if (problem.IsInAir)
+        {
+            models = [AirModel.Of(problem)];
+        }
+        else
+        {
+            prepared = new Preparation(problem);
+        }
     }
 
     /// <summary>Adds to the results on rank 0, before the report is made from them.</summary>
     public Action<Hdf5File>? Addendum { get; init; }
+
+    /// <summary>Files that the caller has read, which the run must leave alone as it does its own inputs.</summary>
+    public IEnumerable<string> OtherInputs { get; init; } = [];
 
     private bool Refines => reused is null && reader.Plan.Accuracy is not null;
 
@@ -63,8 +72,10 @@ internal sealed class CaseRun
     /// <summary>Solves the case, and returns the path of its results.</summary>
     public string Execute()
     {
-        Method method = problem.IsInAir ? Method.Modal : reused?.Method ?? (Refines ? MeshSearch.MethodFor(problem, prepared!, options.SaveModel is not null) : Choose(null));
-        using var record = new RunRecord(problem, reader.Files.Paths, options, log);
+        Method method = prepared is null ? reused?.Method ?? Method.Modal
+            : Refines ? MeshSearch.MethodFor(problem, prepared, options.SaveModel is not null)
+            : Choose(null);
+        using var record = new RunRecord(problem, reader.Files.Paths.Concat(OtherInputs), options, log);
         if (record.IsAlreadyComplete)
         {
             log.Line($"{record.ResultsPath} is already complete.");
@@ -152,7 +163,7 @@ internal sealed class CaseRun
     /// <param name="reason">Why it must.</param>
     private Method Choose(Method? resumed, string reason = "as the interrupted run took")
     {
-        bool needsModel = options.SaveModel is not null || problem.AllScans.Any(scan => !scan.IsAbsolute);
+        bool needsModel = options.SaveModel is not null || problem.NeedsModel;
         Problem asked = resumed is { } method ? problem with { Solver = problem.Solver with { Method = method } } : problem;
         prepared!.Workload.IncludesEstimate = reader.Plan.Estimates;
         var choice = MethodChoice.For(asked, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel);
@@ -255,8 +266,9 @@ internal sealed class CaseRun
                 SpiceCircuit.Write(problem, configuration.Name, model, Path.Combine(record.Staged, "circuits"));
             }
         }
+        var results = new ResultsFile(file);
         Scene.Write(file, problem);
-        Indication.WriteCalibration(new ResultsFile(file), problem);
+        Indication.WriteCalibration(results, problem);
         if (reader.Plan.Estimates)
         {
             ErrorReport.Write(file, problem, reader.Plan, estimate, errors, isFromModel: reused is not null, log);
@@ -265,9 +277,9 @@ internal sealed class CaseRun
         {
             FieldFiles.Write(problem, record.Checkpoint.Fields, file, Path.Combine(record.Staged, "fields"));
         }
-        Tables.Write(new ResultsFile(file), Path.Combine(record.Staged, "tables"));
+        Tables.Write(results, Path.Combine(record.Staged, "tables"));
         Addendum?.Invoke(file);
         DimensionScales.Attach(file, []);
-        Touchstone.Write(new ResultsFile(file), Path.Combine(record.Staged, "circuits"));
+        Touchstone.Write(results, Path.Combine(record.Staged, "circuits"));
     }
 }

@@ -55,12 +55,11 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
 
     public RunState? LoadState() => Load("state.h5", file =>
     {
-        Matrix Shared(string path) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix(path)));
         string Text(string name) => World.OnRoot(() => file!.Attribute("/", name) as string) ?? "";
-        double[] position = Shared("/position").Packed();
+        double[] position = Shared(file, "/position").Packed();
         string fingerprint = World.Broadcast(World.OnRoot(() => file!.Attribute<string>("/", "fingerprint")));
-        return new RunState(
-            fingerprint, (Method)position[0], (int)position[1], position[2] < 0 ? null : new TransientProgress((int)position[2], Shared("/state"), Shared("/sums")))
+        TransientProgress? transient = position[2] < 0 ? null : new((int)position[2], Shared(file, "/state"), Shared(file, "/sums"));
+        return new RunState(fingerprint, (Method)position[0], (int)position[1], transient)
         {
             Ledger = Text("ledger"),
             Warnings = Text("warnings"),
@@ -79,8 +78,8 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
 
     public AdaptationState? LoadAdaptation(string source, double accuracy) => Load("mesh.h5", file =>
     {
-        Matrix Shared(string path) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix(path)));
-        return new AdaptationState((int)Shared("/round")[0, 0], MeshIO.Read(file, "/mesh", source), new Targets(accuracy) { Table = Shared("/targets") });
+        var targets = new Targets(accuracy) { Table = Shared(file, "/targets") };
+        return new AdaptationState((int)Shared(file, "/round")[0, 0], MeshIO.Read(file, "/mesh", source), targets);
     });
 
     public void Save(int first, ModalModel[] models)
@@ -146,6 +145,8 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
     }
 
     public void DropIntegrals() => World.OnRoot(() => SafeFiles.Guard(folder!, () => Array.ForEach(Directory.GetFiles(folder!, $"{Prefix}{Integrals}*"), File.Delete)));
+
+    private static Matrix Shared(Hdf5File? file, string path) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix(path)));
 
     /// <summary>The length of each rank's buffer, which ends a file of integrals. Empty if that is missing or cut short.</summary>
     private static long[] KeptLengths(string path, int itemBytes)

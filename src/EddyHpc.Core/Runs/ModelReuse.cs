@@ -21,15 +21,15 @@ internal sealed class ModelReuse : IDisposable
         file = World.OnRoot(() => Hdf5File.Open(path));
         try
         {
-            World.OnRoot(() =>
+            double[] header = World.Broadcast(World.OnRoot(double[] () =>
             {
-                _ = ModelFile.ReadHeader(file!);
+                ModelHeader own = ModelFile.ReadHeader(file!);
                 if (!ModelSeal.Verify(file!))
                 {
                     log.Notice($"{path} is from a release that wrote no checksum, so only the range of its values is checked.");
                 }
-            });
-            double[] header = World.Broadcast(World.OnRoot(() => ModelFile.ReadHeader(file!) is var own ? new[] { (int)own.Method, own.Unknowns, own.PlateSkinDepth ?? 0 } : null));
+                return [(int)own.Method, own.Unknowns, own.PlateSkinDepth ?? 0];
+            }));
             Header = new ModelHeader((Method)header[0], (int)header[1], header[2] > 0 ? header[2] : null)
             {
                 HoldsMesh = World.Any(file?.Holds(ModelFile.MeshGroup) == true),

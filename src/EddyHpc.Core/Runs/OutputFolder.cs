@@ -103,7 +103,14 @@ internal sealed class OutputFolder : IDisposable
     {
         foreach (string entry in OwnEntries)
         {
-            (Directory.Exists(entry) ? (Action)(() => Directory.Delete(entry, recursive: true)) : () => File.Delete(entry))();
+            if (Directory.Exists(entry))
+            {
+                Directory.Delete(entry, recursive: true);
+            }
+            else
+            {
+                File.Delete(entry);
+            }
         }
     });
 

@@ -36,11 +36,10 @@ internal static class PlannedFiles
             .. problem.Terminals > 0 ? [$"circuits/{name}.cir"] : Array.Empty<string>(),
             .. problem.Terminals > 0 && hasPhasors ? [$"circuits/{name}.s{problem.Terminals}p"] : Array.Empty<string>(),
             .. studies.Transient is null
-            ? Array.Empty<string>()
-            : [$"tables/transient_of_{name}.csv", $"tables/transient_excerpt_of_{name}.csv"],
-            .. Drawings(problem)
-            .SelectMany(drawing => new[] { $"fields/{name}_{drawing.Kind}.pvd",
-            $"fields/{name}_{drawing.Kind}_{drawing.Number}.vtu" }),
+                ? Array.Empty<string>()
+                : [$"tables/transient_of_{name}.csv", $"tables/transient_excerpt_of_{name}.csv"],
+            .. Drawings(problem).SelectMany(drawing =>
+                new[] { $"fields/{name}_{drawing.Kind}.pvd", $"fields/{name}_{drawing.Kind}_{drawing.Number}.vtu" }),
         ];
         return single.Where(file => file.IsWritten).Select(file => file.Name)
             .Concat(problem.Configurations.SelectMany(configuration => OfConfiguration(SafeFiles.FileName(configuration.Name)))).Distinct();
@@ -49,8 +48,8 @@ internal static class PlannedFiles
     /// <summary>The size of results.h5's series, which is nearly all of it when it is large.</summary>
     public static double ResultsBytes(Problem problem)
     {
-        double configurations = problem.Configurations.Length, withSignatures = 2 * configurations - 1, losses = 1
-            + problem.Regions.Length + 6 * problem.Forces.Length;
+        double configurations = problem.Configurations.Length, withSignatures = 2 * configurations - 1;
+        double losses = 1 + problem.Regions.Length + 6 * problem.Forces.Length;
         double samples = problem.Studies.Transient is { } transient ? transient.Kept + 1.0 : 0;
         double inSample = 1 + problem.Inputs.Length + problem.Probes + problem.Terminals + losses;
         double inFrequency =
@@ -63,8 +62,7 @@ internal static class PlannedFiles
     /// <summary>The size of the whole folder, without a saved model.</summary>
     public static double Bytes(Problem problem)
     {
-        double configurations =
-            problem.Configurations.Length, cells = problem.Solid.Cells.Length, frequencies = problem.Studies.Hz.Length;
+        double configurations = problem.Configurations.Length, cells = problem.Solid.Cells.Length, frequencies = problem.Studies.Hz.Length;
         double tableRows = configurations * frequencies * (problem.Terminals * problem.Terminals + (double)problem.ScanColumns)
             + (configurations - 1) * (frequencies + Tones(problem)) * problem.SensorValues;
         double corners = problem.Solid.Cells.Sum(cell => cell.Nodes.Length);

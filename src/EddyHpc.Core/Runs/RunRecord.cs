@@ -74,6 +74,10 @@ internal sealed class RunRecord : IDisposable
 
     public TransientProgress? ResumedTransient => state?.Transient;
 
+    /// <summary>Refuses now what a later run would refuse of its folder, so that no long work before it is lost.</summary>
+    public static void RequirePlaces(Problem problem, IEnumerable<string> inputs, RunOptions options, RunLog log) =>
+        new RunRecord(problem, inputs, options with { Resume = false }, log).Dispose();
+
     /// <summary>
     /// Opens the results file: the interrupted run's if it is readable and has the same mesh, or else a new one.
     /// A run that refines its mesh starts again once it has the final one.

@@ -72,6 +72,11 @@ public class CaseFileTests : Sandbox
     }
 
     [Test]
+    public void CheckKnowsThatSignaturesAloneTakeAModel() => Assert.That(
+        Check(Case(SampleCases.Everything, "coil.scan={ to = [0.03, 0.018, 0.012], count = 2, absolute = false }", "transient=")),
+        Does.Contain("direct makes no modal model"));
+
+    [Test]
     public void NoOutputReplacesAnInput()
     {
         var own = EddyCase.Load(Write("case.toml", SampleCases.Everything));

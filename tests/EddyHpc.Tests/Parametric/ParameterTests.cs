@@ -18,6 +18,14 @@ public class ParameterTests : Sandbox
 
         """;
 
+    private const string Loops = """
+        parameters = { distance = 0.08, amperes = 1 }
+        fit = { dataset = "/background/frequency/B/axis", file = "data.csv", vary = { distance = [0.01, 1] } }
+        coil = [{ name = "c", shape = "loop", center = [0, 0, "-distance"], radius = 0.02, current = "amperes" }]
+        sensor = [{ name = "axis", points = [[0, 0, 0]], component = "z", field = "total" }]
+        frequency.hz = [50]
+        """;
+
     [TestCase("-2^2 + 3 * (1 - .5e1) / 4", -7)]
     [TestCase("2 ** -1 ^ 2 + x", 3.5)]
     [TestCase("sqrt(x * 3) * cos(60) - 1. - -pi", 0.5 + Math.PI)]
@@ -87,21 +95,39 @@ public class ParameterTests : Sandbox
         Assert.That(Fit("lift = [0.0009, 0.003]").Warnings, Has.One.Contains("lift ends on its bound"));
     }
 
-    /// <summary>On the axis of a loop, B = μ0 a² / 2 (a² + d²)^1.5.</summary>
     [Test]
     public void AFitFindsTheDistanceOfCoilsInAir()
     {
-        const string Loops = """
-            parameters.distance = 0.08
-            fit = { dataset = "/background/frequency/B/axis", file = "data.csv", vary = { distance = [0.01, 1] } }
-            coil = [{ name = "c", shape = "loop", center = [0, 0, "-distance"], radius = 0.02 }]
-            sensor = [{ name = "axis", points = [[0, 0, 0]], component = "z", field = "total" }]
-            frequency.hz = [50]
-            """;
-        WriteData([Physics.Mu0 * 0.02 * 0.02 / 2 / Math.Pow(0.02 * 0.02 + 0.1 * 0.1, 1.5)]);
+        WriteData([OnAxis(0.1)]);
         Assert.That(Open(Simulation.Fit(Case(Loops), new RunOptions { OutputDirectory = PathOf("air") })).Read("/fit/distance")[0], Is.EqualTo(0.1).Within(0.2).Percent);
         Assert.That(() => Simulation.Check(Case(Loops, "fit.file=none.csv")), Throws.TypeOf<InputException>().With.Message.Contains("none.csv"));
         Assert.That(() => Simulation.Check(Case(Loops, "sweep.height=[1, 2]")), Throws.TypeOf<InputException>().With.Message.Contains("height"));
+    }
+
+    [Test]
+    public void CoilsInAirAreSweptAndAnInterruptedSweepsModelsAreRemoved()
+    {
+        Directory.CreateDirectory(PathOf("air/points"));
+        Solve(Case(Loops), new RunOptions { SaveModel = PathOf("air/points/model-3.h5") });
+        string foreign = Write("air/points/model-4.h5", "mine");
+        EddyCase swept = Case(Loops, "sweep={ distance = [0.05, 0.1], amperes = [1, 2] }");
+        ResultsFile results = Open(Simulation.Sweep(swept, new RunOptions { OutputDirectory = PathOf("air") }));
+        Assert.That(
+            results.ReadComplex("/background/frequency/B/axis").Select(field => field.Real),
+            Is.EqualTo(new[] { OnAxis(0.05), 2 * OnAxis(0.05), OnAxis(0.1), 2 * OnAxis(0.1) }).Within(0.01).Percent);
+        Assert.That(Directory.GetFiles(PathOf("air/points")), Is.EqualTo(new[] { foreign }));
+    }
+
+    [Test]
+    public void AFitThatWouldReplaceItsDataIsRefusedBeforeItSearches()
+    {
+        string earlier = FolderOf(Solve(Loops)), table = Path.Combine(earlier, "tables", "impedances.csv");
+        CloseResults();
+        using var log = new StringWriter();
+        Assert.That(
+            () => Simulation.Fit(Case(Loops, $"fit.file='{table}'"), new RunOptions { OutputDirectory = earlier, Log = log }),
+            Throws.TypeOf<InputException>().With.Message.Contains("the run reads this file"));
+        Assert.That(log.ToString(), Does.Not.Contain("making a mesh"));
     }
 
     [Test]
@@ -136,6 +162,9 @@ public class ParameterTests : Sandbox
         }
         Assert.That(covered, Is.AtLeast(17));
     }
+
+    /// <summary>On the axis of a loop, B = μ0 a² / 2 (a² + d²)^1.5.</summary>
+    private static double OnAxis(double distance) => Physics.Mu0 * 0.02 * 0.02 / 2 / Math.Pow(0.02 * 0.02 + distance * distance, 1.5);
 
     private void WriteData(Complex[] values) =>
         Write("data.csv", "real,imaginary\n" + string.Concat(values.Select(value => FormattableString.Invariant($"{value.Real:R},{value.Imaginary:R}\n"))));
