@@ -69,6 +69,30 @@ public class RefinementTests
         Assert.That(SmoothSurface.Of(Box(Cells.Tetrahedra, 3, 1) with { Curvature = new(new Bulges()) }, bendsLayers: true).Curvature.Value.Count, Is.Zero);
     }
 
+    [Test]
+    public void AMorphedTubeStaysRoundWhenItsSlotDeepens()
+    {
+        static Mesh Outline(double depth) =>
+            new Meshes.Generators.Tube(10, 1, 20, [], [new("groove", true, 0, 10, 2, 30, depth)], 1, null) { IsOutline = true }.Generate("tube");
+        static double Radius(Vec3 node) => double.Hypot(node.X, node.Y);
+        Mesh fine = Halving.Of(Halving.Of(Outline(0.2))), deeper = Halving.Of(Halving.Of(Outline(0.6)));
+        Mesh morphed = new Morph(fine, Outline(0.2)).To(Outline(0.6));
+        Assert.That(morphed.Nodes.Zip(deeper.Nodes, (a, b) => Math.Abs(Radius(a) - Radius(b))).Max(), Is.LessThan(1e-3));
+    }
+
+    [Test]
+    public void AMorphedRoundHoleTakesItsNewRadius()
+    {
+        static Mesh Outline(double radius)
+        {
+            var hole = new Meshes.Generators.PlateHole(new Box(new Vec3(-radius, -radius, 0), new Vec3(radius, radius, 1)), IsRound: true);
+            var bounds = new Box(new Vec3(-9, -9, 0), new Vec3(9, 9, 1));
+            return new Meshes.Generators.Plate(bounds, [], [], [hole], [], true, 1, 1, null) { IsOutline = true }.Generate("plate");
+        }
+        Mesh morphed = new Morph(Halving.Of(Outline(2)), Outline(2)).To(Outline(3));
+        Assert.That(morphed.Nodes.Zip(Halving.Of(Outline(3)).Nodes, (a, b) => (a - b).Length), Is.All.LessThan(1e-3));
+    }
+
     /// <summary>A box of 1 × 2 × 3, turned and renumbered, whose face of 1 × 2 is a region.</summary>
     private static Mesh Box(Cells kind, int cells, int seed)
     {
