@@ -98,8 +98,14 @@ internal sealed class Coarsening
             foreach (int node in order.Where(node => isDropped[node] && mergedInto[node] == node))
             {
                 IEnumerable<int> targets = Ends(node, inTriangles: true).Where(target => isKept[target] || pass > 0);
-                _ = targets.OrderBy(target => Math.Round(1e5 * Math.Log((mesh.Nodes[target] - mesh.Nodes[node]).Length)))
-                    .Any(target => MayMove(node, target) && TryMerge(ClassFrom(node, target)));
+                // Lengths are rounded, so that equal ones stay equal.
+                foreach (int target in targets.OrderBy(end => Math.Round(1e5 * Math.Log((mesh.Nodes[end] - mesh.Nodes[node]).Length))))
+                {
+                    if (MayMove(node, target) && TryMerge(ClassFrom(node, target)))
+                    {
+                        break;
+                    }
+                }
             }
         }
     }
@@ -136,10 +142,18 @@ internal sealed class Coarsening
                 {
                     continue;
                 }
-                Dictionary<int, int>? moves = ClassFrom(node, target);
-                (int Node, int Target, int Beyond)[] stretched = [.. (moves ?? []).SelectMany(move =>
-                    Ends(move.Key, inTriangles: false).Where(end => end != move.Value && !moves!.ContainsKey(end)).Select(end => (move.Key, move.Value, end)))];
-                tried.UnionWith((moves ?? []).Select(move => (move.Key, move.Value)));
+                if (ClassFrom(node, target) is not { } moves)
+                {
+                    continue;
+                }
+                (int Node, int Target, int Beyond)[] stretched =
+                [
+                    .. from move in moves
+                       from end in Ends(move.Key, inTriangles: false)
+                       where end != move.Value && !moves.ContainsKey(end)
+                       select (move.Key, move.Value, end),
+                ];
+                tried.UnionWith(moves.Select(move => (move.Key, move.Value)));
                 if (stretched.Length > 0 && !stretched.Any(edge => doubled.Contains(Edge.Of(edge.Node, edge.Beyond))) && TryMerge(moves))
                 {
                     doubled.UnionWith(stretched.Select(edge => Edge.Of(edge.Target, edge.Beyond)));
@@ -250,15 +264,11 @@ internal sealed class Coarsening
         int[][] facets = Array.ConvertAll(mesh.Facets, facet => Array.ConvertAll(facet, Last));
         int[] keptCells = [.. Enumerable.Range(0, cells.Length).Where(cell => cells[cell] is not null)];
         int[] keptFacets = [.. Enumerable.Range(0, facets.Length).Where(facet => facets[facet].Distinct().Count() == facets[facet].Length)];
-        Region Kept(Region region) => region with
-        {
-            Members = [.. region.Members.Select(member => Array.BinarySearch(region.IsVolume ? keptCells : keptFacets, member)).Where(place => place >= 0)],
-        };
         return MeshParts.WithoutUnusedNodes(new Mesh(
             mesh.Source,
             mesh.Nodes,
             Array.ConvertAll(keptCells, cell => cells[cell]!.Value),
             Array.ConvertAll(keptFacets, facet => facets[facet]),
-            [.. mesh.Regions.Select(Kept).Where(region => region.Members.Length > 0)]));
+            MeshParts.RegionsWithin(mesh, region => MeshParts.PlacesIn(region.IsVolume ? keptCells : keptFacets, region))));
     }
 }

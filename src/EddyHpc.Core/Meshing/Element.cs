@@ -44,7 +44,9 @@ internal sealed class Element
 
     public (int From, int To)[] Edges { get; }
 
-    public static Element Of(Cell cell) => cell.Nodes.Length switch
+    public static Element Of(Cell cell) => OfCell(cell.Nodes);
+
+    public static Element OfCell(int[] corners) => corners.Length switch
     {
         4 => Tetrahedron,
         5 => Pyramid,

@@ -12,17 +12,21 @@ internal static class MeshParts
     {
         Mesh mesh = solid.Mesh;
         int[] facets = [.. Enumerable.Range(0, mesh.Facets.Length).Where(facet => solid.FaceOf(mesh.Facets[facet]) >= 0)];
-        Region Kept(Region region) => region with
-        {
-            Members = region.IsVolume ? solid.CellsOf(region) : [.. region.Members.Select(facet => Array.BinarySearch(facets, facet)).Where(place => place >= 0)],
-        };
         return WithoutUnusedNodes(mesh with
         {
             Cells = solid.Cells,
             Facets = Array.ConvertAll(facets, facet => mesh.Facets[facet]),
-            Regions = [.. mesh.Regions.Select(Kept).Where(region => region.Members.Length > 0)],
+            Regions = RegionsWithin(mesh, region => region.IsVolume ? solid.CellsOf(region) : PlacesIn(facets, region)),
         });
     }
+
+    /// <summary>A mesh's regions with the members that each keeps, less those that keep none.</summary>
+    public static Region[] RegionsWithin(Mesh mesh, Func<Region, int[]> kept) =>
+        [.. mesh.Regions.Select(region => region with { Members = kept(region) }).Where(region => region.Members.Length > 0)];
+
+    /// <summary>Where a region's members stand in an ascending list, if they are in it.</summary>
+    public static int[] PlacesIn(int[] list, Region region) =>
+        [.. region.Members.Select(member => Array.BinarySearch(list, member)).Where(place => place >= 0)];
 
     public static Mesh WithoutUnusedNodes(Mesh mesh)
     {

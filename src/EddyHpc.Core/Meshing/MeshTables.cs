@@ -44,7 +44,7 @@ internal static class MeshTables
         }
         Region RegionOf(int[] name, int i) =>
             new(regions[i, 0] == 3, (int)regions[i, 1], name.Length == 0 ? null : string.Concat(name.Select(code => (char)code)), [.. members[i]]);
-        Cell CellOf(int[] corners, int i) => new(Element.Of(new Cell(CellKind.Tetrahedron, corners, 0)).Kind!, corners, i + 1);
+        Cell CellOf(int[] corners, int i) => new(Element.OfCell(corners).Kind!, corners, i + 1);
         return new Mesh(source, nodes, [.. cells.Select(CellOf)], facets, [.. names.Select(RegionOf)]) { Curvature = new(bulges) };
     }
 

@@ -33,6 +33,7 @@ internal static class SmoothSurface
                 // Two patches that meet smoothly give the same bulge, which counts once.
                 bulge += bulge == default ? own : own.Across(bulge.Unit);
             }
+            // A guessed bulge must be a hundred times what a given one must, to count.
             bulges.Set(edge.Low, edge.High, bulge, 100 * chord.Length);
         }
         if (bendsLayers)

@@ -127,6 +127,13 @@ public class MeshFormatTests : Sandbox
     }
 
     [Test]
+    public void AnAbaqusSurfaceThatIsReadOnlyInPartIsNotOffered()
+    {
+        Write("part.msh", Cubes["Abaqus"] + "P-1.part,\n");
+        Assert.That(Refusal(Case(Fed)), Does.Contain("no surface \"out\""));
+    }
+
+    [Test]
     public void SaveAllIsNamed()
     {
         GmshFiles.Mesh(Folder, GmshFiles.Bar, "-format msh22 -save_all");

@@ -10,20 +10,12 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
 {
     private static readonly string[] Unsupported = ["INCLUDE", "NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY"];
 
-    // The corners of the sides S1, S2, …, anticlockwise from outside, by the cell's number of corners.
-    private static readonly Dictionary<int, int[][]> Sides = new()
-    {
-        [4] = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
-        [5] = [[0, 3, 2, 1], [0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]],
-        [6] = [[0, 2, 1], [3, 4, 5], [0, 1, 4, 3], [1, 2, 5, 4], [2, 0, 3, 5]],
-        [8] = [[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]],
-    };
-
     private static readonly Action<string[]> Ignore = _ => { };
 
     private readonly Dictionary<int, (bool IsVolume, int Index)> elements = [];
     private readonly OrderedDictionary<string, List<int>> sets = new(StringComparer.OrdinalIgnoreCase);
     private readonly OrderedDictionary<string, List<int>> surfaces = new(StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> unreadSurfaces = new(StringComparer.OrdinalIgnoreCase);
     private int instances, parts;
 
     public static void Read(MeshText text, MeshBuilder mesh) => new AbaqusReader(text, mesh).Read();
@@ -49,9 +41,11 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
             }
             else if (!line.StartsWith("**", StringComparison.Ordinal))
             {
-                var options = fields.Skip(1).Select(field => field.Split('=', 2, StringSplitOptions.TrimEntries))
-                    .DistinctBy(pair => pair[0].ToUpperInvariant()).ToDictionary(pair => pair[0].ToUpperInvariant(),
-                    pair => pair[^1].Trim('"'));
+                Dictionary<string, string> options = [];
+                foreach (string[] pair in fields.Skip(1).Select(field => field.Split('=', 2, StringSplitOptions.TrimEntries)))
+                {
+                    options.TryAdd(pair[0].ToUpperInvariant(), pair[^1].Trim('"'));
+                }
                 readData = DataReader(fields[0].ToUpperInvariant(), options);
             }
         }
@@ -78,12 +72,23 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
             "ELSET" => fields => Named(sets, Option("ELSET"))
                 .AddRange([.. options.ContainsKey("GENERATE") ? Generated(fields) : fields.SelectMany(Listed)]),
             "SURFACE" when options.GetValueOrDefault("TYPE", "ELEMENT").Equals("ELEMENT", StringComparison.OrdinalIgnoreCase) =>
-                fields => Named(surfaces, Option("NAME")).AddRange(fields is [var set, var side and not "", ..]
-                    ? Listed(set).SelectMany(number => Side(number, side))
-                    : []),
+                fields => ReadSides(Option("NAME"), fields),
             "INSTANCE" or "SYSTEM" => _ => throw NotFlat(),
             _ => Ignore,
         };
+    }
+
+    /// <summary>A line without a side means all free faces, which are not sought. The rest must not pass for the whole.</summary>
+    private void ReadSides(string surface, string[] fields)
+    {
+        if (fields is [var set, var side and not "", ..])
+        {
+            Named(surfaces, surface).AddRange(Listed(set).SelectMany(number => Side(number, side)));
+        }
+        else
+        {
+            unreadSurfaces.Add(surface);
+        }
     }
 
     private Action<string[]> ElementReader(string type, string? set)
@@ -107,8 +112,8 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
                 words.AddRange(text.Next().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
             }
             int[] numbers = [.. words.Select(word => text.Integer(word))];
-            if (!elements.TryAdd(numbers[0],
-                (isVolume, isVolume ? mesh.AddCell(numbers[1..], numbers[0]) : mesh.AddFacet(numbers[1..]))))
+            int index = isVolume ? mesh.AddCell(numbers[1..], numbers[0]) : mesh.AddFacet(numbers[1..]);
+            if (!elements.TryAdd(numbers[0], (isVolume, index)))
             {
                 throw text.Damaged($"element {numbers[0]} is defined twice");
             }
@@ -149,8 +154,9 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
                 ? mesh.AddFacet([.. Enumerable.Reverse(mesh.Facets[element.Index])])
                 : element.Index];
         }
-        int[] nodes = mesh.Cells[element.Index].Nodes;
-        int[] corners = Sides[nodes.Length].ElementAtOrDefault(text.Integer(side[1..]) - 1)
+        // The sides S1, S2, … come in the order of the kind's faces.
+        (CellKind kind, int[] nodes, _) = mesh.Cells[element.Index];
+        int[] corners = kind.Faces.ElementAtOrDefault(text.Integer(side[1..]) - 1)
             ?? throw text.Damaged($"element {number} has no side {Wording.Quote(side)}");
         return [mesh.AddFacet(Array.ConvertAll(corners, corner => nodes[corner]))];
     }
@@ -175,7 +181,7 @@ internal sealed partial class AbaqusReader(MeshText text, MeshBuilder mesh)
             Add(true, name, Indices(set, true));
             Add(false, name, Indices(set, false));
         }
-        foreach ((string name, List<int> facets) in surfaces)
+        foreach ((string name, List<int> facets) in surfaces.Where(surface => !unreadSurfaces.Contains(surface.Key)))
         {
             Add(false, name, [.. facets]);
         }

@@ -36,10 +36,9 @@ internal sealed partial class FluentReader(MeshText text, MeshBuilder mesh)
         {
             for (int number = first; number <= last; number++)
             {
+                const string Remedy = "Mesh without polyhedra and hanging nodes.";
                 Cell cell = CellShapes.FromFaces([.. facesOfCell.GetValueOrDefault(number) ?? []], number)
-                    ?? throw new InputException(
-                    text.File, $"cell {number} is no tetrahedron, hexahedron, prism or pyramid. "
-                        + "Mesh without polyhedra and hanging nodes.");
+                    ?? throw new InputException(text.File, $"cell {number} is no tetrahedron, hexahedron, prism or pyramid. {Remedy}");
                 mesh.Members(true, zone).Add(mesh.AddCell(cell.Nodes, number));
             }
         }

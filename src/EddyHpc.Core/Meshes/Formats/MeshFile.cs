@@ -18,14 +18,8 @@ internal static partial class MeshFile
         {
             return GmshReader.Read(file, bytes, metresPerUnit);
         }
-        Action<MeshText, MeshBuilder> read =
-            AbaqusStart().IsMatch(head) ? AbaqusReader.Read
-            : NetgenStart().IsMatch(head) ? NetgenReader.Read
-            : head.Contains("4 Mesh", StringComparison.Ordinal) && head.Contains("# sdim", StringComparison.Ordinal)
-            ? ComsolReader.Read
-            : FluentStart().IsMatch(head) ? FluentReader.Read
-            : throw new InputException(file,
-            $"this is no mesh of Gmsh, Abaqus, Netgen, COMSOL or Fluent in a form that can be read. {Conversion(file, head)}");
+        Action<MeshText, MeshBuilder> read = ReaderFor(head) ?? throw new InputException(
+            file, $"this is no mesh of Gmsh, Abaqus, Netgen, COMSOL or Fluent in a form that can be read. {Conversion(file, head)}");
         // A binary section of Fluent's is found and refused as text.
         var text = new MeshText(file, bytes.AsSpan().Contains((byte)0) && TextDecoder.WideEncoding(bytes) is null
             ? Encoding.Latin1.GetString(bytes)
@@ -45,6 +39,16 @@ internal static partial class MeshFile
     public static string ByMeshio(string file, string options = "") =>
         "Debian's meshio-tools can convert it, though all its cells may come out as the one region 0. "
         + $"Convert it with: meshio convert {options}--output-format gmsh22 {Quoted(file)} {Quoted(Converted(file))}";
+
+    private static Action<MeshText, MeshBuilder>? ReaderFor(string head)
+    {
+        bool isComsol = head.Contains("4 Mesh", StringComparison.Ordinal) && head.Contains("# sdim", StringComparison.Ordinal);
+        return AbaqusStart().IsMatch(head) ? AbaqusReader.Read
+            : NetgenStart().IsMatch(head) ? NetgenReader.Read
+            : isComsol ? ComsolReader.Read
+            : FluentStart().IsMatch(head) ? FluentReader.Read
+            : null;
+    }
 
     private static string Conversion(string file, string head)
     {

@@ -37,7 +37,10 @@ internal sealed record Plate(
         Vec3 Bent(Vec3 point) => Bends.Aggregate(Holes.Aggregate(point, (own, hole) => hole.Round(own)), (own, bend) => own + bend.Move(own - bend.Center));
         var grid = new GridMesher(source, [Lines(0), Lines(1), Lines(2)], p => !Holes.Any(hole => hole.Holds(p)) && Layer.Fill(Stack, p.Z), Bent);
         grid.AddVolume(Volume, _ => true);
-        Array.ForEach(Stack, layer => grid.AddVolume(layer.Name, p => layer.Holds(p.Z)));
+        foreach (Layer layer in Stack)
+        {
+            grid.AddVolume(layer.Name, p => layer.Holds(p.Z));
+        }
         foreach ((string name, Box box) in Slots.Concat(Cuts))
         {
             int flat = Enumerable.Range(0, 3).FirstOrDefault(axis => box.Size[axis] == 0, -1);

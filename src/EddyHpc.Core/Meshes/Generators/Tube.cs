@@ -34,8 +34,14 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
             p => InSpace(Bends.Aggregate(p, Bent)),
             periodicAxis: 1);
         grid.AddVolume(Volume, p => p.X < OuterRadius);
-        Array.ForEach(Stack, layer => grid.AddVolume(layer.Name, p => layer.Holds(p.X)));
-        Array.ForEach(Rings, ring => grid.AddVolume(ring.Name, ring.Holds));
+        foreach (Layer layer in Stack)
+        {
+            grid.AddVolume(layer.Name, p => layer.Holds(p.X));
+        }
+        foreach (TubeRing ring in Rings)
+        {
+            grid.AddVolume(ring.Name, ring.Holds);
+        }
         foreach (TubeSlot slot in Slots)
         {
             bool InSection(Vec3 p) =>
@@ -103,7 +109,11 @@ internal sealed record Tube(double OuterRadius, double Wall, double Length, Tube
             axis.Break(Bottom(slot), CellAt(slot));
         }
         axis.Follow(Bends, 0);
-        Array.ForEach([.. Stack.SelectMany(layer => new[] { layer.Low, layer.High })], radius => axis.Break(radius));
+        foreach (Layer layer in Stack)
+        {
+            axis.Break(layer.Low);
+            axis.Break(layer.High);
+        }
         return [.. IsOutline ? axis.Outline() : axis.Lines(Refinement, Layers), .. Rings.Length > 0 ? RingLines().Skip(1) : []];
     }
 

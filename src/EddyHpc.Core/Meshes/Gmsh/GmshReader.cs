@@ -40,7 +40,7 @@ internal sealed partial class GmshReader
 
     private void ReadSections()
     {
-        var seen = new HashSet<string>();
+        bool hasElements = false;
         while (!scanner.AtEnd)
         {
             string line = scanner.Line();
@@ -48,17 +48,16 @@ internal sealed partial class GmshReader
             {
                 continue;
             }
-            seen.Add(scanner.Section = Wording.Printable(line[1..Math.Min(line.Length, 40)]));
+            scanner.Section = Wording.Printable(line[1..Math.Min(line.Length, 40)]);
+            hasElements |= scanner.Section == "Elements";
             ReadSection();
             scanner.ReadsBinary = false;
             if (scanner.Line() != $"$End{scanner.Section}")
             {
-                throw scanner.AtEnd
-                    ? scanner.Error($"the file is cut off inside ${scanner.Section}. Copy or save it again.")
-                    : scanner.Damaged("there is more data than the header counts");
+                throw scanner.AtEnd ? scanner.CutOff() : scanner.Damaged("there is more data than the header counts");
             }
         }
-        if (!seen.Contains("Elements"))
+        if (!hasElements)
         {
             throw scanner.Error("the file has no $Elements: it is cut off, or the part was not meshed. Mesh it with gmsh -3, or copy the file again.");
         }

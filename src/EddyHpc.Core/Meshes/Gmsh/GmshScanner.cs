@@ -96,6 +96,8 @@ internal sealed class GmshScanner(string file, byte[] bytes)
 
     public InputException Damaged(string what) => Error($"{what} in ${Section}. The file is damaged; save it again from Gmsh.");
 
+    public InputException CutOff() => Error($"the file is cut off inside ${Section}. Copy or save it again.");
+
     private long TextInteger()
     {
         ReadOnlySpan<byte> word = Word();
@@ -104,8 +106,6 @@ internal sealed class GmshScanner(string file, byte[] bytes)
 
     private InputException Unexpected(ReadOnlySpan<byte> word, string expected) =>
         AtEnd && word[0] != '$' ? CutOff() : Damaged($"{Wording.Quote(Encoding.Latin1.GetString(word[..Math.Min(word.Length, 80)]))} stands where {expected} should");
-
-    private InputException CutOff() => Error($"the file is cut off inside ${Section}. Copy or save it again.");
 
     private ReadOnlySpan<byte> Word()
     {
@@ -130,5 +130,10 @@ internal sealed class GmshScanner(string file, byte[] bytes)
         }
     }
 
-    private ReadOnlySpan<byte> Take(int count) => count <= bytes.Length - position ? bytes.AsSpan((position += count) - count, count) : throw CutOff();
+    private ReadOnlySpan<byte> Take(int count)
+    {
+        ReadOnlySpan<byte> taken = count <= bytes.Length - position ? bytes.AsSpan(position, count) : throw CutOff();
+        position += count;
+        return taken;
+    }
 }

@@ -31,9 +31,15 @@ internal sealed class GmshProgram(string source, (string Name, double Value)[] c
         }
         string[] lines = $"{printed.Result}\n{errors.Result}".Split('\n');
         string? error = lines.FirstOrDefault(line => line.StartsWith("Error", StringComparison.Ordinal))?.Split(':', 2)[^1].Trim();
-        return error is null && gmsh.ExitCode == 0 && File.Exists(output)
+        if (error is not null)
+        {
+            // The user knows the file by its own name, and not by that of its copy.
+            string named = error.Replace($"{Folder}/shape/shape.geo", source, StringComparison.Ordinal);
+            throw Failure(named.Replace($"{Folder}/", "", StringComparison.Ordinal));
+        }
+        return gmsh.ExitCode == 0 && File.Exists(output)
             ? (File.ReadAllBytes(output), lines)
-            : throw Failure(error?.Replace($"{Folder}/shape/shape.geo", source, StringComparison.Ordinal).Replace($"{Folder}/", "", StringComparison.Ordinal) ?? $"it ended with code {gmsh.ExitCode} and no mesh");
+            : throw Failure($"it ended with code {gmsh.ExitCode} and no mesh");
     }
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);

@@ -75,7 +75,7 @@ internal sealed partial record ShapeFile(string Path, byte[] Content)
             throw new InputException(
                 $"{Path}:{Script.AsSpan(0, command.Index).Count('\n') + 1}", "the script runs a system command, which a shape may not do. Remove that line.");
         }
-        foreach (string name in Constants.Select(constant => constant.Name).Where(Assigns))
+        if (Constants.Select(constant => constant.Name).FirstOrDefault(Assigns) is { } name)
         {
             throw new InputException(
                 Path, $"the script sets {name} itself, so the case's parameter would change nothing. Remove that line, or write it as DefineConstant[ {name} = ... ];");

@@ -82,6 +82,7 @@ internal sealed class ShapeReader : IDisposable
             }
             catch (InputException) when (edges < 8 * Coarse)
             {
+                // Coarse triangles on the two sides of a thin wall may cut each other, so try smaller ones.
             }
         }
     }
@@ -198,7 +199,7 @@ internal sealed class ShapeReader : IDisposable
     {
         ILookup<bool, Region> byOwner = mesh.Regions.Where(region => !region.IsVolume).ToLookup(region => region.Number > Offset);
         ILookup<FaceKey, (Region Region, int[] Nodes)> named = byOwner[false]
-            .SelectMany(region => region.Members.Select(facet => (Members: region, Nodes: mesh.Facets[facet])))
+            .SelectMany(region => region.Members.Select(facet => (Region: region, Nodes: mesh.Facets[facet])))
             .ToLookup(facet => FaceKey.Of(facet.Nodes));
         Dictionary<Region, Region> emptied = byOwner[false].ToDictionary(region => region, region => region with { Members = [] });
         Vec3 Area(int[] facet) => Polygon.Area(Array.ConvertAll(facet, node => mesh.Nodes[node]));
