@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace EddyHpc.Report;
 
 /// <summary>A part of the report. Its charts have one frame for each combination of its choices, the last choice fastest.</summary>
@@ -9,7 +11,17 @@ internal sealed record ReportSection(string Title, string Note, Choice[] Choices
 internal sealed record Choice(string Label, string[] Options, int Selected);
 
 /// <summary>A quantity and its SI unit. The page picks the prefix.</summary>
-internal sealed record Axis(string Label, string Unit, bool IsLog = false);
+internal sealed record Axis(string Label, string Unit, bool IsLog = false)
+{
+    public static Axis OfFrequencies(double[] hz) => new("frequency", "Hz", SpansDecades(hz));
+
+    public static Axis OfTimes(double[] times) => new("time", "s", SpansDecades(times));
+
+    /// <summary>A dataset's units as the page writes them.</summary>
+    public static string Symbol(string units) => units == "ohm" ? "Ω" : units;
+
+    private static bool SpansDecades(double[] values) => values.Length > 0 && values.Min() > 0 && values.Max() >= 50 * values.Min();
+}
 
 /// <param name="Title">What it shows.</param>
 /// <param name="X">The horizontal axis.</param>
@@ -41,6 +53,15 @@ internal sealed record Curve(string Name, byte[] X, byte[] Y, int Colour, bool I
         (double X, double Y)[] all = [.. points];
         return new Curve(name, Packed(Array.ConvertAll(all, point => point.X)), Packed(Array.ConvertAll(all, point => point.Y)), colour, isDashed);
     }
+
+    /// <summary>A curve for the real part, and a dashed one for the imaginary.</summary>
+    public static Curve[] OfParts(string name, (double X, Complex Value, Complex Error)[] points, int colour) =>
+    [
+        Of($"{name}, real", points.Select(point => (point.X, point.Value.Real)), colour)
+            .WithErrors(points.Select(point => point.Error.Real)),
+        Of($"{name}, imaginary", points.Select(point => (point.X, point.Value.Imaginary)), colour, isDashed: true)
+            .WithErrors(points.Select(point => point.Error.Imaginary)),
+    ];
 
     /// <summary>Numbers travel to the page as their bytes, which is quick and keeps NaN.</summary>
     public static byte[] Packed<T>(T[] values)

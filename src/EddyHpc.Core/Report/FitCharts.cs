@@ -21,7 +21,7 @@ internal static class FitCharts
         Analyses.Dataset dataset = results.File.Describe(path);
         (int parts, double[] model, double[] measured) = (dataset.IsComplex ? 2 : 1, results.File.Read(path), results.File.Read(Measured));
         (Axis axis, double[] places) = Abscissa(results, path, model.Length / parts);
-        var quantity = new Axis(path.Split('/')[3].Replace('_', ' '), dataset.Units == "ohm" ? "Ω" : dataset.Units);
+        var quantity = new Axis(path.Split('/')[3].Replace('_', ' '), Axis.Symbol(dataset.Units));
         Curve[] Both(Func<double[], string, IEnumerable<Curve>> curves) => [.. curves(model, "fit"), .. curves(measured, "measured").Select(curve => curve with { IsDots = true })];
         Curve[] along = Both((values, name) => Enumerable.Range(0, parts).Select(part =>
             Curve.Of(parts == 1 ? name : $"{name}, {(part == 0 ? "real" : "imaginary")}", places.Select((place, i) => (place, values[parts * i + part])), part)));
@@ -46,11 +46,10 @@ internal static class FitCharts
         string points = $"/{(parts[3].StartsWith("scan", StringComparison.Ordinal) ? "scans" : "sensors")}/{parts[^1]}";
         if (results.Contains(rows) && results.Read(rows) is var values && values.Length == count && count > 1)
         {
-            bool isLog = values.Min() > 0 && values.Max() >= 50 * values.Min();
-            return (rows.EndsWith("hz", StringComparison.Ordinal) ? new Axis("frequency", "Hz", isLog) : new Axis("time", "s", isLog), values);
+            return (rows.EndsWith("hz", StringComparison.Ordinal) ? Axis.OfFrequencies(values) : Axis.OfTimes(values), values);
         }
         return results.Contains(points) && results.Shape(points) is [var own, 3] && own == count
-            ? PhasorCharts.Abscissa([.. results.Read(points).Chunk(3).Select(p => new Vec3(p[0], p[1], p[2]))], isCylindrical: false)
+            ? PhasorCharts.Abscissa(results.Points(points), isCylindrical: false)
             : (new Axis("row of the file", ""), [.. Enumerable.Range(1, count).Select(row => (double)row)]);
     }
 }

@@ -1,22 +1,19 @@
 using System.Numerics;
+using EddyHpc.Accuracy;
 using EddyHpc.Results;
 
 namespace EddyHpc.Report;
 
-/// <summary>The report's sections on phasors: signatures, fields and scans against position, and impedance against frequency.</summary>
+/// <summary>The report's sections on phasors: signatures, fields and scans against position.</summary>
 internal sealed class PhasorCharts(ResultsFile results)
 {
-    public const int FewestToPlot = 4;
-
-    private const int MostTones = 100, MostPoints = 1000, PointsInSection = 40_000, MostTerminals = 8, MostPixels = 400_000;
+    private const int MostTones = 100, MostPoints = 1000, PointsInSection = 40_000, MostPictures = 8, MostPixels = 400_000;
 
     private static readonly string[] Axes = ["x", "y", "z"];
 
-    private string Background => results.Configurations[0];
-
     public IEnumerable<ReportSection> Signatures() =>
         from sensor in ReportPage.Charted(results, "/sensors")
-        let analysis = results.Contains($"/{Background}/frequency/hz") ? "frequency" : "transient"
+        let analysis = results.SignatureAnalysis()
         let section = AlongPoints(
             $"Signatures at {sensor}",
             $"B with each flaw minus B without it{(analysis == "transient" ? ", from the transient's spectra" : "")}.",
@@ -32,58 +29,6 @@ internal sealed class PhasorCharts(ResultsFile results)
 
     public IEnumerable<ReportSection> Scans() => results.File.Children("/scans").Select(Scan).OfType<ReportSection>();
 
-    public IEnumerable<ReportSection> Impedance()
-    {
-        string group = $"/{Background}/frequency";
-        if (!results.Contains($"{group}/hz"))
-        {
-            return [];
-        }
-        (double[] hz, string[] names, int terminals) = (results.Read($"{group}/hz"), results.Lines("inputs"), results.Shape($"{group}/Z")[1]);
-        (Complex[] z, Complex[] zErrors) = (results.ReadComplex($"{group}/Z"), results.ComplexErrors($"{group}/Z"));
-        (Complex[] change, Complex[] changeErrors) = results.Contains($"{group}/dZ") ? (results.ReadComplex($"{group}/dZ"), results.ComplexErrors($"{group}/dZ")) : ([], []);
-        int Own(int f, int terminal) => (f * terminals + terminal) * terminals + terminal;
-        int[] coils = [.. Enumerable.Range(0, change.Length > 0 ? terminals : 0).Where(i => hz.Where((_, f) => change[Own(f, i)] != 0).Any()).Take(MostTerminals)];
-        int[] order = [.. Enumerable.Range(0, hz.Length).OrderBy(f => hz[f])];
-        string title = terminals == 0 ? "Loss" : "Impedance and loss", note = terminals == 0 ? "" : "Each port's or coil's own impedance, without flaws and with the others open.";
-        if (hz.Length < FewestToPlot)
-        {
-            (double[] loss, double[] lossErrors) = (results.Read($"{group}/loss"), results.Errors($"{group}/loss"));
-            IEnumerable<int> shown = Enumerable.Range(0, Math.Min(terminals, MostTerminals));
-            return [new ReportSection(title, note, [], [],
-            [
-                ["frequency (Hz)", .. shown.Select(i => $"Z of {names[i]} (Ω)"), .. coils.Select(i => $"dZ of {names[i]} (Ω)"), "mean loss (W)"],
-                .. order.Select(string[] (f) =>
-                [
-                    $"{hz[f]:g6}",
-                    .. shown.Select(i => Uncertain.Text(z[Own(f, i)], zErrors[Own(f, i)])),
-                    .. coils.Select(i => Uncertain.Text(change[Own(f, i)], changeErrors[Own(f, i)])),
-                    Uncertain.Text(loss[f], lossErrors[f]),
-                ]),
-            ])];
-        }
-        var frequency = new Axis("frequency", "Hz", IsLog: hz.Min() > 0 && hz.Max() >= 50 * hz.Min());
-        Chart OfTerminals(string heading, Axis axis, Func<int, Complex, double> value) => new(heading, frequency, axis,
-            [[.. Enumerable.Range(0, Math.Min(terminals, MostTerminals))
-                .Select(i => Curve.Of(names[i], order.Select(f => (hz[f], value(f, z[Own(f, i)]))), i).WithErrors(order.Select(f => value(f, zErrors[Own(f, i)]))))]]);
-        Curve[] losses = [.. Having("frequency/hz")
-            .Select(entry => Curve.Of(entry.Name, results.Read($"/{entry.Name}/frequency/loss") is var loss ? order.Select(f => (hz[f], loss[f])) : [], entry.Index)
-                .WithErrors(results.Errors($"/{entry.Name}/frequency/loss") is var errors ? order.Select(f => errors[f]) : []))];
-        Curve[] changes = [.. coils.SelectMany(i => new[]
-        {
-            Curve.Of($"{names[i]}, real", order.Select(f => (hz[f], change[Own(f, i)].Real)), i).WithErrors(order.Select(f => changeErrors[Own(f, i)].Real)),
-            Curve.Of($"{names[i]}, imaginary", order.Select(f => (hz[f], change[Own(f, i)].Imaginary)), i, isDashed: true)
-                .WithErrors(order.Select(f => changeErrors[Own(f, i)].Imaginary)),
-        })];
-        Chart[] impedance = terminals == 0 ? [] :
-        [
-            OfTerminals("Resistance", new Axis("Re Z", "Ω"), (_, value) => value.Real),
-            OfTerminals("Inductance", new Axis("Im Z / ω", "H"), (f, value) => value.Imaginary / (Math.Tau * hz[f])),
-            .. coils.Length > 0 ? [new Chart("Change from the coil in air", frequency, new Axis("dZ", "Ω"), [changes])] : Array.Empty<Chart>(),
-        ];
-        return [new ReportSection(title, note, [], [.. impedance, new Chart("Mean loss", frequency, new Axis("loss", "W"), [losses])])];
-    }
-
     /// <summary>An abscissa for points in order: the angle about z or the coordinate along which they run, or else the distance covered.</summary>
     public static (Axis Axis, double[] Values) Abscissa(Vec3[] points, bool isCylindrical)
     {
@@ -92,10 +37,14 @@ internal sealed class PhasorCharts(ResultsFile results)
         Vec3 size = Box.Around(points).Size;
         int axis = Enumerable.Range(0, 3).MaxBy(i => size[i]);
         double[] along = [.. points.Select(point => point[axis])];
-        double covered = 0;
+        double[] covered = new double[points.Length];
+        for (int i = 1; i < points.Length; i++)
+        {
+            covered[i] = covered[i - 1] + (points[i] - points[i - 1]).Length;
+        }
         return isCylindrical && IsMonotonic(angles) ? (new Axis("φ", "°"), angles)
             : IsMonotonic(along) ? (new Axis(Axes[axis], "m"), along)
-            : (new Axis("distance along the points", "m"), [.. points.Select((point, i) => covered += (point - points[Math.Max(i - 1, 0)]).Length)]);
+            : (new Axis("distance along the points", "m"), covered);
     }
 
     /// <summary>The indices of the extremes of both parts in each stretch, so that thinning loses no peak.</summary>
@@ -110,9 +59,7 @@ internal sealed class PhasorCharts(ResultsFile results)
     private ReportSection? Scan(string name)
     {
         (string points, string calibration) = ($"/scans/{name}", $"{Indication.Group}/{name}");
-        bool isField = results.Configurations.SelectMany(own => results.File.Datasets($"/{own}/frequency/scan_signature/{name}").Concat(results.File.Datasets($"/{own}/frequency/scan/{name}")))
-            .Any(path => results.File.Describe(path).Units == "T");
-        (string symbol, string unit, string words) = isField ? ("B", "T", "field") : ("Z", "Ω", "impedance");
+        (string symbol, string unit, string words) = results.ScansField(name) ? ("B", "T", "field") : ("Z", "Ω", "impedance");
         return results.Contains(calibration)
             ? AlongPoints($"Scan of {name}", "Each flaw's signal, turned and scaled as the calibration asks.", new Axis("signal", "V"), points, "frequency", $"scan_signature/{name}", results.ReadComplex(calibration))
             : AlongPoints($"Scan of {name}", $"The {words} with each flaw minus that without it.", new Axis($"Δ{symbol}", unit), points, "frequency", $"scan_signature/{name}")
@@ -132,11 +79,10 @@ internal sealed class PhasorCharts(ResultsFile results)
         // The flaws' own fields would lie on top of the background's.
         configurations = name.StartsWith("B/", StringComparison.Ordinal) ? configurations[..1] : configurations;
         double[] hz = results.Read($"/{configurations[0].Name}/{analysis}/hz");
-        Vec3[] points = [.. results.Read(pointsPath).Chunk(3).Select(p => new Vec3(p[0], p[1], p[2]))];
+        Vec3[] points = results.Points(pointsPath);
         string? component = results.File.Attribute(pointsPath, "component") as string;
         int each = component == "all" ? 3 : 1, row = results.Shape(pointsPath)[^2];
-        int[] tones = [.. Enumerable.Range(0, Math.Min(hz.Length, MostTones))
-            .Select(i => (int)Math.Round(i * (hz.Length - 1.0) / Math.Max(1, Math.Min(hz.Length, MostTones) - 1)))];
+        int[] tones = Spread.Of(hz.Length, MostTones);
         (Axis position, double[] abscissa) = Abscissa(points[..row], component is "radial" or "azimuthal");
         int most = Math.Clamp(PointsInSection / (tones.Length * each * configurations.Length), 40, MostPoints);
 
@@ -159,13 +105,7 @@ internal sealed class PhasorCharts(ResultsFile results)
                 peaks[axis] = Math.Max(peaks[axis], traces.SelectMany(trace => trace).Max(point => point.Value.Magnitude));
                 plane.Add([.. configurations.Zip(traces, (entry, trace) => Curve.Of(entry.Name, trace.Select(point => (point.Value.Real, point.Value.Imaginary)), entry.Index)
                     .WithErrors(trace.Select(point => point.Error.Imaginary), trace.Select(point => point.Error.Real)))]);
-                parts.Add([.. configurations.Zip(traces).SelectMany(pair => new[]
-                {
-                    Curve.Of($"{pair.First.Name}, real", pair.Second.Select(point => (point.X, point.Value.Real)), pair.First.Index)
-                        .WithErrors(pair.Second.Select(point => point.Error.Real)),
-                    Curve.Of($"{pair.First.Name}, imaginary", pair.Second.Select(point => (point.X, point.Value.Imaginary)), pair.First.Index, isDashed: true)
-                        .WithErrors(pair.Second.Select(point => point.Error.Imaginary)),
-                })]);
+                parts.Add([.. configurations.Zip(traces).SelectMany(pair => Curve.OfParts(pair.First.Name, pair.Second, pair.First.Index))]);
             }
         }
         return new ReportSection(
@@ -181,7 +121,7 @@ internal sealed class PhasorCharts(ResultsFile results)
             ])
         {
             Pictures = row < points.Length && (double)points.Length * tones.Length <= MostPixels
-                ? [.. configurations.Take(MostTerminals).Select(entry => Picture.OfRaster(entry.Name, quantity.Unit, points, row, tones.Select(tone => Row(entry.Name, tone))))]
+                ? [.. configurations.Take(MostPictures).Select(entry => Picture.OfRaster(entry.Name, quantity.Unit, points, row, tones.Select(tone => Row(entry.Name, tone))))]
                 : [],
         };
     }

@@ -28,13 +28,16 @@ internal static partial class ReportPage
         (PhasorCharts phasors, TimeCharts times) = (new(results), new(results));
         string[] warnings = [.. results.IsComplete || isFinishing ? [] : new[] { "The run was interrupted, so results are missing or end in zeros." }, .. results.Warnings];
         string Count(string name) => $"{results.Attribute("/", name):N0}";
-        List<string[]> facts = [["method", results.Method], ["cells", Count("cells")], ["unknowns", Count("unknowns")], ["ranks", Count("ranks")]];
+        List<string[]> facts =
+        [
+            ErrorReport.Fact(results), ["method", results.Method],
+            ["cells", Count("cells")], ["unknowns", Count("unknowns")], ["ranks", Count("ranks")],
+        ];
         if (results.Attribute($"/{Configuration.Background}", "modes") is { } modes)
         {
             facts.Add(["modes", $"{modes:N0}"]);
         }
-        facts.Insert(0, ["estimated error of the results", results.Attribute("/", "mesh_error") is { } mesh ? $"up to {Percent.Of(mesh)}, from the mesh" : "not estimated"]);
-        facts.Add(["the solver's part of it", results.Attribute("/", "estimated_error") is > 0 and var error ? $"{error:g2}" : "none"]);
+        facts.Add(["the solver's own error", results.Attribute("/", "estimated_error") is > 0 and var error ? Percent.Of(error) : "none"]);
 
         Write(
             path,
@@ -43,8 +46,8 @@ internal static partial class ReportPage
             Scene.Read(results.File),
             [.. Colourings(results)],
             [
-                .. FitCharts.Of(results), .. phasors.Signatures(), .. phasors.Scans(), .. phasors.Fields(), .. phasors.Impedance(), .. new ForceCharts(results).Sections(),
-                .. times.Transient(), .. times.TimeConstants(),
+                .. FitCharts.Of(results), .. phasors.Signatures(), .. phasors.Scans(), .. phasors.Fields(),
+                .. new FrequencyCharts(results).Sections(), .. times.Transient(), .. times.TimeConstants(),
                 .. Notes([.. results.Lines("notes"), .. LeftOut(results.File.Children("/sensors").Length)]),
             ]);
     }

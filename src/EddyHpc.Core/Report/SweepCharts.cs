@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.InteropServices;
 using EddyHpc.Accuracy;
 using EddyHpc.Results;
 
@@ -25,13 +24,13 @@ internal sealed class SweepCharts(ResultsFile results)
             from quantity in quantities
             from analysis in (string[])["frequency", "transient", "modes"]
             from own in results.File.Datasets($"/{configuration}/{analysis}/{quantity}")
-            where !results.Shape(own).Contains(0) && results.File.Read(own, 0, 1).Any(value => value != 0) && !IsTheStandard(own)
+            where results.File.Pieces(own).Any(piece => piece.Span.ContainsAnyExcept(0.0)) && !IsTheStandard(own)
             select own;
-        string[] ofBackground = [.. results.Attribute("/", "circuit_elements") is null ? Array.Empty<string>() : ["drive"], .. OfBackground];
+        string[] ofBackground = [.. results.HasCircuit() ? ["drive"] : Array.Empty<string>(), .. OfBackground];
         IEnumerable<string> datasets = results.Configurations.Skip(1).SelectMany(flaw => In(flaw, OfFlaws)).Concat(In(results.Configurations[0], ofBackground));
         List<string[]> facts =
         [
-            ["estimated error of the results", results.Attribute("/", "mesh_error") is { } error ? $"up to {Percent.Of(error)}, from the mesh" : "not estimated"],
+            ErrorReport.Fact(results),
             .. names.Zip(Values, string[] (name, own) => [name, $"{Wording.Count(own.Length, "value")} from {own.Min():g4} to {own.Max():g4}"]),
         ];
         ReportPage.WriteSections(results, path, facts, [.. datasets.SelectMany(dataset => names.Select((_, swept) => Section(dataset, swept))).Take(MostSections)]);
@@ -52,7 +51,7 @@ internal sealed class SweepCharts(ResultsFile results)
     private (Complex Value, double Error)[][] Readings(string path, int rows)
     {
         Analyses.Dataset dataset = results.File.Describe(path);
-        Complex[] Read(string own) => dataset.IsComplex ? MemoryMarshal.Cast<double, Complex>(results.File.Read(own)).ToArray() : [.. results.File.Read(own)];
+        Complex[] Read(string own) => dataset.IsComplex ? results.ReadComplex(own) : [.. results.Read(own)];
         int count = Values.Aggregate(rows, (all, own) => all * own.Length);
         (Complex[] values, Complex[] errors) = (Read(path), results.Contains(ErrorReport.Group + path) ? Read(ErrorReport.Group + path) : new Complex[count]);
         Complex[] gains = CalibrationOf(path) is { } calibration ? results.ReadComplex(calibration) : [.. Enumerable.Repeat(Complex.One, count)];
@@ -60,6 +59,9 @@ internal sealed class SweepCharts(ResultsFile results)
         return [.. values.Chunk(values.Length / count).Zip(errors.Chunk(errors.Length / count), gains)
             .Select(row => (row.Third * Reading(row.First), row.Third.Magnitude * row.Second.Max(error => error.Magnitude))).Chunk(rows)];
     }
+
+    /// <summary>The points from one value of a parameter to its next.</summary>
+    private int Stride(int parameter) => Values.Skip(parameter + 1).Aggregate(1, (all, own) => all * own.Length);
 
     private string? CalibrationOf(string path) =>
         path.Split('/') is [_, _, _, "scan_signature", var name] && results.Contains($"{Indication.Group}/{name}") ? $"{Indication.Group}/{name}" : null;
@@ -71,11 +73,11 @@ internal sealed class SweepCharts(ResultsFile results)
     private ReportSection Section(string path, int swept)
     {
         (Analyses.Dataset dataset, string[] parts) = (results.File.Describe(path), path.Split('/'));
-        int rows = dataset.IsComplex || parts[2] == "frequency" ? dataset.Shape[names.Length] : 1, stride = Values.Skip(swept + 1).Aggregate(1, (all, own) => all * own.Length);
+        int rows = dataset.IsComplex || parts[2] == "frequency" ? dataset.Shape[names.Length] : 1, stride = Stride(swept);
         (Complex Value, double Error)[][] readings = Readings(path, rows);
         int[] frames = Spread.Of(rows, MostFrames), firsts = [.. Enumerable.Range(0, readings.Length).Where(point => point / stride % Values[swept].Length == 0)];
         string Label(int point) => string.Join(", ", names.Index().Where(name => name.Index != swept)
-            .Select(name => $"{name.Item} = {Values[name.Index][point / Values.Skip(name.Index + 1).Aggregate(1, (all, own) => all * own.Length) % Values[name.Index].Length]:g4}")
+            .Select(name => $"{name.Item} = {Values[name.Index][point / Stride(name.Index) % Values[name.Index].Length]:g4}")
             .DefaultIfEmpty(parts[1]));
         Chart Of(string title, Axis axis, Func<(Complex Value, double Error)[], (IEnumerable<double> Values, IEnumerable<double> Errors)> part) => new(
             title, new Axis(names[swept], ""), axis,
@@ -85,7 +87,8 @@ internal sealed class SweepCharts(ResultsFile results)
                 return Curve.Of(Label(firsts[index]), Values[swept].Zip(values), colour).WithErrors(errors);
             }).ToArray())]);
 
-        string unit = CalibrationOf(path) is not null ? "V" : dataset.Units == "ohm" ? "Ω" : dataset.Units;
+        bool isCalibrated = CalibrationOf(path) is not null;
+        string unit = isCalibrated ? "V" : Axis.Symbol(dataset.Units);
         Chart[] charts = dataset.IsComplex
             ? [
                 Of("Amplitude", new Axis("amplitude", unit), own => (own.Select(point => point.Value.Magnitude), own.Select(point => point.Error))),
@@ -96,6 +99,6 @@ internal sealed class SweepCharts(ResultsFile results)
         Choice[] choices = rows > 1 ? [new Choice("Tone", [.. frames.Select(row => $"{hz[row]:g6} Hz")], frames.Length - 1)] : [];
         string note = parts[3] == "scan_signature" ? "The trace's peak, or from peak to peak if it has two lobes." : "The entry of the largest size.";
         string subject = string.Join(" of ", parts[3..].Select(part => part.Replace('_', ' '))) + (parts[1] == results.Configurations[0] ? "" : $" with {parts[1]}");
-        return new ReportSection($"The {subject}, against {names[swept]}", note + (unit == "V" ? " It is calibrated." : ""), choices, charts);
+        return new ReportSection($"The {subject}, against {names[swept]}", note + (isCalibrated ? " It is calibrated." : ""), choices, charts);
     }
 }

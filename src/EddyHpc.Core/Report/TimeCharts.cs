@@ -17,7 +17,7 @@ internal sealed class TimeCharts(ResultsFile results)
         double[] listed = samples <= MostListedTimes ? results.Read($"{group}/time") : [];
         double step = results.Read($"{group}/time", 1..2)[0];
         double TimeOf(int sample) => listed.Length > 0 ? listed[sample] : sample * step;
-        var time = new Axis("time", "s", IsLog: listed is [> 0 and var first, .., var last] && last >= 50 * first);
+        Axis time = Axis.OfTimes(listed);
         string[] names = results.Lines("inputs");
         Curve[] Curves(string path, (int Column, string Name)[] columns, int colour = 0) => columns.Length == 0 ? [] :
             [.. Series.Thinned(results, path, [.. columns.Select(entry => entry.Column)], Stretches)
@@ -41,7 +41,7 @@ internal sealed class TimeCharts(ResultsFile results)
             .. results.File.Children($"{group}/current").Select(section => new Chart($"Current through {section}", time, new Axis("current", "A"), [Each($"current/{section}")])),
             new("Voltage", time, new Axis("voltage", "V"), [Curves($"{group}/voltage", [.. inputs.Take(terminals)])]),
             .. from name in results.File.Children($"{group}/force")
-               from kind in ForceCharts.Kinds
+               from kind in FrequencyCharts.ForceKinds
                select new Chart($"{kind.Title} {name}", time, kind.Axis, [Curves($"{group}/{kind.Axis.Label}/{name}", [(0, "x"), (1, "y"), (2, "z")])]),
             new("Loss", time, new Axis("loss", "W"), [Each("loss")]),
         ];

@@ -76,10 +76,12 @@ internal sealed class VtkWriter
             .. field.ForceDensity.IsEmpty ? Array.Empty<DataArray>() : [Vectors("force_density", ForceDensity)],
         ];
 
-        long offset = 0;
+        DataArray[] all = [points, .. topology, .. data];
+        // Each array follows its length.
+        long OffsetOf(DataArray array) => all.TakeWhile(other => other != array).Sum(other => (long)sizeof(long) + other.Bytes.Length);
         string Tags(params DataArray[] arrays) => string.Concat(arrays.Select(array =>
             $"<DataArray type=\"{array.Type}\" Name=\"{array.Name}\" NumberOfComponents=\"{array.Components}\" "
-            + $"format=\"appended\" offset=\"{(offset += 8 + array.Bytes.Length) - 8 - array.Bytes.Length}\"/>\n"));
+            + $"format=\"appended\" offset=\"{OffsetOf(array)}\"/>\n"));
         string head = "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<UnstructuredGrid>\n"
             + $"<Piece NumberOfPoints=\"{points.Bytes.Length / 24}\" NumberOfCells=\"{cells.Length}\">\n<Points>\n{Tags(points)}</Points>\n<Cells>\n{Tags(topology)}</Cells>\n"
             + $"<CellData Scalars=\"loss_density\" Vectors=\"{data[0].Name}\">\n{Tags(data)}</CellData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
@@ -87,7 +89,7 @@ internal sealed class VtkWriter
         {
             using var file = new BinaryWriter(File.Create(draft));
             file.Write(Encoding.ASCII.GetBytes(head));
-            foreach (DataArray array in (DataArray[])[points, .. topology, .. data])
+            foreach (DataArray array in all)
             {
                 file.Write((long)array.Bytes.Length);
                 file.Write(array.Bytes);

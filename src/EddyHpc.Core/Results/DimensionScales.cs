@@ -13,21 +13,22 @@ internal static class DimensionScales
     public static void Attach(Hdf5File file, string[] swept)
     {
         Dictionary<string, List<(string, int)>> users = [];
-        string? Joined(string? scale, string path, int axis)
-        {
-            List<(string, int)>? own = scale is null || scale == path ? null : users.GetValueOrDefault(scale) ?? (users[scale] = []);
-            own?.AddRange(own.Count < MostUsers ? [(path, axis)] : []);
-            return own?[^1] == (path, axis) ? scale : null;
-        }
         foreach (string path in file.Children("/").Where(group => group != "view").SelectMany(group => file.Datasets($"/{group}")))
         {
-            string own = path.StartsWith($"{ErrorReport.Group}/", StringComparison.Ordinal) ? path[ErrorReport.Group.Length..] : path;
-            if (file.Describe(path).Shape is var whole && whole.Length > swept.Length && Labels(own.Split('/')[1..], whole.Length - swept.Length) is [var first, .. var others])
+            (string Label, string? Scale)[] axes = AxesOf(file, path, swept);
+            string?[] scales = new string?[axes.Length];
+            for (int axis = 0; axis < axes.Length; axis++)
             {
-                string rows = $"{string.Join('/', own.Split('/').Take(3))}/{first}";
-                bool hasRows = first is "hz" or "time" && file.Holds(rows), isShort = hasRows && file.Describe(rows).Shape[^1] != whole[swept.Length];
-                string?[] scales = [.. swept.Select(name => $"/parameters/{name}"), hasRows && !isShort && swept.Length == 0 ? rows : null, .. others.Select(_ => (string?)null)];
-                file.SetAxes(path, [.. swept, isShort ? "any_time" : first, .. others], [.. scales.Select((scale, axis) => Joined(scale, path, axis))]);
+                if (axes[axis].Scale is { } scale && scale != path && users.GetValueOrDefault(scale) is not { Count: >= MostUsers })
+                {
+                    users.TryAdd(scale, []);
+                    users[scale].Add((path, axis));
+                    scales[axis] = scale;
+                }
+            }
+            if (axes.Length > 0)
+            {
+                file.SetAxes(path, Array.ConvertAll(axes, axis => axis.Label), scales);
             }
         }
         foreach ((string scale, List<(string, int)> own) in users)
@@ -36,7 +37,28 @@ internal static class DimensionScales
         }
     }
 
-    /// <summary>None for a dataset without axes of note.</summary>
+    /// <summary>Each axis's label, and the dataset of its values if there is one. None for a dataset without axes of note.</summary>
+    private static (string Label, string? Scale)[] AxesOf(Hdf5File file, string path, string[] swept)
+    {
+        bool isError = path.StartsWith($"{ErrorReport.Group}/", StringComparison.Ordinal);
+        string[] parts = path.Split('/')[(isError ? 2 : 1)..];
+        int[] shape = file.Describe(path).Shape;
+        if (shape.Length <= swept.Length || Labels(parts, shape.Length - swept.Length) is not [var first, .. var others])
+        {
+            return [];
+        }
+        string rows = $"/{string.Join('/', parts.Take(2))}/{first}";
+        bool hasRows = first is "hz" or "time" && file.Holds(rows);
+        // One row of errors may serve all times.
+        bool isShort = hasRows && file.Describe(rows).Shape[^1] != shape[swept.Length];
+        return
+        [
+            .. swept.Select(name => (name, (string?)$"/parameters/{name}")),
+            (isShort ? "any_time" : first, hasRows && !isShort && swept.Length == 0 ? rows : null),
+            .. others.Select(label => (label, (string?)null)),
+        ];
+    }
+
     private static string[] Labels(string[] path, int count)
     {
         string[] Positions(int axes) => axes == 2 ? ["row", "position"] : ["position"];

@@ -12,6 +12,35 @@ internal static class ErrorReport
 
     private const double Alarming = 0.05;
 
+    // An error of this many times its value says only that the value may be zero. As a percentage it would mean nothing.
+    private const double Drowning = 10;
+
+    /// <summary>The summary's last word on the results.</summary>
+    public static string Sentence(ResultsFile results)
+    {
+        const string Meaning = "Each ± is the estimated error, which the mesh leaves.";
+        object output = results.File.Attribute("/", "mesh_error_of") ?? "no output";
+        return results.Attribute("/", "mesh_error") switch
+        {
+            >= Drowning => $"{Meaning} On this mesh {output} cannot be told from zero.",
+            { } error => $"{Meaning} The largest is {Percent.Of(error)}, in {output}.",
+            _ when results.Contains("/view/part") => "The error that the mesh leaves in these values is not known.",
+            _ => "There is no part, and so no mesh to leave an error.",
+        };
+    }
+
+    /// <summary>The same as a label and a few words, for the head of a page.</summary>
+    public static string[] Fact(ResultsFile results) =>
+    [
+        "estimated error of the results",
+        results.Attribute("/", "mesh_error") switch
+        {
+            >= Drowning => "some cannot be told from zero on this mesh",
+            { } error => $"up to {Percent.Of(error)}, from the mesh",
+            _ => "not estimated",
+        },
+    ];
+
     public static void Write(Hdf5File file, Problem problem, MeshPlan plan, MeshEstimate? estimate, MeshErrors? errors, bool isFromModel, RunLog log)
     {
         if (isFromModel && estimate is not { KnowsProbes: true })
@@ -43,8 +72,22 @@ internal static class ErrorReport
             string remedy = isFromModel ? "Solve this case without --model, and with mesh.accuracy = 0.01, to refine it."
                 : plan.Accuracy is null ? "Set mesh.accuracy = 0.01 to have it refined."
                 : "A smaller mesh.accuracy refines it, if memory allows.";
-            log.Warn($"the mesh leaves an estimated error of {Percent.Of(worst.Relative)} in {worst.Output}.{Place(problem, estimate, worst)} {remedy}");
+            log.Warn($"{Complaint(worst, errors.Findings)}{Place(problem, estimate, worst)} {remedy}");
         }
+    }
+
+    private static string Complaint(Finding worst, List<Finding> all)
+    {
+        static string Error(Finding finding) => $"an estimated error of {Percent.Of(finding.Relative)} in {finding.Output}";
+        if (worst.Relative < Drowning)
+        {
+            return $"the mesh leaves {Error(worst)}.";
+        }
+        Finding? next = all.Where(finding => finding.Relative < Drowning).MaxBy(finding => finding.Relative);
+        return $"{worst.Output} cannot be told from zero, being far smaller than its error. "
+            + (next is { Relative: > Alarming }
+                ? $"The mesh also leaves {Error(next)}."
+                : "Unless symmetry makes it zero, the mesh is at fault.");
     }
 
     private static string Place(Problem problem, MeshEstimate estimate, Finding worst)

@@ -149,8 +149,9 @@ internal static class ModelFile
     public static ModalModel Read(Hdf5File? file, string group, ShapeReaders readers)
     {
         Matrix Shared(string name) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix($"{group}/{name}")));
+        bool Holds(string name) => World.Any(file?.Holds($"{group}/{name}") == true);
         var direct = new DirectTerms(Shared("resistance"), Shared("inductance"), Shared("direct_readings"));
-        if (World.Any(file?.Holds($"{group}/magnetic") == true))
+        if (Holds("magnetic"))
         {
             direct = direct with { Change = Shared("magnetic/inductance_change"), ScanChange = Shared("magnetic/scan_inductance").Packed() };
         }
@@ -169,15 +170,19 @@ internal static class ModelFile
         Matrix forms = Shared("region_forms");
         Matrix fluxes = readers == ShapeReaders.All ? Shared("shape_fluxes")
             : World.OnRoot(() => readers == ShapeReaders.Root ? file!.ReadMatrix($"{group}/shape_fluxes") : null) ?? new Matrix(0, forms.Columns);
-        Matrix[] forceForms = World.Any(file?.Holds($"{group}/force_forms") == true) ? Squares(Shared("force_forms")) : [];
-        return new ModalModel(
-            core.Rates,
-            core.System,
-            new CurrentShapes(core.Projection, fluxes, Squares(forms)) { ForceForms = forceForms },
-            new SlowModes(Shared("slow/tau").Packed(), [.. Shared("slow/drawn").Packed().Select(mode => (int)mode)], Shared("slow/fluxes")),
-            World.Any(file?.Holds($"{group}/coarser") == true) ? new Truncation(Shared("coarser/error")[0, 0], Shared("coarser/error")[1, 0], Core("coarser/")) : null)
+        Matrix[] forceForms = Holds("force_forms") ? Squares(Shared("force_forms")) : [];
+        var slow = new SlowModes(Shared("slow/tau").Packed(), [.. Shared("slow/drawn").Packed().Select(mode => (int)mode)], Shared("slow/fluxes"));
+        Truncation? truncation = null;
+        if (Holds("coarser"))
         {
-            Carried = [.. Enumerable.Range(0, (int)World.Max(file?.Children($"{group}/carried").Length ?? 0)).Select(index => Read(file, $"{group}/carried/{index}", ShapeReaders.None))],
+            Matrix errors = Shared("coarser/error");
+            truncation = new Truncation(errors[0, 0], errors[1, 0], Core("coarser/"));
+        }
+        int positions = (int)World.Max(file?.Children($"{group}/carried").Length ?? 0);
+        var shapes = new CurrentShapes(core.Projection, fluxes, Squares(forms)) { ForceForms = forceForms };
+        return new ModalModel(core.Rates, core.System, shapes, slow, truncation)
+        {
+            Carried = [.. Enumerable.Range(0, positions).Select(index => Read(file, $"{group}/carried/{index}", ShapeReaders.None))],
         };
     }
 

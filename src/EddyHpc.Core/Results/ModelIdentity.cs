@@ -32,9 +32,9 @@ internal static class ModelIdentity
     public static double RequireMatch(Hdf5File file, Problem problem)
     {
         InputException Refusal(string what) => new(file.Path, $"this model is not for {problem.Origin}: {what}. Solve the case without --model, and save a new model.");
-        foreach (Configuration configuration in problem.Configurations.Where(configuration => !file.Holds($"/identity/resistivity/{configuration.Name}")))
+        if (Array.Find(problem.Configurations, own => !file.Holds($"/identity/resistivity/{own.Name}")) is { } missing)
         {
-            throw Refusal($"it has no flaw {Wording.Quote(configuration.Name)}");
+            throw Refusal($"it has no flaw {Wording.Quote(missing.Name)}");
         }
         if (Parts(problem).Where(part => !Matches(file, part)).Select(part => part.Description).Distinct().Take(MostNamed).ToArray() is [_, ..] different)
         {
@@ -54,7 +54,8 @@ internal static class ModelIdentity
             {
                 double saved = resistivity[cell], now = configuration.Resistivity[cell];
                 bool isOrdinary = saved > 0 && now > 0 && double.IsFinite(saved + now);
-                if (isOrdinary ? Math.Abs(now / saved / (factor ??= now / saved) - 1) > Rounding : now != saved)
+                factor ??= isOrdinary ? now / saved : null;
+                if (isOrdinary ? Math.Abs(now / saved / factor!.Value - 1) > Rounding : now != saved)
                 {
                     throw Refusal(
                         $"it differs in material. In {configuration.Name}, {problem.Solid.Describe(cell)}, has a resistivity of {now:g6} where the model has {saved:g6}; "

@@ -13,8 +13,8 @@ namespace EddyHpc.Results;
 /// </summary>
 internal static class ModelSeal
 {
-    private const string Attribute = "checksum", Remedy = "Copy it again from where it was made, "
-        + "or save it again with run --save-model.";
+    private const string Attribute = "checksum";
+    private const string Remedy = "Copy it again from where it was made, or save it again with run --save-model.";
 
     /// <summary>To be called when all else is written.</summary>
     public static void Apply(Hdf5File file)
@@ -28,10 +28,11 @@ internal static class ModelSeal
     {
         if (file.AttributeNames("/").Contains(Attribute))
         {
-            return file.Attribute("/", Attribute) as string == Checksum(file)
-                ? true
-                : throw new InputException(file.Path,
-                $"the model is damaged, or has been edited: it does not match its checksum. {Remedy}");
+            if (file.Attribute("/", Attribute) as string != Checksum(file))
+            {
+                throw new InputException(file.Path, $"the model is damaged, or has been edited: it does not match its checksum. {Remedy}");
+            }
+            return true;
         }
         foreach (string path in file.Walk().Where(file.IsDataset))
         {
@@ -83,10 +84,11 @@ internal static class ModelSeal
     {
         const double Largest = 1e100;
         string name = path[(path.LastIndexOf('/') + 1)..];
+        bool isIdentity = path.StartsWith("/identity/", StringComparison.Ordinal);
         // An ideal conductor's time constant is infinite, and so is an empty cell's resistivity.
-        bool mayBeInfinite = name == "tau" || path.StartsWith("/identity/", StringComparison.Ordinal);
-        bool isOwn = !path.StartsWith("/sensors/", StringComparison.Ordinal) && !path.StartsWith("/identity/",
-            StringComparison.Ordinal);
+        bool mayBeInfinite = name == "tau" || isIdentity;
+        // There the last name may be the user's, and so tells nothing.
+        bool isOwn = !isIdentity && !path.StartsWith("/sensors/", StringComparison.Ordinal);
         bool mustBePositive = isOwn && name is "rate" or "tau";
         foreach (ReadOnlyMemory<double> piece in file.Pieces(path))
         {

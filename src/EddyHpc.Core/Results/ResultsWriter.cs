@@ -11,7 +11,8 @@ internal static class ResultsWriter
     public const int FormatVersion = 1;
     public const string FileName = "results.h5";
 
-    private static readonly string[] ContractPhases = ["assemble", "factor", "step"];
+    // Readers may count on these, though a run has no such phase.
+    private static readonly string[] ListedPhases = ["assemble", "factor", "step", "total"];
 
     public static void WriteHeader(Hdf5File file, Problem problem, ModelHeader solved, int ranks)
     {
@@ -22,8 +23,14 @@ internal static class ResultsWriter
             ("configurations", string.Join('\n', problem.Configurations.Select(configuration => configuration.Name))),
             ("inputs", string.Join('\n', problem.Inputs.Select(input => input.Name))),
         ];
-        Array.ForEach(attributes, attribute => file.SetAttribute("/", attribute.Item1, attribute.Item2));
-        Array.ForEach([.. ContractPhases, "total"], phase => file.SetAttribute("/timing", phase, 0.0));
+        foreach ((string name, object value) in attributes)
+        {
+            file.SetAttribute("/", name, value);
+        }
+        foreach (string phase in ListedPhases)
+        {
+            file.SetAttribute("/timing", phase, 0.0);
+        }
         if (problem.Network is { } network)
         {
             file.SetAttribute("/", "circuit_elements", network.Branches.Length);
@@ -35,7 +42,11 @@ internal static class ResultsWriter
         }
         foreach (Scan scan in problem.AllScans)
         {
-            Array.ForEach(scan.Signals, signal => WritePoints(file, $"/scans/{signal.Name}", [.. scan.Shifts.Select(shift => scan.Start + shift)], scan.Shape));
+            Vec3[] positions = [.. scan.Shifts.Select(shift => scan.Start + shift)];
+            foreach (string name in scan.Signals.Select(signal => signal.Name))
+            {
+                WritePoints(file, $"/scans/{name}", positions, scan.Shape);
+            }
         }
     }
 

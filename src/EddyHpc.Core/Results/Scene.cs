@@ -46,7 +46,7 @@ internal static class Scene
     public static void WriteField(Hdf5File file, Problem problem, Configuration configuration, CellField field)
     {
         Configuration whole = problem.Configurations[0];
-        int[] behind = [.. Surface(problem.Solid, whole.Fills).Select(face => problem.Solid.Faces[face]).Select(face => whole.Fills(face.Back) ? face.Back : face.Front)];
+        int[] behind = CellsBehind(problem.Solid, whole, Surface(problem.Solid, whole.Fills));
         string of = field switch
         {
             { Kind: "frequency", Value: var hz } => $"at {hz:g6} Hz",
@@ -74,7 +74,7 @@ internal static class Scene
         (Solid solid, Configuration whole) = (problem.Solid, problem.Configurations[0]);
         List<int> faces = Surface(solid, whole.Fills);
         double[] areas = [.. faces.Select(face => Polygon.Area(solid.Points(solid.Faces[face].Nodes)).Length)];
-        int[] behind = [.. faces.Select(face => whole.Fills(solid.Faces[face].Back) ? solid.Faces[face].Back : solid.Faces[face].Front)];
+        int[] behind = CellsBehind(solid, whole, faces);
         int[] outermost = Array.ConvertAll(solid.Cells, _ => -1);
         double[] shares = new double[outermost.Length], cellAreas = new double[outermost.Length];
         foreach ((int cell, double area) in behind.Zip(areas))
@@ -115,6 +115,9 @@ internal static class Scene
         }
         return surface;
     }
+
+    private static int[] CellsBehind(Solid solid, Configuration whole, List<int> faces) =>
+        [.. faces.Select(face => solid.Faces[face]).Select(face => whole.Fills(face.Back) ? face.Back : face.Front)];
 
     private static Vec3[] Quadrangles(Solid solid, int[] faces)
     {

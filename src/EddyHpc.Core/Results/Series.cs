@@ -1,4 +1,5 @@
 using EddyHpc.Algebra;
+using EddyHpc.Results.Hdf5;
 
 namespace EddyHpc.Results;
 
@@ -15,7 +16,8 @@ internal static class Series
     public static (int Step, double Value)[][] Thinned(ResultsFile results, string path, int[] columns, int stretches)
     {
         int[] shape = results.Shape(path);
-        int width = shape[1..].Aggregate(1, (a, b) => a * b), rowsAtOnce = Math.Max(1, NumbersAtOnce / Math.Max(width, 1)), length = (shape[0] + stretches - 1) / stretches;
+        int width = (int)Hdf5File.RowLength(results.File.Describe(path));
+        int rowsAtOnce = Math.Max(1, NumbersAtOnce / Math.Max(width, 1)), length = (shape[0] + stretches - 1) / stretches;
         (int Step, double Value)[][] extremes = [.. columns.Select(_ => new (int, double)[2 * ((shape[0] + length - 1) / length)])];
         double[] values = [];
         for (int first = 0; first < shape[0]; first += Math.Min(rowsAtOnce, shape[0] - first))

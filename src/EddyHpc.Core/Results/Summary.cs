@@ -1,5 +1,4 @@
 using System.Numerics;
-using EddyHpc.Accuracy;
 
 namespace EddyHpc.Results;
 
@@ -7,8 +6,6 @@ namespace EddyHpc.Results;
 internal sealed class Summary(ResultsFile results, RunLog log)
 {
     private const int MostListed = 6;
-
-    private bool HasCircuit => results.Attribute("/", "circuit_elements") is not null;
 
     public void PrintResults()
     {
@@ -20,13 +17,10 @@ internal sealed class Summary(ResultsFile results, RunLog log)
             Frequency($"/{configuration}/frequency");
             Transient($"/{configuration}/transient");
             FluxDensities(configuration);
-            Signatures($"/{configuration}/{(results.Contains($"/{configuration}/frequency/hz") ? "frequency" : "transient")}");
+            Signatures($"/{configuration}/{results.SignatureAnalysis()}");
         }
         log.Line();
-        log.Line(results.Attribute("/", "mesh_error") is { } error
-            ? $"Each ± is the estimated error, which the mesh leaves. The largest is {Percent.Of(error)}, in {results.File.Attribute("/", "mesh_error_of") ?? "no output"}."
-            : !results.Contains("/view/part") ? "There is no part, and so no mesh to leave an error."
-            : "The error that the mesh leaves in these values is not known.");
+        log.Line(ErrorReport.Sentence(results));
     }
 
     public void PrintCosts(IEnumerable<KeyValuePair<string, PhaseCost>> phases)
@@ -39,7 +33,7 @@ internal sealed class Summary(ResultsFile results, RunLog log)
         }
     }
 
-    /// <summary>The first, middle and last of a list's indices.</summary>
+    /// <summary>The first and last of a list's indices, and one a little past the middle.</summary>
     private static IEnumerable<int> Few(int count) => count <= 3 ? Enumerable.Range(0, count) : [0, (int)(0.64 * count), count - 1];
 
     private void Modes(string path)
@@ -69,7 +63,7 @@ internal sealed class Summary(ResultsFile results, RunLog log)
                     log.Line($"{"",15}{name} of {inputs[terminal]} {Uncertain.Text(value, error)} ohm");
                 }
             }
-            foreach (int terminal in Enumerable.Range(0, HasCircuit ? Math.Min(terminals, 3) : 0))
+            foreach (int terminal in Enumerable.Range(0, results.HasCircuit() ? Math.Min(terminals, 3) : 0))
             {
                 (Complex value, Complex error) = Phasors($"{group}/drive", f)[terminal];
                 log.Line($"{"",15}current of {inputs[terminal]} {Uncertain.Text(value, error)} A");
@@ -85,10 +79,11 @@ internal sealed class Summary(ResultsFile results, RunLog log)
                 log.Line($"{"",15}largest B at {sensor} {Uncertain.Text(value, error)} T");
             }
         }
-        foreach (string coil in results.File.Children($"{group}/scan_signature"))
+        foreach (string signal in results.File.Children($"{group}/scan_signature"))
         {
-            (Complex peak, Complex error) = Phasors($"{group}/scan_signature/{coil}", hz.Length - 1).MaxBy(phasor => phasor.Value.Magnitude);
-            log.Line($"  scan of {coil} at {hz[^1]:g6} Hz: the flaw changes Z by up to {Uncertain.Text(peak, error)} ohm");
+            (Complex peak, Complex error) = Phasors($"{group}/scan_signature/{signal}", hz.Length - 1).MaxBy(phasor => phasor.Value.Magnitude);
+            (string symbol, string unit) = results.ScansField(signal) ? ("B", "T") : ("Z", "ohm");
+            log.Line($"  scan of {signal} at {hz[^1]:g6} Hz: the flaw changes {symbol} by up to {Uncertain.Text(peak, error)} {unit}");
         }
     }
 
@@ -112,7 +107,7 @@ internal sealed class Summary(ResultsFile results, RunLog log)
         {
             Peak($"current/{name}", [0], _ => $"current through {name}", "A");
         }
-        foreach ((int terminal, string name) in results.Lines("inputs").Take(HasCircuit ? Math.Min(results.Shape($"{group}/voltage")[1], 3) : 0).Index())
+        foreach ((int terminal, string name) in results.Lines("inputs").Take(results.HasCircuit() ? Math.Min(results.Shape($"{group}/voltage")[1], 3) : 0).Index())
         {
             Peak("drive", [terminal], _ => $"current of {name}", "A");
         }
@@ -138,13 +133,14 @@ internal sealed class Summary(ResultsFile results, RunLog log)
     {
         foreach (string sensor in results.File.Children($"{group}/signature"))
         {
-            (double[] hz, double[] points) = (results.Read($"{group}/hz"), results.Read($"/sensors/{sensor}"));
+            (double[] hz, Vec3[] points) = (results.Read($"{group}/hz"), results.Points($"/sensors/{sensor}"));
             log.Line($"  signature at the sensor {sensor}, where it peaks:");
             foreach (int f in Few(hz.Length))
             {
                 (Complex Value, Complex Error)[] values = Phasors($"{group}/signature/{sensor}", f);
-                int each = 3 * values.Length / points.Length, peak = values.Index().MaxBy(value => value.Item.Value.Magnitude).Index, first = peak / each * 3;
-                var point = new Vec3(Math.Round(points[first], 12), Math.Round(points[first + 1], 12), Math.Round(points[first + 2], 12));
+                int each = values.Length / points.Length, peak = values.Index().MaxBy(value => value.Item.Value.Magnitude).Index;
+                (double x, double y, double z) = points[peak / each];
+                var point = new Vec3(Math.Round(x, 12), Math.Round(y, 12), Math.Round(z, 12));
                 log.Line($"  {hz[f],8:g6} Hz: {Uncertain.Text(1e9 * values[peak].Value, 1e9 * values[peak].Error)} nT{(each == 3 ? $" along {"xyz"[peak % 3]}" : "")} at {point} m");
             }
         }

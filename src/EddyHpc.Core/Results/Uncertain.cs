@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Numerics;
 using System.Runtime.InteropServices;
+using EddyHpc.Results.Hdf5;
 
 namespace EddyHpc.Results;
 
@@ -14,7 +15,7 @@ internal static class Uncertain
         (int first, int count) = (rows ?? ..).GetOffsetAndLength(dataset.Shape[0]);
         return results.Contains(ErrorReport.Group + path)
             ? results.File.Read(ErrorReport.Group + path, first, count)
-            : [.. Enumerable.Repeat(double.NaN, dataset.Shape[1..].Aggregate(dataset.IsComplex ? 2 * count : count, (length, size) => length * size))];
+            : [.. Enumerable.Repeat(double.NaN, count * (int)Hdf5File.RowLength(dataset))];
     }
 
     public static Complex[] ComplexErrors(this ResultsFile results, string path, Range? rows = null) =>

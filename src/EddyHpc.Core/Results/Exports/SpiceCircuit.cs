@@ -71,12 +71,15 @@ internal static class SpiceCircuit
         (double[] rates, Matrix linkage, _) = model.Core.Driven();
         linkage = linkage.Slice(.., ..terminals);
         Matrix fast = model.System.Direct.Inductance.Slice(..terminals, ..terminals) - linkage.TransposeTimes(linkage);
+        Matrix steady = (model.System.Direct.Resistance + wireResistance).Slice(..terminals, ..terminals);
+        // An ideal mode never decays, so it is all in L∞.
+        double leastRate = 1e-13 * rates.DefaultIfEmpty().Max();
+        Section OfMode(int mode) => new([.. linkage[mode].ToArray().Select(m => m * Math.Sqrt(rates[mode]))], true, 1 / rates[mode]);
         return
         [
-            .. RankOneTerms((model.System.Direct.Resistance + wireResistance).Slice(..terminals, ..terminals)).Select(turns => new Section(turns, true, 0)),
+            .. RankOneTerms(steady).Select(turns => new Section(turns, true, 0)),
             .. RankOneTerms(1 / UnitInductance * fast).Select(turns => new Section(turns, false, UnitInductance)),
-            .. rates.Index().Where(mode => mode.Item > 1e-13 * rates.Max())
-            .Select(mode => new Section([.. linkage[mode.Index].ToArray().Select(m => m * Math.Sqrt(mode.Item))], true, 1 / mode.Item)),
+            .. Enumerable.Range(0, rates.Length).Where(mode => rates[mode] > leastRate).Select(OfMode),
         ];
     }
 

@@ -6,21 +6,22 @@ namespace EddyHpc.Results.Exports;
 /// <summary>CSV tables made from a results file. Where a value has an estimated error, it is rounded to the second digit of that.</summary>
 internal static class Tables
 {
+    private const string Impedance = "resistance (ohm),reactance (ohm),resistance error (ohm),reactance error (ohm)";
+
     public static void Write(ResultsFile results, string folder)
     {
-        const string Impedance = "resistance (ohm),reactance (ohm),resistance error (ohm),reactance error (ohm)";
-        const string Position = "configuration,coil,frequency (Hz),x (m),y (m),z (m)", Pair = "configuration,frequency (Hz),voltage at,current in";
+        const string Pair = "configuration,frequency (Hz),voltage at,current in";
         Table(folder, "time_constants", "configuration,mode,tau (s),error (s)", TimeConstants(results));
         Table(folder, "impedances", $"{Pair},{Impedance}", Impedances(results, "Z"));
         Table(folder, "impedance_changes", $"{Pair},{Impedance}", Impedances(results, "dZ").Where(row => row[4..6] is not [0.0, 0.0]));
         Table(folder, "forces", "configuration,force,frequency (Hz),axis,force (N),force error (N),torque (N m),torque error (N m)", Forces(results));
-        if (results.Attribute("/", "circuit_elements") is not null)
+        if (results.HasCircuit())
         {
             const string Header = "configuration,frequency (Hz),terminal,real (A),imaginary (A),real error (A),imaginary error (A),real (V),imaginary (V),real error (V),imaginary error (V)";
             Table(folder, "terminals", Header, Terminals(results));
         }
-        Table(folder, "scans", $"{Position},{Impedance}", Scans(results, "scan"));
-        Table(folder, "scan_signatures", $"{Position},{Impedance}", Scans(results, "scan_signature"));
+        ScanTable(results, folder, "scans", "scan");
+        ScanTable(results, folder, "scan_signatures", "scan_signature");
         foreach ((string analysis, string name) in new[] { ("frequency", "signatures"), ("transient", "transient_signatures") })
         {
             const string Header = "flaw,sensor,frequency (Hz),x (m),y (m),z (m),component,real (T),imaginary (T),real error (T),imaginary error (T)";
@@ -98,24 +99,32 @@ internal static class Tables
             select (object[])[configuration, name, hz[entry.Index / 3], $"{"xyz"[entry.Index % 3]}", .. entry.Item.First, .. entry.Item.Second];
     }
 
-    private static IEnumerable<object[]> Scans(ResultsFile results, string name) =>
-        from configuration in results.Configurations
-        from coil in results.File.Children($"/{configuration}/frequency/{name}")
-        let points = results.Read($"/scans/{coil}")
-        from entry in Phasors(results, $"/{configuration}/frequency", $"{name}/{coil}")
-        let first = 3 * entry.Index
-        select (object[])[configuration, coil, entry.Hz, points[first], points[first + 1], points[first + 2], .. entry.Fields];
+    /// <summary>If a sensor travels with a probe, some rows are fields, so a last column gives each row's unit.</summary>
+    private static void ScanTable(ResultsFile results, string folder, string name, string quantity)
+    {
+        const string Either = "real (ohm or T),imaginary (ohm or T),real error (ohm or T),imaginary error (ohm or T),unit (ohm or T)";
+        bool hasFields = results.File.Children("/scans").Any(results.ScansField);
+        IEnumerable<object[]> rows =
+            from configuration in results.Configurations
+            from signal in results.File.Children($"/{configuration}/frequency/{quantity}")
+            let points = results.Points($"/scans/{signal}")
+            let unit = (object[])(hasFields ? [results.ScansField(signal) ? "T" : "ohm"] : [])
+            from entry in Phasors(results, $"/{configuration}/frequency", $"{quantity}/{signal}")
+            let point = points[entry.Index]
+            select (object[])[configuration, signal, entry.Hz, point.X, point.Y, point.Z, .. entry.Fields, .. unit];
+        Table(folder, name, $"configuration,coil,frequency (Hz),x (m),y (m),z (m),{(hasFields ? Either : Impedance)}", rows);
+    }
 
     private static IEnumerable<object[]> Signatures(ResultsFile results, string analysis) =>
         from flaw in results.Configurations
         from sensor in results.File.Children($"/{flaw}/{analysis}/signature")
-        let points = results.Read($"/sensors/{sensor}")
+        let points = results.Points($"/sensors/{sensor}")
         let component = results.File.Attribute<string>($"/sensors/{sensor}", "component")
         from entry in Phasors(results, $"/{flaw}/{analysis}", $"signature/{sensor}")
-        let first = component == "all" ? entry.Index / 3 * 3 : 3 * entry.Index
+        let point = points[component == "all" ? entry.Index / 3 : entry.Index]
         select (object[])
         [
-            flaw, sensor, entry.Hz, points[first], points[first + 1], points[first + 2],
+            flaw, sensor, entry.Hz, point.X, point.Y, point.Z,
             component == "all" ? $"{"xyz"[entry.Index % 3]}" : component, .. entry.Fields,
         ];
 

@@ -43,8 +43,10 @@ internal static class Touchstone
     /// <summary>S = I − 2r (Z + r)⁻¹. With Z + r = A + jB, the inverse is (I − jA⁻¹B) (A + B A⁻¹ B)⁻¹.</summary>
     private static Complex[] Scattering(Complex[] z, int n)
     {
-        Matrix a = Matrix.Of(n, n, (i, j) => z[i * n + j].Real + (i == j ? Reference : 0)).Symmetrized(), b = Matrix.Of(n, n, (i, j) => z[i * n + j].Imaginary).Symmetrized();
-        Matrix ratio = Blas.SolveDefinite(a, b), real = Blas.SolveDefinite(a + b * ratio, Matrix.Identity(n)), imaginary = -1 * (ratio * real);
+        Matrix a = Matrix.Of(n, n, (i, j) => z[i * n + j].Real + (i == j ? Reference : 0)).Symmetrized();
+        Matrix b = Matrix.Of(n, n, (i, j) => z[i * n + j].Imaginary).Symmetrized();
+        Matrix ratio = Blas.SolveDefinite(a, b);
+        Matrix real = Blas.SolveDefinite(a + b * ratio, Matrix.Identity(n)), imaginary = -1 * (ratio * real);
         return [.. Enumerable.Range(0, n * n).Select(k => (k / n == k % n ? 1 : 0) - 2 * Reference * new Complex(real[k / n, k % n], imaginary[k / n, k % n]))];
     }
 }

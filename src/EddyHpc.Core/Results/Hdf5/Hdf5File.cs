@@ -50,6 +50,10 @@ internal sealed unsafe partial class Hdf5File : IResultStore, IDisposable
         ? new(path, isWritable, access => H5.H5Fopen(path, isWritable ? H5.ReadWrite : H5.ReadOnly, access))
         : throw new InputException($"cannot read {path}: there is no such file. Check the path.");
 
+    /// <summary>The doubles in one step of the first axis.</summary>
+    public static long RowLength(Dataset dataset) =>
+        dataset.Shape[1..].Aggregate(dataset.IsComplex ? 2L : 1L, (length, size) => length * size);
+
     public bool Holds(string path)
     {
         using Lock.Scope scope = Enter();
@@ -259,8 +263,6 @@ internal sealed unsafe partial class Hdf5File : IResultStore, IDisposable
     }
 
     private static long TypeOf(Dataset dataset) => dataset.IsComplex ? Hdf5Types.Complex : H5.Double;
-
-    private static long RowLength(Dataset dataset) => dataset.Shape[1..].Aggregate(dataset.IsComplex ? 2L : 1L, (length, size) => length * size);
 
     /// <summary>Takes the lock, and silences the library's own reports, which it keeps for each thread.</summary>
     private static Lock.Scope Enter()
