@@ -60,7 +60,8 @@ def _find_program() -> Path:
     """EDDYHPC_PROGRAM, or the wheel's own, or that of the checkout that this file is in."""
     here = Path(__file__).resolve().parent
     named = os.environ.get("EDDYHPC_PROGRAM")
-    places = [Path(named)] if named else [here / "program" / "EddyHpc.dll", here.parents[2] / "build" / "EddyHpc.dll"]
+    checkout = here.parent.parent.parent
+    places = [Path(named)] if named else [here / "program" / "EddyHpc.dll", checkout / "build" / "EddyHpc.dll"]
     for place in places:
         if place.is_file():
             return place

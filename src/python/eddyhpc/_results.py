@@ -118,7 +118,7 @@ class Results(Mapping[str, xr.DataArray]):
 
     def _unlabelled(self, path: str, axis: int) -> str:
         """The first release names no axes."""
-        analysis, quantity = ["", "", *path.removeprefix("error/").split("/"), "", ""][3:5]
+        analysis, quantity = [*path.removeprefix("error/").split("/"), "", ""][1:3]
         if axis < len(self._swept):
             return path.split("/")[1] if path.startswith("parameters/") else self._swept[axis]
         if axis > 0 or analysis not in ("frequency", "transient"):
