@@ -127,7 +127,7 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
     {
         var prepared = new Preparation(problem);
         bool Holds(Method own) => prepared.Workload.FitsIndices(own, World.Size) && prepared.Workload.BytesInRank(own, World.Size) <= MemoryBudget.OfRank;
-        return Holds(method) && Holds(Trial.MethodFor(problem)) ? prepared : null;
+        return Holds(method) && Holds(MethodChoice.ForModel(problem)) ? prepared : null;
     }
 
     /// <summary>Solves on the finest coarse mesh whose half fits, and on that half. False if that is no finer than the best so far.</summary>
@@ -182,8 +182,7 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
         Problem problem = bind(NodeMoves.KeepingVolume(curved));
         var prepared = new Preparation(problem);
         Problem asked = problem with { Solver = problem.Solver with { Method = method } };
-        MethodChoice.For(asked, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel: false)
-            .RequireFit(problem, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel: false);
+        MethodChoice.Fitting(asked, prepared.Workload, needsModel: false);
         Trial trial = Solved(problem, prepared, round);
         using RunLog.Phase phase = log.Begin("estimate");
         return Told(trial, FixedMeshEstimate.Of(trial, bind, keepsAllModes: false, log), round);
@@ -192,7 +191,7 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
     private Trial Solved(Problem problem, Preparation prepared, int round)
     {
         log.Line($"[{log.Seconds,7:F1} s] round {round}: {Wording.Count(problem.Solid.Cells.Length, "cell")}, {Wording.Count(prepared.Bases[0].Count, "unknown")}");
-        return Trial.Solve(problem, prepared, Trial.MethodFor(problem), store?.For(problem.Solid.Mesh) ?? IModelStore.None, log);
+        return Trial.Solve(problem, prepared, MethodChoice.ForModel(problem), store?.For(problem.Solid.Mesh) ?? IModelStore.None, log);
     }
 
     private Judged Told(Trial trial, MeshEstimate? estimate, int round)

@@ -38,7 +38,7 @@ internal sealed class MeshSearch
     /// <summary>The method that the case names, or else the one that suits a mesh of any size. An unsuitable one is refused.</summary>
     public static Method MethodFor(Problem problem, Preparation prepared, bool needsModel) => problem.Solver.Method != Method.Auto
         ? MethodChoice.For(problem, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel).Method
-        : problem.Solver.Tolerance < ErrorMonitor.TightestCompression ? Method.Modal : Trial.MethodFor(problem);
+        : problem.Solver.Tolerance < ErrorMonitor.TightestCompression ? Method.Modal : MethodChoice.ForModel(problem);
 
     /// <summary>The case on the least mesh that a run would solve it on.</summary>
     public Problem FirstHalved() => start.Cells.Length > Adaptation.MostCoarseCells ? First : reader.Bind(NodeMoves.KeepingVolume(Halving.Of(start)));

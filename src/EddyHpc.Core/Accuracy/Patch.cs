@@ -22,7 +22,7 @@ internal sealed class Patch
         {
             foreach (int face in Solid.CellFaces[cell])
             {
-                int other = Across(face, cell);
+                int other = Solid.Faces[face].Across(cell);
                 if (other >= 0 && IndexOf[other] < 0)
                 {
                     IndexOf[other] = cells.Count;
@@ -72,9 +72,6 @@ internal sealed class Patch
         ofNeighbours.AddProduct(fluxes.Slice(..space.FaceCount, ..), moments.Slice(FirstRows[OwnCount].., ..));
         return moments;
     }
-
-    /// <summary>The solid's cell beyond a face of another; −1 at the boundary.</summary>
-    public int Across(int face, int cell) => Solid.Faces[face].Back + Solid.Faces[face].Front - cell;
 
     /// <summary>The sum over the whole solid of something that each cell has. Collective.</summary>
     public double Total(Func<int, double> ofCell) => World.Sum(Enumerable.Range(0, OwnCount).Sum(ofCell));

@@ -162,9 +162,10 @@ internal sealed class Roughness
     public double? DepthUnderSurface(int index)
     {
         double depth = double.PositiveInfinity;
+        Span<Vec3> room = stackalloc Vec3[4];
         foreach (int face in solid.CellFaces[patch.Cells[index]])
         {
-            if (!isOpen[face] && solid.Points(solid.Faces[face].Nodes) is var corners)
+            if (!isOpen[face] && solid.Points(solid.Faces[face].Nodes, room) is var corners)
             {
                 depth = Math.Min(depth, 2 * Math.Abs((corners[0] - patch.Geometry(index).Centroid).Dot(Polygon.Area(corners).Unit)));
             }
@@ -207,7 +208,7 @@ internal sealed class Roughness
         {
             if (!isOpen[faces[side]] && element.Opposite(side) is >= 0 and int opposite)
             {
-                int inner = isOpen[faces[opposite]] ? patch.IndexOf[patch.Across(faces[opposite], cell)] : -1;
+                int inner = isOpen[faces[opposite]] ? patch.IndexOf[solid.Faces[faces[opposite]].Across(cell)] : -1;
                 surface.Add(new SurfaceSide(index, SlotOf(element, element.GroupAcross(side)), inner));
             }
         }

@@ -11,7 +11,7 @@ internal sealed class SampledOutputs : MemoryStore
 {
     public SampledOutputs(Problem problem, ModalModel[] models)
     {
-        problem = problem with { Output = new OutputSettings(false, false, [], [], []) };
+        problem = problem with { Output = OutputSettings.None };
         foreach ((Configuration configuration, ModalModel model) in problem.Configurations.Zip(models))
         {
             using var solution = new ModalSolution(problem, model);

@@ -94,11 +94,7 @@ internal sealed class StartingMesh
     /// <summary>For each cell, whether its body has a cell of some kind.</summary>
     private static bool[] InBodyWith(Solid solid, Func<CellKind, bool> isOfKind)
     {
-        var bodies = new DisjointSets(solid.Cells.Length);
-        foreach (Face face in solid.Faces.Where(face => !face.IsBoundary))
-        {
-            bodies.Join(face.Back, face.Front);
-        }
+        DisjointSets bodies = solid.Parts();
         HashSet<int> having = [.. Enumerable.Range(0, solid.Cells.Length).Where(cell => isOfKind(solid.Cells[cell].Kind)).Select(bodies.Find)];
         return [.. solid.Cells.Select((_, cell) => having.Contains(bodies.Find(cell)))];
     }
@@ -149,7 +145,7 @@ internal sealed class StartingMesh
             // Two equal cells along a bar would have no jump between them, whatever happens at its ends.
             bool IsSecondToLast(int cell, int side)
             {
-                int inner = solid.CellFaces[cell][Element.Of(solid.Cells[cell]).Opposite(side)], next = solid.Faces[inner].Back + solid.Faces[inner].Front - cell;
+                int inner = solid.CellFaces[cell][Element.Of(solid.Cells[cell]).Opposite(side)], next = solid.Faces[inner].Across(cell);
                 int beyond = Element.Of(solid.Cells[next]).Opposite(Array.IndexOf(solid.CellFaces[next], inner));
                 return beyond >= 0 && solid.Faces[solid.CellFaces[next][beyond]].IsBoundary;
             }
@@ -199,7 +195,7 @@ internal sealed class StartingMesh
         Zone[] local = Array.FindAll(flaws, flaw => 4 * flaw.Size.Length < solid.Bounds.Size.Length);
         foreach ((int index, Cell cell) in solid.Cells.Index().Where(_ => zones.Length > 0))
         {
-            var bounds = Box.Around(solid.Corners(index));
+            var bounds = solid.BoundsOf(index);
             double heard = local.Length == 0 || sensors.Length == 0 ? double.MaxValue
                 : Math.Tau / Math.Log(2 / accuracy) * Math.Max(SensorDistance(index), LeastLiftOff * local.Min(flaw => flaw.Size.Length))
                     + RippleGrowth * local.Min(flaw => flaw.Bounds.GapsTo(bounds).Length);

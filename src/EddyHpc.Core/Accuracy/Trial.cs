@@ -23,9 +23,6 @@ internal sealed record Trial(Problem Problem, Preparation Prepared, ModalModel[]
     /// <summary>How many times over the outputs feel an error in L. Collective, so that all ranks agree.</summary>
     public double Magnification => World.Max(World.OnRoot(() => new ErrorMonitor(Problem).Magnification(Models)));
 
-    /// <summary>The quickest method that gives a model of a large mesh.</summary>
-    public static Method MethodFor(Problem problem) => problem.HasIdealConductors ? Method.Modal : Method.Krylov;
-
     /// <summary>Collective.</summary>
     public static Trial Solve(Problem problem, Preparation prepared, Method method, IModelStore store, RunLog log)
     {
@@ -37,16 +34,15 @@ internal sealed record Trial(Problem Problem, Preparation Prepared, ModalModel[]
     /// <exception cref="CapacityException">It does not fit.</exception>
     public static Trial Roughly(Problem problem, double tolerance, Method? method = null, Preparation? prepared = null)
     {
-        method ??= MethodFor(problem);
+        method ??= MethodChoice.ForModel(problem);
         int[] modes = [.. Enumerable.Range(0, problem.Studies.ModeCount).Where(mode => mode < Goals.MostModes - 1 || mode == problem.Studies.ModeCount - 1)];
         problem = problem with
         {
             Solver = problem.Solver with { Method = method.Value, Tolerance = Math.Max(tolerance, problem.Solver.Tolerance) },
-            Output = new OutputSettings(false, false, [], [], modes),
+            Output = OutputSettings.None with { FieldModes = modes },
         };
         prepared ??= new Preparation(problem);
-        MethodChoice.For(problem, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel: true)
-            .RequireFit(problem, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel: true);
+        MethodChoice.Fitting(problem, prepared.Workload, needsModel: true);
         return Solve(problem, prepared, method.Value, IModelStore.None, RunLog.Silent);
     }
 }

@@ -8,7 +8,7 @@ internal sealed record Zone(Box Bounds, Vec3 Size, Vec3[] Points)
     /// <summary>A flat thing still acts over a share of its width.</summary>
     public double SizeAlong(Vec3 direction) => Math.Max(
         Math.Abs(direction.X) * Size.X + Math.Abs(direction.Y) * Size.Y + Math.Abs(direction.Z) * Size.Z,
-        0.3 * new[] { Size.X, Size.Y, Size.Z }.Order().ElementAt(1)) * 1.01;
+        0.3 * Size.Median) * 1.01;
 
     /// <summary>About the distance to a face. Boxes alone would overlap wherever a part lies askew, so the face's plane counts too.</summary>
     public double GapTo(Vec3[] face)

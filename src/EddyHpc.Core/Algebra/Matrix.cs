@@ -88,7 +88,8 @@ internal sealed class Matrix
         columns = 0;
         foreach (Matrix part in parts)
         {
-            result.Slice(.., columns..(columns += part.Columns)).Set(part);
+            result.Slice(.., columns..(columns + part.Columns)).Set(part);
+            columns += part.Columns;
         }
         return result;
     }
@@ -104,7 +105,8 @@ internal sealed class Matrix
         rows = 0;
         foreach (Matrix part in parts)
         {
-            result.Slice(rows..(rows += part.Rows), ..).Set(part);
+            result.Slice(rows..(rows + part.Rows), ..).Set(part);
+            rows += part.Rows;
         }
         return result;
     }
@@ -185,14 +187,18 @@ internal sealed class Matrix
         return this;
     }
 
-    public Matrix SelectRows(ReadOnlySpan<int> rows)
+    public Matrix SelectRows(ReadOnlySpan<int> rows) => Unset(rows.Length, Columns).SetRows(this, rows);
+
+    /// <summary>Sets row i of this matrix to row rows[i] of <paramref name="source"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Matrix SetRows(Matrix source, ReadOnlySpan<int> rows)
     {
-        Matrix result = Unset(rows.Length, Columns);
+        RequireShape(rows.Length, source.Columns);
         for (int i = 0; i < rows.Length; i++)
         {
-            this[rows[i]].CopyTo(result[i]);
+            source[rows[i]].CopyTo(this[i]);
         }
-        return result;
+        return this;
     }
 
     /// <summary>Adds row i of <paramref name="source"/> to row rows[i] of this matrix.</summary>

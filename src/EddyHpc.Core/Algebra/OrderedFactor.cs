@@ -14,12 +14,7 @@ internal sealed class OrderedFactor : IDisposable
     }
 
     /// <summary>A⁻¹ times columns.</summary>
-    public Matrix Solve(Matrix columns)
-    {
-        Matrix ordered = columns.SelectRows(order);
-        factor.SolveColumns(ordered);
-        return ordered.SelectRows(Places);
-    }
+    public Matrix Solve(Matrix columns) => factor.Solve(columns, order).SelectRows(Places);
 
     public void Dispose() => factor.Dispose();
 

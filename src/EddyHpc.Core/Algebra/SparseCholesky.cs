@@ -15,7 +15,7 @@ internal sealed unsafe partial class SparseCholesky : BorderedFactor
     private static readonly Lock Ordering = new();
 
     private readonly int border;
-    private readonly Scratch sides = new(), work = new();
+    private readonly Scratch sides = new();
     private readonly Supernodes supernodes;
     private nint solver;
 
@@ -66,8 +66,7 @@ internal sealed unsafe partial class SparseCholesky : BorderedFactor
 
     public override void Solve(Matrix rows, Action<Matrix> onBorder)
     {
-        Matrix columns = sides.Take(rows.Columns, rows.Rows).SetTransposed(rows);
-        SolveColumns(columns, last =>
+        Matrix columns = Substituted(rows.Rows, rows.Columns, own => own.SetTransposed(rows), last =>
         {
             Matrix own = rows.Slice(.., ^border..).SetTransposed(last);
             onBorder(own);
@@ -76,17 +75,8 @@ internal sealed unsafe partial class SparseCholesky : BorderedFactor
         rows.SetTransposed(columns);
     }
 
-    /// <summary>The same for right-hand sides that are columns, without gaps.</summary>
-    public void SolveColumns(Matrix columns, Action<Matrix>? onBorder = null)
-    {
-        if (!columns.IsEmpty)
-        {
-            ObjectDisposedException.ThrowIf(solver == 0, this);
-            supernodes.Forward(columns, work);
-            onBorder?.Invoke(columns.Slice(^border.., ..));
-            supernodes.Backward(columns, work);
-        }
-    }
+    /// <summary>A⁻¹ times columns whose rows are taken in an order, without a border. The result lasts until the next solve.</summary>
+    public Matrix Solve(Matrix columns, int[] order) => Substituted(columns.Columns, order.Length, own => own.SetRows(columns, order), _ => { });
 
     public override void Dispose()
     {
@@ -95,6 +85,21 @@ internal sealed unsafe partial class SparseCholesky : BorderedFactor
             eddy_cholmod_free(solver);
             solver = 0;
         }
+    }
+
+    /// <summary>Has the right-hand sides written as columns, and returns their solutions there.</summary>
+    private Matrix Substituted(int count, int length, Action<Matrix> fill, Action<Matrix> onBorder)
+    {
+        Matrix padded = sides.Take(length, (count + Supernodes.Lanes - 1) & -Supernodes.Lanes).Clear(), columns = padded.Slice(.., ..count);
+        if (!columns.IsEmpty)
+        {
+            ObjectDisposedException.ThrowIf(solver == 0, this);
+            fill(columns);
+            supernodes.Forward(padded);
+            onBorder(columns.Slice(^border.., ..));
+            supernodes.Backward(padded);
+        }
+        return columns;
     }
 
     private static CapacityException TooLarge() => new(

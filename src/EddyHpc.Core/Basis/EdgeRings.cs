@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
@@ -9,26 +11,7 @@ internal sealed class EdgeRings
 {
     public EdgeRings(Solid solid)
     {
-        var edgeOfEnds = new Dictionary<long, int>(solid.Faces.Length);
-        List<(int, int)> ends = [];
-        var edgesOfFaces = new SparseBuilder(4 * solid.Faces.Length, 4 * solid.Faces.Length);
-        foreach (Face face in solid.Faces)
-        {
-            for (int i = 0; i < face.Nodes.Length; i++)
-            {
-                int from = face.Nodes[i], to = face.Nodes[(i + 1) % face.Nodes.Length], low = Math.Min(from, to), high = Math.Max(from, to);
-                long key = low * (long)int.MaxValue + high;
-                if (edgeOfEnds.TryAdd(key, ends.Count))
-                {
-                    ends.Add((low, high));
-                }
-                edgesOfFaces.Add(edgeOfEnds[key], from < to ? 1 : -1);
-            }
-            edgesOfFaces.EndRow();
-        }
-        Ends = [.. ends];
-        SparseMatrix curl = edgesOfFaces.Build();
-        FaceEdges = new SparseMatrix(Ends.Length, curl.Starts, curl.Indices, curl.Values);
+        (Ends, FaceEdges) = Number(solid);
         Rings = FaceEdges.Transposed();
         Stiffest = ByStiffness(solid);
     }
@@ -77,18 +60,74 @@ internal sealed class EdgeRings
         return true;
     }
 
+    /// <summary>Edges are numbered as the faces meet them. Those at one lower node form a short chain, which stays in the cache.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static ((int Low, int High)[] Ends, SparseMatrix Curl) Number(Solid solid)
+    {
+        int[] starts = new int[solid.Faces.Length + 1];
+        for (int face = 0; face < solid.Faces.Length; face++)
+        {
+            starts[face + 1] = starts[face] + solid.Faces[face].Nodes.Length;
+        }
+        (int[] edges, double[] signs) = (GC.AllocateUninitializedArray<int>(starts[^1]), GC.AllocateUninitializedArray<double>(starts[^1]));
+
+        // A link is an edge's number plus one, so that 0 ends a chain.
+        int[] latest = new int[solid.Mesh.Nodes.Length];
+        List<(int Low, int High)> ends = new(solid.Faces.Length + latest.Length);
+        List<int> earlier = new(ends.Capacity);
+        for (int face = 0; face < solid.Faces.Length; face++)
+        {
+            int[] nodes = solid.Faces[face].Nodes;
+            for (int i = 0; i < nodes.Length; i++)
+            {
+                int from = nodes[i], to = nodes[i + 1 == nodes.Length ? 0 : i + 1], low = Math.Min(from, to), high = Math.Max(from, to);
+                int edge = latest[low] - 1;
+                while (edge >= 0 && ends[edge].High != high)
+                {
+                    edge = earlier[edge] - 1;
+                }
+                if (edge < 0)
+                {
+                    edge = ends.Count;
+                    ends.Add((low, high));
+                    earlier.Add(latest[low]);
+                    latest[low] = edge + 1;
+                }
+                int place = starts[face] + i;
+                for (; place > starts[face] && edges[place - 1] > edge; place--)
+                {
+                    (edges[place], signs[place]) = (edges[place - 1], signs[place - 1]);
+                }
+                (edges[place], signs[place]) = (edge, from < to ? 1 : -1);
+            }
+        }
+        return ([.. ends], new SparseMatrix(ends.Count, starts, edges, signs));
+    }
+
     /// <summary>Estimates resistance as length over area, to half an octave, so that rounding does not reorder equal rings.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int[] ByStiffness(Solid solid)
     {
-        Vec3[] centers = [.. Enumerable.Range(0, solid.Cells.Length).Select(cell => Vec3.Mean(solid.Corners(cell)))];
-        double[] resistance = [.. solid.Faces.Select(face =>
+        Span<Vec3> room = stackalloc Vec3[8];
+        var centers = new Vec3[solid.Cells.Length];
+        for (int cell = 0; cell < centers.Length; cell++)
         {
-            Vec3[] corners = solid.Points(face.Nodes);
-            return ((face.IsBoundary ? Vec3.Mean(corners) : centers[face.Front]) - centers[face.Back]).Length / Polygon.Area(corners).Length;
-        })];
-        Matrix ofRings = new SparseMatrix(Rings.Columns, Rings.Starts, Rings.Indices, Array.ConvertAll(Rings.Values, Math.Abs)) * Matrix.Column(resistance);
-        int[] edges = [.. Enumerable.Range(0, Ends.Length)];
-        Array.Sort(Array.ConvertAll(edges, edge => ((long)Math.Floor(0.37 - 2 * Math.Log2(ofRings[edge, 0])) << 32) + edge), edges);
-        return edges;
+            centers[cell] = Vec3.Mean(solid.Points(solid.Cells[cell].Nodes, room));
+        }
+        double[] ofRings = new double[Ends.Length];
+        for (int number = 0; number < solid.Faces.Length; number++)
+        {
+            Face face = solid.Faces[number];
+            Span<Vec3> corners = solid.Points(face.Nodes, room);
+            double resistance = ((face.IsBoundary ? Vec3.Mean(corners) : centers[face.Front]) - centers[face.Back]).Length / Polygon.Area(corners).Length;
+            foreach (int edge in FaceEdges.IndicesOf(number))
+            {
+                ofRings[edge] += resistance;
+            }
+        }
+        int[] levels = Array.ConvertAll(ofRings, resistance => (int)Math.Floor(0.37 - 2 * Math.Log2(resistance)));
+        int lowest = levels.DefaultIfEmpty().Min();
+        TensorPrimitives.Subtract(levels, lowest, levels);
+        return CountingSort.Of(levels, levels.DefaultIfEmpty().Max() + 1).Order;
     }
 }

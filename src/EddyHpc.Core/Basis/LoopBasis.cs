@@ -15,12 +15,7 @@ internal sealed class LoopBasis
         bool[] isPivot = new bool[graph.Head.Length];
         RingEdges = Peel(rings, Gauge(rings, graph), isPivot);
 
-        var currents = new SparseBuilder(graph.Head.Length, 5 * RingEdges.Length);
-        foreach (int edge in RingEdges)
-        {
-            currents.AddRowOf(rings.Rings, edge, 1);
-            currents.EndRow();
-        }
+        var currents = new SparseBuilder(graph.Head.Length);
         var rest = new SpanningForest(graph, arc => !isPivot[arc]);
         foreach (int arc in graph.Arcs.Where(arc => !isPivot[arc] && !rest.Holds(arc)))
         {
@@ -28,7 +23,9 @@ internal sealed class LoopBasis
             rest.AddPath(graph.Head[arc], graph.Tail(arc), currents);
             currents.EndRow();
         }
-        SparseMatrix cycles = currents.Build();
+        SparseMatrix others = currents.Build();
+        var cycles = SparseMatrix.OfRows(
+            others.Columns, [.. RingEdges.Select(edge => (rings.Rings, edge)), .. Enumerable.Range(0, others.Rows).Select(row => (others, row))]);
         if (cycles.Rows != graph.CycleCount())
         {
             throw new InvalidOperationException($"The basis has {cycles.Rows} loops, but the conductor has {graph.CycleCount()} independent currents.");

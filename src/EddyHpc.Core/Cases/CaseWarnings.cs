@@ -20,7 +20,7 @@ internal static class CaseWarnings
         }
     }
 
-    private static string? Unjoined(Solid solid) => Contacts.FindUnjoined(solid) is var (cell, other, point)
+    private static string? Unjoined(Solid solid) => solid.Contacts.Touch is var (cell, other, point)
         ? $"parts touch at {point} m without sharing nodes, so no current passes between them: {solid.Describe(cell)}, and {solid.Describe(other)}. "
             + "If they are one conductor, join them when meshing, as with Gmsh's BooleanFragments{ Volume{:}; Delete; }{} or Coherence."
         : null;

@@ -10,6 +10,10 @@ internal readonly record struct Vec3(double X, double Y, double Z)
     public double Length => Math.Sqrt(LengthSquared);
     public double LengthSquared => Dot(this);
     public Vec3 Unit => this / Length;
+    public double Smallest => double.MinNative(X, double.MinNative(Y, Z));
+
+    public double Median => double.MaxNative(double.MinNative(X, Y), double.MinNative(double.MaxNative(X, Y), Z));
+
     public double Largest => double.MaxNative(X, double.MaxNative(Y, Z));
 
     public double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;

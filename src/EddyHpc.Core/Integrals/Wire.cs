@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using EddyHpc.Algebra;
 
 namespace EddyHpc.Integrals;
@@ -27,28 +28,24 @@ internal readonly record struct Wire(Vec3 From, Vec3 To, double Current, double 
         return Physics.Mu0Over4Pi * Current * (a.Length + b.Length) / (lengths * sum) * normal;
     }
 
-    /// <summary>The mean over a cell of sₖ(x) ∫ dl / |x − x′|, for each of its densities. The wire may touch the cell.</summary>
-    public double[] Potentials(CellGeometry cell, PointIntegrator integrator)
+    /// <summary>Adds the mean over a cell of sₖ(x) ∫ I dl / |x − x′|, for each of its densities. The wire may touch the cell.</summary>
+    public void AddPotentials(CellGeometry cell, PointIntegrator integrator, Span<Vec3> means)
     {
-        double[] means = new double[cell.Densities];
-        double reach = cell.BoxSize.Length;
-        if (integrator.GaussPoints(cell, Math.Max(DistanceTo(cell.Centroid) - reach, 0), MostGaussPoints) is { } inCell)
+        if (integrator.GaussPoints(cell, Math.Max(DistanceTo(cell.Centroid) - cell.BoxSize.Length, 0), MostGaussPoints) is not { } inCell)
         {
-            for (int i = 0; i < inCell.Count; i++)
-            {
-                double potential = Potential(inCell[i], 0);
-                for (int k = 0; k < means.Length; k++)
-                {
-                    means[k] += inCell.Weights(k)[i] * potential;
-                }
-            }
-            return means;
+            AddNearPotentials(cell, integrator, means);
+            return;
         }
-        (Vec3 Point, double Weight)[] rule = [.. Rule(From, To, point => cell.DistanceTo(point) + 0.25 * cell.BoxSize.Y)];
-        var points = new PointCloud([.. rule.Select(node => node.Point)]);
-        var potentials = new Matrix(means.Length, points.Stride);
-        integrator.Potentials(cell, points, potentials);
-        return [.. Enumerable.Range(0, means.Length).Select(k => rule.Select((node, i) => node.Weight * potentials[k, i]).Sum())];
+        Span<double> potentials = stackalloc double[inCell.Count];
+        for (int i = 0; i < inCell.Count; i++)
+        {
+            potentials[i] = Potential(inCell[i], 0);
+        }
+        Vec3 flow = Flow;
+        for (int k = 0; k < means.Length; k++)
+        {
+            means[k] += TensorPrimitives.Dot(inCell.Weights(k), potentials) * flow;
+        }
     }
 
     /// <summary>
@@ -71,14 +68,36 @@ internal readonly record struct Wire(Vec3 From, Vec3 To, double Current, double 
     /// <summary>Gauss panels along a line, halved until each is shorter than the scale on which the integrand changes.</summary>
     public static IEnumerable<(Vec3 Point, double Weight)> Rule(Vec3 from, Vec3 to, Func<Vec3, double> scaleAt)
     {
-        Vec3 middle = 0.5 * (from + to);
-        double length = (to - from).Length;
-        if (length > scaleAt(middle) && length > 1e-12 * middle.Length)
-        {
-            return [.. Rule(from, middle, scaleAt), .. Rule(middle, to, scaleAt)];
-        }
         GaussRule gauss = GaussRule.Of(PanelOrder);
-        return gauss.Points.Zip(gauss.Weights, (t, weight) => (from + t * (to - from), weight * length));
+        Stack<(Vec3 From, Vec3 To)> panels = new([(from, to)]);
+        while (panels.TryPop(out (Vec3 From, Vec3 To) panel))
+        {
+            Vec3 middle = 0.5 * (panel.From + panel.To);
+            double length = (panel.To - panel.From).Length;
+            if (length > scaleAt(middle) && length > 1e-12 * middle.Length)
+            {
+                panels.Push((middle, panel.To));
+                panels.Push((panel.From, middle));
+                continue;
+            }
+            for (int i = 0; i < PanelOrder; i++)
+            {
+                yield return (panel.From + gauss.Points[i] * (panel.To - panel.From), gauss.Weights[i] * length);
+            }
+        }
+    }
+
+    /// <summary>By a rule along the wire, and the cell's closed form.</summary>
+    private void AddNearPotentials(CellGeometry cell, PointIntegrator integrator, Span<Vec3> means)
+    {
+        (Vec3 Point, double Weight)[] rule = [.. Rule(From, To, point => cell.DistanceTo(point) + 0.25 * cell.BoxSize.Y)];
+        var points = new PointCloud([.. rule.Select(node => node.Point)]);
+        var potentials = new Matrix(means.Length, points.Stride);
+        integrator.Potentials(cell, points, potentials);
+        for (int k = 0; k < means.Length; k++)
+        {
+            means[k] += rule.Select((node, i) => node.Weight * potentials[k, i]).Sum() * Flow;
+        }
     }
 
     /// <summary>∫ dl / √(r² + spread²).</summary>

@@ -58,19 +58,11 @@ internal sealed class WireTree
         }
         foreach (Wire wire in wires)
         {
-            AddPotentials(wire, cell, integrator, means);
+            wire.AddPotentials(cell, integrator, means);
         }
     }
 
     private static WireTree Of(Wire[] wires) => Known.GetValue(wires, own => new WireTree(own));
-
-    private static void AddPotentials(Wire wire, CellGeometry cell, PointIntegrator integrator, Span<Vec3> means)
-    {
-        foreach ((int k, double mean) in wire.Potentials(cell, integrator).Index())
-        {
-            means[k] += mean * wire.Flow;
-        }
-    }
 
     private static double[] ChebyshevPoints(double low, double high, int count) =>
         [.. Enumerable.Range(0, count).Select(i => (low + high) / 2 + (high - low) / 2 * double.CosPi((i + 0.5) / count))];
@@ -130,7 +122,7 @@ internal sealed class WireTree
         }
         foreach (Wire wire in node.IsLeaf ? PiecesOf(node) : [])
         {
-            AddPotentials(wire, cell, integrator, means);
+            wire.AddPotentials(cell, integrator, means);
         }
     }
 

@@ -27,7 +27,7 @@ internal sealed class Contacts
         (this.solid, skin, parts) = (solid, new Skin(solid), solid.Parts());
         Box[] patchBoxes = [.. skin.Patches.Select((patch, i) => Box.Around(patch.Corners).Grown(Allowance(i)))];
         patchTree = new BoxTree(patchBoxes, items => items.Length <= 8);
-        Box[] cellBoxes = [.. solid.Cells.Select(cell => Box.Around(solid.Points(cell.Nodes)))];
+        Box[] cellBoxes = [.. Enumerable.Range(0, solid.Cells.Length).Select(solid.BoundsOf)];
         cellTree = new BoxTree(cellBoxes, items => items.Length <= 8);
         for (int patch = 0; patch < skin.Patches.Length; patch++)
         {
@@ -45,9 +45,6 @@ internal sealed class Contacts
         var search = new Contacts(solid);
         return new Findings([.. search.overlaps], search.SplitFace, search.Touch);
     }
-
-    /// <summary>One pair of cells that touch without sharing a face, or null.</summary>
-    public static Contact? FindUnjoined(Solid solid) => solid.Contacts.Touch;
 
     private double Allowance(int patch) => SagAllowance * skin.Sags[patch] + 2 * skin.Patches[patch].Reach;
 

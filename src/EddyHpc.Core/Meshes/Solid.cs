@@ -58,14 +58,23 @@ internal sealed class Solid
 
     public Vec3[] Corners(int cell) => Points(Cells[cell].Nodes);
 
+    public Box BoundsOf(int cell) => Box.Around(Points(Cells[cell].Nodes, stackalloc Vec3[8]));
+
     public Vec3[] Points(int[] nodes)
     {
         var points = new Vec3[nodes.Length];
+        Points(nodes, points);
+        return points;
+    }
+
+    /// <summary>The same, at the start of some room.</summary>
+    public Span<Vec3> Points(int[] nodes, Span<Vec3> points)
+    {
         for (int i = 0; i < nodes.Length; i++)
         {
             points[i] = Mesh.Nodes[nodes[i]];
         }
-        return points;
+        return points[..nodes.Length];
     }
 
     /// <summary>Of some cells: half the thickness of a plate, or half the radius of a wire.</summary>
@@ -116,7 +125,7 @@ internal sealed class Solid
     /// <summary>The signed volume between a face and the solid's centre, and the face's area.</summary>
     private (double Volume, double Area) Cone(Face face)
     {
-        Vec3[] corners = Points(face.Nodes);
+        Span<Vec3> corners = Points(face.Nodes, stackalloc Vec3[4]);
         Vec3 area = Polygon.Area(corners);
         return (area.Dot(Vec3.Mean(corners) - Bounds.Center) / 3, area.Length);
     }
@@ -203,4 +212,7 @@ internal sealed class Solid
 internal readonly record struct Face(int[] Nodes, int Back, int Front)
 {
     public bool IsBoundary => Front < 0;
+
+    /// <summary>The cell on its other side, or −1.</summary>
+    public int Across(int cell) => Back + Front - cell;
 }

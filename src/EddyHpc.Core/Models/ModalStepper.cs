@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
-using EddyHpc.Integrals;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Models;
@@ -13,10 +12,6 @@ internal sealed class ModalStepper : DrivenStepper
     // A group's block of states stays in the cache between its two products.
     private const int ModesInGroup = 256;
 
-    // With so few, a group's product is narrow, and takes the kernel for narrow matrices.
-    private const int FewModes = 128;
-
-    private readonly BlockKernels kernels = BlockKernels.Create();
     private readonly ModalSolution solution;
     private readonly Group[] groups;
     private readonly bool isSplit;
@@ -123,14 +118,7 @@ internal sealed class ModalStepper : DrivenStepper
         {
             block.Slice(.., modes.Columns..).Set(inputs);
         }
-        if (groups.Length == 1 && modes.Columns <= FewModes)
-        {
-            kernels.SetProduct(block.Slice(..count, ..), group.Readings, part.Probes.Slice(..count, ..));
-        }
-        else
-        {
-            Blas.Multiply(block.Slice(..count, ..), false, group.Readings, false, part.Probes.Slice(..count, ..), beta: earlierShare);
-        }
+        Blas.Multiply(block.Slice(..count, ..), false, group.Readings, false, part.Probes.Slice(..count, ..), beta: earlierShare);
         Blas.Multiply(modes.Slice(..count, ..), false, group.Others, false, others.Slice(.., ..^1), beta: earlierShare);
         for (int k = 0; k < count; k++)
         {

@@ -1,6 +1,7 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Forces;
+using EddyHpc.Integrals;
 using EddyHpc.Magnetics;
 using EddyHpc.Operators;
 
@@ -27,32 +28,37 @@ internal static class ModelUpdate
         };
     }
 
-    /// <summary>Reads the model's current shapes with other sensors, cross-sections, regions and forces. Collective.</summary>
-    public static ModalModel[] WithOutputs(ModalModel[] models, Problem problem, CurrentSpace space)
+    /// <summary>Reads the models' current shapes, which every rank has whole, with other sensors, cross-sections, regions and forces. Collective.</summary>
+    public static ModalModel[] WithOutputs(ModalModel[] models, Problem problem, CurrentSpace space) =>
+    [
+        .. WithProbes(models, problem, space, PointIntegrator.FieldTolerance).Zip(problem.Configurations, (model, configuration) =>
+        {
+            var shapes = CurrentShapes.Of(space.Share, problem, configuration, model.Shapes.Projection, model.Shapes.Fluxes);
+            return WithForces(model with { Shapes = shapes }, problem, configuration, space);
+        }),
+    ];
+
+    /// <summary>The same for the probes alone, to a tolerance of the Gauss rules. The shapes may be divided among the ranks. Collective.</summary>
+    public static ModalModel[] WithProbes(ModalModel[] models, Problem problem, CurrentSpace space, double tolerance)
     {
-        CellShare share = space.Share;
-        using var probes = new ProbeOperator(share, problem);
+        int[] faces = space.Share.Faces;
+        Matrix OwnFluxes(CurrentShapes shapes) => shapes.Faces is null ? shapes.Fluxes.SelectRows(faces) : shapes.Fluxes.Slice(..faces.Length, ..);
+        using var probes = new ProbeOperator(space.Share, problem) { Tolerance = tolerance, Keeps = false };
+        Matrix[] all = probes.Read([.. models.Select(model => OwnFluxes(model.Shapes))]).SplitRows([.. models.Select(model => model.Shapes.Fluxes.Columns)]);
         Matrix sources = SourceOperator.Readings(problem);
         MagneticSurface? surface = problem.IsMagnetic ? new MagneticSurface(problem) : null;
-        return [.. models.Zip(problem.Configurations, (model, configuration) =>
+        return [.. models.Select((model, c) =>
         {
-            Matrix readings = probes.Read(model.Shapes.Fluxes.SelectRows(share.Faces)), direct = sources.Copy();
-            direct.Slice(..model.Shapes.Ports, ..).Add(readings.Slice(^model.Shapes.Ports.., ..));
+            (Matrix readings, Matrix direct, int shapes) = (all[c], sources.Copy(), model.Shapes.Projection.Columns);
+            direct.Slice(..model.Shapes.Ports, ..).Add(readings.Slice(shapes.., ..));
             if (surface is not null)
             {
-                (var magnetic, int shapes) = (new MagneticProbes(problem, space, surface, configuration), model.Shapes.Projection.Columns);
-                direct = magnetic.ReadInputs(direct, model.Shapes.Fluxes.Slice(space.FaceCount.., shapes..));
-                readings = magnetic.Read(readings.Slice(..shapes, ..), model.Shapes.Fluxes.Slice(space.FaceCount.., ..shapes));
+                var magnetic = new MagneticProbes(problem, space, surface, problem.Configurations[c]);
+                Matrix magnetization = model.Shapes.Fluxes.Slice((model.Shapes.Faces is null ? space.FaceCount : faces.Length).., ..);
+                direct = magnetic.ReadInputs(direct, magnetization.Slice(.., shapes..));
+                readings = magnetic.Read(readings.Slice(..shapes, ..), magnetization.Slice(.., ..shapes));
             }
-            StateSpace Read(StateSpace system, Matrix projection) =>
-                system with { Readings = projection * readings.Slice(..projection.Columns, ..), Direct = system.Direct with { Readings = direct } };
-            ModalModel read = model with
-            {
-                System = Read(model.System, model.Shapes.Projection),
-                Shapes = CurrentShapes.Of(share, problem, configuration, model.Shapes.Projection, model.Shapes.Fluxes),
-                Truncation = model.Truncation is { Coarser: var old } truncation ? truncation with { Coarser = old with { System = Read(old.System, old.Projection) } } : null,
-            };
-            return WithForces(read, problem, configuration, space);
+            return WithReadings(model, readings, direct);
         })];
     }
 
@@ -61,4 +67,17 @@ internal static class ModelUpdate
     {
         Shapes = model.Shapes with { ForceForms = ForceForms.Of(new CurrentSet(problem, configuration, space, model.Shapes.WholeFluxes(), model.Shapes.Projection.Columns)) },
     };
+
+    private static ModalModel WithReadings(ModalModel model, Matrix ofShapes, Matrix direct)
+    {
+        StateSpace Read(StateSpace system, Matrix projection) =>
+            system with { Readings = projection * ofShapes.Slice(..projection.Columns, ..), Direct = system.Direct with { Readings = direct } };
+        return model with
+        {
+            System = Read(model.System, model.Shapes.Projection),
+            Truncation = model.Truncation is { Coarser: var old } truncation
+                ? truncation with { Coarser = old with { System = Read(old.System, old.Projection) } }
+                : null,
+        };
+    }
 }

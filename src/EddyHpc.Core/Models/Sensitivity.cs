@@ -48,7 +48,7 @@ internal sealed class Sensitivity(Problem problem)
         }
     }
 
-    private double Width { get; } = new[] { problem.Solid.Bounds.Size.X, problem.Solid.Bounds.Size.Y, problem.Solid.Bounds.Size.Z }.Order().ElementAt(1);
+    private double Width => solid.Bounds.Size.Median;
 
     private double OfWalls => ofWalls ??= Bounded(Reach() / solid.ThinnestWall);
 

@@ -18,7 +18,7 @@ internal sealed class CurrentSpace
     {
         Solid = solid;
         var boxes = new Box[solid.Cells.Length];
-        Threads.For(boxes.Length, cell => boxes[cell] = Box.Around(solid.Corners(cell)));
+        Threads.For(boxes.Length, cell => boxes[cell] = solid.BoundsOf(cell));
         Tree = new BoxTree(boxes, IsLeafSized);
         Leaves = [.. Tree.Nodes.Where(node => node.IsLeaf)];
         foreach (BoxTree.Node leaf in Leaves)

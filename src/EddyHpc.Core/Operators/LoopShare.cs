@@ -19,21 +19,9 @@ internal sealed class LoopShare
     {
         (CurrentSpace space, SparseMatrix currents) = (cells.Space, union.Currents);
         int[] homes = [.. Enumerable.Range(0, currents.Rows).Select(loop => currents.IndicesOf(loop) is [var face, ..] ? space.Places[space.Solid.Faces[face].Back] : 0)];
-        // A counting sort by the home cell.
-        int[] firstAt = new int[space.Cells.Length + 1];
-        Array.ForEach(homes, home => firstAt[home + 1]++);
-        for (int place = 0; place < space.Cells.Length; place++)
-        {
-            firstAt[place + 1] += firstAt[place];
-        }
+        (Order, int[] firstAt) = CountingSort.Of(homes, space.Cells.Length);
         int[] ownCounts = World.Concatenate([firstAt[cells.Cells.End] - firstAt[cells.Cells.Start]]);
         Starts = [.. Enumerable.Range(0, World.Size + 1).Select(rank => ownCounts.Take(rank).Sum())];
-        Order = new int[currents.Rows];
-        for (int loop = 0; loop < currents.Rows; loop++)
-        {
-            Order[firstAt[homes[loop]]++] = loop;
-        }
-
         int[] ownFaces = SparseMatrix.PlacesOf(cells.Faces, space.FaceCount);
         bool Crosses(int number)
         {

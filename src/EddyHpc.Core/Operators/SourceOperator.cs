@@ -134,6 +134,6 @@ internal static class SourceOperator
         DisjointSets parts = solid.Parts();
         HashSet<int> fed = [.. problem.Electrodes.SelectMany(electrode => electrode.Faces).Select(face => parts.Find(solid.Faces[face].Back))];
         return Enumerable.Range(0, solid.Cells.Length).Where(cell => fed.Contains(parts.Find(cell)))
-            .Select(cell => Box.Around(solid.Corners(cell))).Aggregate((all, box) => all.Union(box)).Center;
+            .Select(solid.BoundsOf).Aggregate((all, box) => all.Union(box)).Center;
     }
 }

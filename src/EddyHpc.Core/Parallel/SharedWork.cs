@@ -2,16 +2,13 @@ using System.Diagnostics;
 
 namespace EddyHpc.Parallel;
 
-/// <summary>Numbered items of work whose results belong on given ranks, and whose costs cannot be foreseen.</summary>
+/// <summary>Numbered items of work that each rank starts with, and whose costs cannot be foreseen.</summary>
 internal interface ISharedWork
 {
-    int CountOf(int holder);
+    int CountOf(int rank);
 
-    /// <summary>Does an item for any rank. Threads call it at once, each with its own number.</summary>
-    void Do(int holder, int item, int thread);
-
-    /// <summary>Moves the result of an item from the rank that did it to its holder. Only those two call it.</summary>
-    void Deliver(int helper, int holder, int item);
+    /// <summary>Does any rank's item. Threads call it at once, each with its own number.</summary>
+    void Do(int rank, int item, int thread);
 
     /// <summary>Called on all ranks between rounds, with the fraction that is done.</summary>
     void Pause(double fraction);
@@ -20,7 +17,7 @@ internal interface ISharedWork
 /// <summary>Ranks work in short rounds. One that has run out takes over half of the most that any other has left.</summary>
 internal static class SharedWork
 {
-    private const double SecondsInRound = 0.15;
+    private const double SecondsInRound = 0.1;
 
     /// <summary>Collective.</summary>
     /// <param name="work">The items.</param>
@@ -34,10 +31,6 @@ internal static class SharedWork
             foreach ((int rank, int done) in World.Concatenate([Round(work, stints[World.Rank], errand)]).Index())
             {
                 (int holder, int first, int count) = stints[rank];
-                for (int item = first; item < first + done && holder != rank && (World.Rank == rank || World.Rank == holder); item++)
-                {
-                    work.Deliver(rank, holder, item);
-                }
                 stints[rank] = new Stint(holder, first + done, count - done);
             }
             work.Pause(1 - stints.Sum(stint => stint.Count) / total);
@@ -73,6 +66,6 @@ internal static class SharedWork
         return Math.Min(claimed, stint.Count);
     }
 
-    /// <summary>The consecutive items of one holder that a rank has yet to do.</summary>
+    /// <summary>The consecutive items of one rank that another, or the same, has yet to do.</summary>
     internal readonly record struct Stint(int Holder, int First, int Count);
 }

@@ -178,12 +178,23 @@ internal static unsafe partial class World
     /// <summary>Sends one list to each rank, and returns the list that each has sent here.</summary>
     public static int[][] Exchange(int[][] outgoing)
     {
-        int[] sendCounts = Array.ConvertAll(outgoing, list => list.Length), ones = Array.ConvertAll(outgoing, _ => 1), receiveCounts = new int[Size];
-        Exchange<int>(sendCounts, ones, receiveCounts, ones, 1, Unsafe.MPI_INT);
+        int[] sendCounts = Array.ConvertAll(outgoing, list => list.Length), receiveCounts = ExchangeCounts(sendCounts);
         int[] incoming = new int[receiveCounts.Sum()];
-        Exchange<int>([.. outgoing.SelectMany(list => list)], sendCounts, incoming, receiveCounts, 1, Unsafe.MPI_INT);
-        int first = 0;
-        return Array.ConvertAll(receiveCounts, count => incoming[first..(first += count)]);
+        Exchange<int>([.. outgoing.SelectMany(list => list)], sendCounts, incoming, receiveCounts, 1);
+        int[][] lists = new int[Size][];
+        for (int rank = 0, first = 0; rank < Size; first += receiveCounts[rank++])
+        {
+            lists[rank] = incoming[first..(first + receiveCounts[rank])];
+        }
+        return lists;
+    }
+
+    /// <summary>The same for one number.</summary>
+    public static int[] ExchangeCounts(int[] outgoing)
+    {
+        int[] ones = Array.ConvertAll(outgoing, _ => 1), incoming = new int[Size];
+        Exchange<int>(outgoing, ones, incoming, ones, 1);
+        return incoming;
     }
 
     /// <summary>Sends consecutive rows to the ranks in turn, and receives theirs likewise. Floats travel as integers of their size.</summary>

@@ -74,7 +74,7 @@ internal sealed class ForwardModel
             Solver = problem.Solver with { Tolerance = Math.Min(problem.Solver.Tolerance, Tolerance) },
             Output = OutputSettings.None,
         };
-        models ??= problem.IsInAir ? [AirModel.Of(problem)] : Trial.Solve(problem, new Preparation(problem), Trial.MethodFor(problem), IModelStore.None, RunLog.Silent).Models;
+        models ??= problem.IsInAir ? [AirModel.Of(problem)] : Trial.Solve(problem, new Preparation(problem), MethodChoice.ForModel(problem), IModelStore.None, RunLog.Silent).Models;
         var store = new MemoryStore();
         foreach ((Configuration configuration, ModalModel model) in problem.Configurations.Zip(models))
         {

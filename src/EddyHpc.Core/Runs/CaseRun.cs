@@ -138,7 +138,7 @@ internal sealed class CaseRun
         (Trial trial, estimate, errors) = search.Run();
         (problem, prepared) = (trial.Problem, trial.Prepared);
         Choose(method, "on the refined mesh");
-        models = method == Trial.MethodFor(problem) ? trial.Models : null;
+        models = method == MethodChoice.ForModel(problem) ? trial.Models : null;
     }
 
     /// <summary>Estimates the mesh's error in each output, unless refinement has done so.</summary>
@@ -166,8 +166,7 @@ internal sealed class CaseRun
         bool needsModel = options.SaveModel is not null || problem.NeedsModel;
         Problem asked = resumed is { } method ? problem with { Solver = problem.Solver with { Method = method } } : problem;
         prepared!.Workload.IncludesEstimate = reader.Plan.Estimates;
-        var choice = MethodChoice.For(asked, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel);
-        choice.RequireFit(problem, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel);
+        var choice = MethodChoice.Fitting(asked, prepared.Workload, needsModel);
         predictedBytes = choice.BytesInRank;
         log.Line(
             $"{problem.Origin}: {Wording.Count(problem.Solid.Cells.Length, "cell")}, {Wording.Count(prepared.Bases[0].Count, "unknown")}, "

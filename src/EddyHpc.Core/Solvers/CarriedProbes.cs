@@ -26,14 +26,17 @@ internal static class CarriedProbes
                 log.Progress((double)found.Count / count);
             }
         }
-        Array.ForEach([.. quiet.Warnings.Distinct()], log.Warn);
+        foreach (string warning in quiet.Warnings)
+        {
+            log.Warn(warning);
+        }
         return [.. problem.Configurations.Select((_, c) => found.Select(models => models[c]).ToArray())];
     }
 
     private static ModalModel[] Alone(Problem moved, RunLog log)
     {
         using var solver = new Solver(moved, new Preparation(moved), IModelStore.None, log);
-        return solver.Models(moved.HasIdealConductors ? Method.Modal : Method.Krylov);
+        return solver.Models(MethodChoice.ForModel(moved));
     }
 
     /// <summary>If all that is magnetic travels, its own operators serve every position too.</summary>

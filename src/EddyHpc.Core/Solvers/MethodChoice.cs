@@ -1,5 +1,6 @@
 using EddyHpc.Cases;
 using EddyHpc.Models;
+using EddyHpc.Parallel;
 
 namespace EddyHpc.Solvers;
 
@@ -32,6 +33,17 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
         return Choice(best, $"the fastest: {string.Join("; ", Methods.Where(other => other != best).Select(Versus))}");
     }
 
+    /// <summary>The same for this job, which is refused if it would not fit.</summary>
+    public static MethodChoice Fitting(Problem problem, Workload work, bool needsModel)
+    {
+        MethodChoice choice = For(problem, work, World.Size, MemoryBudget.OfRank, needsModel);
+        choice.RequireFit(problem, work, World.Size, MemoryBudget.OfRank, needsModel);
+        return choice;
+    }
+
+    /// <summary>The quickest method that gives a model of a large mesh.</summary>
+    public static Method ForModel(Problem problem) => problem.HasIdealConductors ? Method.Modal : Method.Krylov;
+
     /// <summary>Refuses a run that would not fit, and names what would.</summary>
     public void RequireFit(Problem problem, Workload work, int ranks, double budget, bool needsModel)
     {
@@ -49,7 +61,7 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
             outputs.Watched(ranks) + outputs.Spectra > BytesInRank / 3 ? "use fewer sensor points or tones" : "use a coarser mesh",
         ];
         string cause = BytesInRank > budget
-            ? $"needs {Wording.Bytes(BytesInRank)} of memory a rank, and each has {Wording.Bytes(budget)}{Parallel.MemoryBudget.Cause}"
+            ? $"needs {Wording.Bytes(BytesInRank)} of memory a rank, and each has {Wording.Bytes(budget)}{MemoryBudget.Cause}"
             : "would overflow ScaLAPACK's 32-bit workspace";
         throw new CapacityException($"{problem.Origin}: on {Wording.Count(ranks, "rank")} the {Name} method {cause}. To make it fit, {string.Join("; or ", remedies)}.");
     }

@@ -64,10 +64,12 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         (shared, dense, last) = (null, null, null);
     }
 
-    private Discretization Shared()
+    private Discretization Shared() => shared ??= Coupled(problem);
+
+    private Discretization Coupled(Problem own)
     {
         using RunLog.Phase phase = log.Begin("couple");
-        return shared ??= new Discretization(problem, prepared.Space, log);
+        return new Discretization(own, prepared.Space, log);
     }
 
     private Magnetism? Magnetism()
@@ -82,7 +84,22 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
 
     private ModalModel[] Krylov()
     {
-        using var run = new KrylovRun(Shared(), Magnetism(), prepared, store, log);
+        Problem sample = SensorSample.Of(problem);
+        if (ReferenceEquals(sample, problem))
+        {
+            return Krylov(problem);
+        }
+        if (SensorSample.Completed(Krylov(sample), problem, prepared.Space, log) is { } models)
+        {
+            return models;
+        }
+        log.Notice("some sensor points settle more slowly than those that were watched, so the modes are found again for all.");
+        return Krylov(problem);
+    }
+
+    private ModalModel[] Krylov(Problem watched)
+    {
+        using var run = new KrylovRun(Coupled(watched), Magnetism(), prepared, store, log);
         return run.Models();
     }
 

@@ -22,7 +22,7 @@ internal sealed class Workload
     private const double Runtime = 115e6;
 
     private readonly Problem problem;
-    private readonly double unknowns, allLoops, faces, densities, cells, factorEntries;
+    private readonly double unknowns, allLoops, faces, densities, cells, factorEntries, watchedValues;
     private readonly CompressedSizes compressed;
 
     public Workload(Problem problem, CurrentSpace space, LoopUnion union, BlockPartition partition)
@@ -32,6 +32,7 @@ internal sealed class Workload
         (faces, densities, cells) = (space.FaceCount, space.DensityCount, space.Cells.Length);
         compressed = new CompressedSizes(space, partition, new Sensitivity(problem).Compression);
         factorEntries = FactorEntries(space);
+        watchedValues = SensorSample.Of(problem).SensorValues;
     }
 
     /// <summary>Whether the run goes on to solve a second mesh, to estimate the error of this one.</summary>
@@ -58,8 +59,7 @@ internal sealed class Workload
                 return 8 * Band.Digits;
             }
             double leastResistivity = problem.Configurations[0].Resistivity.Where(value => value > 0).DefaultIfEmpty(1).Min();
-            double[] sides = [.. new[] { problem.Solid.Bounds.Size.X, problem.Solid.Bounds.Size.Y, problem.Solid.Bounds.Size.Z }.Order()];
-            double tau = Physics.Mu0 * sides[0] * sides[1] / (50 * leastResistivity);
+            double tau = Physics.Mu0 * problem.Solid.Bounds.Size.Smallest * problem.Solid.Bounds.Size.Median / (50 * leastResistivity);
             double reach = Math.Min(Math.Sqrt(Math.Tau * problem.Studies.HighestHz(problem.Signals) * tau), 3 * Math.Cbrt(unknowns));
             return Math.Min(
                 3 + DigitsOf(problem.Solver.Tolerance) * (2 + (problem.HasJumps ? 3 * Math.Cbrt(unknowns) : reach / 3)),
@@ -86,7 +86,7 @@ internal sealed class Workload
         // Only a tiny mesh is compared with a finer one, so the second solve matters only by its outputs.
         double otherFaces = densities <= 1000 ? 7 * faces : faces / 3;
         double modes = 8 * Configurations * problem.Probes * (method == Method.Modal ? unknowns : KrylovVectors);
-        double estimating = Runtime + Math.Min(ProbeOperator.KeptBytes, 8 * otherFaces * problem.SensorValues / ranks) + modes + outputs.Compared;
+        double estimating = Runtime + BytesOfProbes(otherFaces, watchedValues, ranks) + modes + outputs.Compared;
         return outputs.Always + Math.Max(solving, IncludesEstimate ? estimating : 0);
     }
 
@@ -141,7 +141,7 @@ internal sealed class Workload
         {
             return Runtime + Math.Max(BytesOfSweeps(ranks), BytesOfShapes(ranks));
         }
-        double probes = Math.Min(ProbeOperator.KeptBytes, 8 * faces * problem.SensorValues / ranks) + 8 * faces * Columns * 2;
+        double probes = BytesOfProbes(faces, problem.SensorValues, ranks) + 8 * faces * Columns * 2;
         double common = Runtime + cells * MemoryBudget.BytesInCell + Configurations * (100 * unknowns + 24 * densities) + probes;
         var grid = ProcessGrid.For(ranks);
         double tiles = grid.LargestTiles((long)unknowns), copies = method == Method.Direct ? (problem.Studies.Hz.Length > 0 ? 3 : 2) : 0;
@@ -169,7 +169,7 @@ internal sealed class Workload
     {
         double number = KrylovRun.Rounds(problem, (int)densities) ? 4 : 8;
         double block = Configurations * Math.Max(Columns, problem.Studies.ModeCount == 0 ? 0 : problem.Studies.ModeCount + 2);
-        double probes = Math.Min(ProbeOperator.KeptBytes, number * faces * problem.SensorValues / ranks);
+        double probes = BytesOfProbes(faces, watchedValues, ranks);
         // With those that it borrows, a rank holds somewhat more than its share of the rows of charges.
         double charges = 6 * number * (densities + compressed.SkeletonPoints) * Math.Pow(ranks, -0.75) * Math.Min(block, CompressedProduct.MostVectors);
         double Factor(double weight) =>
@@ -186,6 +186,9 @@ internal sealed class Workload
     /// <summary>Then rank 0, which has all cells and all the shapes' fluxes, to judge the mesh and to draw.</summary>
     private double BytesOfShapes(int ranks) =>
         BytesOfMesh + 2500 * cells + 1000 * densities + 8 * KrylovVectors * (Configurations * (faces + unknowns / ranks) + faces / ranks);
+
+    private static double BytesOfProbes(double faces, double values, int ranks) =>
+        Math.Min(ProbeOperator.KeptBytes, 8 * ProbeOperator.RowsInFace * faces * values / ranks);
 
     private static double DigitsOf(double tolerance) => Math.Clamp(-Math.Log10(tolerance), 2, 7.7);
 

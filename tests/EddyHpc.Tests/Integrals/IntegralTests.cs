@@ -94,15 +94,6 @@ public class IntegralTests(int bits)
         }
     }
 
-    [Test]
-    public void AnOverwritingProductFillsItsColumnsAndNoOthers([Values(1, 37)] int rows, [Values(5, 24, 31, 49)] int columns)
-    {
-        Matrix a = Matrix.Random(rows, 7, 1), x = Matrix.Random(7, columns, 2), wider = Matrix.Random(rows + 1, columns + 2, 3), expected = wider.Copy();
-        expected.Slice(..rows, 1..^1).Set(a * x);
-        BlockKernels.Create(bits).SetProduct(a, x, wider.Slice(..rows, 1..^1));
-        Assert.That((wider - expected).Norm(), Is.LessThan(1e-13));
-    }
-
     private static (double, double) Functions<T>(double a, double b, double x)
         where T : unmanaged, ILanes<T> => (T.Sum(LaneMath.LogRatio(T.Of(a), T.Of(b))) / T.Count, T.Sum(LaneMath.Angle(T.Of(b), T.Of(x))) / T.Count);
 

@@ -22,10 +22,12 @@ internal sealed unsafe class BlockStore : IDisposable
     private readonly Lock adding = new();
     private long used;
 
-    public BlockStore(int count)
+    /// <param name="count">How many there will be.</param>
+    /// <param name="expectedBytes">Room to start with, which costs nothing until it is used. Pages that growth moves must fault again.</param>
+    public BlockStore(int count, long expectedBytes = 0)
     {
         (Count, used) = (count, (long)count * sizeof(Slot));
-        Buffer = new NativeBuffer<byte>(used + TileCode.Overrun);
+        Buffer = new NativeBuffer<byte>(used + expectedBytes + TileCode.Overrun);
     }
 
     public NativeBuffer<byte> Buffer { get; }

@@ -19,6 +19,9 @@ internal sealed class CompressedInductance : IDisposable
     // Below this the Gauss rules, and the processor's inverse square root, set the error.
     private const double TightestTolerance = 2e-8;
 
+    // The store starts with room for this multiple of the predicted blocks.
+    private const double Spare = 1.4;
+
     private readonly CellShare share;
     private readonly Skeletons skeletons;
     private readonly Block[] blocks;
@@ -56,7 +59,7 @@ internal sealed class CompressedInductance : IDisposable
         (Block[][] near, Block[][] mixed, Block[][] far) = (Stretches(partition.Near), Stretches(partition.Mixed), Stretches(partition.Far));
         Block[][] made = [.. Enumerable.Range(0, World.Size).Select(Block[] (rank) => [.. near[rank], .. mixed[rank], .. partition.StoresFar ? far[rank] : []])];
         blocks = [.. near[World.Rank], .. mixed[World.Rank], .. far[World.Rank]];
-        stored = new BlockStore(made[World.Rank].Length);
+        stored = new BlockStore(made[World.Rank].Length, (long)(Spare * new CompressedSizes(space, partition, tolerance).BlockBytes / World.Size));
         store.Fill($"{skeletons.Fingerprint()}-{tolerance:e3}", stored.Buffer, () =>
         {
             ExtrudedTables? tables = isSingle && space.Cells.Length >= BlockSources.LargeMesh && space.Extrusion is { } extrusion

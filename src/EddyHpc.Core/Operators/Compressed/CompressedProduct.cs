@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
@@ -72,8 +71,9 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
         MakeRoom(fluxes.Columns);
         // The scale keeps every vector's charges well within the range of single precision.
         double[] scales = Array.ConvertAll(World.Sum(fluxes.ColumnDots(fluxes)), squared => squared > 0 ? Math.Sqrt(squared) * space.Solid.Bounds.Size.Length : 1);
+        double[] inverses = Array.ConvertAll(scales, scale => 1 / scale), factors = Array.ConvertAll(scales, scale => Physics.Mu0Over4Pi * scale);
         Values(0, 0, rows.OwnCount).Clear();
-        Threads.For(share.Leaves.Length, leaf => SetCharges(share.Leaves[leaf], fluxes, scales));
+        Threads.For(share.Leaves.Length, leaf => LeafMoments<T>.SetCharges(share, share.Leaves[leaf], fluxes, inverses, PanelOf(Charges, share.Leaves[leaf])));
         foreach (BoxTree.Node[] level in skeletons.OwnLevels)
         {
             Threads.For(level.Length, node => PassUp(level[node]));
@@ -95,7 +95,7 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
         }
         foreach (BoxTree.Node leaf in share.Leaves)
         {
-            AddLinkage(leaf, linkage, scales);
+            LeafMoments<T>.AddLinkage(share, leaf, PanelOf(Potentials, leaf), factors, linkage);
         }
     }
 
@@ -118,40 +118,7 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
 
     private Span<T> Values(int buffer, int firstRow, int rowCount) => buffers[buffer].Slice(3L * vectors * firstRow, checked(3 * vectors * rowCount));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SetCharges(BoxTree.Node leaf, Matrix fluxes, double[] scales)
-    {
-        Panel<T> panel = rows.Of(Charges, RowGroup.Densities(leaf), vectors);
-        Span<double> moments = stackalloc double[vectors];
-        int first = share.RowOf(leaf.Start), padded = panel.Padded;
-        for (int row = 0; row < 3 * panel.Count; row++)
-        {
-            moments.Clear();
-            share.Moments.AddRowTimes(first + row, fluxes, moments);
-            T* target = panel.Start + row % 3 * padded + row / 3;
-            for (int vector = 0; vector < moments.Length; vector++)
-            {
-                target[3 * vector * padded] = T.CreateTruncating(moments[vector] / scales[vector]);
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddLinkage(BoxTree.Node leaf, Matrix linkage, double[] scales)
-    {
-        Panel<T> panel = rows.Of(Potentials, RowGroup.Densities(leaf), vectors);
-        Span<double> potentials = stackalloc double[vectors];
-        int first = share.RowOf(leaf.Start), padded = panel.Padded;
-        for (int row = 0; row < 3 * panel.Count; row++)
-        {
-            T* source = panel.Start + row % 3 * padded + row / 3;
-            for (int vector = 0; vector < potentials.Length; vector++)
-            {
-                potentials[vector] = double.CreateTruncating(source[3 * vector * padded]) * scales[vector];
-            }
-            share.Moments.ScatterRow(first + row, potentials, linkage, Physics.Mu0Over4Pi);
-        }
-    }
+    private Panel<T> PanelOf(T* all, BoxTree.Node leaf) => rows.Of(all, RowGroup.Densities(leaf), vectors);
 
     private void PassUp(BoxTree.Node node)
     {

@@ -1,5 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Integrals;
 using EddyHpc.Magnetics;
 using EddyHpc.Models;
 using EddyHpc.Operators;
@@ -23,6 +24,9 @@ internal sealed class KrylovRun(Discretization shared, Magnetism? magnetism, Pre
     public static bool Rounds(Problem problem, int densities) =>
         CompressedInductance.FitsSingle(new Sensitivity(problem).Compression)
         && densities > (problem.Configurations.Length == 1 || problem.Solver.Tolerance >= 5e-4 ? 4_000 : 40_000);
+
+    /// <summary>For the probes' Gauss rules. Currents from products in single precision need no more.</summary>
+    public static double FieldTolerance(Problem problem, int densities) => (Rounds(problem, densities) ? 20 : 1) * PointIntegrator.FieldTolerance;
 
     public ModalModel[] Models()
     {
@@ -76,7 +80,7 @@ internal sealed class KrylovRun(Discretization shared, Magnetism? magnetism, Pre
     private LoopOperators Operators()
     {
         using RunLog.Phase phase = log.Begin("couple");
-        return new LoopOperators(shared, magnetism, prepared, Rounds(problem, shared.Space.DensityCount));
+        return new LoopOperators(shared, magnetism, prepared, FieldTolerance(problem, shared.Space.DensityCount));
     }
 
     private CompressedInductance Compressed(Task errand)

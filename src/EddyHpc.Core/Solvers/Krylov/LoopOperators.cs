@@ -32,8 +32,8 @@ internal sealed class LoopOperators : IDisposable
     /// <param name="shared">The sources' couplings.</param>
     /// <param name="magnetism">The magnetic materials, if there are any.</param>
     /// <param name="prepared">The loops, and the band that gets stand-ins.</param>
-    /// <param name="roundsProbes">Whether the probes may be held in single precision.</param>
-    public LoopOperators(Discretization shared, Magnetism? magnetism, Preparation prepared, bool roundsProbes)
+    /// <param name="fieldTolerance">That of the probes' Gauss rules.</param>
+    public LoopOperators(Discretization shared, Magnetism? magnetism, Preparation prepared, double fieldTolerance)
     {
         Problem problem = shared.Problem;
         (this.prepared, union, Band, Loops) = (prepared, prepared.Union, prepared.Workload.Band, new LoopShare(shared.Share, prepared.Union));
@@ -52,7 +52,7 @@ internal sealed class LoopOperators : IDisposable
                 entries => sparse.Value.With(entries, basis, shift)))];
         }
         Factoring = OnThread(() => Array.ForEach(AllFactors, factor => factor.Prepare()));
-        probes = new ProbeOperator(shared.Share, problem, roundsProbes);
+        probes = new ProbeOperator(shared.Share, problem) { Tolerance = fieldTolerance };
         Use(shared, magnetism);
     }
 

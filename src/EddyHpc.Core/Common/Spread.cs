@@ -1,4 +1,4 @@
-namespace EddyHpc.Accuracy;
+namespace EddyHpc;
 
 /// <summary>Picks a few of many things.</summary>
 internal static class Spread
