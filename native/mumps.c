@@ -10,12 +10,13 @@ EXPORT const char *eddy_mumps_version(void)
 #else
 #include <dmumps_c.h>
 #include <mpi.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 /* As the manual numbers them. */
 #define ICNTL(i) icntl[(i) - 1]
 
-enum { START = -1, END = -2, ANALYZE = 1, FACTOR = 2, SOLVE = 3, DEFINITE = 1, GIVEN_ORDER = 1, SCHUR_ON_HOST = 1 };
+enum { START = -1, END = -2, ANALYZE = 1, FACTOR = 2, SOLVE = 3, DEFINITE = 1, GIVEN_ORDER = 1, SCHUR_ON_HOST = 1, OUT_OF_CORE = 1 };
 
 EXPORT const char *eddy_mumps_version(void)
 {
@@ -30,7 +31,8 @@ static int run(DMUMPS_STRUC_C *solver, int job)
     return solver->infog[0];
 }
 
-EXPORT DMUMPS_STRUC_C *eddy_mumps_start(void)
+/* With a folder, this rank's part of the factor goes to files there. */
+EXPORT DMUMPS_STRUC_C *eddy_mumps_start(const char *folder)
 {
     DMUMPS_STRUC_C *solver = calloc(1, sizeof *solver);
     if (!solver) return NULL;
@@ -40,6 +42,10 @@ EXPORT DMUMPS_STRUC_C *eddy_mumps_start(void)
     run(solver, START);
     solver->ICNTL(1) = solver->ICNTL(2) = solver->ICNTL(3) = -1;
     solver->ICNTL(4) = 0;
+    if (folder) {
+        solver->ICNTL(22) = OUT_OF_CORE;
+        snprintf(solver->ooc_tmpdir, sizeof solver->ooc_tmpdir, "%s", folder);
+    }
     return solver;
 }
 

@@ -38,13 +38,15 @@ internal static class FixedMeshEstimate
         {
             int densities = own.Space.DensityCount;
             Mesh mesh = SmoothSurface.Of(MeshParts.Of(own.Problem.Solid), bendsLayers: densities <= Small);
-            Mesh? coarser = densities > Tiny ? Coarsening.Of(mesh) : null;
+            Solid whole = MeshParts.Whole(mesh);
+            Mesh? coarser = densities > Tiny ? Coarsening.Of(whole) : null;
             // Every mode of eight times the unknowns would take hundreds of times as long.
             bool isDense = own.Problem.HasIdealConductors;
             bool halves = isDense ? densities <= Tiny / 4 : coarser is null || (densities <= Small && coarser.Cells.Length > UsefulShare * mesh.Cells.Length);
-            Problem other = bind(halves ? Halving.Of(mesh) : WithWallsCut(coarser ?? Coarsening.Of(mesh), mesh));
+            Problem other = bind(halves ? Halving.Of(mesh) : WithWallsCut(coarser ?? Coarsening.Of(whole), whole));
+            double floor = VolumeWeight * Math.Abs(SmoothSurface.VolumeChange(whole));
             Trial companion = Trial.Roughly(other, Tolerance, keepsAllModes && (!halves || densities <= Tiny / 4) ? Method.Modal : null);
-            return MeshEstimate.Of(own, companion, halves, VolumeWeight * Math.Abs(SmoothSurface.VolumeChange(mesh)));
+            return MeshEstimate.Of(own, companion, halves, floor);
         }
         catch (EddyHpcException error)
         {
@@ -54,27 +56,26 @@ internal static class FixedMeshEstimate
     }
 
     /// <summary>A wall of one cell cannot be coarsened, and would hide its error. The second mesh has two there.</summary>
-    private static Mesh WithWallsCut(Mesh coarser, Mesh mesh)
+    private static Mesh WithWallsCut(Mesh coarser, Solid whole)
     {
-        if (!ThinWalls(mesh).Any())
+        if (!ThinWalls(whole).Any())
         {
             return coarser;
         }
         var classes = new EdgeClasses(coarser);
-        return Bisection.Of(classes, ThinWalls(coarser).Select(wall => classes.Of(wall.Cell, wall.Group)));
+        return Bisection.Of(classes, ThinWalls(MeshParts.Whole(coarser)).Select(wall => classes.Of(wall.Cell, wall.Group)));
     }
 
     /// <summary>The cells that reach from one surface to the other in their thinnest direction.</summary>
-    private static IEnumerable<(Cell Cell, int Group)> ThinWalls(Mesh mesh)
+    private static IEnumerable<(Cell Cell, int Group)> ThinWalls(Solid solid)
     {
-        Solid solid = MeshParts.Whole(mesh);
         bool IsBoundary(int cell, int side) => side >= 0 && solid.Faces[solid.CellFaces[cell][side]].IsBoundary;
         return
-            from cell in Enumerable.Range(0, solid.Cells.Length)
+            from cell in solid.Faces.Where(face => face.IsBoundary).Select(face => face.Back).Distinct()
             let element = Element.Of(solid.Cells[cell])
             from side in Enumerable.Range(0, solid.CellFaces[cell].Length)
             where IsBoundary(cell, side) && IsBoundary(cell, element.Opposite(side))
-            let lengths = Sizes.OfSlots(mesh, solid.Cells[cell])
+            let lengths = Sizes.OfSlots(solid.Mesh, solid.Cells[cell])
             where lengths[Roughness.SlotOf(element, element.GroupAcross(side))] < lengths.Max()
             select (solid.Cells[cell], element.GroupAcross(side));
     }

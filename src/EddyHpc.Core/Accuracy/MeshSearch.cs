@@ -50,7 +50,7 @@ internal sealed class MeshSearch
         Mesh curved = SmoothSurface.Of(mesh, bendsLayers: true);
         if (!mesh.Curvature.Value.IsKnown && curved.Curvature.Value.Count > 0)
         {
-            double change = SmoothSurface.VolumeChange(curved);
+            double change = SmoothSurface.VolumeChange(MeshParts.Whole(curved));
             Action<string> tell = Math.Abs(change) > accuracy ? log.Warn : log.Notice;
             tell($"{mesh.Source} has flat faces. Where they turn by less than {SmoothSurface.CreaseDegrees}°, they are taken to stand for a smooth surface, "
                 + $"which changes the volume by {100 * change:F2}%. To leave no doubt, give the shape, or cells of second order.");

@@ -9,14 +9,19 @@ internal sealed partial class Mumps : BorderedFactor
     private const int Whole = 0, Reduce = 1, Expand = 2, FirstMargin = 20, LastMargin = 320;
 
     private readonly int border;
-    private nint solver = eddy_mumps_start();
+    private readonly ScratchFolder? folder;
+    private nint solver;
 
     static Mumps() => NativeLibraries.Load(NativeLibraries.Algebra);
 
     /// <param name="lower">The matrix's lower triangle, with its unknowns in a good order.</param>
     /// <param name="schur">Takes the lower triangle of the Schur complement on a border of its size.</param>
-    public Mumps(SparseMatrix lower, Matrix schur)
+    /// <param name="isOnDisk">Whether the factor goes to files in TMPDIR, and is read for each solve.</param>
+    public Mumps(SparseMatrix lower, Matrix schur, bool isOnDisk)
     {
+        ScratchFolder? own = null;
+        World.Together(() => own = isOnDisk ? new ScratchFolder("factor") : null);
+        (folder, solver) = (own, eddy_mumps_start(own?.Path));
         border = World.Broadcast([schur.Rows])[0];
         int[] rows = new int[lower.Indices.Length], columns = Array.ConvertAll(lower.Indices, column => column + 1), order = [.. Enumerable.Range(1, lower.Rows)];
         for (int row = 0; row < lower.Rows; row++)
@@ -63,6 +68,7 @@ internal sealed partial class Mumps : BorderedFactor
             eddy_mumps_free(solver);
             solver = 0;
         }
+        folder?.Dispose();
     }
 
     /// <summary>All ranks get the same status.</summary>
@@ -76,6 +82,8 @@ internal sealed partial class Mumps : BorderedFactor
                 -6 or -10 or -40 => Singular(),
                 -5 or -7 or -8 or -9 or -11 or -13 or -14 or -17 or -20 => new CapacityException(
                     "The sparse factor of the resistance matrix does not fit in the ranks' memory. Use more hosts, or a coarser mesh."),
+                -90 => new CapacityException(
+                    $"The sparse factor of the resistance matrix cannot be kept in {Path.GetTempPath()}. Set TMPDIR to a disk with more room, or use more hosts."),
                 _ => new InvalidOperationException($"MUMPS failed with INFOG(1) = {status}."),
             };
         }
@@ -84,8 +92,8 @@ internal sealed partial class Mumps : BorderedFactor
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial nint eddy_mumps_version();
 
-    [LibraryImport(NativeLibraries.Algebra)]
-    private static partial nint eddy_mumps_start();
+    [LibraryImport(NativeLibraries.Algebra, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial nint eddy_mumps_start(string? folder);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial int eddy_mumps_factor(

@@ -124,6 +124,7 @@ public static partial class Job
             // The work is over; the launcher is only hurrying the ranks that are still leaving.
             Exit(code);
         }
+        ScratchFolder.RemoveAll();
         if (World.IsRunning && World.RankInJob != 0)
         {
             // The launcher kills every rank as soon as one has gone.

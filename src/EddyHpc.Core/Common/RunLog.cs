@@ -68,7 +68,7 @@ internal sealed class RunLog(TextWriter output, bool drawsBar = false)
     /// <summary>Reports the finished fraction of the innermost phase.</summary>
     public void Progress(double fraction)
     {
-        if (!running.TryPeek(out Phase? current) || fraction <= 0 || Seconds - current.LastShown < (drawsBar ? BarInterval : LineInterval))
+        if (!running.TryPeek(out Phase? current) || fraction < 0.005 || Seconds - current.LastShown < (drawsBar ? BarInterval : LineInterval))
         {
             return;
         }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using EddyHpc.Meshes;
 
 namespace EddyHpc.Meshing;
@@ -17,25 +19,28 @@ internal sealed class Coarsening
     private readonly bool[] isCorner;
     private readonly int[] mergedInto;
 
-    private Coarsening(Mesh mesh)
+    private Coarsening(Solid whole)
     {
-        this.mesh = mesh;
-        cells = [.. mesh.Cells.Select(cell => (Cell?)(cell with { Nodes = [.. cell.Nodes] }))];
+        mesh = whole.Mesh;
+        cells = Array.ConvertAll(mesh.Cells, cell => (Cell?)cell);
         cellsAt = Array.ConvertAll(mesh.Nodes, _ => new List<int>(8));
         foreach ((int index, Cell cell) in mesh.Cells.Index())
         {
-            Array.ForEach(cell.Nodes, node => cellsAt[node].Add(index));
+            foreach (int node in cell.Nodes)
+            {
+                cellsAt[node].Add(index);
+            }
         }
-        var outline = new Outline(MeshParts.Whole(mesh), CreaseDegrees);
+        var outline = new Outline(whole, CreaseDegrees);
         (alongSurface, alongCrease) = (Neighbours(outline.FacesAt.Keys), Neighbours(outline.Creases));
         isCorner = [.. alongCrease.Select((ends, node) => ends is not null && !RunsStraight(node, [.. ends]))];
         mergedInto = [.. Enumerable.Range(0, mesh.Nodes.Length)];
     }
 
-    /// <param name="mesh">A mesh whose facets are all faces of its cells.</param>
-    public static Mesh Of(Mesh mesh)
+    /// <param name="whole">All cells of a mesh whose facets are all faces of them.</param>
+    public static Mesh Of(Solid whole)
     {
-        var coarsening = new Coarsening(mesh);
+        var coarsening = new Coarsening(whole);
         coarsening.ThinTriangles();
         coarsening.ThinLayers();
         return coarsening.ToMesh();
@@ -59,22 +64,19 @@ internal sealed class Coarsening
     private bool MayMove(int node, int target) => !isCorner[node] && (alongCrease[node] ?? alongSurface[node])?.Contains(target) != false;
 
     /// <summary>The other ends of a node's edges, either those in triangles or the rest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private List<int> Ends(int node, bool inTriangles)
     {
         List<int> ends = [];
         foreach (int index in cellsAt[node])
         {
-            Cell cell = cells[index]!.Value;
-            var element = Element.Of(cell);
-            for (int group = 0; group < element.Groups.Length; group++)
+            int[] nodes = cells[index]!.Value.Nodes;
+            var element = Element.OfCell(nodes);
+            foreach ((int other, int group, _) in element.Links[nodes.AsSpan().IndexOf(node)])
             {
-                foreach ((int from, int to) in element.IsInTriangles(group) == inTriangles ? element.Groups[group] : [])
+                if (element.IsInTriangles(group) == inTriangles && !ends.Contains(nodes[other]))
                 {
-                    int other = cell.Nodes[from] == node ? cell.Nodes[to] : cell.Nodes[to] == node ? cell.Nodes[from] : -1;
-                    if (other >= 0 && !ends.Contains(other))
-                    {
-                        ends.Add(other);
-                    }
+                    ends.Add(nodes[other]);
                 }
             }
         }
@@ -135,62 +137,80 @@ internal sealed class Coarsening
         HashSet<(int, int)> tried = [];
         for (int node = 0; node < mergedInto.Length; node++)
         {
-            foreach (int target in Ends(node, inTriangles: false).Order())
+            List<int> targets = Ends(node, inTriangles: false);
+            targets.Sort();
+            foreach (int target in targets)
             {
                 if (mergedInto[node] != node || mergedInto[target] != target || !MayMove(node, target)
-                    || doubled.Contains(Edge.Of(node, target)) || tried.Contains((node, target)))
+                    || doubled.Contains(Edge.Of(node, target)) || tried.Contains((node, target)) || ClassFrom(node, target) is not { } moves)
                 {
                     continue;
                 }
-                if (ClassFrom(node, target) is not { } moves)
+                if (Doubling(moves, doubled) is [_, ..] edges && TryMerge(moves))
                 {
-                    continue;
+                    doubled.UnionWith(edges);
                 }
-                (int Node, int Target, int Beyond)[] stretched =
-                [
-                    .. from move in moves
-                       from end in Ends(move.Key, inTriangles: false)
-                       where end != move.Value && !moves.ContainsKey(end)
-                       select (move.Key, move.Value, end),
-                ];
-                tried.UnionWith(moves.Select(move => (move.Key, move.Value)));
-                if (stretched.Length > 0 && !stretched.Any(edge => doubled.Contains(Edge.Of(edge.Node, edge.Beyond))) && TryMerge(moves))
+                else
                 {
-                    doubled.UnionWith(stretched.Select(edge => Edge.Of(edge.Target, edge.Beyond)));
+                    tried.UnionWith(moves.Select(move => (move.Key, move.Value)));
                 }
             }
         }
     }
 
+    /// <summary>The edges that some moves would make of two; none if one of those has been made so already.</summary>
+    private List<Edge> Doubling(Dictionary<int, int> moves, HashSet<Edge> doubled)
+    {
+        List<Edge> edges = [];
+        foreach ((int node, int target) in moves)
+        {
+            foreach (int beyond in Ends(node, inTriangles: false))
+            {
+                if (beyond == target || moves.ContainsKey(beyond))
+                {
+                    continue;
+                }
+                if (doubled.Contains(Edge.Of(node, beyond)))
+                {
+                    return [];
+                }
+                edges.Add(Edge.Of(target, beyond));
+            }
+        }
+        return edges;
+    }
+
     /// <summary>Each node that must move if one does, with its target; null if the class crosses itself or a diagonal.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Dictionary<int, int>? ClassFrom(int start, int end)
     {
         Dictionary<int, int> moves = new() { [start] = end };
-        var queue = new Queue<int>([start]);
-        while (queue.TryDequeue(out int node))
+        var queue = new Queue<(int Node, int Target)>([(start, end)]);
+        while (queue.TryDequeue(out (int Node, int Target) move))
         {
-            foreach (int index in cellsAt[node])
+            foreach (int index in cellsAt[move.Node])
             {
                 Cell cell = cells[index]!.Value;
-                (int own, int other) = (Array.IndexOf(cell.Nodes, node), Array.IndexOf(cell.Nodes, moves[node]));
+                int other = cell.Nodes.AsSpan().IndexOf(move.Target);
                 if (other < 0)
                 {
                     continue;
                 }
-                (int From, int To)[]? group = Array.Find(Element.Of(cell).Groups, edges => edges.Contains((own, other)) || edges.Contains((other, own)));
-                if (group is null || cell.Kind == CellKind.Pyramid)
+                var element = Element.Of(cell);
+                if (element.LinkBetween(cell.Nodes.AsSpan().IndexOf(move.Node), other) is not { } link || cell.Kind == CellKind.Pyramid)
                 {
                     return null;
                 }
-                bool isForward = group.Contains((own, other));
-                foreach ((int from, int to) in group)
+                foreach ((int from, int to) in element.Groups[link.Group])
                 {
-                    (int mover, int target) = isForward ? (cell.Nodes[from], cell.Nodes[to]) : (cell.Nodes[to], cell.Nodes[from]);
-                    if (moves.TryAdd(mover, target))
+                    (int mover, int target) = link.IsForward ? (cell.Nodes[from], cell.Nodes[to]) : (cell.Nodes[to], cell.Nodes[from]);
+                    ref int known = ref CollectionsMarshal.GetValueRefOrAddDefault(moves, mover, out bool isKnown);
+                    if (!isKnown)
                     {
-                        queue.Enqueue(mover);
+                        known = target;
+                        queue.Enqueue((mover, target));
                     }
-                    else if (moves[mover] != target)
+                    else if (known != target)
                     {
                         return null;
                     }
@@ -198,6 +218,23 @@ internal sealed class Coarsening
             }
         }
         return moves.Values.Any(moves.ContainsKey) ? null : moves;
+    }
+
+    /// <summary>What some moves make of a cell; null if it vanishes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Cell? Moved(Cell cell, Dictionary<int, int> moves)
+    {
+        Span<int> nodes = stackalloc int[cell.Nodes.Length];
+        for (int corner = 0; corner < nodes.Length; corner++)
+        {
+            bool isMoved = moves.TryGetValue(cell.Nodes[corner], out int target);
+            if (isMoved && cell.Nodes.AsSpan().Contains(target))
+            {
+                return null;
+            }
+            nodes[corner] = isMoved ? target : cell.Nodes[corner];
+        }
+        return cell with { Nodes = [.. nodes] };
     }
 
     private bool TryMerge(Dictionary<int, int>? moves)
@@ -209,14 +246,12 @@ internal sealed class Coarsening
         List<(int Index, Cell? After)> changes = [];
         foreach (int index in moves.Keys.SelectMany(node => cellsAt[node]).Distinct())
         {
-            Cell before = cells[index]!.Value;
-            Cell after = before with { Nodes = Array.ConvertAll(before.Nodes, node => moves.GetValueOrDefault(node, node)) };
-            bool vanishes = Array.Exists(before.Nodes, node => moves.TryGetValue(node, out int target) && before.Nodes.Contains(target));
-            if (!vanishes && !(NodeMoves.KeptVolume(before, mesh.Nodes, after, mesh.Nodes) >= LeastKept))
+            Cell? after = Moved(cells[index]!.Value, moves);
+            if (after is { } kept && !(NodeMoves.KeptVolume(cells[index]!.Value, mesh.Nodes, kept, mesh.Nodes) >= LeastKept))
             {
                 return false;
             }
-            changes.Add((index, vanishes ? null : after));
+            changes.Add((index, after));
         }
         if (moves.Keys.Any(node => alongSurface[node] is not null) && !KeepsVolume(changes))
         {
@@ -224,8 +259,14 @@ internal sealed class Coarsening
         }
         foreach ((int index, Cell? after) in changes)
         {
-            Array.ForEach(cells[index]!.Value.Nodes, node => cellsAt[node].Remove(index));
-            Array.ForEach(after?.Nodes ?? [], node => cellsAt[node].Add(index));
+            foreach (int node in cells[index]!.Value.Nodes)
+            {
+                cellsAt[node].Remove(index);
+            }
+            foreach (int node in after?.Nodes ?? [])
+            {
+                cellsAt[node].Add(index);
+            }
             cells[index] = after;
         }
         foreach ((int node, int target) in moves)

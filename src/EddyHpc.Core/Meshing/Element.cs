@@ -32,6 +32,13 @@ internal sealed class Element
         (Kind, Groups) = (kind, groups);
         Edges = [.. groups.SelectMany(group => group)];
         Corners = Edges.Max(edge => Math.Max(edge.From, edge.To)) + 1;
+        Links = [.. Enumerable.Range(0, Corners).Select(Link[] (corner) =>
+        [
+            .. from own in Enumerable.Range(0, groups.Length)
+               from edge in groups[own]
+               where edge.From == corner || edge.To == corner
+               select new Link(edge.From + edge.To - corner, own, IsForward: edge.From == corner),
+        ])];
     }
 
     /// <summary>Null for a facet.</summary>
@@ -43,6 +50,9 @@ internal sealed class Element
     public (int From, int To)[][] Groups { get; }
 
     public (int From, int To)[] Edges { get; }
+
+    /// <summary>For each corner, the edges that meet there.</summary>
+    public Link[][] Links { get; }
 
     public static Element Of(Cell cell) => OfCell(cell.Nodes);
 
@@ -58,6 +68,19 @@ internal sealed class Element
 
     /// <summary>Whether a group's edges are sides of triangles.</summary>
     public bool IsInTriangles(int group) => this != Hexahedron && this != Quadrangle && !(this == Prism && group == 0);
+
+    /// <summary>Null if no edge joins the two corners.</summary>
+    public Link? LinkBetween(int corner, int other)
+    {
+        foreach (Link link in Links[corner])
+        {
+            if (link.Other == other)
+            {
+                return link;
+            }
+        }
+        return null;
+    }
 
     /// <summary>The group that leads from a face to the opposite one; −1 if no face is opposite.</summary>
     public int GroupAcross(int face) =>
@@ -85,4 +108,7 @@ internal sealed class Element
         bool isInTriangle = this == Prism && level == to / 3 * 3;
         return product / (isInTriangle ? weights[level] + weights[level + 1] + weights[level + 2] : line);
     }
+
+    /// <summary>An edge from a corner: its other end, its group, and whether that points away from the corner.</summary>
+    internal readonly record struct Link(int Other, int Group, bool IsForward);
 }

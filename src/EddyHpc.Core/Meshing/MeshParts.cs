@@ -1,3 +1,4 @@
+using EddyHpc.Algebra;
 using EddyHpc.Meshes;
 
 namespace EddyHpc.Meshing;
@@ -30,11 +31,19 @@ internal static class MeshParts
 
     public static Mesh WithoutUnusedNodes(Mesh mesh)
     {
-        int[] used = [.. mesh.Cells.SelectMany(cell => cell.Nodes).Distinct().Order()], places = Array.ConvertAll(mesh.Nodes, _ => -1);
-        foreach ((int place, int node) in used.Index())
+        bool[] isUsed = new bool[mesh.Nodes.Length];
+        foreach (Cell cell in mesh.Cells)
         {
-            places[node] = place;
+            foreach (int node in cell.Nodes)
+            {
+                isUsed[node] = true;
+            }
         }
+        if (!isUsed.Contains(false))
+        {
+            return mesh;
+        }
+        int[] used = [.. Enumerable.Range(0, isUsed.Length).Where(node => isUsed[node])], places = SparseMatrix.PlacesOf(used, isUsed.Length);
         int[] Renumbered(int[] nodes) => Array.ConvertAll(nodes, node => places[node]);
         Bulges Curvature()
         {

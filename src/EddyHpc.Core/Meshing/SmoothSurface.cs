@@ -44,15 +44,14 @@ internal static class SmoothSurface
     }
 
     /// <summary>The share of the volume that the curved boundary adds to the flat one, or takes from it.</summary>
-    public static double VolumeChange(Mesh mesh)
+    public static double VolumeChange(Solid solid)
     {
-        Solid solid = MeshParts.Whole(mesh);
         double volume = 0, change = 0;
         foreach (Face face in solid.Faces.Where(face => face.IsBoundary))
         {
             Vec3[] corners = solid.Points(face.Nodes);
             volume += Polygon.Area(corners).Dot(Vec3.Mean(corners) - solid.Bounds.Center) / 3;
-            change += Polygon.Area(corners).Dot(mesh.Curvature.Value.MeanOver(face.Nodes));
+            change += Polygon.Area(corners).Dot(solid.Mesh.Curvature.Value.MeanOver(face.Nodes));
         }
         return change / volume;
     }

@@ -12,7 +12,7 @@ namespace EddyHpc.Operators;
 /// </summary>
 internal sealed class CurrentSpace
 {
-    public const int LeafDensities = 128;
+    public static readonly int LeafDensities = int.Parse(Environment.GetEnvironmentVariable("LEAF") ?? "128"); //DBGLEAF
 
     public CurrentSpace(Solid solid)
     {

@@ -11,11 +11,14 @@ namespace EddyHpc.Operators;
 /// </summary>
 internal sealed class ProbeOperator : IDisposable
 {
-    /// <summary>The most that one rank keeps. Readings beyond it are integrated again on each use.</summary>
-    public const double KeptBytes = 1e9;
+    // The most that one rank keeps. Readings beyond it are integrated again on each use.
+    private const double MostBytes = 1e9;
 
-    /// <summary>About how many rows the pieces have for each face, since a face between two is in both.</summary>
-    public const double RowsInFace = 1.25;
+    // So few readings cost about as much as a product with L, which is not worth this much room.
+    private const double FewReadings = 64, MostBytesOfFew = 1e8;
+
+    // About how many rows the pieces have for each face, since a face between two is in both.
+    private const double RowsInFace = 1.25;
 
     // A piece's readings stay in the second cache.
     private const int MostInBatch = 160, CellsInPiece = 128;
@@ -42,6 +45,13 @@ internal sealed class ProbeOperator : IDisposable
 
     /// <summary>Whether the integrals are kept for the next use.</summary>
     public bool Keeps { get; init; } = true;
+
+    /// <summary>What a rank keeps for some readings of its faces.</summary>
+    public static double BytesKept(double faces, double readings)
+    {
+        double bytes = 8 * RowsInFace * faces * readings;
+        return readings <= FewReadings && bytes > MostBytesOfFew ? 0 : Math.Min(bytes, MostBytes);
+    }
 
     /// <summary>A row of readings for each column of fluxes through this rank's faces, part after part.</summary>
     public Matrix Read(params Matrix[] parts)
@@ -95,7 +105,8 @@ internal sealed class ProbeOperator : IDisposable
             return known;
         }
         var integrals = new SensorIntegrals(share, batches[batch], Tolerance);
-        bool fits = 8.0 * RowsInFace * share.Faces.Length * readingsInBatch * (batch + 1) <= KeptBytes;
+        double upToHere = Math.Min(readingsInBatch * (batch + 1.0), problem.SensorValues);
+        bool fits = 8 * RowsInFace * share.Faces.Length * upToHere <= BytesKept(share.Faces.Length, problem.SensorValues);
         return Keeps && fits ? kept[batch] = [.. pieces.Select(piece => integrals.Of(piece).Copy())] : pieces.Select(integrals.Of);
     }
 

@@ -33,7 +33,12 @@ internal sealed class SweepCharts(ResultsFile results)
             ErrorReport.Fact(results),
             .. names.Zip(Values, string[] (name, own) => [name, $"{Wording.Count(own.Length, "value")} from {own.Min():g4} to {own.Max():g4}"]),
         ];
-        ReportPage.WriteSections(results, path, facts, [.. datasets.SelectMany(dataset => names.Select((_, swept) => Section(dataset, swept))).Take(MostSections)]);
+        (string Dataset, int Swept)[] sections = [.. datasets.SelectMany(dataset => names.Select((_, swept) => (dataset, swept)))];
+        if (sections.Length > MostSections)
+        {
+            facts.Add(["outputs drawn", $"the first {MostSections} of {sections.Length:N0}; the HDF5 file has all"]);
+        }
+        ReportPage.WriteSections(results, path, facts, [.. sections.Take(MostSections).Select(section => Section(section.Dataset, section.Swept))]);
     }
 
     /// <summary>In degrees, without jumps of a turn.</summary>

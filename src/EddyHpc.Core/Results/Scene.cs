@@ -84,7 +84,7 @@ internal static class Scene
         for (var queue = new Queue<int>(behind.Distinct()); queue.TryDequeue(out int cell);)
         {
             shares[outermost[cell]] += shareOf(cell);
-            foreach (int next in solid.CellFaces[cell].Select(face => solid.Faces[face].Back + solid.Faces[face].Front - cell).Where(next => next >= 0 && outermost[next] < 0))
+            foreach (int next in solid.CellFaces[cell].Select(face => solid.Faces[face].Across(cell)).Where(next => next >= 0 && outermost[next] < 0))
             {
                 outermost[next] = outermost[cell];
                 queue.Enqueue(next);

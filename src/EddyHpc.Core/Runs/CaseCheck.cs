@@ -68,6 +68,7 @@ internal static class CaseCheck
 
         // Ranks that are only planned for are taken to fill hosts like this one.
         double budget = MemoryBudget.OfRank * (ranks == World.Size ? 1 : (double)Placement.Current.RanksOnHost / Math.Min(ranks, Math.Max(Environment.ProcessorCount, World.Size)));
+        prepared.Workload.Economize(ranks, budget);
         var choice = MethodChoice.For(problem, prepared.Workload, ranks, budget, problem.NeedsModel);
         if (plan.Accuracy is { } accuracy)
         {

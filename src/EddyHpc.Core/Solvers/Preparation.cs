@@ -39,10 +39,7 @@ internal sealed class Preparation
     private Workload WorkloadOf(Problem problem)
     {
         var workload = new Workload(problem, Space, Union, Partition) { Band = Band.For(problem, holes: Bases.Max(basis => basis.Count - basis.RingEdges.Length)) };
-        if (workload.Band is not null && workload.BytesInRank(Method.Krylov, World.Size) > MemoryBudget.OfRank)
-        {
-            workload.Band = null;
-        }
+        workload.Economize(World.Size, MemoryBudget.OfRank);
         return workload;
     }
 }

@@ -22,7 +22,7 @@ internal sealed class Workload
     private const double Runtime = 115e6;
 
     private readonly Problem problem;
-    private readonly double unknowns, allLoops, faces, densities, cells, factorEntries, watchedValues;
+    private readonly double unknowns, allLoops, faces, densities, cells, factorEntries, largestFront, watchedValues;
     private readonly CompressedSizes compressed;
 
     public Workload(Problem problem, CurrentSpace space, LoopUnion union, BlockPartition partition)
@@ -31,7 +31,7 @@ internal sealed class Workload
         (unknowns, allLoops) = (union.Loops.Max(own => own.Length), union.Currents.Rows);
         (faces, densities, cells) = (space.FaceCount, space.DensityCount, space.Cells.Length);
         compressed = new CompressedSizes(space, partition, new Sensitivity(problem).Compression);
-        factorEntries = FactorEntries(space);
+        (factorEntries, largestFront) = FactorSizes(space);
         watchedValues = SensorSample.Of(problem).SensorValues;
     }
 
@@ -40,6 +40,9 @@ internal sealed class Workload
 
     /// <summary>The frequencies for which the Krylov method takes stand-ins, if it does.</summary>
     public Band? Band { get; set; }
+
+    /// <summary>Whether MUMPS keeps its factors in files.</summary>
+    public bool FactorsOnDisk { get; private set; }
 
     /// <summary>Of R's sparse factor.</summary>
     public double EntriesInFactor => factorEntries;
@@ -78,6 +81,15 @@ internal sealed class Workload
             : grid.LargestTiles((long)unknowns)) <= int.MaxValue;
     }
 
+    /// <summary>If the Krylov method would not fit, gives up speed for room: first the stand-ins, and then the factor's place in memory.</summary>
+    public void Economize(int ranks, double budget)
+    {
+        bool Fits() => BytesInRank(Method.Krylov, ranks) <= budget;
+        FactorsOnDisk = false;
+        Band = Band is null || Fits() ? Band : null;
+        FactorsOnDisk = FactorPlan.Divides((int)unknowns, ranks) && (FactorPlan.Asked == "disk" || (!Fits() && 16 * largestFront < 12 * factorEntries));
+    }
+
     /// <summary>The peak of the rank that needs most.</summary>
     public double BytesInRank(Method method, int ranks)
     {
@@ -86,7 +98,7 @@ internal sealed class Workload
         // Only a tiny mesh is compared with a finer one, so the second solve matters only by its outputs.
         double otherFaces = densities <= 1000 ? 7 * faces : faces / 3;
         double modes = 8 * Configurations * problem.Probes * (method == Method.Modal ? unknowns : KrylovVectors);
-        double estimating = Runtime + BytesOfProbes(otherFaces, watchedValues, ranks) + modes + outputs.Compared;
+        double estimating = Runtime + ProbeOperator.BytesKept(otherFaces / ranks, watchedValues) + modes + outputs.Compared;
         return outputs.Always + Math.Max(solving, IncludesEstimate ? estimating : 0);
     }
 
@@ -107,9 +119,9 @@ internal sealed class Workload
 
     /// <summary>
     /// The entries of R's sparse factor under nested dissection along the cell tree. A separator of s unknowns,
-    /// in a part with b unknowns on its border, holds s (s/2 + b).
+    /// in a part with b unknowns on its border, holds s (s/2 + b), and is factored in a front of (s + b)².
     /// </summary>
-    private static double FactorEntries(CurrentSpace space)
+    private static (double Entries, double LargestFront) FactorSizes(CurrentSpace space)
     {
         double[] cut = new double[space.Tree.Nodes.Count], border = new double[cut.Length];
         foreach (Face face in space.Solid.Faces.Where(face => !face.IsBoundary))
@@ -132,7 +144,9 @@ internal sealed class Workload
         }
         // The unknowns for each cut face, fitted to CHOLMOD's counts: 1.2 in tetrahedra and 0.87 in hexahedra.
         double scale = 1.31 - 0.11 * space.DensityCount / space.Cells.Length;
-        return space.Tree.Nodes.Sum(node => scale * cut[node.Index] * scale * (cut[node.Index] / 2 + border[node.Index]) * (node.IsLeaf ? 0.15 : 1));
+        return (
+            space.Tree.Nodes.Sum(node => scale * cut[node.Index] * scale * (cut[node.Index] / 2 + border[node.Index]) * (node.IsLeaf ? 0.15 : 1)),
+            Math.Pow(scale * cut.Zip(border, (own, around) => own + around).Max(), 2));
     }
 
     private double BytesOfSolver(Method method, int ranks)
@@ -141,7 +155,7 @@ internal sealed class Workload
         {
             return Runtime + Math.Max(BytesOfSweeps(ranks), BytesOfShapes(ranks));
         }
-        double probes = BytesOfProbes(faces, problem.SensorValues, ranks) + 8 * faces * Columns * 2;
+        double probes = ProbeOperator.BytesKept(faces / ranks, problem.SensorValues) + 8 * faces * Columns * 2;
         double common = Runtime + cells * MemoryBudget.BytesInCell + Configurations * (100 * unknowns + 24 * densities) + probes;
         var grid = ProcessGrid.For(ranks);
         double tiles = grid.LargestTiles((long)unknowns), copies = method == Method.Direct ? (problem.Studies.Hz.Length > 0 ? 3 : 2) : 0;
@@ -169,16 +183,17 @@ internal sealed class Workload
     {
         double number = KrylovRun.Rounds(problem, (int)densities) ? 4 : 8;
         double block = Configurations * Math.Max(Columns, problem.Studies.ModeCount == 0 ? 0 : problem.Studies.ModeCount + 2);
-        double probes = BytesOfProbes(faces, watchedValues, ranks);
+        double probes = ProbeOperator.BytesKept(faces / ranks, watchedValues);
         // With those that it borrows, a rank holds somewhat more than its share of the rows of charges.
         double charges = 6 * number * (densities + compressed.SkeletonPoints) * Math.Pow(ranks, -0.75) * Math.Min(block, CompressedProduct.MostVectors);
         double Factor(double weight) =>
-            weight * (FactorPlan.Divides((int)(weight * unknowns), ranks) ? 12 * factorEntries / ranks + 200 * unknowns : 9 * factorEntries + 400 * unknowns);
+            weight * (FactorPlan.Divides((int)(weight * unknowns), ranks) ? (FactorsOnDisk ? 16 * largestFront : 12 * factorEntries) / ranks + 200 * unknowns : 9 * factorEntries + 400 * unknowns);
         double standIns = Configurations * (Band?.Shifts.Length ?? 0);
         standIns = FactorPlan.Divides((int)(FactorPlan.StandInWeight * unknowns), ranks) ? standIns : Math.Ceiling(standIns / ranks);
         double factor = (Band?.UsesResistance == false ? 0 : Factor(1)) + standIns * Factor(FactorPlan.StandInWeight);
         double vectors = 8 * (Configurations * unknowns * (KrylovVectors + 16) + 6 * faces * block) / ranks + 32 * unknowns * block;
         vectors += problem.SketchWidth > 0 ? 8 * (faces + 2 * unknowns) * problem.ScanColumns / ranks : 0;
+        if (Parallel.World.IsRoot) Console.WriteLine($"DBG mesh {BytesOfMesh/1e6:F0} cells {(1100 * cells + 600 * densities) / ranks/1e6:F0} L {compressed.BytesInRank(ranks)/1e6:F0} probes {probes/1e6:F0} charges {charges/1e6:F0} factor {factor/1e6:F0} entries {factorEntries/1e6:F0} front {largestFront/1e6:F0} vectors {vectors/1e6:F0} {KrylovVectors} {new Sensitivity(problem).Compression}"); //DBG
         return BytesOfMesh + (1100 * cells + 600 * densities) / ranks + compressed.BytesInRank(ranks) + probes + charges + factor + vectors
             + 40 * Configurations * KrylovVectors * KrylovVectors;
     }
@@ -186,9 +201,6 @@ internal sealed class Workload
     /// <summary>Then rank 0, which has all cells and all the shapes' fluxes, to judge the mesh and to draw.</summary>
     private double BytesOfShapes(int ranks) =>
         BytesOfMesh + 2500 * cells + 1000 * densities + 8 * KrylovVectors * (Configurations * (faces + unknowns / ranks) + faces / ranks);
-
-    private static double BytesOfProbes(double faces, double values, int ranks) =>
-        Math.Min(ProbeOperator.KeptBytes, 8 * ProbeOperator.RowsInFace * faces * values / ranks);
 
     private static double DigitsOf(double tolerance) => Math.Clamp(-Math.Log10(tolerance), 2, 7.7);
 

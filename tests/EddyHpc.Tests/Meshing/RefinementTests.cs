@@ -32,7 +32,7 @@ public class RefinementTests
     [Test]
     public void CoarseningKeepsABoxWhole([Values(Cells.Hexahedra, Cells.Prisms, Cells.Tetrahedra)] Cells kind)
     {
-        Mesh mesh = Box(kind, 8, seed: 2), coarser = Coarsening.Of(mesh);
+        Mesh mesh = Box(kind, 8, seed: 2), coarser = Coarsening.Of(MeshParts.Whole(mesh));
         Assert.That(coarser.Cells, Has.Length.LessThan(0.3 * mesh.Cells.Length));
         AssertIsTheBox(coarser);
     }

@@ -53,7 +53,7 @@ public class RankTests : Sandbox
     /// <summary>A flaw of half the part gets a factor of its own, and a small one shares the background's.</summary>
     [Test]
     [Category("Slow")]
-    public void AFlawOfAnySizeGivesTheDenseMethodsAnswer([Values(0.002, 0.02)] double length, [Values("cholmod", "mumps")] string library)
+    public void AFlawOfAnySizeGivesTheDenseMethodsAnswer([Values(0.002, 0.02)] double length, [Values("cholmod", "mumps", "disk")] string library)
     {
         string bar = $$"""
             mesh.plate = { from = [0, 0, 0], to = [0.04, 0.02, 0.01], refinement = 0.9, slot = [{ name = "part", from = [0.01, 0, 0], to = [{{0.01 + length}}, {{length}}, {{length / 2}}] }] }

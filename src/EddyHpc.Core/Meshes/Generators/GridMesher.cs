@@ -106,6 +106,9 @@ internal sealed class GridMesher
     private Bulges Curvature()
     {
         var bulges = new Bulges { IsKnown = true };
+
+        // Four cells share an edge. For each node and axis, the end of the last one that started there.
+        int[] lastEnds = [.. Enumerable.Repeat(-1, 3 * nodes.Count)];
         foreach ((Cell cell, Vec3 center) in cells.Zip(centers))
         {
             double Half(int axis) => lines[axis][~Array.BinarySearch(lines[axis], center[axis])] - center[axis];
@@ -114,11 +117,13 @@ internal sealed class GridMesher
             {
                 double Offset(int axis) => ((from >> axis & 1) + (to >> axis & 1) - 1) * half[axis];
                 (int start, int end) = (cell.Nodes[CellKind.Hexahedron.CubeCorners[from]], cell.Nodes[CellKind.Hexahedron.CubeCorners[to]]);
-                Vec3 middle = map(center + new Vec3(Offset(0), Offset(1), Offset(2)));
-                if (start != end)
+                ref int lastEnd = ref lastEnds[3 * start + int.Log2(from ^ to)];
+                if (start != end && lastEnd != end)
                 {
+                    Vec3 middle = map(center + new Vec3(Offset(0), Offset(1), Offset(2)));
                     bulges.Set(start, end, middle - 0.5 * (nodes[start] + nodes[end]), (nodes[end] - nodes[start]).Length);
                 }
+                lastEnd = end;
             }
         }
         return bulges;

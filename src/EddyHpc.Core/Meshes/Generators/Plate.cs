@@ -90,7 +90,7 @@ internal sealed record Plate(
         foreach ((_, Box box) in Slots)
         {
             // The current crowds round a slot's edges, on the scale of the middle one of its three sizes.
-            double size = SlotCell * new[] { box.Size.X, box.Size.Y, box.Size.Z }.Order().ElementAt(1);
+            double size = SlotCell * box.Size.Median;
             axis.Break(box.Low[direction], size);
             axis.Break(box.High[direction], size);
         }

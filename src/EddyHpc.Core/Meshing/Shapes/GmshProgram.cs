@@ -11,7 +11,9 @@ internal sealed class GmshProgram(string source, (string Name, double Value)[] c
     // Gmsh may be built with MPI, and must not take itself for a rank of this job.
     private static readonly string[] LauncherPrefixes = ["OMPI_", "PMIX_", "PMI_", "ORTE_", "OPAL_", "HYDRA_", "SLURM_"];
 
-    public string Folder { get; } = Directory.CreateTempSubdirectory("eddyhpc-gmsh-").FullName;
+    private readonly ScratchFolder scratch = new("gmsh");
+
+    public string Folder => scratch.Path;
 
     /// <summary>The mesh in format 4.1, and the lines that the script printed.</summary>
     /// <exception cref="InputException">Gmsh is missing or fails.</exception>
@@ -42,7 +44,7 @@ internal sealed class GmshProgram(string source, (string Name, double Value)[] c
             : throw Failure($"it ended with code {gmsh.ExitCode} and no mesh");
     }
 
-    public void Dispose() => Directory.Delete(Folder, recursive: true);
+    public void Dispose() => scratch.Dispose();
 
     private InputException Failure(string cause) => new(
         source, $"Gmsh could not mesh this shape: {Wording.Printable(cause).TrimEnd('.')}. Open the file in Gmsh to mend it, or export it again as solids in STEP.");

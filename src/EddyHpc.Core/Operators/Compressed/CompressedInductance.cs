@@ -70,6 +70,7 @@ internal sealed class CompressedInductance : IDisposable
             SharedWork.Run(assembly, errand);
             stored.Trim();
         });
+        if (World.IsRoot && Environment.GetEnvironmentVariable("DBG") != null) { foreach (var g in Enumerable.Range(0, stored.Count).GroupBy(i => (blocks[i].Rows.IsSkeleton, blocks[i].Columns.IsSkeleton, blocks[i].Touches, stored.ShapeOf(i).Rank < 0))) Console.WriteLine($"DBG {g.Key} n {g.Count()} MB {g.Sum(i => (double)stored.ShapeOf(i).Bytes) / 1e6:F0} rows {g.Average(i => stored.ShapeOf(i).Rows):F0} cols {g.Average(i => stored.ShapeOf(i).Columns):F0} rank {g.Average(i => stored.ShapeOf(i).Rank):F1}"); Console.WriteLine($"DBG leaves {space.Leaves.Length} far {partition.Far.Count} stores {partition.StoresFar} transfers {skeletons.Bytes / 1e6:F0} tol {tolerance}"); } //DBG
         Bytes = World.Sum(stored.Buffer.Length + skeletons.Bytes);
     }
 

@@ -26,6 +26,9 @@ internal sealed record FactorPlan(int[] Configurations, int[] Unknowns, int Coun
     private const double LeastWorkForMumps = 3e5;
     private const int FewestUnknownsForMumps = 20_000;
 
+    /// <summary>The library that the user asks for, if any.</summary>
+    public static string? Asked => Environment.GetEnvironmentVariable("EDDYHPC_SPARSE");
+
     /// <summary>One factor for all configurations, unless the flaws touch so many loops that one for each is smaller.</summary>
     public static FactorPlan[] For(Solid solid, Configuration[] configurations, LoopUnion union, bool[] varies)
     {
@@ -64,10 +67,10 @@ internal sealed record FactorPlan(int[] Configurations, int[] Unknowns, int Coun
         return new FactorPlan([configuration], SparseMatrix.PlacesOf(own, union.Currents.Rows), own.Length, 0, [[]], isDivided ? 0 : World.Size - 1 - turn % World.Size, isDivided);
     }
 
-    public static bool Divides(int unknowns, int ranks) => Environment.GetEnvironmentVariable("EDDYHPC_SPARSE") switch
+    public static bool Divides(int unknowns, int ranks) => Asked switch
     {
         "cholmod" => false,
-        "mumps" => unknowns > 0 && !World.IsAlone && Mumps.Version is not null,
+        "mumps" or "disk" => unknowns > 0 && !World.IsAlone && Mumps.Version is not null,
         _ => ranks > 1 && unknowns >= Math.Max(FewestUnknownsForMumps, LeastWorkForMumps / ranks) && Mumps.Version is not null,
     };
 

@@ -80,6 +80,10 @@ internal sealed class KrylovRun(Discretization shared, Magnetism? magnetism, Pre
     private LoopOperators Operators()
     {
         using RunLog.Phase phase = log.Begin("couple");
+        if (prepared.Workload.FactorsOnDisk)
+        {
+            log.Notice($"to save memory, about {Wording.Bytes(8 * prepared.Workload.EntriesInFactor)} of R's factor go to {Path.GetTempPath()}, which TMPDIR can change.");
+        }
         return new LoopOperators(shared, magnetism, prepared, FieldTolerance(problem, shared.Space.DensityCount));
     }
 

@@ -90,7 +90,7 @@ internal sealed class LoopOperators : IDisposable
         if (!isFactored)
         {
             World.Together(Factoring.GetAwaiter().GetResult);
-            Array.ForEach(AllFactors, factor => factor.Finish());
+            Array.ForEach(AllFactors, factor => factor.Finish(prepared.Workload.FactorsOnDisk));
             isFactored = true;
         }
     }

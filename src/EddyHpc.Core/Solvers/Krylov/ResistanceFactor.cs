@@ -63,11 +63,12 @@ internal sealed class ResistanceFactor : IDisposable
     }
 
     /// <summary>After <see cref="Prepare"/>: the work of all ranks together.</summary>
-    public void Finish()
+    /// <param name="isOnDisk">Whether a divided factor is to be kept in files.</param>
+    public void Finish(bool isOnDisk)
     {
         if (plan.IsDivided)
         {
-            World.Together(() => Factor((matrix, schur) => new Mumps(matrix, schur)));
+            World.Together(() => Factor((matrix, schur) => new Mumps(matrix, schur, isOnDisk)));
         }
     }
 
