@@ -21,19 +21,20 @@ internal sealed class ChargeTree : IDisposable
     /// <param name="tree">The nodes.</param>
     /// <param name="distant">Those that need a skeleton.</param>
     /// <param name="tolerance">The error to allow in a far potential.</param>
-    /// <param name="leaves">Makes, for one thread, what gives a leaf's points and takes their interpolation from its skeleton.</param>
-    public ChargeTree(BoxTree tree, IEnumerable<BoxTree.Node> distant, double tolerance, Func<ILeafRules> leaves)
+    /// <param name="buildLeaf">Picks a leaf's skeleton, keeps its transfer, and returns its points. Threads call it at once.</param>
+    public ChargeTree(
+        BoxTree tree, IEnumerable<BoxTree.Node> distant, double tolerance, Func<BoxTree.Node, SkeletonPicker, Vec3[]> buildLeaf)
     {
         (Points, transfers) = (new PointCloud?[tree.Nodes.Count], new PackedBlocks(tree.Nodes.Count));
-        levels = [.. Skeletons.WithAllBelow(tree, distant).GroupBy(node => node.Height).OrderBy(level => level.Key).Select(level => level.ToArray())];
-        using var tools = new ThreadLocal<(CrossApproximation Approximation, ILeafRules Leaves)>(() => (CrossApproximation.Create(tolerance), leaves()), trackAllValues: true);
+        levels = TreeLevels.Of(TreeLevels.WithAllBelow(tree, distant));
+        using var picker = new SkeletonPicker(tolerance);
         foreach (BoxTree.Node[] level in levels)
         {
-            Threads.For(level.Length, i => Build(level[i], tools.Value.Approximation, tools.Value.Leaves, tolerance));
-        }
-        foreach ((CrossApproximation approximation, _) in tools.Values)
-        {
-            approximation.Dispose();
+            Threads.For(level.Length, i =>
+            {
+                BoxTree.Node node = level[i];
+                Points[node.Index] = new PointCloud(node.IsLeaf ? buildLeaf(node, picker) : BuildParent(node, picker, tolerance));
+            });
         }
     }
 
@@ -68,32 +69,15 @@ internal sealed class ChargeTree : IDisposable
 
     public void Dispose() => transfers.Dispose();
 
-    private void Build(BoxTree.Node node, CrossApproximation approximation, ILeafRules leaves, double tolerance)
+    private Vec3[] BuildParent(BoxTree.Node node, SkeletonPicker picker, double tolerance)
     {
-        double guard = BlockPartition.Guard(node);
-        Vec3[] candidates = node.IsLeaf ? leaves.PointsOf(node, guard) : [.. node.Children.SelectMany(child => Points[child.Index]!.All)];
-        (int[] skeleton, Matrix factors) = approximation.Run(candidates, node.Bounds, guard);
-        Points[node.Index] = new PointCloud(Array.ConvertAll(skeleton, index => candidates[index]));
-        Matrix interpolation = factors.Transposed();
-        Blas.DivideByLower(interpolation, interpolation.SelectRows(skeleton));
-        if (node.IsLeaf)
-        {
-            leaves.Keep(node, interpolation);
-            return;
-        }
-        foreach ((BoxTree.Node child, Matrix rows) in node.Children.Zip(interpolation.SplitRows(Array.ConvertAll(node.Children, child => Points[child.Index]!.Count))))
+        PointCloud[] below = Array.ConvertAll(node.Children, child => Points[child.Index]!);
+        Skeleton skeleton = picker.OfPoints(node, [.. below.SelectMany(points => points.All)]);
+        Matrix[] ofChildren = skeleton.Transfer.SplitRows(Array.ConvertAll(below, points => points.Count));
+        foreach ((BoxTree.Node child, Matrix rows) in node.Children.Zip(ofChildren))
         {
             transfers.Put(child.Index, rows, threshold: 0, RoundingShare * tolerance);
         }
+        return skeleton.Points;
     }
-}
-
-/// <summary>What a tree's leaves hold.</summary>
-internal interface ILeafRules
-{
-    /// <summary>Gauss points that serve for sources beyond a distance.</summary>
-    Vec3[] PointsOf(BoxTree.Node leaf, double distance);
-
-    /// <summary>Takes the matrix from values on the leaf's skeleton to those at the last points given.</summary>
-    void Keep(BoxTree.Node leaf, Matrix interpolation);
 }

@@ -3,6 +3,7 @@ using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Operators;
+using EddyHpc.Operators.Compressed;
 
 namespace EddyHpc.Magnetics;
 
@@ -52,7 +53,7 @@ internal sealed class ConductorTree : IDisposable
     public long Bytes => Means.Bytes + Skeletons.Bytes;
 
     /// <summary>Gives these nodes skeletons, and all below them. It must be called once.</summary>
-    public void Build(IEnumerable<BoxTree.Node> distant) => skeletons = new ChargeTree(Tree, distant, tolerance, () => new CellRules(this));
+    public void Build(IEnumerable<BoxTree.Node> distant) => skeletons = new ChargeTree(Tree, distant, tolerance, BuildLeaf);
 
     public void Dispose()
     {
@@ -60,29 +61,11 @@ internal sealed class ConductorTree : IDisposable
         skeletons?.Dispose();
     }
 
-    private sealed class CellRules(ConductorTree owner) : ILeafRules
+    private Vec3[] BuildLeaf(BoxTree.Node leaf, SkeletonPicker picker)
     {
-        private readonly PointIntegrator integrator = PointIntegrator.Create(owner.tolerance);
-        private readonly List<Matrix> weights = [];
-
-        public Vec3[] PointsOf(BoxTree.Node leaf, double distance)
-        {
-            List<Vec3> points = [];
-            weights.Clear();
-            foreach (CellGeometry cell in owner.Cells.AsSpan(leaf.Start..leaf.End))
-            {
-                PointCloud rule = integrator.GaussPoints(cell, distance, int.MaxValue)!;
-                points.AddRange(rule.All);
-                weights.Add(Matrix.Of(cell.Densities, rule.Count, (k, i) => rule.Weights(k)[i]));
-            }
-            return [.. points];
-        }
-
-        public void Keep(BoxTree.Node leaf, Matrix interpolation)
-        {
-            Matrix[] ofCells = interpolation.SplitRows([.. weights.Select(own => own.Columns)]);
-            owner.Means.Put(leaf.Index, Matrix.Stacked([.. weights.Zip(ofCells, (own, rows) => own * rows)]), threshold: 0, ChargeTree.RoundingShare * owner.tolerance);
-        }
+        Skeleton skeleton = picker.OfCells(leaf, Cells.AsSpan(leaf.Start..leaf.End));
+        Means.Put(leaf.Index, skeleton.Transfer, threshold: 0, ChargeTree.RoundingShare * tolerance);
+        return skeleton.Points;
     }
 }
 

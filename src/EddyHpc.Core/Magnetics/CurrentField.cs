@@ -146,7 +146,7 @@ internal sealed class CurrentField : IDisposable
     {
         (BoxTree.Node leaf, BoxTree.Node node) = (block.Rows.Node, block.Columns.Node);
         Vec3[] sources = [.. conductors.Skeletons.Points[node.Index]!.All];
-        PointCloud points = rules.Lay(surface.SheetsOf(leaf), sources, BlockPartition.Guard(node) / 2);
+        PointCloud points = rules.Lay(surface.SheetsOf(leaf), sources, TreePairs.Guard(node) / 2);
         Matrix integrals = new(3 * sources.Length, Sheet.Sides * (leaf.End - leaf.Start)), gradients = new(3, points.Count);
         foreach ((int index, Vec3 source) in sources.Index())
         {

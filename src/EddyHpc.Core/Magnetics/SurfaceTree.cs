@@ -1,6 +1,7 @@
 using EddyHpc.Algebra;
 using EddyHpc.Integrals.Sheets;
 using EddyHpc.Meshes;
+using EddyHpc.Operators.Compressed;
 
 namespace EddyHpc.Magnetics;
 
@@ -14,7 +15,7 @@ internal sealed class SurfaceTree : IDisposable
     {
         (this.surface, this.tolerance) = (surface, tolerance);
         (Means, Flows) = (new PackedBlocks(surface.Tree.Nodes.Count), new PackedBlocks(surface.Tree.Nodes.Count));
-        Skeletons = new ChargeTree(surface.Tree, distant, tolerance, () => new Rules(this));
+        Skeletons = new ChargeTree(surface.Tree, distant, tolerance, BuildLeaf);
     }
 
     public ChargeTree Skeletons { get; }
@@ -34,26 +35,22 @@ internal sealed class SurfaceTree : IDisposable
         Flows.Dispose();
     }
 
-    private sealed class Rules(SurfaceTree owner) : ILeafRules
+    private Vec3[] BuildLeaf(BoxTree.Node leaf, SkeletonPicker picker)
     {
-        private readonly SheetRules rules = new(owner.tolerance);
-
-        public Vec3[] PointsOf(BoxTree.Node leaf, double distance) => [.. rules.Lay(owner.surface.SheetsOf(leaf), _ => distance).All];
-
-        public void Keep(BoxTree.Node leaf, Matrix interpolation)
+        var rules = new SheetRules(tolerance);
+        Skeleton skeleton = picker.OfPoints(leaf, [.. rules.Lay(surface.SheetsOf(leaf), _ => TreePairs.Guard(leaf)).All]);
+        Matrix ofPoints = skeleton.Transfer.Transposed();
+        Matrix means = new(leaf.End - leaf.Start, ofPoints.Rows), flows = new(Sheet.Sides * means.Rows, 3 * ofPoints.Rows);
+        for (int point = 0; point < ofPoints.Rows; point++)
         {
-            Matrix ofPoints = interpolation.Transposed();
-            Matrix means = new(leaf.End - leaf.Start, ofPoints.Rows), flows = new(Sheet.Sides * means.Rows, 3 * ofPoints.Rows);
-            for (int point = 0; point < ofPoints.Rows; point++)
+            rules.Means(ofPoints[point], means, point);
+            for (int axis = 0; axis < 3; axis++)
             {
-                rules.Means(ofPoints[point], means, point);
-                for (int axis = 0; axis < 3; axis++)
-                {
-                    rules.Dots(i => ofPoints[point, i] * Vec3.Axis(axis), flows, 3 * point + axis);
-                }
+                rules.Dots(i => ofPoints[point, i] * Vec3.Axis(axis), flows, 3 * point + axis);
             }
-            owner.Means.Put(leaf.Index, means, threshold: 0, ChargeTree.RoundingShare * owner.tolerance);
-            owner.Flows.Put(leaf.Index, flows, threshold: 0, ChargeTree.RoundingShare * owner.tolerance);
         }
+        Means.Put(leaf.Index, means, threshold: 0, ChargeTree.RoundingShare * tolerance);
+        Flows.Put(leaf.Index, flows, threshold: 0, ChargeTree.RoundingShare * tolerance);
+        return skeleton.Points;
     }
 }

@@ -22,9 +22,6 @@ internal sealed record Block(RowGroup Rows, RowGroup Columns)
 /// <summary>Divides the pairs of cells into blocks. A node's skeleton stands in for it at any point beyond its guard distance.</summary>
 internal sealed class BlockPartition
 {
-    // A guard as a fraction of the node's diagonal. A smaller one stores fewer blocks, but needs larger skeletons.
-    private const double Separation = 0.56;
-
     private const int AffordableFar = 30_000;
 
     private readonly CurrentSpace space;
@@ -37,9 +34,11 @@ internal sealed class BlockPartition
         (this.space, hasCurrent) = (space, new bool[space.Tree.Nodes.Count]);
         foreach (BoxTree.Node node in space.Tree.Nodes)
         {
-            hasCurrent[node.Index] = node.IsLeaf ? conducts is null || space.NumbersOf(node).ToArray().Any(conducts) : node.Children.Any(child => hasCurrent[child.Index]);
+            hasCurrent[node.Index] = node.IsLeaf
+                ? conducts is null || space.NumbersOf(node).ToArray().Any(conducts)
+                : node.Children.Any(child => hasCurrent[child.Index]);
         }
-        Divide(space.Tree.Root, space.Tree.Root);
+        TreePairs.Divide(space.Tree.Root, space.Tree.Root, Takes);
     }
 
     /// <summary>Two leaves, the earlier one first, whose integrals are stored.</summary>
@@ -54,42 +53,28 @@ internal sealed class BlockPartition
     /// <summary>Far blocks multiply faster from stored factors than from their points, but a large solid has too many of them.</summary>
     public bool StoresFar => Far.Count <= Math.Max(Near.Count + Mixed.Count, AffordableFar);
 
-    public static double Guard(BoxTree.Node node) => Separation * node.Bounds.Size.Length;
-
-    private void Divide(BoxTree.Node a, BoxTree.Node b)
+    private bool Takes(BoxTree.Node a, BoxTree.Node b)
     {
         if (!hasCurrent[a.Index] || !hasCurrent[b.Index])
         {
-            return;
+            return true;
         }
-        (BoxTree.Node small, BoxTree.Node large) = Guard(a) < 0.999 * Guard(b) ? (a, b) : (b, a);
-        // A grid puts many boxes at exactly a guard's distance; the odd factor keeps rounding from deciding those.
-        double distance = 1.0007 * a.Bounds.GapsTo(b.Bounds).Length;
-        if (distance >= Math.Max(Guard(a), Guard(b)))
+        (BoxTree.Node small, BoxTree.Node large) = TreePairs.BySize(a, b);
+        if (large.IsClearOf(small) && small.IsClearOf(large))
         {
             Far.Add(new Block(RowGroup.Skeleton(a), RowGroup.Skeleton(b)));
+            return true;
         }
-        else if (large.IsLeaf && distance >= Guard(small) && space.DensityCountOf(small) > CurrentSpace.LeafDensities / 2)
+        if (large.IsLeaf && small.IsClearOf(large) && space.DensityCountOf(small) > CurrentSpace.LeafDensities / 2)
         {
             Mixed.Add(new Block(RowGroup.Densities(large), RowGroup.Skeleton(small)));
+            return true;
         }
-        else if (a.IsLeaf && b.IsLeaf)
+        if (a.IsLeaf && b.IsLeaf)
         {
             Near.Add(new Block(RowGroup.Densities(a), RowGroup.Densities(b)));
+            return true;
         }
-        else if (a == b)
-        {
-            Divide(a.Children[0], a.Children[0]);
-            Divide(a.Children[0], a.Children[1]);
-            Divide(a.Children[1], a.Children[1]);
-        }
-        else
-        {
-            bool splitsFirst = (large.IsLeaf ? small : large) == a;
-            foreach (BoxTree.Node child in (splitsFirst ? a : b).Children)
-            {
-                Divide(splitsFirst ? child : a, splitsFirst ? b : child);
-            }
-        }
+        return false;
     }
 }

@@ -1,9 +1,6 @@
-using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using EddyHpc.Algebra;
-using EddyHpc.Integrals;
 using EddyHpc.Meshes;
 using EddyHpc.Parallel;
 
@@ -35,20 +32,20 @@ internal sealed class Skeletons : IDisposable
         Points = new Vec3[space.Tree.Nodes.Count][];
         transfers = new BlockStore(2 * Points.Length);
         BoxTree.Node[] used = InUse(space.Tree, partition);
-        OwnLevels = Levels(used.Where(share.IsMine));
+        OwnLevels = TreeLevels.Of(used.Where(share.IsMine));
         Common = [.. used.Where(node => share.OwnerOf(node) == CellShare.AllRanks)];
-        using var tools = new ThreadLocal<Tools>(() => new Tools(CrossApproximation.Create(tolerance), PointIntegrator.Create(tolerance), new(), new()), trackAllValues: true);
+        using var picker = new SkeletonPicker(tolerance);
         foreach (BoxTree.Node[] level in OwnLevels)
         {
-            Threads.For(level.Length, i => Keep(level[i], Build(level[i], tools.Value!)));
+            Threads.For(level.Length, i => Keep(level[i], Build(level[i], picker)));
         }
         SharePoints([.. used.Where(share.IsMine)]);
 
         // Different processors round differently and so pick different points. One rank builds each common node for all.
-        foreach (BoxTree.Node[] level in Levels(Common))
+        foreach (BoxTree.Node[] level in TreeLevels.Of(Common))
         {
             BoxTree.Node[] mine = level[World.Share(level.Length)];
-            double[] entries = World.Concatenate([.. Build(mine, tools).SelectMany(transfer => transfer.Packed())]);
+            double[] entries = World.Concatenate([.. Build(mine, picker).SelectMany(transfer => transfer.Packed())]);
             SharePoints(mine);
             int next = 0;
             foreach (BoxTree.Node node in level)
@@ -59,10 +56,6 @@ internal sealed class Skeletons : IDisposable
             }
         }
         transfers.Trim();
-        foreach (Tools own in tools.Values)
-        {
-            own.Approximation.Dispose();
-        }
     }
 
     /// <summary>This rank's nodes that have a skeleton, by their height.</summary>
@@ -90,23 +83,9 @@ internal sealed class Skeletons : IDisposable
     }
 
     /// <summary>The nodes in a far or mixed block, and all below them.</summary>
-    public static BoxTree.Node[] InUse(BoxTree tree, BlockPartition partition) =>
-        WithAllBelow(tree, partition.Far.Select(block => block.Rows.Node).Concat(partition.Far.Concat(partition.Mixed).Select(block => block.Columns.Node)));
-
-    /// <summary>Children first.</summary>
-    public static BoxTree.Node[] WithAllBelow(BoxTree tree, IEnumerable<BoxTree.Node> nodes)
-    {
-        bool[] isUsed = new bool[tree.Nodes.Count];
-        foreach (BoxTree.Node node in nodes)
-        {
-            isUsed[node.Index] = true;
-        }
-        foreach (BoxTree.Node node in tree.Nodes.Reverse().Where(node => isUsed[node.Index]))
-        {
-            Array.ForEach(node.Children, child => isUsed[child.Index] = true);
-        }
-        return [.. tree.Nodes.Where(node => isUsed[node.Index])];
-    }
+    public static BoxTree.Node[] InUse(BoxTree tree, BlockPartition partition) => TreeLevels.WithAllBelow(
+        tree,
+        partition.Far.Select(block => block.Rows.Node).Concat(partition.Far.Concat(partition.Mixed).Select(block => block.Columns.Node)));
 
     /// <summary>The charges that a node's skeleton stands for.</summary>
     public static RowGroup[] SourcesOf(BoxTree.Node node) => node.IsLeaf ? [RowGroup.Densities(node)] : Array.ConvertAll(node.Children, RowGroup.Skeleton);
@@ -130,8 +109,6 @@ internal sealed class Skeletons : IDisposable
 
     public void Dispose() => transfers.Dispose();
 
-    private static BoxTree.Node[][] Levels(IEnumerable<BoxTree.Node> nodes) => [.. nodes.GroupBy(node => node.Height).OrderBy(level => level.Key).Select(level => level.ToArray())];
-
     private void SharePoints(BoxTree.Node[] mine)
     {
         int[] indices = World.Concatenate([.. mine.Select(node => node.Index)]), counts = World.Concatenate([.. mine.Select(node => Points[node.Index].Length)]);
@@ -153,57 +130,20 @@ internal sealed class Skeletons : IDisposable
         }
     }
 
-    private Matrix[] Build(BoxTree.Node[] nodes, ThreadLocal<Tools> tools)
+    private Matrix[] Build(BoxTree.Node[] nodes, SkeletonPicker picker)
     {
         var built = new Matrix[nodes.Length];
-        Threads.For(nodes.Length, i => built[i] = Build(nodes[i], tools.Value!).Copy());
+        Threads.For(nodes.Length, i => built[i] = Build(nodes[i], picker).Copy());
         return built;
     }
 
     /// <summary>Picks the points of a node whose children have theirs, and returns its transfer matrix, which lasts until the next call.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Matrix Build(BoxTree.Node node, Tools tools)
+    private Matrix Build(BoxTree.Node node, SkeletonPicker picker)
     {
-        double guard = BlockPartition.Guard(node);
-        List<Vec3> candidates = [];
-        List<(int First, int Count)> densities = [];
-        List<double> weights = [];
-        foreach (CellGeometry cell in node.IsLeaf ? space.CellsOf(node) : [])
-        {
-            PointCloud rule = tools.Integrator.GaussPoints(cell, guard, int.MaxValue)!;
-            for (int k = 0; k < cell.Densities; k++)
-            {
-                densities.Add((candidates.Count, rule.Count));
-                weights.AddRange(rule.Weights(k));
-            }
-            for (int i = 0; i < rule.Count; i++)
-            {
-                candidates.Add(rule[i]);
-            }
-        }
-        Array.ForEach(node.Children, child => candidates.AddRange(Points[child.Index]));
-
-        (int[] skeleton, Matrix factors) = tools.Approximation.Run(CollectionsMarshal.AsSpan(candidates), node.Bounds, guard);
-        Points[node.Index] = Array.ConvertAll(skeleton, index => candidates[index]);
-        Matrix transfer = tools.Transfer.Take(TransferShape(node).Rows, skeleton.Length), atSkeleton = tools.AtSkeleton.Take(skeleton.Length, skeleton.Length);
-        for (int k = 0; k < skeleton.Length; k++)
-        {
-            Span<double> factor = factors[k];
-            ReadOnlySpan<double> rest = CollectionsMarshal.AsSpan(weights);
-            for (int i = 0; i < transfer.Rows; i++)
-            {
-                (int first, int count) = node.IsLeaf ? densities[i] : (i, 0);
-                transfer[i, k] = node.IsLeaf ? TensorPrimitives.Dot<double>(rest[..count], factor.Slice(first, count)) : factor[i];
-                rest = rest[count..];
-            }
-            for (int i = k; i < skeleton.Length; i++)
-            {
-                atSkeleton[i, k] = factor[skeleton[i]];
-            }
-        }
-        Blas.DivideByLower(transfer, atSkeleton);
-        return transfer;
+        Skeleton skeleton = node.IsLeaf
+            ? picker.OfCells(node, space.CellsOf(node))
+            : picker.OfPoints(node, [.. Points[node.Children[0].Index], .. Points[node.Children[1].Index]]);
+        Points[node.Index] = skeleton.Points;
+        return skeleton.Transfer;
     }
-
-    private sealed record Tools(CrossApproximation Approximation, PointIntegrator Integrator, Scratch Transfer, Scratch AtSkeleton);
 }
