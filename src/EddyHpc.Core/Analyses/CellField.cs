@@ -52,7 +52,7 @@ internal sealed record CellField(string Kind, int Index, double Value, Matrix Ta
 
     public Vec3 Current(int part, int cell) => new(Table[cell, 1 + 3 * part], Table[cell, 2 + 3 * part], Table[cell, 3 + 3 * part]);
 
-    public Vec3 MagnetizationAt(int part, int cell) => new(Magnetization[3 * cell, part], Magnetization[3 * cell + 1, part], Magnetization[3 * cell + 2, part]);
+    public Vec3 MagnetizationAt(int part, int cell) => FluxDensity.At(Magnetization, cell, part);
 
     /// <summary>In W/m³. It includes the part of J that varies within the cell, so it integrates to the loss.</summary>
     public double LossDensity(int cell) => Table[cell, 0];

@@ -40,11 +40,19 @@ internal static class FrequencyAnalysis
         context.Save(store =>
         {
             store.Write(new Dataset($"{group}/hz", [hz.Length], "Hz"), hz);
-            Array.ForEach(layout.Sensors("B"), output => context.WriteSignature(store, output.Dataset, $"{group}/signature/{output.Dataset.Path.Split('/')[^1]}"));
+            foreach ((Output output, Sensor sensor) in layout.Sensors("B").Zip(problem.Sensors))
+            {
+                context.WriteSignature(store, output.Dataset, $"{group}/signature/{sensor.Name}");
+            }
             scans.Finish(store);
         });
     }
 
-    private static void WriteRow(IResultStore store, int row, Output[] outputs, Matrix parts) =>
-        Array.ForEach(outputs, output => store.Write(output.Dataset, parts.Slice(.., output.Columns).Transposed().Packed(), row));
+    private static void WriteRow(IResultStore store, int row, Output[] outputs, Matrix parts)
+    {
+        foreach (Output output in outputs)
+        {
+            store.Write(output.Dataset, parts.Slice(.., output.Columns).Transposed().Packed(), row);
+        }
+    }
 }

@@ -44,16 +44,20 @@ internal sealed class FieldSum
             ChebyshevGrid? grid = target.IsLeaf || (far.Count == 0 && inherited is null) ? null : GridOf(target.Bounds);
             Vec3[] points = target.IsLeaf ? pointsOf(target) : grid?.Points ?? [];
             Matrix field = inherited is var (outer, known) ? outer.Interpolation(points) * known : new Matrix(points.Length, 3 * sources.Width);
-            if (!target.IsLeaf)
-            {
-                far.ForEach(source => AddDistant(source, grid!.Cloud, field, scratch));
-            }
-            else
+            if (target.IsLeaf)
             {
                 AddAtLeaf(target.Bounds, points, far, near, field, integrator, scratch);
                 use(target, field);
+                return;
             }
-            Array.ForEach(target.Children, child => Descend(child, near, grid is null ? null : (grid, field)));
+            foreach (BoxTree.Node source in far)
+            {
+                AddDistant(source, grid!.Cloud, field, scratch);
+            }
+            foreach (BoxTree.Node child in target.Children)
+            {
+                Descend(child, near, grid is null ? null : (grid, field));
+            }
         }
         Descend(node, [sources.Tree.Root], null);
     }

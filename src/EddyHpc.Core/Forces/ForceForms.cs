@@ -1,5 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Magnetics;
 using EddyHpc.Meshes;
 using EddyHpc.Parallel;
 using EddyHpc.Sources;
@@ -12,8 +13,7 @@ namespace EddyHpc.Forces;
 /// </summary>
 internal sealed class ForceForms
 {
-    // A winding's field is smooth over this share of its thickness.
-    private const double InWinding = 0.3, SourceTolerance = 1e-6;
+    private const double SourceTolerance = 1e-6;
 
     private readonly CurrentSet currents;
     private readonly ForceBody body;
@@ -106,7 +106,8 @@ internal sealed class ForceForms
             return;
         }
         Source[] inputs = currents.Problem.Inputs;
-        double[] smoothness = Array.ConvertAll(sources, input => inputs[input].Winding.Select(piece => InWinding * piece.Cell.BoxSize.Y).DefaultIfEmpty().Min());
+        double Thinnest(int input) => inputs[input].Winding.Select(piece => piece.Cell.BoxSize.Y).DefaultIfEmpty().Min();
+        double[] smoothness = Array.ConvertAll(sources, input => SourceField.InWinding * Thinnest(input));
         double Clearance(Box box) => coils.Zip(smoothness, (coil, smooth) => coil.GapTo(box) + smooth).Min();
         AddBranches(targets, currents.Shapes..currents.Count, (branch, tensor) =>
         {

@@ -31,7 +31,10 @@ internal sealed class Circulations
         bool IsMagnetic(Face face) => susceptibility[face.Back] > 0 || (!face.IsBoundary && susceptibility[face.Front] > 0);
         unknownEdges = Array.ConvertAll(solid.Faces, face => IsMagnetic(face) ? face.Nodes.Length : int.MaxValue);
         isKnown = [.. Enumerable.Range(0, rings.Ends.Length).Select(edge => rings.Rings.IndicesOf(edge).ToArray().All(face => unknownEdges[face] == int.MaxValue))];
-        Array.ForEach(Tree(solid.Mesh.Nodes.Length), edge => Set(edge, []));
+        foreach (int edge in Tree(solid.Mesh.Nodes.Length))
+        {
+            Set(edge, []);
+        }
         int count = currents.Rows;
         for (int edge = 0; edge < isKnown.Length; edge++)
         {
@@ -42,7 +45,8 @@ internal sealed class Circulations
             }
         }
         Propagate();
-        Fields = Combined(Settled(currents.Rows, count));
+        (Dictionary<int, double>[] settled, int free) = Settled(currents.Rows, count);
+        Fields = Combined(settled, free);
     }
 
     /// <summary>Edges × (currents, and then holes).</summary>
@@ -137,7 +141,7 @@ internal sealed class Circulations
     }
 
     /// <summary>Each current and unknown as a combination of the currents and of the unknowns that stay free, numbered anew.</summary>
-    private Dictionary<int, double>[] Settled(int currents, int count)
+    private (Dictionary<int, double>[] Combinations, int Free) Settled(int currents, int count)
     {
         Dictionary<int, double>[] settled = [.. Enumerable.Range(0, count).Select(key => new Dictionary<int, double> { [key] = 1 })];
         List<int> free = [.. Enumerable.Range(0, count)];
@@ -151,11 +155,8 @@ internal sealed class Circulations
                 Array.ForEach(settled, own => Add(own, condition, -own.GetValueOrDefault(pivot) / condition[pivot]));
             }
         }
-        Count = free.Count;
-        return Array.ConvertAll(settled, own => own.ToDictionary(term => free.BinarySearch(term.Key), term => term.Value));
+        return (Array.ConvertAll(settled, own => own.ToDictionary(term => free.BinarySearch(term.Key), term => term.Value)), free.Count);
     }
-
-    private int Count { get; set; }
 
     private static Dictionary<int, double> Substituted(Dictionary<int, double> combination, Dictionary<int, double>[] settled)
     {
@@ -167,9 +168,9 @@ internal sealed class Circulations
         return sum;
     }
 
-    private SparseMatrix Combined(Dictionary<int, double>[] settled)
+    private SparseMatrix Combined(Dictionary<int, double>[] settled, int columns)
     {
-        var fields = new SparseBuilder(Count);
+        var fields = new SparseBuilder(columns);
         for (int edge = 0; edge < isKnown.Length; edge++)
         {
             foreach ((int column, double value) in values.TryGetValue(edge, out Dictionary<int, double>? own) ? Substituted(own, settled) : [])

@@ -119,9 +119,9 @@ internal sealed class MagneticBodies : IDisposable
             .. Enumerable.Range(0, inside.Rows).SelectMany(row => Enumerable.Range(toUnknowns.Starts[row], toUnknowns.IndicesOf(row).Length)
                 .Select(i => new SparseEntry(faces + row, toUnknowns.Indices[i], toUnknowns.Values[i]))),
         ];
-        double factor = 1 + 1 / susceptibility.Max();
+        double scale = 1 + 1 / susceptibility.Max();
         IEnumerable<SparseEntry> unused = Enumerable.Range(0, faces).Where(face => !surface.Bounds(surface.Faces[face], susceptibility)).Select(face => new SparseEntry(face, face, 1));
-        return SparseEntries.ToMatrix([.. bodies.Select(entry => entry with { Value = factor * entry.Value }), .. air.Entries, .. unused], air.Bases.Length);
+        return SparseEntries.ToMatrix([.. bodies.Select(entry => entry with { Value = scale * entry.Value }), .. air.Entries, .. unused], air.Bases.Length);
     }
 
     /// <summary>For each of the solid's faces, the unknown that is its potential or is added to it; −1 for none.</summary>
@@ -146,7 +146,11 @@ internal sealed class MagneticBodies : IDisposable
         Dictionary<int, int> constants = [];
         foreach ((int place, int number) in surface.Faces.Index().Where(face => bodies.Find(pieces[face.Index]) != pieces[face.Index]))
         {
-            unknownOf[number] = constants.TryGetValue(pieces[place], out int known) ? known : constants[pieces[place]] = count++;
+            if (constants.TryAdd(pieces[place], count))
+            {
+                count++;
+            }
+            unknownOf[number] = constants[pieces[place]];
         }
         return unknownOf;
     }

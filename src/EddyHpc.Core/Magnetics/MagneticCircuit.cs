@@ -31,40 +31,24 @@ internal sealed class MagneticCircuit
         // A ring is the curl of its own edge's function. The other currents need a T that circles the holes as their field does.
         SparseMatrix others = currents.SelectRows(ringEdges.Length..);
         Matrix flows = shared.FlowsOf(World.IsRoot ? others.TransposeTimes(Matrix.Identity(others.Rows)) : null);
-        Matrix? fields = World.OnRoot(() => FieldsOf(others, susceptibility)), holes = fields?.Slice(.., others.Rows..);
-        Matrix? Completed(Matrix? edges, Matrix along, Func<int, double> quantum) => edges is null ? null : WithPeriods(new AppliedField(edges, along), holes!, quantum);
-        bool IsClosed(int current) => current < basis!.Count || problem.Ports[current - basis.Count].Cut is not null;
-        Matrix? ofOthers = Completed(fields?.Slice(.., ..others.Rows), flows, column => IsClosed(ringEdges.Length + column) ? 1 : 0);
-        edgeFields = ofOthers is null ? null : EdgeFields(ringEdges, ofOthers);
-
-        int inputs = problem.Inputs.Length;
-        Matrix? ofSources = Completed(World.IsRoot ? new Matrix(shared.Rings.Ends.Length, shared.Sources.Length) : null, shared.SourceFlows, column => shared.Sources[column].Turns);
-        (SourceLinkage, OfInputs) = (new Matrix(World.IsRoot ? currents.Rows : 0, shared.Sources.Length), new Matrix(World.IsRoot ? shared.Surface.SideCount : 0, inputs));
-        Matrix inductance = new(inputs, inputs), ofScans = new(1, problem.ScanColumns);
-        (int Column, int Driver, double Current)[] drivers = [.. Drivers(problem)];
-        for (int first = 0; first < shared.Sources.Length; first += ColumnsAtOnce)
+        Matrix? sourceEdges = null;
+        if (World.OnRoot(() => FieldsOf(others, susceptibility)) is { } fields)
         {
-            Range batch = first..Math.Min(first + ColumnsAtOnce, shared.Sources.Length);
-            Matrix magnetization = magnet.Magnetization(ofSources is null ? null : new AppliedField(ofSources.Slice(.., batch), shared.SourceFlows.Slice(.., batch).Copy()));
-            AppliedField? weights = World.IsRoot ? magnet.Weights(magnetization) : null;
-            SourceLinkage.Slice(.., batch).Set(Linkages([this], weights is null ? null : [weights], [magnetization.Columns])[0]);
-            Matrix? mutual = weights?.Edges.TransposeTimes(ofSources!).Add(weights.Flows.TransposeTimes(shared.SourceFlows));
-            for (int column = first; column < Math.Min(batch.End.Value, inputs) && mutual is not null; column++)
-            {
-                mutual[column - first][..inputs].CopyTo(inductance[column]);
-                OfInputs.Slice(.., column..(column + 1)).Set(magnetization.Slice(.., (column - first)..(column - first + 1)));
-            }
-            foreach ((int column, int driver, double current) in drivers.Where(entry => mutual is not null && entry.Driver >= first && entry.Driver < batch.End.Value))
-            {
-                ofScans[0, column] += current * mutual![driver - first, inputs + column];
-            }
+            Matrix holes = fields.Slice(.., others.Rows..);
+            bool IsClosed(int current) => current < basis!.Count || problem.Ports[current - basis.Count].Cut is not null;
+            var ofOthers = new AppliedField(fields.Slice(.., ..others.Rows), flows);
+            edgeFields = EdgeFields(ringEdges, WithPeriods(ofOthers, holes, column => IsClosed(ringEdges.Length + column) ? 1 : 0));
+            var ofSources = new AppliedField(new Matrix(shared.Rings.Ends.Length, shared.Sources.Length), shared.SourceFlows);
+            sourceEdges = WithPeriods(ofSources, holes, column => shared.Sources[column].Turns);
         }
+
+        SourceLinkage = new Matrix(World.IsRoot ? currents.Rows : 0, shared.Sources.Length);
+        OfInputs = new Matrix(World.IsRoot ? shared.Surface.SideCount : 0, problem.Inputs.Length);
+        (Matrix inductance, Matrix ofScans) = MagnetizeBySources(sourceEdges);
         // As in air, the inductance between two uniform fields has no meaning.
         inductance.Slice(problem.Terminals.., problem.Terminals..).Clear();
         Inductance = World.Broadcast(inductance.Symmetrized());
-        double AtRest(Scan scan, int member) => member < scan.Coils.Length ? scan.Coils.Zip(scan.Drive, (coil, current) => current * Inductance[scan.Coils[member], coil]).Sum() : 0;
-        double[] atRest = [.. from scan in problem.Scans from member in Enumerable.Range(0, scan.Members) from _ in scan.Shifts select AtRest(scan, member)];
-        ScanChange = [.. World.Broadcast(ofScans).Packed().Zip(atRest, (moved, own) => moved - own)];
+        ScanChange = [.. World.Broadcast(ofScans).Packed().Zip(ScansAtRest(), (moved, atRest) => moved - atRest)];
     }
 
     /// <summary>The loops and the paths.</summary>
@@ -165,6 +149,55 @@ internal sealed class MagneticCircuit
             fields.EndRow();
         }
         return fields.Build();
+    }
+
+    /// <summary>
+    /// Fills <see cref="SourceLinkage"/> and <see cref="OfInputs"/>. On rank 0 it returns what the magnetisation adds to the
+    /// inductances: between the inputs, and between each column of the scans and its drive.
+    /// </summary>
+    /// <param name="sourceEdges">On rank 0, each source's T.</param>
+    private (Matrix Inductance, Matrix OfScans) MagnetizeBySources(Matrix? sourceEdges)
+    {
+        int inputs = shared.Problem.Inputs.Length;
+        Matrix inductance = new(inputs, inputs), ofScans = new(1, shared.Problem.ScanColumns);
+        (int Column, int Driver, double Current)[] drivers = [.. Drivers(shared.Problem)];
+        for (int first = 0; first < shared.Sources.Length; first += ColumnsAtOnce)
+        {
+            int end = Math.Min(first + ColumnsAtOnce, shared.Sources.Length);
+            AppliedField? field = sourceEdges is null
+                ? null
+                : new AppliedField(sourceEdges.Slice(.., first..end), shared.SourceFlows.Slice(.., first..end).Copy());
+            Matrix magnetization = magnet.Magnetization(field);
+            AppliedField? weights = World.IsRoot ? magnet.Weights(magnetization) : null;
+            SourceLinkage.Slice(.., first..end).Set(Linkages([this], weights is null ? null : [weights], [end - first])[0]);
+            if (weights is null)
+            {
+                continue;
+            }
+            Matrix mutual = weights.Edges.TransposeTimes(sourceEdges!).Add(weights.Flows.TransposeTimes(shared.SourceFlows));
+            if (first < inputs)
+            {
+                int count = Math.Min(end, inputs) - first;
+                inductance.Slice(first..(first + count), ..).Set(mutual.Slice(..count, ..inputs));
+                OfInputs.Slice(.., first..(first + count)).Set(magnetization.Slice(.., ..count));
+            }
+            foreach ((int column, int driver, double current) in drivers.Where(own => own.Driver >= first && own.Driver < end))
+            {
+                ofScans[0, column] += current * mutual[driver - first, inputs + column];
+            }
+        }
+        return (inductance, ofScans);
+    }
+
+    /// <summary>For each column of the scans, the inductance to its drive before the probe has moved; 0 for a sensor.</summary>
+    private IEnumerable<double> ScansAtRest()
+    {
+        double AtRest(Scan scan, int coil) => scan.Coils.Zip(scan.Drive, (driver, current) => current * Inductance[coil, driver]).Sum();
+        return
+            from scan in shared.Problem.Scans
+            from member in Enumerable.Range(0, scan.Members)
+            from _ in scan.Shifts
+            select member < scan.Coils.Length ? AtRest(scan, scan.Coils[member]) : 0;
     }
 
     /// <summary>Edges × (currents, and then holes).</summary>

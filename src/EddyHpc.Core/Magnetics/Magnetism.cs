@@ -97,11 +97,13 @@ internal sealed class Magnetism : IDisposable
     /// <summary>Configurations that differ only in their conductors share one.</summary>
     public Magnet MagnetFor(double[] susceptibility)
     {
-        if (magnets.Find(magnet => magnet.Susceptibility.AsSpan().SequenceEqual(susceptibility)) is not { } found)
+        if (magnets.Find(magnet => magnet.Susceptibility.AsSpan().SequenceEqual(susceptibility)) is { } found)
         {
-            magnets.Add(found = new Magnet(Surface, potential, Space, Rings, susceptibility, solveTolerance, isReused: Problem.CarriedScans.Any(TravelsWith)));
+            return found;
         }
-        return found;
+        bool isReused = Problem.CarriedScans.Any(TravelsWith);
+        magnets.Add(new Magnet(Surface, potential, Space, Rings, susceptibility, solveTolerance, isReused));
+        return magnets[^1];
     }
 
     /// <summary>H along the surface, for columns of fluxes through all faces that rank 0 has.</summary>

@@ -10,8 +10,11 @@ namespace EddyHpc.Magnetics;
 /// <summary>The sources' H along the magnetic surface, as <see cref="CurrentField"/> gives that of the conductors' currents.</summary>
 internal static class SourceField
 {
-    // A winding's field is smooth over this share of its thickness, and a wire's is taken to be over this share of a face.
-    private const double InWinding = 0.3, InFace = 0.05;
+    /// <summary>A winding's field is smooth over this share of its thickness.</summary>
+    public const double InWinding = 0.3;
+
+    // A wire's field is taken to be smooth over this share of a face.
+    private const double InFace = 0.05;
 
     /// <summary>A column for each source. Collective.</summary>
     public static Matrix Of(MagneticSurface surface, Source[] sources, double tolerance)
