@@ -14,6 +14,19 @@ internal sealed class SaturationWatch(Problem problem, CurrentSpace space, Confi
     private readonly FluxDensity? density = World.IsRoot ? new FluxDensity(problem, space, configuration) : null;
     private readonly List<double[]> seen = [];
 
+    /// <summary>On rank 0, a row with each material's largest B so far. Empty before the first look.</summary>
+    public Matrix Largest =>
+        Matrix.Of(Math.Min(seen.Count, 1), configuration.Materials.Length, (_, material) => seen.Max(row => row[material]));
+
+    /// <summary>Takes over <see cref="Largest"/> from an interrupted run.</summary>
+    public void Recall(Matrix largest)
+    {
+        if (!largest.IsEmpty)
+        {
+            seen.Add([.. largest[0]]);
+        }
+    }
+
     public void Look(Matrix fluxes)
     {
         if (density?.Magnetization(fluxes) is { } magnetization)

@@ -6,7 +6,11 @@ using EddyHpc.Parallel;
 namespace EddyHpc.Analyses;
 
 /// <summary>What a transient needs in order to go on from a sample. The sums are those of its spectra, on rank 0.</summary>
-internal sealed record TransientProgress(int Sample, Matrix State, Matrix Sums);
+internal sealed record TransientProgress(int Sample, Matrix State, Matrix Sums)
+{
+    /// <summary>As <see cref="SaturationWatch.Largest"/>, over the samples before this one.</summary>
+    public Matrix LargestB { get; init; } = new(0, 0);
+}
 
 /// <summary>Streams a transient to the store block by block, and then its spectra and a flaw's signatures.</summary>
 internal static class TransientAnalysis
@@ -25,13 +29,14 @@ internal static class TransientAnalysis
         {
             (stepper.Sample, stepper.State) = (resumed.Sample, resumed.State);
             fit?.Sums.Set(resumed.Sums);
+            context.Saturation?.Recall(resumed.LargestB);
         }
         var writer = new BlockWriter(problem, group, transient);
         while (stepper.Sample <= transient.Steps)
         {
             int sample = stepper.Sample;
             Matrix? drawn = problem.Output.FieldSteps.Contains(sample) ? stepper.Fluxes() : null;
-            int stop = problem.Output.FieldSteps.FirstOrDefault(drawn => drawn > sample, transient.Steps + 1);
+            int stop = problem.Output.FieldSteps.FirstOrDefault(step => step > sample, transient.Steps + 1);
             if (context.Saturation is { } watch)
             {
                 watch.Look(stepper.Fluxes());
@@ -40,7 +45,8 @@ internal static class TransientAnalysis
             StepBlock block = stepper.Advance(Math.Min(stepper.BlockSize, stop - sample));
             if (drawn is not null)
             {
-                context.Draw(new Snapshot("time", sample, transient.TimeOf(sample), drawn) { Inputs = World.Broadcast(World.OnRoot(() => block.Inputs.Slice(..1, ..).Transposed())) });
+                Matrix inputs = World.Broadcast(World.OnRoot(() => block.Inputs.Slice(..1, ..).Transposed()));
+                context.Draw(new Snapshot("time", sample, transient.TimeOf(sample), drawn) { Inputs = inputs });
             }
             context.Save(store =>
             {
@@ -48,7 +54,10 @@ internal static class TransientAnalysis
                 writer.Write(store, block);
                 fit?.Add(block);
             });
-            afterBlock(() => new TransientProgress(stepper.Sample, stepper.State, fit?.Sums ?? new Matrix(0, 0)));
+            afterBlock(() => new TransientProgress(stepper.Sample, stepper.State, fit?.Sums ?? new Matrix(0, 0))
+            {
+                LargestB = context.Saturation?.Largest ?? new Matrix(0, 0),
+            });
             context.Log.Progress(stepper.Sample / (transient.Steps + 1.0));
         }
         context.Saturation?.Write(context, group, hasRows: false);
