@@ -48,6 +48,8 @@ internal static class ExampleRuns
     private static double Error(ResultsFile found, ResultsFile expected, string path)
     {
         double[] reference = expected.File.Read(path);
-        return found.File.Read(path).Zip(reference, (a, b) => Math.Abs(a - b)).DefaultIfEmpty().Max() / reference.Select(Math.Abs).Append(double.Epsilon).Max();
+        double[] errors = [.. found.File.Read(path).Zip(reference, (a, b) => Math.Abs(a - b))];
+        double peak = reference.Select(Math.Abs).Append(double.Epsilon).Max();
+        return errors.Any(double.IsNaN) ? double.PositiveInfinity : errors.DefaultIfEmpty().Max() / peak;
     }
 }

@@ -32,9 +32,12 @@ internal sealed class Workbench : IDisposable
 
     public static void Heading(string text) => Console.WriteLine($"\n== {text}");
 
-    /// <summary>Prints a ratio beside its target.</summary>
-    public static void Judge(string what, double ratio, double? least = null, double? most = null) =>
-        Console.WriteLine($"{what,-64}{ratio,9:G3}   {(least is null ? $"at most {most}" : $"at least {least}")}: {(ratio < least || ratio > most ? "MISSED" : "met")}");
+    /// <summary>Prints a ratio beside its target. One that is not a number misses it.</summary>
+    public static void Judge(string what, double ratio, double? least = null, double? most = null)
+    {
+        (string target, bool isMet) = least is null ? ($"at most {most}", ratio <= most) : ($"at least {least}", ratio >= least);
+        Console.WriteLine($"{what,-64}{ratio,9:G3}   {target}: {(isMet ? "met" : "MISSED")}");
+    }
 
     public static double Time(Action work)
     {

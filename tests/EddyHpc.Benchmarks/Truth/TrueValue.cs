@@ -35,7 +35,9 @@ internal sealed record TrueValue(string Path, int[] Index, double? Real, double?
         }
         var known = new Complex(Real ?? 0, Imaginary ?? 0);
         double scale = Scale ?? known.Magnitude;
-        return new Verdict((Entry(Path) - known).Magnitude / scale, Entry($"/error{Path}").Magnitude / scale);
+        double error = (Entry(Path) - known).Magnitude / scale;
+        // Max passes over a NaN.
+        return new Verdict(double.IsNaN(error) ? double.PositiveInfinity : error, Entry($"/error{Path}").Magnitude / scale);
     }
 }
 

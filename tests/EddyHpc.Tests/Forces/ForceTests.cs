@@ -39,6 +39,27 @@ public class ForceTests : Sandbox
 
         """;
 
+    private const string Ring = """
+        mesh.estimate = false
+        conductor = [{ region = "plate", resistivity = 1e-7 }]
+        port = [{ name = "ring", cut = "cut", current = 100 }]
+        force = [{ name = "corner", region = "corner", about = [0, 0, 0] }, { name = "rest", region = "rest", about = [0, 0, 0] }]
+        frequency.hz = [0, 3000]
+
+        [mesh.plate]
+        from = [0, 0, 0]
+        to = [0.03, 0.02, 0.004]
+        refinement = 0.3
+        skin_depth = 1
+        hole = [{ center = [0.015, 0.01], size = [0.02, 0.01] }]
+        cut = [{ name = "cut", from = [0.02, 0, 0], to = [0.02, 0.005, 0.004] }]
+        slot = [
+          { name = "corner", from = [0, 0, 0], to = [0.01, 0.01, 0.004] },
+          { name = "rest", from = [0.01, 0, 0], to = [0.03, 0.02, 0.004] },
+          { name = "rest", from = [0, 0.01, 0], to = [0.01, 0.02, 0.004] },
+        ]
+        """;
+
     private static readonly string[] Bodies = ["left", "right", "winding", "loop"];
 
     [Test]
@@ -70,6 +91,23 @@ public class ForceTests : Sandbox
         Assert.That(results.Read("/background/frequency/torque/winding")[2], Is.EqualTo(torque).Within(0.3).Percent);
     }
 
+    /// <summary>The density is that at each cell's centre, so on these coarse cells its integral is a few percent off.</summary>
+    [Test]
+    public void TheForceDensityIntegratesToTheForce([Values(1, 2)] int ranks)
+    {
+        WriteBlocks(Cells.Hexahedra);
+        const string InTime = "transient={ step = 2e-5, steps = 4 }", Rising = "waveform.up={ type = 'pulse', rise = 1e-4, width = 1 }";
+        string[] changes = [InTime, Rising, "coil.winding.waveform=up", "output={ report = false, times = [6e-5] }"];
+        Shell.Run(Folder, [.. Shell.OnRanks(ranks), "run", Write("case.toml", TwoBlocks), "--set", .. changes]).Succeeded();
+        foreach ((string file, string analysis, int row) in new[] { ("frequency_1", "frequency", 1), ("time_3", "transient", 3) })
+        {
+            double[] integral = Shell.Numbers(
+                Shell.Python(Folder, "tests/EddyHpc.Tests/Forces/integrate_force.py", $"results/fields/background_{file}.vtu"));
+            double[] force = Open("results").Read($"/background/{analysis}/force/left", row..(row + 1));
+            Assert.That(Compare.Error(integral, force), Is.LessThan(analysis == "frequency" ? 0.01 : 0.08), file);
+        }
+    }
+
     /// <summary>Far apart, coaxial loops have M = μ0 π a² b² / (2 s³), with s² = z² + a² + b².</summary>
     [Test]
     public void CoilsAloneHaveTheirMutualInductanceAndForce()
@@ -91,33 +129,8 @@ public class ForceTests : Sandbox
 
     /// <summary>A closed circuit cannot push itself. Here current enters the parts, so their own fields count.</summary>
     [Test]
-    public void ThePartsOfARingBalance([Values(1, 30)] int permeability)
+    public void ThePartsOfARingBalance()
     {
-        const string Ring = """
-            mesh.estimate = false
-            conductor = [{ region = "plate", resistivity = 1e-7 }]
-            port = [{ name = "ring", cut = "cut", current = 100 }]
-            force = [{ name = "corner", region = "corner", about = [0, 0, 0] }, { name = "rest", region = "rest", about = [0, 0, 0] }]
-            frequency.hz = [0, 3000]
-
-            [mesh.plate]
-            from = [0, 0, 0]
-            to = [0.03, 0.02, 0.004]
-            refinement = 0.3
-            skin_depth = 1
-            hole = [{ center = [0.015, 0.01], size = [0.02, 0.01] }]
-            cut = [{ name = "cut", from = [0.02, 0, 0], to = [0.02, 0.005, 0.004] }]
-            slot = [
-              { name = "corner", from = [0, 0, 0], to = [0.01, 0.01, 0.004] },
-              { name = "rest", from = [0.01, 0, 0], to = [0.03, 0.02, 0.004] },
-              { name = "rest", from = [0, 0.01, 0], to = [0.01, 0.02, 0.004] },
-            ]
-            """;
-        if (permeability > 1)
-        {
-            Assert.That(Refusal(Case(Ring, $"conductor.permeability={permeability}")), Does.Contain("only a part of a magnetic body"));
-            return;
-        }
         ResultsFile results = Solve(Ring);
         foreach (string path in (string[])["/background/frequency/force", "/background/frequency/torque"])
         {
@@ -125,6 +138,10 @@ public class ForceTests : Sandbox
         }
         Assert.That(results.Read("/background/frequency/force/corner")[..2], Is.All.Negative);
     }
+
+    [Test]
+    public void TheForceOnAPartOfAMagneticBodyIsRefused() =>
+        Assert.That(Refusal(Case(Ring, "conductor.permeability=30")), Does.Contain("only a part of a magnetic body"));
 
     /// <summary>Parallel wires of length l at a distance d attract with μ0 I² (√(l² + d²) − d) / (2π d).</summary>
     [Test]

@@ -11,8 +11,9 @@ internal static class Compare
     {
         (Complex[] a, Complex[] b) = (found.ToArray(), expected.ToArray());
         Assert.That(a, Has.Length.EqualTo(b.Length).And.Not.Empty);
-        double worst = a.Zip(b, (x, y) => (x - y).Magnitude).Select(error => double.IsNaN(error) ? double.PositiveInfinity : error).Max();
-        return worst == 0 ? 0 : worst / b.Max(value => value.Magnitude);
+        // A NaN would pass NUnit's "less than", and an infinite peak would hide every error.
+        double worst = a.Zip(b, (x, y) => x == y ? 0 : (x - y).Magnitude).Max(error => double.IsNaN(error) ? double.PositiveInfinity : error);
+        return worst is 0 or double.PositiveInfinity ? worst : worst / b.Select(value => value.Magnitude).Where(double.IsFinite).Max();
     }
 
     public static double Error(Complex found, Complex expected) => Error([found], new[] { expected });
