@@ -1,5 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Parallel;
 
@@ -8,11 +9,15 @@ namespace EddyHpc.Analyses;
 /// <summary>Finds the largest B in each magnetic material over an analysis, and warns where that passes its saturation. Collective.</summary>
 internal sealed class SaturationWatch(Problem problem, CurrentSpace space, Configuration configuration)
 {
-    /// <summary>About how many of a transient's steps are looked at.</summary>
-    public const int Samples = 200;
+    // The fewest of a transient's steps that are looked at, about.
+    private const int Samples = 200;
+
+    // B lags behind a falling drive, so the looks start close together. Each gap is this share of the fall so far.
+    private const double GapInFall = 0.125;
 
     private readonly FluxDensity? density = World.IsRoot ? new FluxDensity(problem, space, configuration) : null;
     private readonly List<double[]> seen = [];
+    private int samplesInFall;
 
     /// <summary>On rank 0, a row with each material's largest B so far. Empty before the first look.</summary>
     public Matrix Largest =>
@@ -33,6 +38,21 @@ internal sealed class SaturationWatch(Problem problem, CurrentSpace space, Confi
         {
             seen.Add(Array.ConvertAll(configuration.Materials, material => density.Largest(magnetization, material.Cells)));
         }
+    }
+
+    /// <summary>The sample to look at after the stepper's present one, no later than a given one: where the drive is strongest.</summary>
+    public int NextLook(Stepper stepper, Transient transient, int latest)
+    {
+        int reach = Math.Min(latest - stepper.Sample, Math.Min(1 + transient.Steps / Samples, stepper.BlockSize));
+        int strongest = stepper.StrongestOfNext(reach);
+        if (strongest > stepper.Sample + 1)
+        {
+            samplesInFall = 0;
+            return strongest;
+        }
+        int gap = Math.Min(1 + (int)(GapInFall * samplesInFall), reach);
+        samplesInFall += gap;
+        return stepper.Sample + gap;
     }
 
     /// <summary>Writes what was seen since the last call: a value for each look, or else the largest of all.</summary>

@@ -40,7 +40,7 @@ internal static class TransientAnalysis
             if (context.Saturation is { } watch)
             {
                 watch.Look(stepper.Fluxes());
-                stop = Math.Min(stop, stepper.StrongestOfNext(Math.Min(stop - sample, 1 + transient.Steps / SaturationWatch.Samples)));
+                stop = watch.NextLook(stepper, transient, stop);
             }
             StepBlock block = stepper.Advance(Math.Min(stepper.BlockSize, stop - sample));
             if (drawn is not null)

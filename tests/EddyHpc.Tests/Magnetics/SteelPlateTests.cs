@@ -64,6 +64,16 @@ public class SteelPlateTests : Sandbox
         Assert.That(new[] { empty[5], -empty[8] }, Is.All.Positive, "The flux leaves before the notch, and returns after it.");
     }
 
+    /// <summary>The longer run is looked at in only some of its steps.</summary>
+    [Test]
+    public void ALongDecayKeepsItsLargestFluxDensity()
+    {
+        double Largest(int steps) => SolveSteel(
+            "flaw=", "coil=", "frequency=", "modes=", "solver.method=modal", "waveform.drive={ type = 'exponential', tau = 0.1 }",
+            $"transient={{ step = 1e-6, steps = {steps}, keep = 1 }}").Read("/background/transient/largest_B/plate")[0];
+        Assert.That(Largest(200_000), Is.Positive.And.EqualTo(Largest(100)).Within(1).Percent);
+    }
+
     [Test]
     public void APermeabilityNearOneGivesThePlainAnswer([Values("modal", "krylov")] string method)
     {
