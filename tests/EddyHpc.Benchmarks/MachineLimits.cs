@@ -39,12 +39,12 @@ internal static class MachineLimits
         Problem problem = reader.Bind(reader.ReadMesh());
         var prepared = new Preparation(problem);
         var shared = new Discretization(problem, prepared.Space, RunLog.Silent);
-        using var operators = new LoopOperators(shared, null, prepared, roundsProbes: true);
+        using var operators = new LoopOperators(shared, null, prepared, PointIntegrator.FieldTolerance);
         operators.FinishFactoring();
 
         var clock = Stopwatch.StartNew();
         using var inductance = new CompressedInductance(
-            shared.Share, prepared.Partition, new Sensitivity(problem).Compression, Task.CompletedTask, RunLog.Silent, IModelStore.None)
+            shared.Share, prepared.Partition, new Sensitivity(problem).Compression, new(Task.CompletedTask), RunLog.Silent, IModelStore.None)
         {
             Rounds = true,
         };

@@ -90,8 +90,11 @@ internal sealed class Roughness
     }
 
     /// <summary>The same for the squares of the jumps of columns of moments.</summary>
-    public double[] SquaredJumps(Matrix moments) =>
-        Jumps(moments) is var jumps ? InSlots(face => TensorPrimitives.SumOfSquares<double>(jumps.Entries.Slice(3 * face * jumps.Columns, 3 * jumps.Columns))) : [];
+    public double[] SquaredJumps(Matrix moments)
+    {
+        Matrix jumps = Jumps(moments);
+        return InSlots(face => TensorPrimitives.SumOfSquares<double>(jumps.Entries.Slice(3 * face * jumps.Columns, 3 * jumps.Columns)));
+    }
 
     /// <summary>The loss in each cell of the patch, summed over columns of moments.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -25,7 +25,7 @@ internal sealed class Targets(double accuracy)
     /// <summary>The corrections, a row for each: kind, frequency and target.</summary>
     public Matrix Table
     {
-        get => corrected.ToArray() is var rows ? Matrix.Of(rows.Length, 3, (i, j) => j == 0 ? (int)rows[i].Key.Kind : j == 1 ? rows[i].Key.Hz : rows[i].Value) : null!;
+        get => new(corrected.Count, 3, [.. corrected.SelectMany(row => new[] { (int)row.Key.Kind, row.Key.Hz, row.Value })]);
         init => corrected = Enumerable.Range(0, value.Rows).ToDictionary(i => ((GoalKind)value[i, 0], value[i, 1]), i => value[i, 2]);
     }
 

@@ -3,6 +3,9 @@ namespace EddyHpc.Analyses;
 /// <summary>A dataset's place, shape and units. A complex one interleaves real and imaginary parts.</summary>
 internal sealed record Dataset(string Path, int[] Shape, string Units, bool IsComplex = false)
 {
+    /// <summary>The doubles in one step of the first axis.</summary>
+    public long RowLength => Shape[1..].Aggregate(IsComplex ? 2L : 1L, (length, size) => length * size);
+
     /// <summary>A name from a mesh may hold a slash, which would start a group.</summary>
     public static string Link(string name) => name == "." ? "%2E" : name.Replace("%", "%25", StringComparison.Ordinal).Replace("/", "%2F", StringComparison.Ordinal);
 }

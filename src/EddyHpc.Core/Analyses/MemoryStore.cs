@@ -9,7 +9,7 @@ internal class MemoryStore : IResultStore
 
     public void Write(Dataset dataset, ReadOnlySpan<double> values, int firstRow = 0)
     {
-        int width = dataset.Shape[1..].Aggregate(dataset.IsComplex ? 2 : 1, (length, size) => length * size);
+        int width = (int)dataset.RowLength;
         if (!Holds(dataset.Path))
         {
             datasets[dataset.Path] = (dataset, new double[dataset.Shape[0] * width]);

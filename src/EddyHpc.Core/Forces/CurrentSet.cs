@@ -62,7 +62,7 @@ internal sealed record CurrentSet(Problem Problem, Configuration Configuration, 
         return OnFaces(
             from cell in cells.Where(Configuration.Conducts)
             from face in Solid.CellFaces[cell]
-            let other = Solid.Faces[face].Back + Solid.Faces[face].Front - cell
+            let other = Solid.Faces[face].Across(cell)
             where fed.Contains(face) || (Configuration.Conducts(other) && !inside.Contains(other))
             select (face, face, Solid.Faces[face].Back == cell ? -1.0 : 1.0));
     }

@@ -126,7 +126,7 @@ internal sealed class ForceForms
         Matrix entering = inflows.Strengths([.. Enumerable.Range(0, inflows.Items.Length)]);
         Vec3[] inlets = Array.ConvertAll(inflows.Items, face => face.Bounds.Center);
         static Vec3 Direction(Vec3 way) => way == default ? way : way.Unit;
-        foreach (int[] items in Enumerable.Range(0, charges.Items.Length).Chunk(256).Where((_, index) => index % World.Size == World.Rank))
+        foreach (int[] items in World.Dealt(Enumerable.Range(0, charges.Items.Length).Chunk(256)))
         {
             Vec3[] places = Array.ConvertAll(items, item => charges.Items[item].Bounds.Center);
             for (int axis = 0; axis < 3; axis++)

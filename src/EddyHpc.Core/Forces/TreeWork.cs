@@ -14,7 +14,7 @@ internal static class TreeWork
     {
         IEnumerable<BoxTree.Node> Split(BoxTree.Node node) =>
             node.IsLeaf || (node.End - node.Start) * Branches <= tree.Order.Length ? [node] : node.Children.SelectMany(Split);
-        return [.. Split(tree.Root).Where((_, index) => index % World.Size == World.Rank)];
+        return [.. World.Dealt(Split(tree.Root))];
     }
 
     public static IEnumerable<BoxTree.Node> Leaves(BoxTree.Node node) => node.IsLeaf ? [node] : node.Children.SelectMany(Leaves);

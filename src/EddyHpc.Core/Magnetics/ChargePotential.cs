@@ -25,7 +25,7 @@ internal sealed class ChargePotential : IDisposable
     public ChargePotential(MagneticSurface surface, SurfaceTree tree, BlockPairs pairs, double tolerance)
     {
         (this.surface, this.tree) = (surface, tree);
-        (near, far) = ([.. pairs.Near.Where((_, i) => i % World.Size == World.Rank)], [.. pairs.Far.Where((_, i) => i % World.Size == World.Rank)]);
+        (near, far) = ([.. World.Dealt(pairs.Near)], [.. World.Dealt(pairs.Far)]);
         stored = new PackedBlocks(near.Length);
         Threads.For(near.Length, () => new SheetRules(tolerance), (index, rules) =>
             stored.Put(index, Integrate(near[index], rules), near[index].Touches ? 0 : 0.3 * tolerance / BlockPairs.Span(near[index]), 0.05 * tolerance));

@@ -20,7 +20,7 @@ internal static class SourceField
     public static Matrix Of(MagneticSurface surface, Source[] sources, double tolerance)
     {
         var flows = new Matrix(Sheet.Sides * surface.Faces.Length, sources.Length);
-        BoxTree.Node[] leaves = [.. surface.Tree.Nodes.Where(node => node.IsLeaf).Where((_, i) => i % World.Size == World.Rank)];
+        BoxTree.Node[] leaves = [.. World.Dealt(surface.Tree.Nodes.Where(node => node.IsLeaf))];
         Threads.For(leaves.Length, () => (Rules: new SheetRules(tolerance), Integrals: new SourceIntegrals(tolerance / 10)), (index, tools) =>
         {
             BoxTree.Node leaf = leaves[index];

@@ -12,11 +12,14 @@ namespace EddyHpc.Operators;
 /// </summary>
 internal sealed class CurrentSpace
 {
-    public static readonly int LeafDensities = int.Parse(Environment.GetEnvironmentVariable("LEAF") ?? "128"); //DBGLEAF
+    /// <summary>The most in a leaf. Larger leaves make the compressed L of a large mesh smaller, but any dense near field larger.</summary>
+    public const int LeafDensities = 128, LargeLeafDensities = 256;
 
-    public CurrentSpace(Solid solid)
+    private readonly int leafDensities;
+
+    public CurrentSpace(Solid solid, int leafDensities = LeafDensities)
     {
-        Solid = solid;
+        (Solid, this.leafDensities) = (solid, leafDensities);
         var boxes = new Box[solid.Cells.Length];
         Threads.For(boxes.Length, cell => boxes[cell] = solid.BoundsOf(cell));
         Tree = new BoxTree(boxes, IsLeafSized);
@@ -123,11 +126,11 @@ internal sealed class CurrentSpace
     private bool IsLeafSized(ReadOnlySpan<int> cells)
     {
         int densities = 0;
-        for (int i = 0; i < cells.Length && densities <= LeafDensities; i++)
+        for (int i = 0; i < cells.Length && densities <= leafDensities; i++)
         {
             densities += CellGeometry.DensitiesOf(Solid.Cells[cells[i]].Kind);
         }
-        return densities <= LeafDensities;
+        return densities <= leafDensities;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -58,7 +58,8 @@ internal sealed class DenseAssembly
                     columns.ElementAtOrDefault(turn) ?? new Matrix(0, 0));
             }
             ProcessMemory.Recycle();
-            log.Progress(Math.Pow((double)(done += round.Length) / space.Leaves.Length, 1.5));
+            done += round.Length;
+            log.Progress(Math.Pow((double)done / space.Leaves.Length, 1.5));
         }
         inductance.SetMultipleOf(half, 1);
         Scalapack.AddTranspose(inductance, half, Physics.Mu0Over4Pi);

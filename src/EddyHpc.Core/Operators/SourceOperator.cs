@@ -1,6 +1,7 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Integrals;
+using EddyHpc.Meshes;
 using EddyHpc.Parallel;
 using EddyHpc.Sources;
 
@@ -26,7 +27,7 @@ internal static class SourceOperator
         Source[] sources = problem.PlacedSources;
         var linkage = new Matrix(share.Faces.Length, sources.Length);
         Vec3 origin = FieldOrigin(problem);
-        Matrix Potentials(Meshes.BoxTree.Node leaf, SourceIntegrals integrals, Scratch scratch)
+        Matrix Potentials(BoxTree.Node leaf, SourceIntegrals integrals, Scratch scratch)
         {
             CellPack[] packs = CellPack.Of(share.Space.CellsOf(leaf));
             Matrix potentials = scratch.Take(3 * share.Space.DensityCountOf(leaf), sources.Length);
@@ -48,7 +49,7 @@ internal static class SourceOperator
         }
         var adding = new Lock();
         int done = 0;
-        Meshes.BoxTree.Node[] leaves = Array.FindAll(share.Leaves, leaf => share.Space.NumbersOf(leaf).ToArray().Any(problem.EverConducts));
+        BoxTree.Node[] leaves = Array.FindAll(share.Leaves, leaf => share.Space.NumbersOf(leaf).ToArray().Any(problem.EverConducts));
         Threads.For(leaves.Length, () => (Integrals: new SourceIntegrals(), Scratch: new Scratch()), (i, tools) =>
         {
             Matrix potentials = Potentials(leaves[i], tools.Integrals, tools.Scratch);
@@ -71,12 +72,10 @@ internal static class SourceOperator
         var integrals = new SourceIntegrals();
         var inductance = new Matrix(inputs.Length, inputs.Length);
         Vec3 origin = FieldOrigin(problem);
-        for (int i = 0, pair = 0; i < problem.Terminals; i++)
+        IEnumerable<(int, int)> pairs = from i in Enumerable.Range(0, problem.Terminals) from j in Enumerable.Range(i, inputs.Length - i) select (i, j);
+        foreach ((int i, int j) in World.Dealt(pairs))
         {
-            for (int j = i; j < inputs.Length; j++)
-            {
-                inductance[i, j] = inductance[j, i] = pair++ % World.Size == World.Rank ? integrals.Linkage(inputs[i], inputs[j], origin) : 0;
-            }
+            inductance[i, j] = inductance[j, i] = integrals.Linkage(inputs[i], inputs[j], origin);
         }
         return World.Sum(inductance);
     }
@@ -126,7 +125,7 @@ internal static class SourceOperator
     /// </summary>
     private static Vec3 FieldOrigin(Problem problem)
     {
-        Meshes.Solid solid = problem.Solid;
+        Solid solid = problem.Solid;
         if (problem.Electrodes.Length == 0 || problem.Inputs.Length == problem.Terminals)
         {
             return solid.Bounds.Center;

@@ -21,18 +21,22 @@ internal static class SharedWork
 
     /// <summary>Collective.</summary>
     /// <param name="work">The items.</param>
-    /// <param name="errand">What this rank is doing on another thread. It leaves a core to that, and the others take over its items.</param>
-    public static void Run(ISharedWork work, Task errand)
+    /// <param name="errand">Starts what this rank is to do on another thread. It leaves a core to that, and the others take over its items.</param>
+    public static void Run(ISharedWork work, Lazy<Task> errand)
     {
         Stint[] stints = [.. Enumerable.Range(0, World.Size).Select(rank => new Stint(rank, 0, work.CountOf(rank)))];
+        var clock = Stopwatch.StartNew();
         for (double total = stints.Sum(stint => stint.Count); stints.Any(stint => stint.Count > 0);)
         {
             Rebalance(stints);
-            foreach ((int rank, int done) in World.Concatenate([Round(work, stints[World.Rank], errand)]).Index())
+            foreach ((int rank, int done) in World.Concatenate([Round(work, stints[World.Rank], errand.Value, clock)]).Index())
             {
                 (int holder, int first, int count) = stints[rank];
                 stints[rank] = new Stint(holder, first + done, count - done);
             }
+
+            // The pause counts towards the next round, since it is longer on some ranks.
+            clock.Restart();
             work.Pause(1 - stints.Sum(stint => stint.Count) / total);
         }
     }
@@ -48,13 +52,12 @@ internal static class SharedWork
     }
 
     /// <summary>Returns how many of the first items were done.</summary>
-    private static int Round(ISharedWork work, Stint stint, Task errand)
+    private static int Round(ISharedWork work, Stint stint, Task errand, Stopwatch clock)
     {
-        var clock = Stopwatch.StartNew();
         int claimed = 0;
         Threads.For(Threads.Count, thread =>
         {
-            if (thread == 0 && Task.WaitAny([errand], TimeSpan.FromSeconds(SecondsInRound)) < 0)
+            if (thread == 0 && Task.WaitAny([errand], TimeSpan.FromSeconds(Math.Max(SecondsInRound - clock.Elapsed.TotalSeconds, 0))) < 0)
             {
                 return;
             }

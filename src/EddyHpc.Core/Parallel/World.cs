@@ -62,6 +62,9 @@ internal static unsafe partial class World
 
     public static Range Share(int count, int part, int parts) => (int)((long)count * part / parts)..(int)((long)count * (part + 1) / parts);
 
+    /// <summary>This rank's items, when they are dealt to the ranks in turn.</summary>
+    public static IEnumerable<T> Dealt<T>(IEnumerable<T> items) => items.Where((_, index) => index % Size == Rank);
+
     public static void Barrier() => All.Barrier();
 
     public static void Abort(int exitCode) => All.Abort(exitCode);

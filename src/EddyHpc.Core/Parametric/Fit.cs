@@ -58,7 +58,8 @@ internal sealed class Fit
         var findings = new FitFindings(plan, measurement, minimum, log);
         findings.Warn();
         EddyCase best = eddyCase.WithParameters(plan.Names, Values(minimum.Point));
-        string path = new CaseRun(best, options, log) { Addendum = findings.Write, OtherInputs = reader.Files.Paths }.Execute();
+        var run = new CaseRun(best, options, log) { Addendum = findings.Write, OtherInputs = reader.Files.Paths, OffersResume = false };
+        string path = run.Execute();
         findings.Print();
         return path;
     }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using EddyHpc.Accuracy;
 using EddyHpc.Results;
 
 namespace EddyHpc.Report;

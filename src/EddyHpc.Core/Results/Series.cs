@@ -16,7 +16,7 @@ internal static class Series
     public static (int Step, double Value)[][] Thinned(ResultsFile results, string path, int[] columns, int stretches)
     {
         int[] shape = results.Shape(path);
-        int width = (int)Hdf5File.RowLength(results.File.Describe(path));
+        int width = (int)results.File.Describe(path).RowLength;
         int rowsAtOnce = Math.Max(1, NumbersAtOnce / Math.Max(width, 1)), length = (shape[0] + stretches - 1) / stretches;
         (int Step, double Value)[][] extremes = [.. columns.Select(_ => new (int, double)[2 * ((shape[0] + length - 1) / length)])];
         double[] values = [];

@@ -15,7 +15,7 @@ internal static class Uncertain
         (int first, int count) = (rows ?? ..).GetOffsetAndLength(dataset.Shape[0]);
         return results.Contains(ErrorReport.Group + path)
             ? results.File.Read(ErrorReport.Group + path, first, count)
-            : [.. Enumerable.Repeat(double.NaN, count * (int)Hdf5File.RowLength(dataset))];
+            : [.. Enumerable.Repeat(double.NaN, count * (int)dataset.RowLength)];
     }
 
     public static Complex[] ComplexErrors(this ResultsFile results, string path, Range? rows = null) =>

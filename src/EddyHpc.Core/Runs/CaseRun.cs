@@ -65,6 +65,9 @@ internal sealed class CaseRun
     /// <summary>Files that the caller has read, which the run must leave alone as it does its own inputs.</summary>
     public IEnumerable<string> OtherInputs { get; init; } = [];
 
+    /// <summary>As <see cref="RunRecord.OffersResume"/>.</summary>
+    public bool OffersResume { get; init; } = true;
+
     private bool Refines => reused is null && reader.Plan.Accuracy is not null;
 
     private CurrentSpace Space => space ??= prepared?.Space ?? new CurrentSpace(problem.Solid);
@@ -75,7 +78,7 @@ internal sealed class CaseRun
         Method method = prepared is null ? reused?.Method ?? Method.Modal
             : Refines ? MeshSearch.MethodFor(problem, prepared, options.SaveModel is not null)
             : Choose(null);
-        using var record = new RunRecord(problem, reader.Files.Paths.Concat(OtherInputs), options, log);
+        using var record = new RunRecord(problem, reader.Files.Paths.Concat(OtherInputs), options, log) { OffersResume = OffersResume };
         if (record.IsAlreadyComplete)
         {
             log.Line($"{record.ResultsPath} is already complete.");

@@ -51,6 +51,7 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
         file.Write("/position", [(int)state.Method, state.Analyses, state.Transient?.Sample ?? -1], "1");
         file.Write("/state", state.Transient?.State ?? new Matrix(0, 0), "1");
         file.Write("/sums", state.Transient?.Sums ?? new Matrix(0, 0), "1");
+        file.Write("/largest_B", state.Transient?.LargestB ?? new Matrix(0, 0), "T");
     }));
 
     public RunState? LoadState() => Load("state.h5", file =>
@@ -58,7 +59,9 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
         string Text(string name) => World.OnRoot(() => file!.Attribute("/", name) as string) ?? "";
         double[] position = Shared(file, "/position").Packed();
         string fingerprint = World.Broadcast(World.OnRoot(() => file!.Attribute<string>("/", "fingerprint")));
-        TransientProgress? transient = position[2] < 0 ? null : new((int)position[2], Shared(file, "/state"), Shared(file, "/sums"));
+        TransientProgress? transient = position[2] < 0
+            ? null
+            : new((int)position[2], Shared(file, "/state"), Shared(file, "/sums")) { LargestB = Shared(file, "/largest_B") };
         return new RunState(fingerprint, (Method)position[0], (int)position[1], transient)
         {
             Ledger = Text("ledger"),

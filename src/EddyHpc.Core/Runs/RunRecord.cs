@@ -64,6 +64,9 @@ internal sealed class RunRecord : IDisposable
     public Checkpoint Checkpoint { get; }
     public bool IsAlreadyComplete { get; }
 
+    /// <summary>Whether the command that started it has the flag --resume.</summary>
+    public bool OffersResume { get; init; } = true;
+
     /// <summary>On rank 0, once started.</summary>
     public Hdf5File? Results { get; private set; }
 
@@ -213,6 +216,6 @@ internal sealed class RunRecord : IDisposable
     private string Interrupted()
     {
         Results!.Dispose();
-        return $" {Results.Path} holds what was finished. Add --resume to the same command to go on.";
+        return $" {Results.Path} holds what was finished.{(OffersResume ? " Add --resume to the same command to go on." : "")}";
     }
 }

@@ -64,7 +64,11 @@ internal sealed class DenseCircuit
         return inductance;
     }
 
-    public Matrix InductanceTimes(Matrix loops) => operators.Inductance.Times(Circuit.Basis, loops) is var own && Magnetic is null ? own : own.Add(Magnetic!.Times(loops));
+    public Matrix InductanceTimes(Matrix loops)
+    {
+        Matrix own = operators.Inductance.Times(Circuit.Basis, loops);
+        return Magnetic is null ? own : own.Add(Magnetic.Times(loops));
+    }
 
     /// <summary>The fluxes of some columns of loops and then of the lifts, as <see cref="CurrentShapes"/> has them.</summary>
     public Matrix Shapes(Matrix loops, Matrix spreading)

@@ -10,9 +10,12 @@ namespace EddyHpc.Solvers;
 /// <summary>The quick work that comes before the choice of a method: cells, loops, blocks, and what each method would cost.</summary>
 internal sealed class Preparation
 {
+    private const int CellsForLargeLeaves = 10_000;
+
     public Preparation(Problem problem)
     {
-        Space = new CurrentSpace(problem.Solid);
+        bool takesLargeLeaves = problem.Solid.Cells.Length >= CellsForLargeLeaves && !problem.IsMagnetic && problem.Forces.Length == 0;
+        Space = new CurrentSpace(problem.Solid, takesLargeLeaves ? CurrentSpace.LargeLeafDensities : CurrentSpace.LeafDensities);
         Rings = new EdgeRings(problem.Solid);
         Bases = new LoopBasis[problem.Configurations.Length];
         Threads.For(Bases.Length, c => Bases[c] = new LoopBasis(Rings, new ConductionGraph(problem.Solid, problem.Configurations[c], problem.Electrodes), problem.Ports));

@@ -138,7 +138,8 @@ internal sealed class Workload
             {
                 for (BoxTree.Node node = common; !node.IsLeaf;)
                 {
-                    border[(node = Toward(node, side == 0 ? low : high)).Index]++;
+                    node = Toward(node, side == 0 ? low : high);
+                    border[node.Index]++;
                 }
             }
         }
@@ -193,7 +194,6 @@ internal sealed class Workload
         double factor = (Band?.UsesResistance == false ? 0 : Factor(1)) + standIns * Factor(FactorPlan.StandInWeight);
         double vectors = 8 * (Configurations * unknowns * (KrylovVectors + 16) + 6 * faces * block) / ranks + 32 * unknowns * block;
         vectors += problem.SketchWidth > 0 ? 8 * (faces + 2 * unknowns) * problem.ScanColumns / ranks : 0;
-        if (Parallel.World.IsRoot) Console.WriteLine($"DBG mesh {BytesOfMesh/1e6:F0} cells {(1100 * cells + 600 * densities) / ranks/1e6:F0} L {compressed.BytesInRank(ranks)/1e6:F0} probes {probes/1e6:F0} charges {charges/1e6:F0} factor {factor/1e6:F0} entries {factorEntries/1e6:F0} front {largestFront/1e6:F0} vectors {vectors/1e6:F0} {KrylovVectors} {new Sensitivity(problem).Compression}"); //DBG
         return BytesOfMesh + (1100 * cells + 600 * densities) / ranks + compressed.BytesInRank(ranks) + probes + charges + factor + vectors
             + 40 * Configurations * KrylovVectors * KrylovVectors;
     }

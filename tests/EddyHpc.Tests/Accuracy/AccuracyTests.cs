@@ -137,7 +137,7 @@ public class AccuracyTests : Sandbox
         Write("case.toml", File.ReadAllText(Path.Combine(pancake, "case.toml")).Replace("accuracy = 0.01", "accuracy = 0.025", StringComparison.Ordinal));
         using (var run = new Shell(Folder, ["bash", "-c", "exec \"$@\" >log", "logged", .. Shell.Program, "run", "case.toml"]))
         {
-            SpinWait.SpinUntil(() => run.HasExited || (File.Exists(PathOf("log")) && File.ReadAllText(PathOf("log")).Contains("round 2", StringComparison.Ordinal)));
+            run.WaitUntil(() => File.Exists(PathOf("log")) && File.ReadAllText(PathOf("log")).Contains("round 2", StringComparison.Ordinal));
         }
         Assert.That(Shell.Run(Folder, [.. Shell.OnRanks(2), "run", "case.toml", "--resume"]).Succeeded(), Does.Contain("round 2").And.Not.Contain("round 1"));
         Compare.AssertSame(Open("results"), Solve(EddyCase.Load(PathOf("case.toml"))), 1e-4);

@@ -102,7 +102,7 @@ public class ForceTests : Sandbox
         foreach ((string file, string analysis, int row) in new[] { ("frequency_1", "frequency", 1), ("time_3", "transient", 3) })
         {
             double[] integral = Shell.Numbers(
-                Shell.Python(Folder, "tests/EddyHpc.Tests/Forces/integrate_force.py", $"results/fields/background_{file}.vtu"));
+                Shell.Python(Folder, "tests/EddyHpc.Tests/Scripts/read_vtk.py", $"results/fields/background_{file}.vtu", "force_density"))[2..];
             double[] force = Open("results").Read($"/background/{analysis}/force/left", row..(row + 1));
             Assert.That(Compare.Error(integral, force), Is.LessThan(analysis == "frequency" ? 0.01 : 0.08), file);
         }

@@ -91,7 +91,7 @@ public class ExportTests : Sandbox
             ("frequency_0", "J_real", results.Read("/background/frequency/loss")[0], 3), ("time_4", "J", results.Read("/background/transient/loss")[4], 3 * Math.Exp(-0.4)),
         })
         {
-            double[] read = Shell.Numbers(Shell.Python(FolderOf(results), Scripts + "read_vtk.py", $"fields/background_{file}.vtu", current));
+            double[] read = Shell.Numbers(Shell.Python(FolderOf(results), Scripts + "read_vtk.py", $"fields/background_{file}.vtu", "loss_density", current));
             Assert.That(read[0], Is.EqualTo(kinds));
             Assert.That(read[1], Is.Positive);
             Assert.That(read[2], Is.EqualTo(loss).Within(1e-4).Percent);

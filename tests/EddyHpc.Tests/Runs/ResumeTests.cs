@@ -55,13 +55,12 @@ public class ResumeTests : Sandbox
     {
         string[] command = [.. Shell.Program, "run", "case.toml", "--save-model", "model.h5", "--set", "solver.method=modal"];
         Shell.Run(Folder, command).Succeeded();
-        byte[][] Kept() => [File.ReadAllBytes(PathOf("results/results.h5")), File.ReadAllBytes(PathOf("model.h5"))];
-        byte[][] earlier = Kept();
+        byte[] earlier = File.ReadAllBytes(PathOf("results/results.h5"));
         // A limit on the size of files fails writes as a full disk does.
         Outcome outcome = Shell.Run(
             Folder, ["bash", "-c", $"trap '' XFSZ; ulimit -f {kilobytes}; exec \"$@\"", "limited", .. command, "transient.steps=100000"], ("DOTNET_EnableWriteXorExecute", "0"));
         Assert.That(outcome, Has.Property("ExitCode").EqualTo(1).And.Property("Text").Contains("error: cannot write"), outcome.Text);
-        Assert.That(Kept()[0], Is.EqualTo(earlier[0]));
+        Assert.That(File.ReadAllBytes(PathOf("results/results.h5")), Is.EqualTo(earlier));
         Assert.That(Solve(Case(SampleCases.Everything), new RunOptions { Model = PathOf("model.h5") }).IsComplete);
     }
 
@@ -83,7 +82,7 @@ public class ResumeTests : Sandbox
     {
         Write("log", "");
         using var run = new Shell(Folder, ["bash", "-c", "exec \"$@\" >log", "logged", .. Command(changes)]);
-        SpinWait.SpinUntil(() => run.HasExited || isTime());
+        run.WaitUntil(isTime);
         string ranks = File.ReadAllText(string.Create(CultureInfo.InvariantCulture, $"/proc/{run.Id}/task/{run.Id}/children"));
         Shell.Run(Folder, ["bash", "-c", $"kill -{signal} {ranks}"]);
         Assert.That(run.Wait().ExitCode, Is.Not.Zero);

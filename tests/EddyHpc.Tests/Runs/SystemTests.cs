@@ -29,7 +29,7 @@ public class SystemTests : Sandbox
         string[] endless = ["--set", "solver.method=modal", "mesh.estimate=false", "transient.steps=2000000000",
             "transient.keep=1"];
         using var run = new Shell(Folder, [.. Shell.OnRanks(2), "run", Bar, .. endless]);
-        SpinWait.SpinUntil(() => run.HasExited || File.Exists(PathOf("results/unfinished/checkpoint-state.h5")));
+        run.WaitUntil(() => File.Exists(PathOf("results/unfinished/checkpoint-state.h5")));
         Shell.Run(Folder, ["bash", "-c", $"read -r rank _ </proc/{run.Id}/task/{run.Id}/children; kill -KILL $rank"]).Succeeded();
         Outcome outcome = run.Wait();
         Assert.That(outcome.ExitCode, Is.Not.Zero);

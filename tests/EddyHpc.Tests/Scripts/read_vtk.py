@@ -1,6 +1,7 @@
-"""Prints, by VTK's own reader: the kinds of cell, the least volume, the integral of the loss density, and that of J."""
+"""Prints, by VTK's own reader: the kinds of cell, the least volume, and the integral of each named array."""
 import sys
 
+import numpy as np
 import vtk
 from vtk.util.numpy_support import vtk_to_numpy
 
@@ -10,5 +11,6 @@ sizes = vtk.vtkCellSizeFilter()
 sizes.SetInputConnection(reader.GetOutputPort())
 sizes.Update()
 grid = sizes.GetOutput()
-volume, density, current = (vtk_to_numpy(grid.GetCellData().GetArray(name)) for name in ("Volume", "loss_density", sys.argv[2]))
-print(len(set(vtk_to_numpy(grid.GetCellTypesArray()))), volume.min(), volume @ density, *(volume @ current))
+volume, *arrays = (vtk_to_numpy(grid.GetCellData().GetArray(name)) for name in ("Volume", *sys.argv[2:]))
+integrals = np.hstack([volume @ np.nan_to_num(array) for array in arrays])
+print(len(set(vtk_to_numpy(grid.GetCellTypesArray()))), volume.min(), *integrals)

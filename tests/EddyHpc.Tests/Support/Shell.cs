@@ -49,6 +49,9 @@ internal sealed class Shell : IDisposable
 
     public bool HasExited => process.HasExited;
 
+    /// <summary>Returns once the condition holds, or the process has gone.</summary>
+    public void WaitUntil(Func<bool> condition) => Assert.That(SpinWait.SpinUntil(() => HasExited || condition(), Patience), "The process hangs.");
+
     /// <summary>Starts the program as scripts/run does, with whichever MPI is installed.</summary>
     public static string[] OnRanks(int ranks) =>
         [.. WithScripts("launch \"$@\""), ranks.ToString(CultureInfo.InvariantCulture), .. Program];

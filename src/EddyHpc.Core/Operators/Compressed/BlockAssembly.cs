@@ -5,7 +5,7 @@ namespace EddyHpc.Operators.Compressed;
 /// <summary>Makes the stored blocks, a few to each item of work, and sends them to the ranks that hold them.</summary>
 internal sealed class BlockAssembly : ISharedWork, IDisposable
 {
-    private const int BlocksInItem = 16;
+    private const int BlocksInItem = 4;
 
     private readonly BlockSources sources;
     private readonly Block[][] blocks;

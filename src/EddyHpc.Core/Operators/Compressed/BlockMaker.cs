@@ -34,7 +34,7 @@ internal sealed record BlockSources(CurrentSpace Space, Skeletons Skeletons, dou
 internal abstract class BlockMaker : IDisposable
 {
     // Below this tolerance, the rounding of single precision would pass for rank.
-    private const double FinestForSingle = 1e-5;
+    private const double FinestForSingle = 5e-6;
 
     public static BlockMaker Create(BlockSources sources) => (sources.Tolerance >= FinestForSingle, Lanes.HasWidePacks) switch
     {

@@ -20,6 +20,7 @@ internal readonly record struct BlockShape(int Rows, int Columns, int Rank, int 
 internal sealed unsafe class BlockStore : IDisposable
 {
     private readonly Lock adding = new();
+    private readonly Scratch decoded = new();
     private long used;
 
     /// <param name="count">How many there will be.</param>
@@ -75,11 +76,11 @@ internal sealed unsafe class BlockStore : IDisposable
         System.Buffers.ArrayPool<byte>.Shared.Return(tiles);
     }
 
-    /// <summary>A copy of a matrix that is held whole.</summary>
+    /// <summary>A matrix that is held whole, which lasts until the next call.</summary>
     public Matrix Get(int index)
     {
         BlockShape shape = ShapeOf(index);
-        Matrix padded = Matrix.Unset(shape.Rows + TileCode.Rows, ChargeRows.Padded(shape.Columns));
+        Matrix padded = decoded.Take(shape.Rows + TileCode.Rows, ChargeRows.Padded(shape.Columns));
         byte* tile = AddressOf(index);
         fixed (double* rows = padded)
         {

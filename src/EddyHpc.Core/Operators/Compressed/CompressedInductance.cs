@@ -32,10 +32,10 @@ internal sealed class CompressedInductance : IDisposable
     /// <param name="share">This rank's cells.</param>
     /// <param name="partition">The blocks.</param>
     /// <param name="tolerance">The relative error to allow in an entry.</param>
-    /// <param name="errand">What this rank does meanwhile on another thread.</param>
+    /// <param name="errand">Starts what this rank does on another thread, once the others can take over its blocks.</param>
     /// <param name="log">Where progress goes.</param>
     /// <param name="store">Where an interrupted run may have left the blocks.</param>
-    public CompressedInductance(CellShare share, BlockPartition partition, double tolerance, Task errand, RunLog log, IAssemblyStore store)
+    public CompressedInductance(CellShare share, BlockPartition partition, double tolerance, Lazy<Task> errand, RunLog log, IAssemblyStore store)
     {
         (this.share, isSingle) = (share, FitsSingle(tolerance));
         CurrentSpace space = share.Space;
@@ -70,7 +70,6 @@ internal sealed class CompressedInductance : IDisposable
             SharedWork.Run(assembly, errand);
             stored.Trim();
         });
-        if (World.IsRoot && Environment.GetEnvironmentVariable("DBG") != null) { foreach (var g in Enumerable.Range(0, stored.Count).GroupBy(i => (blocks[i].Rows.IsSkeleton, blocks[i].Columns.IsSkeleton, blocks[i].Touches, stored.ShapeOf(i).Rank < 0))) Console.WriteLine($"DBG {g.Key} n {g.Count()} MB {g.Sum(i => (double)stored.ShapeOf(i).Bytes) / 1e6:F0} rows {g.Average(i => stored.ShapeOf(i).Rows):F0} cols {g.Average(i => stored.ShapeOf(i).Columns):F0} rank {g.Average(i => stored.ShapeOf(i).Rank):F1}"); Console.WriteLine($"DBG leaves {space.Leaves.Length} far {partition.Far.Count} stores {partition.StoresFar} transfers {skeletons.Bytes / 1e6:F0} tol {tolerance}"); } //DBG
         Bytes = World.Sum(stored.Buffer.Length + skeletons.Bytes);
     }
 

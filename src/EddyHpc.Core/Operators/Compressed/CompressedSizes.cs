@@ -9,13 +9,16 @@ internal sealed class CompressedSizes
 
     public CompressedSizes(CurrentSpace space, BlockPartition partition, double tolerance)
     {
-        double digits = Math.Clamp(-Math.Log10(tolerance), 2, 7.7), mostPoints = 8.8 * Math.Pow(digits, 1.6), rank = 1.05 * digits * digits;
+        // Tetrahedra fill their boxes, where hexahedra mostly lie in thin layers.
+        double fullness = 1.4 - 0.1 * space.DensityCount / Math.Max(space.Cells.Length, 1), digits = Math.Clamp(-Math.Log10(tolerance), 2, 7.7);
+        double mostPoints = 9.4 * fullness * Math.Pow(digits, 1.6), rank = 1.05 * fullness * digits * digits;
         double wholeBytes = !CompressedInductance.FitsSingle(tolerance) ? 8 : tolerance >= 9e-5 ? 2 : 4, factorBytes = 0.8 + 0.24 * digits;
         double Points(BoxTree.Node node) => Math.Min(mostPoints, 14 * (node.End - node.Start));
         double SizeOf(RowGroup group) => group.IsSkeleton ? Points(group.Node) : space.DensityCountOf(group.Node);
         double Bytes(Block block)
         {
-            (double rows, double columns, double own) = (SizeOf(block.Rows), SizeOf(block.Columns), block.Touches ? 2 * rank : rank);
+            (double rows, double columns) = (SizeOf(block.Rows), SizeOf(block.Columns));
+            double own = block.Touches ? 2 * rank * Math.Max(1, Math.Sqrt(rows / CurrentSpace.LeafDensities)) : rank;
             return block.Rows == block.Columns || own * (rows + columns) > 0.85 * rows * columns ? wholeBytes * rows * columns : factorBytes * own * (rows + columns);
         }
         NearEntries = partition.Near.Concat(partition.Mixed).Sum(block => SizeOf(block.Rows) * SizeOf(block.Columns));

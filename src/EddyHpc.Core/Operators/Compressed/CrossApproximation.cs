@@ -16,8 +16,8 @@ internal abstract class CrossApproximation(double tolerance) : IDisposable
 {
     protected double Tolerance { get; } = tolerance;
 
-    /// <summary>Single precision leaves a residual of about 1e-6.</summary>
-    public static CrossApproximation Create(double tolerance) => (tolerance >= 1e-5, Lanes.HasWidePacks) switch
+    /// <summary>Single precision leaves a residual of about 1e-6, which must stay well below the tolerance.</summary>
+    public static CrossApproximation Create(double tolerance) => (tolerance >= 5e-6, Lanes.HasWidePacks) switch
     {
         (true, true) => new CrossApproximation<WidePack<float>, float>(tolerance),
         (true, false) => new CrossApproximation<NarrowPack<float>, float>(tolerance),

@@ -32,8 +32,9 @@ internal sealed class SkeletonPicker(double tolerance) : IDisposable
     public Skeleton OfCells(BoxTree.Node leaf, ReadOnlySpan<CellGeometry> cells)
     {
         (Tools own, double guard) = (tools.Value!, TreePairs.Guard(leaf));
-        List<Vec3> candidates = [];
-        List<double> weights = [];
+        (List<Vec3> candidates, List<double> weights) = (own.Candidates, own.Weights);
+        candidates.Clear();
+        weights.Clear();
         List<(int FirstPoint, int FirstWeight, int Count)> densities = [];
         foreach (CellGeometry cell in cells)
         {
@@ -90,5 +91,10 @@ internal sealed class SkeletonPicker(double tolerance) : IDisposable
         Blas.DivideByLower(transfer, lower);
     }
 
-    private sealed record Tools(CrossApproximation Approximation, PointIntegrator Integrator, Scratch Transfer, Scratch AtPicked);
+    private sealed record Tools(CrossApproximation Approximation, PointIntegrator Integrator, Scratch Transfer, Scratch AtPicked)
+    {
+        public List<Vec3> Candidates { get; } = [];
+
+        public List<double> Weights { get; } = [];
+    }
 }

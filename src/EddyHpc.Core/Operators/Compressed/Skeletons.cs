@@ -16,6 +16,9 @@ internal sealed class Skeletons : IDisposable
     // It is small because rounding differs from cell to cell, which drives streaks of current along a long conductor.
     private const double RoundingShare = 0.003;
 
+    // Room for the transfers to start with. They seldom need more.
+    private const int BytesInDensity = 2000;
+
     private readonly CurrentSpace space;
     private readonly double precision;
     private readonly BlockStore transfers;
@@ -30,7 +33,7 @@ internal sealed class Skeletons : IDisposable
     {
         (this.space, precision) = (space, Math.Max(RoundingShare * tolerance, isSingle ? TileCode.SinglePrecision : 0));
         Points = new Vec3[space.Tree.Nodes.Count][];
-        transfers = new BlockStore(2 * Points.Length);
+        transfers = new BlockStore(2 * Points.Length, (long)BytesInDensity * space.DensityCount / World.Size);
         BoxTree.Node[] used = InUse(space.Tree, partition);
         OwnLevels = TreeLevels.Of(used.Where(share.IsMine));
         Common = [.. used.Where(node => share.OwnerOf(node) == CellShare.AllRanks)];
@@ -101,7 +104,7 @@ internal sealed class Skeletons : IDisposable
         if (node.IsLeaf)
         {
             int first = space.FirstDensity[cell] - space.FirstDensity[node.Start];
-            return transfers.Get(2 * node.Index).Slice(first..(first + space.Cells[cell].Densities), ..);
+            return transfers.Get(2 * node.Index).Slice(first..(first + space.Cells[cell].Densities), ..).Copy();
         }
         int child = cell < node.Children[0].End ? 0 : 1;
         return ChargesOf(cell, node.Children[child]) * transfers.Get(2 * node.Index + child);

@@ -1,4 +1,3 @@
-using EddyHpc.Accuracy;
 
 namespace EddyHpc.Results.Exports;
 

@@ -50,10 +50,6 @@ internal sealed unsafe partial class Hdf5File : IResultStore, IDisposable
         ? new(path, isWritable, access => H5.H5Fopen(path, isWritable ? H5.ReadWrite : H5.ReadOnly, access))
         : throw new InputException($"cannot read {path}: there is no such file. Check the path.");
 
-    /// <summary>The doubles in one step of the first axis.</summary>
-    public static long RowLength(Dataset dataset) =>
-        dataset.Shape[1..].Aggregate(dataset.IsComplex ? 2L : 1L, (length, size) => length * size);
-
     public bool Holds(string path)
     {
         using Lock.Scope scope = Enter();
@@ -92,7 +88,7 @@ internal sealed unsafe partial class Hdf5File : IResultStore, IDisposable
     public IEnumerable<ReadOnlyMemory<double>> Pieces(string path, int? rows = null)
     {
         Dataset dataset = Describe(path);
-        long width = RowLength(dataset), count = width == 0 ? 0 : rows ?? dataset.Shape[0];
+        long width = dataset.RowLength, count = width == 0 ? 0 : rows ?? dataset.Shape[0];
         // A damaged shape must not ask for more memory than the file could fill.
         if (8.0 * width * count > new FileInfo(Path).Length)
         {
@@ -131,9 +127,9 @@ internal sealed unsafe partial class Hdf5File : IResultStore, IDisposable
         {
             fixed (double* data = values)
             {
-                Transfer(dataset, [firstRow], values.Length / RowLength(dataset), data, writes: true);
+                Transfer(dataset, [firstRow], values.Length / dataset.RowLength, data, writes: true);
             }
-            Ledger.Add(dataset.Path, firstRow, (int)(values.Length / RowLength(dataset)), values);
+            Ledger.Add(dataset.Path, firstRow, (int)(values.Length / dataset.RowLength), values);
         }
     }
 
@@ -173,7 +169,7 @@ internal sealed unsafe partial class Hdf5File : IResultStore, IDisposable
     {
         using Lock.Scope scope = Enter();
         Dataset dataset = Describe(path);
-        double length = (double)rows * RowLength(dataset);
+        double length = (double)rows * dataset.RowLength;
         if (length > Array.MaxLength)
         {
             throw new CapacityException($"{Path}: {path} is too large for one array. Read it by rows.");

@@ -15,6 +15,6 @@ internal static class MatrixIO
     public static Matrix ReadMatrix(this Hdf5File file, string path)
     {
         Dataset dataset = file.Describe(path);
-        return new Matrix(dataset.Shape[0], (int)Hdf5File.RowLength(dataset), file.Read(path));
+        return new Matrix(dataset.Shape[0], (int)dataset.RowLength, file.Read(path));
     }
 }

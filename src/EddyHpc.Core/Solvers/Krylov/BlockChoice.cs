@@ -30,7 +30,8 @@ internal sealed class BlockChoice(double highestOmega, double tolerance)
     {
         (double[] Squares, Matrix Directions)? found = World.IsRoot ? Blas.Eigen(Weights(modes, linkage, inductance, waitingLinkage)) : null;
         double[] squares = World.Broadcast(found?.Squares);
-        return (World.Broadcast(found?.Directions.SelectRows([.. Enumerable.Range(0, squares.Length).Reverse()])), Math.Max(NarrowBlock, squares.Count(square => square > Share * Share * squares[0])));
+        Matrix rotation = World.Broadcast(found?.Directions.SelectRows([.. Enumerable.Range(0, squares.Length).Reverse()]));
+        return (rotation, Math.Max(NarrowBlock, squares.Count(square => square > Share * Share * squares[0])));
     }
 
     /// <summary>Σ r rᵀ over the responses at a frequency in each decade, where r = WᵀF + WᵀLQ x is the residual of the response x.</summary>

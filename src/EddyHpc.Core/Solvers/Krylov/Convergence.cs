@@ -27,8 +27,7 @@ internal sealed class Convergence(Problem problem, Func<int, int> lag)
         int earlier = checks.FindLastIndex(check => check.Sweep <= sweep - lag(sweep));
         checks.RemoveRange(0, Math.Max(earlier, 0));
         Coarser = isWhole ? models : earlier < 0 ? Array.ConvertAll(models, model => model.Emptied()) : checks[0].Models;
-        double error = isWhole ? 0 : earlier < 0 ? 1 : World.Max(ErrorMonitor.Error(checks[^1].Outputs, checks[0].Outputs));
-        return error;
+        return isWhole ? 0 : earlier < 0 ? 1 : World.Max(ErrorMonitor.Error(checks[^1].Outputs, checks[0].Outputs));
     }
 
     /// <summary>Of the last models. Collective.</summary>

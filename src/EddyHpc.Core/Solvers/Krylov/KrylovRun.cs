@@ -87,7 +87,7 @@ internal sealed class KrylovRun(Discretization shared, Magnetism? magnetism, Pre
         return new LoopOperators(shared, magnetism, prepared, FieldTolerance(problem, shared.Space.DensityCount));
     }
 
-    private CompressedInductance Compressed(Task errand)
+    private CompressedInductance Compressed(Lazy<Task> errand)
     {
         using RunLog.Phase phase = log.Begin("assemble", "assembling the compressed L");
         ProcessMemory.TrimIfLarge();

@@ -28,7 +28,7 @@ internal sealed class LoopOperators : IDisposable
     private DistributedRows sources;
     private bool isFactored;
 
-    /// <summary>Starts to factor R on another thread.</summary>
+    /// <summary>Sends R to the ranks that are to factor it.</summary>
     /// <param name="shared">The sources' couplings.</param>
     /// <param name="magnetism">The magnetic materials, if there are any.</param>
     /// <param name="prepared">The loops, and the band that gets stand-ins.</param>
@@ -51,7 +51,7 @@ internal sealed class LoopOperators : IDisposable
                 FactorPlan.Alone(union, c, turn: index * prepared.Bases.Length + c, FactorPlan.StandInWeight),
                 entries => sparse.Value.With(entries, basis, shift)))];
         }
-        Factoring = OnThread(() => Array.ForEach(AllFactors, factor => factor.Prepare()));
+        Factoring = new(() => OnThread(() => Array.ForEach(AllFactors, factor => factor.Prepare())));
         probes = new ProbeOperator(shared.Share, problem) { Tolerance = fieldTolerance };
         Use(shared, magnetism);
     }
@@ -60,8 +60,8 @@ internal sealed class LoopOperators : IDisposable
     public LoopShare Loops { get; }
     public Band? Band { get; }
 
-    /// <summary>This rank's part in factoring R.</summary>
-    public Task Factoring { get; }
+    /// <summary>This rank's part in factoring R, which the first use starts on another thread.</summary>
+    public Lazy<Task> Factoring { get; }
 
     /// <summary>Each configuration's magnetic materials; null if the case has none.</summary>
     public LoopMagnetism[]? Magnetic { get; private set; }
@@ -89,7 +89,7 @@ internal sealed class LoopOperators : IDisposable
     {
         if (!isFactored)
         {
-            World.Together(Factoring.GetAwaiter().GetResult);
+            World.Together(Factoring.Value.GetAwaiter().GetResult);
             Array.ForEach(AllFactors, factor => factor.Finish(prepared.Workload.FactorsOnDisk));
             isFactored = true;
         }
@@ -134,7 +134,7 @@ internal sealed class LoopOperators : IDisposable
     /// <summary>Frees the factors of R and the probes. Fluxes can still be found.</summary>
     public void Dispose()
     {
-        Task.WaitAny(Factoring);
+        Task.WaitAny(Factoring.IsValueCreated ? Factoring.Value : Task.CompletedTask);
         Array.ForEach(AllFactors, factor => factor.Dispose());
         probes.Dispose();
     }

@@ -34,7 +34,8 @@ internal static class ModalSolver
         {
             // The lifts were found with a stand-in resistivity; the modes make them exact DC currents.
             Matrix coupling = ToModes(pairs.Coordinates(loops.ResistiveCoupling.Slice(.., ..spreading.Columns)));
-            loops = dense.System(spreading -= ToLoops(coupling.ScaleRows(n => rates[n] == 0 ? 0 : 1 / rates[n])));
+            spreading -= ToLoops(coupling.ScaleRows(n => rates[n] == 0 ? 0 : 1 / rates[n]));
+            loops = dense.System(spreading);
         }
         Matrix linkage = ToModes(pairs.Coordinates(loops.Linkage));
         var system = new StateSpace(
