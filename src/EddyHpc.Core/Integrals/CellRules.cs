@@ -73,6 +73,9 @@ internal sealed class CellRules
         return rule;
     }
 
+    /// <summary>The longest interval that an order serves, in its distances from the pole.</summary>
+    public double LongestInterval(int order) => longestInterval[order];
+
     /// <summary>The order for an interval whose length is <paramref name="ratio"/> times its distance from the pole.</summary>
     public int Order(double ratio)
     {

@@ -188,7 +188,7 @@ internal sealed class Workload
         // With those that it borrows, a rank holds somewhat more than its share of the rows of charges.
         double charges = 6 * number * (densities + compressed.SkeletonPoints) * Math.Pow(ranks, -0.75) * Math.Min(block, CompressedProduct.MostVectors);
         double Factor(double weight) =>
-            weight * (FactorPlan.Divides((int)(weight * unknowns), ranks) ? (FactorsOnDisk ? 16 * largestFront : 12 * factorEntries) / ranks + 200 * unknowns : 9 * factorEntries + 400 * unknowns);
+            weight * (FactorPlan.Divides((int)(weight * unknowns), ranks) ? (FactorsOnDisk ? 16 * largestFront : 12 * factorEntries) / ranks + 700 * unknowns : 9 * factorEntries + 400 * unknowns);
         double standIns = Configurations * (Band?.Shifts.Length ?? 0);
         standIns = FactorPlan.Divides((int)(FactorPlan.StandInWeight * unknowns), ranks) ? standIns : Math.Ceiling(standIns / ranks);
         double factor = (Band?.UsesResistance == false ? 0 : Factor(1)) + standIns * Factor(FactorPlan.StandInWeight);
@@ -198,9 +198,9 @@ internal sealed class Workload
             + 40 * Configurations * KrylovVectors * KrylovVectors;
     }
 
-    /// <summary>Then rank 0, which has all cells and all the shapes' fluxes, to judge the mesh and to draw.</summary>
+    /// <summary>Then each rank has its cells and their shapes' fluxes, and a second mesh to judge the first by.</summary>
     private double BytesOfShapes(int ranks) =>
-        BytesOfMesh + 2500 * cells + 1000 * densities + 8 * KrylovVectors * (Configurations * (faces + unknowns / ranks) + faces / ranks);
+        1.6 * BytesOfMesh + (2500 * cells + 1000 * densities + 8 * KrylovVectors * Configurations * (faces + unknowns)) / ranks;
 
     private static double DigitsOf(double tolerance) => Math.Clamp(-Math.Log10(tolerance), 2, 7.7);
 

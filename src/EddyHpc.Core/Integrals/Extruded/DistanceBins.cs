@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 
 namespace EddyHpc.Integrals.Extruded;
@@ -13,11 +14,12 @@ internal sealed class DistanceBins
     // Shorter distances, as a share of the thinnest cell, count as this one. They weigh as its square.
     private const double ShortestShare = 3e-4;
 
-    private readonly double offset;
+    private readonly double shortestSquare;
 
     public DistanceBins(double thinnest, double longest)
     {
-        offset = Math.Log(ShortestShare * thinnest);
+        double offset = Math.Log(ShortestShare * thinnest);
+        shortestSquare = Math.Exp(2 * offset);
         // One bin to spare lets every run of bins have an even length.
         Count = (int)(Math.Log(longest) - offset) + 3;
         double[] nodes = [.. Enumerable.Range(0, Terms).Select(i => Math.Cos(Math.PI * (i + 0.5) / Terms))];
@@ -34,6 +36,8 @@ internal sealed class DistanceBins
     /// <summary>Turns a row of values at a bin's points into the coefficients of 1, x, x² and so on.</summary>
     public Matrix ToCoefficients { get; }
 
-    /// <summary>The number of a distance's bin plus its place in it, from ln ρ².</summary>
-    public double Position(double logarithm) => double.MaxNative(0.5 * logarithm - offset, 0);
+    /// <summary>The number of each distance's bin plus its place in it, from ρ².</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes512 Positions(Lanes512 squares) =>
+        Lanes512.Of(0.5) * LaneMath.LogRatio(Lanes512.Max(squares, Lanes512.Of(shortestSquare)), Lanes512.Of(shortestSquare));
 }

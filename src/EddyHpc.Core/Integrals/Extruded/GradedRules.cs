@@ -1,4 +1,16 @@
+using System.Runtime.CompilerServices;
+
 namespace EddyHpc.Integrals.Extruded;
+
+/// <summary>A rule whose arrays go on, with no weight, to the end of a vector.</summary>
+internal sealed class PaddedRule(GaussRule rule)
+{
+    public int Count { get; } = rule.Points.Length;
+
+    public double[] Points { get; } = [.. rule.Points, .. new double[Lanes.Widest]];
+
+    public double[] Weights { get; } = [.. rule.Weights, .. new double[Lanes.Widest]];
+}
 
 /// <summary>
 /// Rules on (0, 1) for a function with a pole at a distance ε beside 0: Gauss's, after t = ε sinh u. The pole is then at u = iπ/2,
@@ -10,21 +22,23 @@ internal sealed class GradedRules(double tolerance)
     // Levels are an octave apart, from ε = 2 down.
     private const int Levels = 24;
 
-    private readonly GaussRule?[] known = new GaussRule?[Levels];
+    private readonly PaddedRule?[] known = new PaddedRule?[Levels];
 
-    public GaussRule For(double distance)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public PaddedRule For(double distance)
     {
-        int level = distance >= 2 ? 0 : Math.Min(1 - Math.ILogB(double.MaxNative(distance, 1e-30)), Levels - 1);
+        int octave = (int)(BitConverter.DoubleToInt64Bits(distance) >> 52 & 0x7FF) - 1023;
+        int level = Math.Min(Math.Max(1 - octave, 0), Levels - 1);
         return known[level] ??= Build(Math.ScaleB(2, -level));
     }
 
-    private GaussRule Build(double distance)
+    private PaddedRule Build(double distance)
     {
         double end = Math.Asinh(1 / distance), height = Math.PI / end;
         double order = -0.5 * Math.Log(tolerance) / Math.Asinh(height);
         GaussRule plain = GaussRule.Of(Math.Clamp((int)Math.Ceiling(order), 3, GaussRule.MaxOrder));
-        return new GaussRule(
+        return new PaddedRule(new GaussRule(
             Array.ConvertAll(plain.Points, u => distance * Math.Sinh(end * u)),
-            [.. plain.Points.Zip(plain.Weights, (u, weight) => weight * distance * end * Math.Cosh(end * u))]);
+            [.. plain.Points.Zip(plain.Weights, (u, weight) => weight * distance * end * Math.Cosh(end * u))]));
     }
 }

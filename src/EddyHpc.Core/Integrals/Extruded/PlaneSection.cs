@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EddyHpc.Integrals.Extruded;
 
 /// <summary>
@@ -23,7 +25,7 @@ internal sealed class PlaneSection
         (along, across) = (corners[(start + count - 1) % count] - origin, beside - origin);
         twist = corners[(start + 2) % count] - beside - along;
         (Length, Width) = (Math.Max(along.Length, (along + twist).Length), Math.Max(across.Length, (across + twist).Length));
-        inverseArea = 1 / Math.Abs(Along(0.5).Cross(across + 0.5 * twist).Z);
+        inverseArea = 1 / Along(0.5).Cross(across + 0.5 * twist).Z;
         (centroid, firstSlope, secondSlope) = ((frame * cell.Centroid) with { Z = 0 }, frame * cell.Whitening.A, frame * cell.Whitening.B);
         Radius = corners.Max(corner => (corner - centroid).Length);
     }
@@ -32,22 +34,21 @@ internal sealed class PlaneSection
     public double Length { get; }
     public double Width { get; }
     public double Radius { get; }
-    public double Thickness => 1 / (inverseArea * Length);
-    public Vec3 Centroid => centroid;
+    public double Thickness => 1 / (Math.Abs(inverseArea) * Length);
+    private Vec3 Start(double u) => origin + u * across;
 
-    public Vec3 Start(double u) => origin + u * across;
+    private Vec3 Along(double u) => along + u * twist;
 
-    public Vec3 Along(double u) => along + u * twist;
-
-    /// <summary>The share of the area for a unit of t and of u, at the start of a line and as its slope along it.</summary>
-    public (double AtStart, double Slope) Weight(double u)
+    /// <summary>The line at a u, with its points taken from a given one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public SectionLine LineAt(double u, Vec3 from)
     {
-        double atStart = inverseArea * Along(u).Cross(across).Z, slope = inverseArea * Along(u).Cross(twist).Z;
-        return atStart + 0.5 * slope > 0 ? (atStart, slope) : (-atStart, -slope);
+        Vec3 start = Start(u), line = Along(u), offset = start - centroid;
+        return new SectionLine(
+            start.X - from.X, start.Y - from.Y, line.X, line.Y,
+            inverseArea * line.Cross(across).Z, inverseArea * line.Cross(twist).Z,
+            firstSlope.Dot(offset), firstSlope.Dot(line), secondSlope.Dot(offset), secondSlope.Dot(line));
     }
-
-    /// <summary>How much the two linear densities change over a step.</summary>
-    public (double First, double Second) Change(Vec3 step) => (firstSlope.Dot(step), secondSlope.Dot(step));
 
     /// <summary>The u of the line through a point, or of the nearest line.</summary>
     public double LineThrough(Vec3 point)
@@ -69,13 +70,8 @@ internal sealed class PlaneSection
         }
     }
 
-    /// <summary>The t of the point on a line that is nearest to another, and their distance.</summary>
-    public (double Foot, double Distance) Nearest(Vec3 point, double u)
-    {
-        Vec3 offset = point - Start(u), line = Along(u);
-        double foot = Math.Clamp(offset.Dot(line) / line.LengthSquared, 0, 1);
-        return (foot, (offset - foot * line).Length);
-    }
+    /// <summary>The t of the point on a line that is nearest to another.</summary>
+    public double Foot(Vec3 point, double u) => Math.Clamp((point - Start(u)).Dot(Along(u)) / Along(u).LengthSquared, 0, 1);
 
     /// <summary>From a point that is not inside.</summary>
     public double DistanceTo(Vec3 point)
@@ -107,4 +103,18 @@ internal sealed class PlaneSection
         }
         return least;
     }
+}
+
+/// <summary>
+/// What is linear along a line of a section, each at t = 0 and as its slope: the place, the share of the area for a unit of t and of u,
+/// and the two linear densities. All of it is linear in u too.
+/// </summary>
+internal readonly record struct SectionLine(
+    double X, double Y, double AlongX, double AlongY, double Area, double AreaSlope, double First, double FirstSlope, double Second, double SecondSlope)
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public SectionLine Plus(double factor, in SectionLine other) => new(
+        X + factor * other.X, Y + factor * other.Y, AlongX + factor * other.AlongX, AlongY + factor * other.AlongY,
+        Area + factor * other.Area, AreaSlope + factor * other.AreaSlope,
+        First + factor * other.First, FirstSlope + factor * other.FirstSlope, Second + factor * other.Second, SecondSlope + factor * other.SecondSlope);
 }
