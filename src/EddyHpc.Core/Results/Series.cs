@@ -1,5 +1,4 @@
 using EddyHpc.Algebra;
-using EddyHpc.Results.Hdf5;
 
 namespace EddyHpc.Results;
 

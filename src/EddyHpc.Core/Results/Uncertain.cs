@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Numerics;
 using System.Runtime.InteropServices;
-using EddyHpc.Results.Hdf5;
 
 namespace EddyHpc.Results;
 
