@@ -59,9 +59,12 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
         string Text(string name) => World.OnRoot(() => file!.Attribute("/", name) as string) ?? "";
         double[] position = Shared(file, "/position").Packed();
         string fingerprint = World.Broadcast(World.OnRoot(() => file!.Attribute<string>("/", "fingerprint")));
+
+        // Release 1.0.0 did not keep it.
+        Matrix largestB = World.Any(World.OnRoot(() => file!.Holds("/largest_B"))) ? Shared(file, "/largest_B") : new Matrix(0, 0);
         TransientProgress? transient = position[2] < 0
             ? null
-            : new((int)position[2], Shared(file, "/state"), Shared(file, "/sums")) { LargestB = Shared(file, "/largest_B") };
+            : new((int)position[2], Shared(file, "/state"), Shared(file, "/sums")) { LargestB = largestB };
         return new RunState(fingerprint, (Method)position[0], (int)position[1], transient)
         {
             Ledger = Text("ledger"),

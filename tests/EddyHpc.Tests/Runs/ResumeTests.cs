@@ -31,11 +31,22 @@ public class ResumeTests : Sandbox
     {
         string[] changes =
             [$"solver.method={method}", "flaw=", "frequency=", "modes=", $"transient.steps={(method == "direct" ? 12_000 : 1_000_000)}", "waveform.drive.hz=[5, 10, 3000]", "output.fields=true"];
-        string state = PathOf("results/unfinished/checkpoint-state.h5");
-        long emptyLength = 0;
-        Kill(changes, "KILL", () => File.Exists(state) && new FileInfo(state).Length > (emptyLength = emptyLength == 0 ? new FileInfo(state).Length : emptyLength));
-        Assert.That(Resume(changes).Succeeded(), Does.Match("and [0-9,]+ steps of the next"));
+        KillAndResumeWithinSteps(changes);
         AssertWhole(changes);
+    }
+
+    [Test]
+    [Category("Slow")]
+    public void AResumedTransientRemembersAnEarlyPeakOfB()
+    {
+        string[] changes =
+        [
+            "solver.method=modal", "flaw=", "frequency=", "modes=", "conductor.permeability=60", "coil.scan=",
+            "waveform.drive={ type = 'pulse', rise = 1e-3, width = 1e-3 }", "transient={ step = 1e-4, steps = 4000000, keep = 10 }",
+        ];
+        KillAndResumeWithinSteps(changes);
+        const string Peak = "/background/transient/largest_B/plate";
+        Assert.That(Open("results").Read(Peak)[0], Is.EqualTo(Solve(SampleCases.Everything, changes).Read(Peak)[0]).Within(1e-3).Percent);
     }
 
     [Test]
@@ -68,6 +79,21 @@ public class ResumeTests : Sandbox
         [.. Shell.OnRanks(2), "run", "case.toml", .. flags, .. changes.Length > 0 ? changes.Prepend("--set") : []];
 
     private Outcome Resume(string[] changes) => Shell.Run(Folder, Command(changes, "--resume"));
+
+    /// <summary>The checkpoint grows once it holds a state.</summary>
+    private void KillAndResumeWithinSteps(string[] changes)
+    {
+        string state = PathOf("results/unfinished/checkpoint-state.h5");
+        long emptyLength = 0;
+        bool HasGrown()
+        {
+            long length = File.Exists(state) ? new FileInfo(state).Length : 0;
+            emptyLength = emptyLength == 0 ? length : emptyLength;
+            return length > emptyLength;
+        }
+        Kill(changes, "KILL", HasGrown);
+        Assert.That(Resume(changes).Succeeded(), Does.Match("and [0-9,]+ steps of the next"));
+    }
 
     private void AssertWhole(string[] changes)
     {
