@@ -117,7 +117,7 @@ internal sealed class GridMesher
             {
                 double Offset(int axis) => ((from >> axis & 1) + (to >> axis & 1) - 1) * half[axis];
                 (int start, int end) = (cell.Nodes[CellKind.Hexahedron.CubeCorners[from]], cell.Nodes[CellKind.Hexahedron.CubeCorners[to]]);
-                ref int lastEnd = ref lastEnds[3 * start + int.Log2(from ^ to)];
+                ref int lastEnd = ref lastEnds[3 * start + (from ^ to) / 2];
                 if (start != end && lastEnd != end)
                 {
                     Vec3 middle = map(center + new Vec3(Offset(0), Offset(1), Offset(2)));
