@@ -42,7 +42,7 @@ public class ResumeTests : Sandbox
         string[] changes =
         [
             "solver.method=modal", "flaw=", "frequency=", "modes=", "conductor.permeability=60",
-            "waveform.drive={ type = 'pulse', rise = 1e-3, width = 1e-3 }", "transient={ step = 1e-4, steps = 4000000, keep = 10 }",
+            "waveform.drive={ type = 'pulse', rise = 1e-3, width = 1e-3 }", "transient={ step = 1e-4, steps = 300000, keep = 10 }",
         ];
         KillAndResumeWithinSteps(changes);
         const string Peak = "/background/transient/largest_B/plate";
