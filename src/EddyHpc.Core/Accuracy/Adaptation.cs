@@ -126,7 +126,7 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
     private Preparation? Fitting(Problem problem)
     {
         var prepared = new Preparation(problem);
-        bool Holds(Method own) => prepared.Workload.FitsIndices(own, World.Size) && prepared.Workload.BytesInRank(own, World.Size) <= MemoryBudget.OfRank;
+        bool Holds(Method own) => prepared.Workload.Fits(own, World.Size, MemoryBudget.OfRank);
         return Holds(method) && Holds(MethodChoice.ForModel(problem)) ? prepared : null;
     }
 

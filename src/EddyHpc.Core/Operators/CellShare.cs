@@ -12,6 +12,9 @@ internal sealed class CellShare
 {
     public const int AllRanks = -1;
 
+    /// <summary>The most rows and columns that one cell has in <see cref="Moments"/>.</summary>
+    public const int MostMoments = 12, MostFaces = 6;
+
     private readonly int[] owners;
 
     public CellShare(CurrentSpace space)

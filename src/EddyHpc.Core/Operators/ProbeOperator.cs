@@ -49,7 +49,7 @@ internal sealed class ProbeOperator : IDisposable
     /// <summary>What a rank keeps for some readings of its faces.</summary>
     public static double BytesKept(double faces, double readings)
     {
-        double bytes = 8 * RowsInFace * faces * readings;
+        double bytes = BytesOf(faces, readings);
         return readings <= FewReadings && bytes > MostBytesOfFew ? 0 : Math.Min(bytes, MostBytes);
     }
 
@@ -79,6 +79,8 @@ internal sealed class ProbeOperator : IDisposable
 
     public void Dispose() => Array.Clear(kept);
 
+    private static double BytesOf(double faces, double readings) => 8 * RowsInFace * faces * readings;
+
     private Matrix Read(int count, Action<int[], Matrix, Matrix, Scratch> addFaces, Func<SparseMatrix, Matrix> applyRow)
     {
         var readings = new Matrix(count, problem.Probes);
@@ -106,8 +108,11 @@ internal sealed class ProbeOperator : IDisposable
         }
         var integrals = new SensorIntegrals(share, batches[batch], Tolerance);
         double upToHere = Math.Min(readingsInBatch * (batch + 1.0), problem.SensorValues);
-        bool fits = 8 * RowsInFace * share.Faces.Length * upToHere <= BytesKept(share.Faces.Length, problem.SensorValues);
-        return Keeps && fits ? kept[batch] = [.. pieces.Select(piece => integrals.Of(piece).Copy())] : pieces.Select(integrals.Of);
+        if (Keeps && BytesOf(share.Faces.Length, upToHere) <= BytesKept(share.Faces.Length, problem.SensorValues))
+        {
+            kept[batch] = [.. pieces.Select(piece => integrals.Of(piece).Copy())];
+        }
+        return kept[batch] ?? pieces.Select(integrals.Of);
     }
 
     /// <summary>The rank of the cell behind a face counts it.</summary>

@@ -10,8 +10,6 @@ namespace EddyHpc.Operators;
 /// <summary>B = μ0/4π Σ ∇φₖ × qₖ, along a direction at each of some points. An instance serves one thread.</summary>
 internal sealed class SensorIntegrals
 {
-    private const int MostMoments = 12, MostFaces = 6;
-
     private readonly CellShare share;
     private readonly PointIntegrator integrator;
     private readonly PointCloud points;
@@ -23,7 +21,7 @@ internal sealed class SensorIntegrals
         (this.share, integrator) = (share, PointIntegrator.Create(tolerance));
         points = new PointCloud([.. readings.Select(reading => reading.Point)]);
         directions = Matrix.Of(3, points.Stride, (axis, i) => i < readings.Length ? Physics.Mu0Over4Pi * readings[i].Direction[axis] : 0);
-        (gradients, ofFaces) = (new Scratch().Take(MostMoments, points.Stride), new Scratch().Take(MostFaces, points.Stride));
+        (gradients, ofFaces) = (new Scratch().Take(CellShare.MostMoments, points.Stride), new Scratch().Take(CellShare.MostFaces, points.Stride));
     }
 
     /// <summary>A row for a unit flux through each face of a piece, by way of its cells. It lasts until the next call.</summary>

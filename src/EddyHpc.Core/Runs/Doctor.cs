@@ -90,25 +90,19 @@ internal static class Doctor
 
     private static bool SelfTest(RunLog log)
     {
-        string folder = World.Broadcast(World.OnRoot(() => Directory.CreateTempSubdirectory("eddyhpc-").FullName));
+        using ScratchFolder? scratch = World.OnRoot(() => new ScratchFolder("doctor"));
+        string folder = World.Broadcast(scratch?.Path);
         bool passes = true;
-        try
+        foreach (string method in (string[])["modal", "krylov"])
         {
-            foreach (string method in (string[])["modal", "krylov"])
+            string path = new CaseRun(EddyCase.Parse(Cube).With("solver.method", method), new RunOptions { OutputDirectory = folder }, RunLog.Silent).Execute();
+            double error = World.Max(World.OnRoot(() =>
             {
-                string path = new CaseRun(EddyCase.Parse(Cube).With("solver.method", method), new RunOptions { OutputDirectory = folder }, RunLog.Silent).Execute();
-                double error = World.Max(World.OnRoot(() =>
-                {
-                    using var results = ResultsFile.Open(path);
-                    return Math.Abs(results.Read("/background/modes/tau")[0] / CubeTau - 1);
-                }));
-                passes &= error < 1e-4;
-                log.Line($"self-test {method}: {(error < 1e-4 ? "passed" : "FAILED")}; a cube's time constant is off by {error:g2}");
-            }
-        }
-        finally
-        {
-            World.OnRoot(() => Directory.Delete(folder, recursive: true));
+                using var results = ResultsFile.Open(path);
+                return Math.Abs(results.Read("/background/modes/tau")[0] / CubeTau - 1);
+            }));
+            passes &= error < 1e-4;
+            log.Line($"self-test {method}: {(error < 1e-4 ? "passed" : "FAILED")}; a cube's time constant is off by {error:g2}");
         }
         return passes;
     }

@@ -21,7 +21,7 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
                 ? throw new InputException(problem.Origin, $"the {SolverSettings.NameOf(asked)} method {objection}. Set solver.method to \"modal\" or \"auto\".")
                 : Choice(asked, "as the case asks");
         }
-        string? Obstacle(Method method) => Objection(problem, method, needsModel, isChosen: false) ?? (Fits(work, method, ranks, budget) ? null : "does not fit");
+        string? Obstacle(Method method) => Objection(problem, method, needsModel, isChosen: false) ?? (work.Fits(method, ranks, budget) ? null : "does not fit");
         Method[] open = [.. Methods.Where(method => Obstacle(method) is null).OrderBy(work.Seconds)];
         if (open is not [var best, ..])
         {
@@ -47,16 +47,16 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
     /// <summary>Refuses a run that would not fit, and names what would.</summary>
     public void RequireFit(Problem problem, Workload work, int ranks, double budget, bool needsModel)
     {
-        if (Fits(work, Method, ranks, budget))
+        if (work.Fits(Method, ranks, budget))
         {
             return;
         }
         var outputs = new OutputMemory(problem);
         List<string> remedies =
         [
-            .. Methods.Where(other => Objection(problem, other, needsModel, isChosen: false) is null && Fits(work, other, ranks, budget))
+            .. Methods.Where(other => Objection(problem, other, needsModel, isChosen: false) is null && work.Fits(other, ranks, budget))
                 .Select(other => $"set solver.method = \"{SolverSettings.NameOf(other)}\", which needs {Wording.Bytes(work.BytesInRank(other, ranks))} a rank"),
-            .. Enumerable.Range(1, 400).SelectMany(n => new[] { n, n * n }).Order().Where(more => more > ranks && Fits(work, Method, more, budget)).Take(1)
+            .. Enumerable.Range(1, 400).SelectMany(n => new[] { n, n * n }).Order().Where(more => more > ranks && work.Fits(Method, more, budget)).Take(1)
                 .Select(more => $"run {more:N0} ranks with {Wording.Bytes(work.BytesInRank(Method, more))} each, on more hosts"),
             outputs.Watched(ranks) + outputs.Spectra > BytesInRank / 3 ? "use fewer sensor points or tones" : "use a coarser mesh",
         ];
@@ -67,8 +67,6 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
     }
 
     private static string Times(double ratio) => ratio < 10 ? $"{ratio:F1} times" : $"{ratio:N0} times";
-
-    private static bool Fits(Workload work, Method method, int ranks, double budget) => work.FitsIndices(method, ranks) && work.BytesInRank(method, ranks) <= budget;
 
     private static string? Objection(Problem problem, Method method, bool needsModel, bool isChosen) => method switch
     {

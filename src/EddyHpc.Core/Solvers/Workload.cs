@@ -81,13 +81,15 @@ internal sealed class Workload
             : grid.LargestTiles((long)unknowns)) <= int.MaxValue;
     }
 
+    public bool Fits(Method method, int ranks, double budget) => FitsIndices(method, ranks) && BytesInRank(method, ranks) <= budget;
+
     /// <summary>If the Krylov method would not fit, gives up speed for room: first the stand-ins, and then the factor's place in memory.</summary>
     public void Economize(int ranks, double budget)
     {
-        bool Fits() => BytesInRank(Method.Krylov, ranks) <= budget;
+        bool KrylovFits() => Fits(Method.Krylov, ranks, budget);
         FactorsOnDisk = false;
-        Band = Band is null || Fits() ? Band : null;
-        FactorsOnDisk = FactorPlan.Divides((int)unknowns, ranks) && (FactorPlan.Asked == "disk" || (!Fits() && 16 * largestFront < 12 * factorEntries));
+        Band = Band is null || KrylovFits() ? Band : null;
+        FactorsOnDisk = FactorPlan.Divides((int)unknowns, ranks) && (FactorPlan.Asked == "disk" || (!KrylovFits() && BytesInMumps(isOnDisk: true) < BytesInMumps(isOnDisk: false)));
     }
 
     /// <summary>The peak of the rank that needs most.</summary>
@@ -188,7 +190,7 @@ internal sealed class Workload
         // With those that it borrows, a rank holds somewhat more than its share of the rows of charges.
         double charges = 6 * number * (densities + compressed.SkeletonPoints) * Math.Pow(ranks, -0.75) * Math.Min(block, CompressedProduct.MostVectors);
         double Factor(double weight) =>
-            weight * (FactorPlan.Divides((int)(weight * unknowns), ranks) ? (FactorsOnDisk ? 16 * largestFront : 12 * factorEntries) / ranks + 700 * unknowns : 9 * factorEntries + 400 * unknowns);
+            weight * (FactorPlan.Divides((int)(weight * unknowns), ranks) ? BytesInMumps(FactorsOnDisk) / ranks + 700 * unknowns : 9 * factorEntries + 400 * unknowns);
         double standIns = Configurations * (Band?.Shifts.Length ?? 0);
         standIns = FactorPlan.Divides((int)(FactorPlan.StandInWeight * unknowns), ranks) ? standIns : Math.Ceiling(standIns / ranks);
         double factor = (Band?.UsesResistance == false ? 0 : Factor(1)) + standIns * Factor(FactorPlan.StandInWeight);
@@ -201,6 +203,9 @@ internal sealed class Workload
     /// <summary>Then each rank has its cells and their shapes' fluxes, and a second mesh to judge the first by.</summary>
     private double BytesOfShapes(int ranks) =>
         1.6 * BytesOfMesh + (2500 * cells + 1000 * densities + 8 * KrylovVectors * Configurations * (faces + unknowns)) / ranks;
+
+    /// <summary>Over all ranks. With the factor on disk, only the fronts that are being worked on count.</summary>
+    private double BytesInMumps(bool isOnDisk) => isOnDisk ? 16 * largestFront : 12 * factorEntries;
 
     private static double DigitsOf(double tolerance) => Math.Clamp(-Math.Log10(tolerance), 2, 7.7);
 

@@ -44,7 +44,8 @@ internal sealed unsafe class SectionSamples(double tolerance)
     private readonly PiecedRule lines = new(MostOnAxis);
 
     // For each order, the least distance that it serves, in lengths of the axis.
-    private readonly Vector512<double> nearest = Vector512.Create([.. Enumerable.Range(1, MostPlainOrder).Select(order => 1 / new CellRules(tolerance).LongestInterval(order))]);
+    private readonly Vector512<double> nearest =
+        Vector512<double>.One / Vector512.Create([.. Enumerable.Range(1, MostPlainOrder).Select(new CellRules(tolerance).LongestInterval)]);
 
     /// <summary>The squared distances, and then the weights for 1, s₁ and s₂.</summary>
     public double[] Rows { get; } = new double[4 * Stride];

@@ -14,7 +14,7 @@ namespace EddyHpc.Operators.Compressed;
 internal static unsafe class LeafMoments<T>
     where T : unmanaged, INumber<T>
 {
-    private const int Lanes = 8, MostFaces = 6;
+    private const int Lanes = 8, MostFaces = CellShare.MostFaces, MostMoments = CellShare.MostMoments;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void SetCharges(CellShare share, BoxTree.Node leaf, Matrix fluxes, double[] factors, Panel<T> charges)
@@ -65,7 +65,6 @@ internal static unsafe class LeafMoments<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddLinkage(CellShare share, BoxTree.Node leaf, Panel<T> potentials, double[] factors, Matrix linkage)
     {
-        const int MostMoments = 12;
         Vector512<double>* ofMoments = stackalloc Vector512<double>[MostMoments + 1], ofFace = ofMoments + MostMoments;
         new Span<Vector512<double>>(ofMoments, MostMoments).Clear();
         nint padded = potentials.Padded;
