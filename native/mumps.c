@@ -31,14 +31,18 @@ static int run(DMUMPS_STRUC_C *solver, int job)
     return solver->infog[0];
 }
 
-/* With a folder, this rank's part of the factor goes to files there. */
-EXPORT DMUMPS_STRUC_C *eddy_mumps_start(const char *folder)
+/* MUMPS takes the first rank of its communicator as the host. With a folder, this rank's part of the factor goes to files there. */
+EXPORT DMUMPS_STRUC_C *eddy_mumps_start(int host, const char *folder)
 {
     DMUMPS_STRUC_C *solver = calloc(1, sizeof *solver);
     if (!solver) return NULL;
     solver->sym = DEFINITE;
     solver->par = 1;
-    solver->comm_fortran = (MUMPS_INT)MPI_Comm_c2f(MPI_COMM_WORLD);
+    int rank;
+    MPI_Comm ranks;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_split(MPI_COMM_WORLD, 0, rank == host ? -1 : rank, &ranks);
+    solver->comm_fortran = (MUMPS_INT)MPI_Comm_c2f(ranks);
     run(solver, START);
     solver->ICNTL(1) = solver->ICNTL(2) = solver->ICNTL(3) = -1;
     solver->ICNTL(4) = 0;
@@ -84,7 +88,9 @@ EXPORT int eddy_mumps_solve(DMUMPS_STRUC_C *solver, int stage, int count, double
 
 EXPORT void eddy_mumps_free(DMUMPS_STRUC_C *solver)
 {
+    MPI_Comm ranks = MPI_Comm_f2c(solver->comm_fortran);
     run(solver, END);
+    MPI_Comm_free(&ranks);
     free(solver);
 }
 #endif

@@ -183,14 +183,16 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
         var prepared = new Preparation(problem);
         Problem asked = problem with { Solver = problem.Solver with { Method = method } };
         MethodChoice.Fitting(asked, prepared.Workload, needsModel: false);
+        var second = new SecondMesh(problem, prepared);
+        prepared.Errand = second.Prepare;
         Trial trial = Solved(problem, prepared, round);
         using RunLog.Phase phase = log.Begin("estimate");
-        return Told(trial, FixedMeshEstimate.Of(trial, bind, keepsAllModes: false, log), round);
+        return Told(trial, FixedMeshEstimate.Of(trial, second, bind, keepsAllModes: false, log), round);
     }
 
     private Trial Solved(Problem problem, Preparation prepared, int round)
     {
-        log.Line($"[{log.Seconds,7:F1} s] round {round}: {Wording.Count(problem.Solid.Cells.Length, "cell")}, {Wording.Count(prepared.Bases[0].Count, "unknown")}");
+        log.Line($"[{log.Seconds,7:F1} s] round {round}: {Wording.Count(problem.Solid.Cells.Length, "cell")}, {Wording.Count(prepared.Unknowns, "unknown")}");
         return Trial.Solve(problem, prepared, MethodChoice.ForModel(problem), store?.For(problem.Solid.Mesh) ?? IModelStore.None, log);
     }
 

@@ -82,7 +82,7 @@ internal sealed class FaceTraces
     {
         int number = Patch.Faces[index];
         Face face = solid.Faces[number];
-        Span<Vec3> corners = solid.Points(face.Nodes, stackalloc Vec3[4]);
+        Span<Vec3> corners = solid.Points(face, stackalloc Vec3[4]);
         (Vec3 center, normals[index]) = (Polygon.Center(corners), Polygon.Area(corners).Unit);
         double Depth(int cell) => Math.Abs((GeometryOf(cell).Centroid - center).Dot(normals[index]));
         Side Of(int own, int other)

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using EddyHpc.Parallel;
 
 namespace EddyHpc.Accuracy;
 
@@ -18,8 +19,12 @@ internal enum GoalKind
     Magnetization,
 }
 
-/// <summary>The relative error of one kind of output at one frequency, as its share in each slot of each cell.</summary>
-internal sealed record Goal(GoalKind Kind, double Hz, double[] Shares)
+/// <summary>The relative error of one kind of output at one frequency.</summary>
+/// <param name="Kind">The output.</param>
+/// <param name="Hz">The frequency.</param>
+/// <param name="Total">The error.</param>
+/// <param name="Shares">Its share in each slot of this rank's cells; once gathered, of each of the solid's.</param>
+internal sealed record Goal(GoalKind Kind, double Hz, double Total, double[] Shares)
 {
     public const double MinorShare = 0.3;
 
@@ -29,5 +34,6 @@ internal sealed record Goal(GoalKind Kind, double Hz, double[] Shares)
     /// <summary>Whether much of it arises at the sharp edges of a magnetic part, where halving the cells only halves the error.</summary>
     public bool IsAtEdges { get; init; }
 
-    public double Total => TensorPrimitives.Sum<double>(Shares);
+    /// <summary>Collective.</summary>
+    public static Goal Of(GoalKind kind, double hz, double[] shares) => new(kind, hz, World.Sum(TensorPrimitives.Sum<double>(shares)), shares);
 }

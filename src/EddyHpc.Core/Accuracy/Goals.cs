@@ -58,7 +58,7 @@ internal sealed class Goals
         from own in hz
         from driven in Driven(own, Together(own), withFlaws: false).Take(1)
         from heard in Driven(own, Unit(terminal), withFlaws: false).Take(1)
-        select driven with { Shares = classes.GeometricMean(driven.Shares, heard.Shares) };
+        select Goal.Of(driven.Kind, own, GeometricMean(classes, driven.Shares, heard.Shares));
 
     /// <summary>The goals of a sensor, from an input that puts a magnetic dipole of unit moment at each of some of its points.</summary>
     public IEnumerable<Goal> OfSensor(double[] hz, int sensor, int input, int dipoles, SlotClasses classes)
@@ -74,8 +74,8 @@ internal sealed class Goals
             {
                 continue;
             }
-            Matrix ofSources = Fluxes(0, own, Together(own)), ofDipoles = Fluxes(0, own, Unit(input)), driven = patch.MomentsOf(ofSources);
-            double[] shares = patch.OwnSlots(classes.GeometricMean(patch.Whole(roughness[0].SquaredJumps(driven)), patch.Whole(roughness[0].SquaredJumps(patch.MomentsOf(ofDipoles)))));
+            Matrix driven = Moments(0, own, Together(own));
+            double[] shares = GeometricMean(classes, roughness[0].SquaredJumps(driven), roughness[0].SquaredJumps(Moments(0, own, Unit(input))));
             roughness[0].AddInductance(shares, own);
             bool isShielded = World.Any(inAir.Norm() > Shielding * field.Norm());
             shares = Scaled(shares, (isShielded ? ShieldedWeight : 1) / (Omega(own) * dipoles * peak));
@@ -86,10 +86,10 @@ internal sealed class Goals
             if (problem.IsMagnetic)
             {
                 // By reciprocity the error of the reading is μ0 times the product of the two magnetisations' errors.
-                double[] Missed(Matrix fluxes) => patch.Whole(magnetic[0].Missed(fluxes).Slots);
-                shares = [.. shares.Zip(patch.OwnSlots(classes.GeometricMean(Missed(ofSources), Missed(ofDipoles))), (share, missed) => share + Physics.Mu0 * missed / (dipoles * peak))];
+                double[] Missed(Excitation drive) => magnetic[0].Missed(Fluxes(0, own, drive)).Slots;
+                shares = [.. shares.Zip(GeometricMean(classes, Missed(Together(own)), Missed(Unit(input))), (share, missed) => share + Physics.Mu0 * missed / (dipoles * peak))];
             }
-            yield return new Goal(GoalKind.Sensor, own, patch.Whole(shares));
+            yield return Goal.Of(GoalKind.Sensor, own, shares);
         }
     }
 
@@ -110,10 +110,15 @@ internal sealed class Goals
                 HashSet<int> inside = [.. cells];
                 double Against(int index, int slot) =>
                     inside.Contains(patch.Cells[index]) ? loss : slot == Sizes.Thinnest(patch.Lengths[index]) ? Math.Max(loss, left[patch.Cells[index]]) : whole;
-                yield return new Goal(GoalKind.Region, own, patch.Whole([.. slots.Select((share, slot) => share / Against(slot / Roughness.Slots, slot % Roughness.Slots))]));
+                yield return Goal.Of(GoalKind.Region, own, [.. slots.Select((share, slot) => share / Against(slot / Roughness.Slots, slot % Roughness.Slots))]);
             }
         }
     }
+
+    /// <summary>Gives rank 0 the shares of all the solid's slots, from each rank's own.</summary>
+    public double[] Gathered(double[] shares) => patch.OnRoot(shares);
+
+    public Goal Gathered(Goal goal) => goal with { Shares = Gathered(goal.Shares) };
 
     /// <summary>Where the skin becomes too thin for the surface cells, each weighed by its loss at the given frequency.</summary>
     public double BlindHz(double hz)
@@ -179,6 +184,8 @@ internal sealed class Goals
         return sum;
     }
 
+    private double[] GeometricMean(SlotClasses classes, double[] first, double[] second) => patch.OwnSlots(classes.GeometricMean(patch.Whole(first), patch.Whole(second)));
+
     private double Total(double[] ofCells) => patch.Total(index => ofCells[index]);
 
     /// <summary>Adds to the shares of the jumps what those cannot show at surfaces and edges.</summary>
@@ -218,10 +225,14 @@ internal sealed class Goals
     }
 
     /// <summary>The moments of a configuration's currents: the real part of each, and then the imaginary part of each.</summary>
-    private Matrix Moments(int configuration, double hz, Excitation drive) => patch.MomentsOf(Fluxes(configuration, hz, drive));
+    private Matrix Moments(int configuration, double hz, Excitation drive) =>
+        patch.MomentsOf(trial.Models[configuration].Shapes.CombineIn(trial.Space.Share, Coefficients(configuration, hz, drive)));
 
-    /// <summary>Their fluxes, on all ranks.</summary>
-    private Matrix Fluxes(int configuration, double hz, Excitation drive)
+    /// <summary>Their fluxes and magnetisations, on all ranks.</summary>
+    private Matrix Fluxes(int configuration, double hz, Excitation drive) => World.Broadcast(trial.Models[configuration].Shapes.Combine(Coefficients(configuration, hz, drive)));
+
+    /// <summary>How much of each shape they hold.</summary>
+    private Matrix Coefficients(int configuration, double hz, Excitation drive)
     {
         ProcessMemory.Recycle();
         ModalModel model = trial.Models[configuration];
@@ -232,18 +243,18 @@ internal sealed class Goals
             Matrix turned = ModalSolution.Respond(Omega(hz), model.Rates, model.System.Linkage * imaginary);
             states.Add(Matrix.SideBySide(-1 * turned.Slice(.., 1..), turned.Slice(.., ..1)));
         }
-        return World.Broadcast(new ModalSolution(problem, model).Fluxes(states, Matrix.SideBySide(drive.Inputs, drive.Imaginary ?? 0 * drive.Inputs)));
+        return model.Shapes.CoefficientsOf(states, Matrix.SideBySide(drive.Inputs, drive.Imaginary ?? 0 * drive.Inputs));
     }
 
     private IEnumerable<Goal> Driven(double hz, Excitation drive, bool withFlaws = true)
     {
         bool isStill = hz == 0 && !problem.HasIdealConductors && drive.Inputs.Slice(..problem.Ports.Length, ..).Norm() == 0;
-        Matrix fluxes = Fluxes(0, hz, drive), whole = patch.MomentsOf(fluxes), wholeJumps = roughness[0].Jumps(whole);
+        Matrix whole = Moments(0, hz, drive), wholeJumps = roughness[0].Jumps(whole);
         foreach (Goal goal in isStill ? [] : Relative(GoalKind.Drive, hz, 0, whole, face => Squared(wholeJumps, face)))
         {
             yield return goal;
         }
-        foreach (Goal goal in problem.IsMagnetic && drive.Positions.Length == 0 ? Magnetized(hz, drive, fluxes, withFlaws) : [])
+        foreach (Goal goal in problem.IsMagnetic && drive.Positions.Length == 0 ? Magnetized(hz, drive, withFlaws) : [])
         {
             yield return goal;
         }
@@ -257,8 +268,9 @@ internal sealed class Goals
     }
 
     /// <summary>The goals of the magnetisation, and of what each flaw changes in it.</summary>
-    private IEnumerable<Goal> Magnetized(double hz, Excitation drive, Matrix whole, bool withFlaws)
+    private IEnumerable<Goal> Magnetized(double hz, Excitation drive, bool withFlaws)
     {
+        Matrix whole = Fluxes(0, hz, drive);
         if (magnetic[0].GoalOf(GoalKind.Magnetization, hz, whole) is { } goal)
         {
             yield return goal;
@@ -302,7 +314,7 @@ internal sealed class Goals
         double[] slots = roughness[flaw].InSlots(face => isOwnReceiver ? Difference(face) : Squared(jumps, face, wholeJumps));
         roughness[flaw].SharpenAtEdges(slots);
         roughness[flaw].AddFacets(slots, losses, hz);
-        return new Goal(GoalKind.Signature, hz, patch.Whole(Scaled(slots, 1 / loss)));
+        return Goal.Of(GoalKind.Signature, hz, Scaled(slots, 1 / loss));
     }
 
     /// <summary>Whether a flaw is a crack along the current, so that the change in the cells beside it is only the solver's noise.</summary>
@@ -319,7 +331,7 @@ internal sealed class Goals
         from configuration in Enumerable.Range(0, roughness.Length)
         let slow = trial.Models[configuration].SlowModes
         from column in Enumerable.Range(0, slow.Drawn.Length).Where(column => double.IsFinite(slow.TimeConstants[slow.Drawn[column]]))
-        let moments = patch.MomentsOf(World.Broadcast(slow.Fluxes.Slice(.., column..(column + 1))))
+        let moments = patch.MomentsOf(trial.Space.Share.FromRoot(slow.Fluxes.Slice(.., column..(column + 1))))
         let jumps = roughness[configuration].Jumps(moments)
         from goal in Relative(GoalKind.Mode, 0, configuration, moments, face => Squared(jumps, face))
         select goal;
@@ -331,11 +343,11 @@ internal sealed class Goals
         double[] losses = own.Losses(moments), slots = WithSurfaces(own.InSlots(squaredJump), configuration, losses, hz);
         if (patch.Total(index => own.IsIdeal(index) ? 0 : losses[index]) is > 0 and double loss)
         {
-            yield return new Goal(kind, hz, patch.Whole([.. slots.Select((share, slot) => own.IsIdeal(slot / Roughness.Slots) ? 0 : share / loss)]));
+            yield return Goal.Of(kind, hz, [.. slots.Select((share, slot) => own.IsIdeal(slot / Roughness.Slots) ? 0 : share / loss)]);
         }
         if (patch.Total(index => own.IsIdeal(index) ? losses[index] : 0) > 0)
         {
-            yield return new Goal(kind, hz, patch.Whole(IdealShares(configuration, losses, slots)));
+            yield return Goal.Of(kind, hz, IdealShares(configuration, losses, slots));
         }
     }
 

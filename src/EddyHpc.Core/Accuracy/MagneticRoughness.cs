@@ -57,7 +57,7 @@ internal sealed class MagneticRoughness
         {
             Face face = solid.Faces[number];
             int[] cells = [.. new[] { face.Back, face.Front }.Where(configuration.IsMagnetic)];
-            double area = Polygon.Area(solid.Points(face.Nodes)).Length;
+            double area = Polygon.Area(solid.Points(face)).Length;
             Array.ForEach(cells, cell => rows.Add(Row(cell, Array.IndexOf(solid.CellFaces[cell], number)), 1 / area));
             rows.EndRow();
             if ((uint)patch.IndexOf[cells[0]] < patch.OwnCount)
@@ -73,8 +73,7 @@ internal sealed class MagneticRoughness
     public Goal? GoalOf(GoalKind kind, double hz, Matrix fluxes)
     {
         (double[] slots, double atEdges, double energy) = Missed(fluxes);
-        double[] whole = patch.Whole(slots);
-        return energy > 0 ? new Goal(kind, hz, Array.ConvertAll(whole, missed => missed / energy)) { IsAtEdges = atEdges > EdgeShare * whole.Sum() } : null;
+        return energy > 0 ? Goal.Of(kind, hz, Array.ConvertAll(slots, missed => missed / energy)) with { IsAtEdges = atEdges > EdgeShare * World.Sum(slots.Sum()) } : null;
     }
 
     /// <summary>The energy that each slot of the own cells misses, how much of all that is at sharp edges, and the whole energy. Collective.</summary>
@@ -115,7 +114,7 @@ internal sealed class MagneticRoughness
             (int from, int to, int before) = (nodes[i], nodes[(i + 1) % nodes.Length], nodes[(i + nodes.Length - 1) % nodes.Length]);
             int group = Array.FindIndex(element.Groups, edges => edges.Any(edge => Edge.Of(own.Nodes[edge.From], own.Nodes[edge.To]) == Edge.Of(before, from)));
             int slot = Roughness.Slots * patch.IndexOf[cell] + Roughness.SlotOf(element, group);
-            Vec3 AreaOf(int face) => Polygon.Area(solid.Points(solid.Faces[faces[face]].Nodes));
+            Vec3 AreaOf(int face) => Polygon.Area(solid.Points(solid.Faces[faces[face]]));
             double Volume(Vec3 own) => own.LengthSquared / (solid.Mesh.Nodes[to] - solid.Mesh.Nodes[from]).Length;
             double Cosine(int face) => Math.Abs(AreaOf(face).Unit.Dot(area.Unit));
             int other = facesAt[Edge.Of(from, to)].Where(face => face != place).DefaultIfEmpty(place).MaxBy(Cosine);

@@ -37,7 +37,7 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
     /// <summary>The cracks that lie along the case's currents, whose signatures are zero.</summary>
     public string[] IdleFlaws { get; init; } = [];
 
-    /// <summary>Unless it comes from a saved model: the error's share in each slot of each cell.</summary>
+    /// <summary>On rank 0, unless it comes from a saved model: the error's share in each slot of each cell.</summary>
     public double[]? Shares { get; init; }
 
     /// <summary>
@@ -68,7 +68,7 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
         {
             BlindHz = ownGoals.BlindHz(hz.DefaultIfEmpty().Max()),
             IdleFlaws = ownGoals.IdleFlaws,
-            Shares = goals is [_, ..] ? goals.Select(goal => goal.Shares).Aggregate((sum, next) => [.. sum.Zip(next, Math.Max)]) : null,
+            Shares = goals is [_, ..] ? ownGoals.Gathered(goals.Select(goal => goal.Shares).Aggregate((sum, next) => [.. sum.Zip(next, Math.Max)])) : null,
         };
     }
 

@@ -10,14 +10,16 @@ namespace EddyHpc.Accuracy;
 internal sealed class Patch
 {
     private readonly CurrentSpace space;
-    private readonly SparseMatrix ofNeighbours;
+    private readonly Halo halo;
 
+    /// <summary>Collective.</summary>
     public Patch(CurrentSpace space)
     {
         (this.space, Solid) = (space, space.Solid);
         int[] own = space.Tree.Order[space.Share.Cells];
         (OwnCount, IndexOf) = (own.Length, SparseMatrix.PlacesOf(own, Solid.Cells.Length));
-        List<int> cells = [.. own], faces = [];
+        List<int> faces = [];
+        SortedSet<int> neighbours = [];
         foreach (int cell in own)
         {
             foreach (int face in Solid.CellFaces[cell])
@@ -25,17 +27,19 @@ internal sealed class Patch
                 int other = Solid.Faces[face].Across(cell);
                 if (other >= 0 && IndexOf[other] < 0)
                 {
-                    IndexOf[other] = cells.Count;
-                    cells.Add(other);
+                    neighbours.Add(space.Places[other]);
                 }
-                if (other >= 0 && IndexOf[other] > IndexOf[cell])
+                if (other >= 0 && (IndexOf[other] < 0 || IndexOf[other] > IndexOf[cell]))
                 {
                     faces.Add(face);
                 }
             }
         }
-        (Cells, Faces, FirstRows) = ([.. cells], [.. faces], new int[cells.Count + 1]);
-        ofNeighbours = space.MomentsOf(Array.ConvertAll(Cells[OwnCount..], cell => space.Places[cell]));
+        (Cells, Faces) = ([.. own, .. neighbours.Select(place => space.Tree.Order[place])], [.. faces]);
+        (IndexOf, FirstRows) = (SparseMatrix.PlacesOf(Cells, Solid.Cells.Length), new int[Cells.Length + 1]);
+        halo = new Halo(
+            [.. Enumerable.Range(0, World.Size + 1).Select(rank => 3 * space.FirstDensity[space.Share.FirstCellOf(rank)])],
+            [.. neighbours.SelectMany(place => Enumerable.Range(3 * space.FirstDensity[place], 3 * space.Cells[place].Densities))]);
         for (int index = 0; index < Cells.Length; index++)
         {
             FirstRows[index + 1] = FirstRows[index] + 3 * Geometry(index).Densities;
@@ -64,28 +68,27 @@ internal sealed class Patch
 
     public CellGeometry Geometry(int index) => space.Cells[space.Places[Cells[index]]];
 
-    /// <summary>These cells' moments, from columns of fluxes through all faces. Any further rows are passed over.</summary>
+    /// <summary>These cells' moments, from columns of fluxes through each rank's own faces. Collective.</summary>
     public Matrix MomentsOf(Matrix fluxes)
     {
         var moments = new Matrix(FirstRows[^1], fluxes.Columns);
-        space.Share.Moments.AddProduct(fluxes.SelectRows(space.Share.Faces), moments.Slice(..FirstRows[OwnCount], ..));
-        ofNeighbours.AddProduct(fluxes.Slice(..space.FaceCount, ..), moments.Slice(FirstRows[OwnCount].., ..));
+        space.Share.Moments.AddProduct(fluxes, moments.Slice(..FirstRows[OwnCount], ..));
+        halo.Fill(moments);
         return moments;
     }
 
     /// <summary>The sum over the whole solid of something that each cell has. Collective.</summary>
     public double Total(Func<int, double> ofCell) => World.Sum(Enumerable.Range(0, OwnCount).Sum(ofCell));
 
-    /// <summary>From some numbers for each own cell to those for each of the solid's. Collective.</summary>
-    public double[] Whole(ReadOnlySpan<double> own, int width = Roughness.Slots)
+    /// <summary>From some numbers for each own cell to those for each of the solid's, on rank 0. The others get none. Collective.</summary>
+    public double[] OnRoot(double[] own, int width = Roughness.Slots)
     {
-        double[] whole = new double[width * Solid.Cells.Length];
-        for (int index = 0; index < OwnCount; index++)
-        {
-            own.Slice(width * index, width).CopyTo(whole.AsSpan(width * Cells[index]));
-        }
-        return World.Sum(whole);
+        double[] all = World.GatherOn(0, own[..(width * OwnCount)]);
+        return World.IsRoot ? new Matrix(Solid.Cells.Length, width, all).SelectRows(space.Places).Packed() : [];
     }
+
+    /// <summary>The same on every rank.</summary>
+    public double[] Whole(double[] own, int width = Roughness.Slots) => World.Broadcast(OnRoot(own, width));
 
     /// <summary>The own cells' slots among all of the solid's.</summary>
     public double[] OwnSlots(double[] whole) =>

@@ -45,17 +45,22 @@ internal sealed class Pilot
         bool IsOnlySource(int terminal) =>
             problem.Inputs.Index().All(input => (input.Item.Amplitude != 0 || problem.Network?.Branches.Any(branch => branch.Input == input.Index) == true) == (input.Index == terminal));
         IEnumerable<int> terminals = Spread.Of(problem.Terminals, MostTerminals).Where(terminal => !IsOnlySource(terminal));
-        Goals =
+        Goal[] own =
         [
             .. goals.OfCase(hz, int.MaxValue),
             .. goals.OfRegions(hz),
             .. terminals.SelectMany(terminal => problem.Studies.Hz.Length > 0 ? goals.OfTerminal(hz, terminal) : goals.OfPickUp(hz, terminal, Classes)),
             .. heard.SelectMany((sensor, i) => goals.OfSensor(hz, i, problem.Inputs.Length + i, sensor.Count, Classes)),
+        ];
+        Goals =
+        [
+            .. own.Select(goals.Gathered),
             .. from scan in problem.Studies.Hz.Length > 0 ? problem.CarriedScans : []
                from position in Spread.Drawn(scan.Shifts.Length, CarriedSamples, random.Next())
                let moved = CarriedPositions.At(rough, scan, position) with { Scans = [] }
-               from goal in new Goals(Trial.Roughly(moved, Tolerance)).OfCase(hz, 0)
-               select goal,
+               let carried = new Goals(Trial.Roughly(moved, Tolerance))
+               from goal in carried.OfCase(hz, 0)
+               select carried.Gathered(goal),
         ];
     }
 
@@ -67,6 +72,7 @@ internal sealed class Pilot
 
     public SlotClasses Classes { get; }
 
+    /// <summary>Their shares are on rank 0.</summary>
     public Goal[] Goals { get; }
 
     private static Scan Thinned(Scan scan, int seed)

@@ -168,7 +168,7 @@ internal sealed class Roughness
         Span<Vec3> room = stackalloc Vec3[4];
         foreach (int face in solid.CellFaces[patch.Cells[index]])
         {
-            if (!isOpen[face] && solid.Points(solid.Faces[face].Nodes, room) is var corners)
+            if (!isOpen[face] && solid.Points(solid.Faces[face], room) is var corners)
             {
                 depth = Math.Min(depth, 2 * Math.Abs((corners[0] - patch.Geometry(index).Centroid).Dot(Polygon.Area(corners).Unit)));
             }

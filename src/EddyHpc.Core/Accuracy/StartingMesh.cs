@@ -109,7 +109,7 @@ internal sealed class StartingMesh
     private static Mesh? LinedPrisms(Solid solid, double skin)
     {
         bool[] isInBody = Array.ConvertAll(InBodyWith(solid, kind => kind != CellKind.Prism), hasOthers => !hasOthers);
-        bool IsSide(int face) => solid.Faces[face].Nodes.Length == 4;
+        bool IsSide(int face) => solid.Faces[face].NodeCount == 4;
         bool isNeeded = solid.Faces.Index().Any(face => face.Item.IsBoundary && isInBody[face.Item.Back] && IsSide(face.Index)
             && Sizes.OfSlots(solid.Mesh, solid.Cells[face.Item.Back])[1] > 2 * skin);
         return isNeeded ? SurfaceLayer.Added(solid, isInBody, IsSide, Lining * skin) : null;
@@ -135,7 +135,7 @@ internal sealed class StartingMesh
         Solid solid = problem.Solid;
         HashSet<int> electrodes = [.. problem.Electrodes.SelectMany(electrode => electrode.Faces)];
         bool isDrivenEverywhere = problem.Ports.Length > 0 || problem.Inputs.Length > problem.Terminals || windings.Length == 0;
-        double Gap(Face face) => isDrivenEverywhere ? 0 : windings.Min(zone => zone.GapTo(solid.Points(face.Nodes)));
+        double Gap(Face face) => isDrivenEverywhere ? 0 : windings.Min(zone => zone.GapTo(solid.Points(face)));
         double nearest = solid.Faces.Where(face => face.IsBoundary).Min(Gap);
         (double wall, bool isInField) = (solid.Wall, problem.Inputs.Length > problem.Terminals);
         foreach (Configuration configuration in problem.Configurations)
@@ -186,7 +186,7 @@ internal sealed class StartingMesh
             .. from flaw in problem.Configurations.Skip(1)
                let faces = solid.Faces.Where((face, index) => flaw.ClosedFaces.Contains(index) || flaw.Differs(face.Back, background, face.Back)
                    || (!face.IsBoundary && flaw.Differs(face.Front, background, face.Front)))
-               let points = faces.SelectMany(face => solid.Points(face.Nodes)).ToArray()
+               let points = faces.SelectMany(face => solid.Points(face)).ToArray()
                where points.Length > 0
                select new Zone(Box.Around(points), Box.Around(points).Size, points),
         ];
@@ -225,7 +225,7 @@ internal sealed class StartingMesh
             foreach ((int from, int to) in Outline.SidesOf(face.Nodes).Where(edge => bulges[edge.Low, edge.High] != default))
             {
                 Vec3 chord = mesh.Nodes[to] - mesh.Nodes[from];
-                double sag = Math.Abs(bulges[from, to].Dot(Polygon.Area(solid.Points(face.Nodes)).Unit)), angle = 8 * sag / chord.Length;
+                double sag = Math.Abs(bulges[from, to].Dot(Polygon.Area(solid.Points(face)).Unit)), angle = 8 * sag / chord.Length;
                 double distance = nearest ??= SensorDistance(face.Back);
                 if (angle > widest || 0.3 * angle * Math.Exp(-Math.Tau * Math.Max(distance - sag, 0) / chord.Length) > 2.5 * accuracy)
                 {

@@ -18,7 +18,7 @@ internal sealed record Trial(Problem Problem, Preparation Prepared, ModalModel[]
 
     public CurrentSpace Space => Prepared.Space;
 
-    public int Unknowns => Prepared.Bases[0].Count;
+    public int Unknowns => Prepared.Unknowns;
 
     /// <summary>How many times over the outputs feel an error in L. Collective, so that all ranks agree.</summary>
     public double Magnification => World.Max(World.OnRoot(() => new ErrorMonitor(Problem).Magnification(Models)));

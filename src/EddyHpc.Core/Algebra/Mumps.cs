@@ -3,12 +3,13 @@ using EddyHpc.Parallel;
 
 namespace EddyHpc.Algebra;
 
-/// <summary>MUMPS's factorisation, divided among all ranks. Rank 0 is the host, and the others pass empty matrices. Collective.</summary>
+/// <summary>MUMPS's factorisation, divided among all ranks. Ranks other than the host pass empty matrices. Collective.</summary>
 internal sealed partial class Mumps : BorderedFactor
 {
     private const int Whole = 0, Reduce = 1, Expand = 2, FirstMargin = 20, LastMargin = 320;
 
     private readonly int border;
+    private readonly bool isHost;
     private readonly ScratchFolder? folder;
     private nint solver;
 
@@ -16,13 +17,14 @@ internal sealed partial class Mumps : BorderedFactor
 
     /// <param name="lower">The matrix's lower triangle, with its unknowns in a good order.</param>
     /// <param name="schur">Takes the lower triangle of the Schur complement on a border of its size.</param>
+    /// <param name="host">The rank that has the matrix.</param>
     /// <param name="isOnDisk">Whether the factor goes to files in TMPDIR, and is read for each solve.</param>
-    public Mumps(SparseMatrix lower, Matrix schur, bool isOnDisk)
+    public Mumps(SparseMatrix lower, Matrix schur, int host, bool isOnDisk)
     {
         ScratchFolder? own = null;
         World.Together(() => own = isOnDisk ? new ScratchFolder("factor") : null);
-        (folder, solver) = (own, eddy_mumps_start(own?.Path));
-        border = World.Broadcast([schur.Rows])[0];
+        (folder, isHost, solver) = (own, World.Rank == host, eddy_mumps_start(host, own?.Path));
+        border = World.Broadcast([schur.Rows], host)[0];
         int[] rows = new int[lower.Indices.Length], columns = Array.ConvertAll(lower.Indices, column => column + 1), order = [.. Enumerable.Range(1, lower.Rows)];
         for (int row = 0; row < lower.Rows; row++)
         {
@@ -49,11 +51,11 @@ internal sealed partial class Mumps : BorderedFactor
         {
             return;
         }
-        var reduced = new Matrix(rows.Rows, World.IsRoot ? border : 0);
+        var reduced = new Matrix(rows.Rows, isHost ? border : 0);
         Require(eddy_mumps_solve(solver, border == 0 ? Whole : Reduce, rows.Rows, rows.Entries, reduced.Entries));
         if (border > 0)
         {
-            if (World.IsRoot)
+            if (isHost)
             {
                 onBorder(reduced);
             }
@@ -93,7 +95,7 @@ internal sealed partial class Mumps : BorderedFactor
     private static partial nint eddy_mumps_version();
 
     [LibraryImport(NativeLibraries.Algebra, StringMarshalling = StringMarshalling.Utf8)]
-    private static partial nint eddy_mumps_start(string? folder);
+    private static partial nint eddy_mumps_start(int host, string? folder);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial int eddy_mumps_factor(

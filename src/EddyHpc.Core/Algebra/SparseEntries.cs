@@ -37,23 +37,39 @@ internal static class SparseEntries
     /// <summary>The lower triangle of a symmetric matrix, with its unknowns in a given order.</summary>
     public static SparseMatrix LowerTriangleIn(this SparseMatrix matrix, int[] order) => ToMatrix(matrix.LowerEntries(SparseMatrix.PlacesOf(order, order.Length)), order.Length);
 
-    /// <summary>The square matrix with these entries. Those in one place add up.</summary>
+    /// <summary>Gives the entries of a lower triangle new numbers, in place. Returns those whose unknowns are not numbered −1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static SparseMatrix ToMatrix(ReadOnlySpan<SparseEntry> entries, int size)
+    public static ArraySegment<SparseEntry> Renumber(ArraySegment<SparseEntry> entries, int[] numbers)
+    {
+        Span<SparseEntry> kept = entries;
+        int count = 0;
+        foreach ((int row, int column, double value) in kept)
+        {
+            kept[count] = new SparseEntry(Math.Max(numbers[row], numbers[column]), Math.Min(numbers[row], numbers[column]), value);
+            count += kept[count].Column >= 0 ? 1 : 0;
+        }
+        return entries[..count];
+    }
+
+    /// <summary>The matrix with some entries, which is square by default. Those in one place add up.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static SparseMatrix ToMatrix(ReadOnlySpan<SparseEntry> entries, int size, ReadOnlySpan<SparseEntry> more = default, int? columns = null)
     {
         int[] starts = new int[size + 1];
-        foreach (SparseEntry entry in entries)
+        for (int i = 0; i < entries.Length + more.Length; i++)
         {
-            starts[entry.Row + 1]++;
+            starts[(i < entries.Length ? entries[i] : more[i - entries.Length]).Row + 1]++;
         }
         for (int row = 0; row < size; row++)
         {
             starts[row + 1] += starts[row];
         }
-        int[] next = [.. starts], indices = GC.AllocateUninitializedArray<int>(entries.Length);
-        double[] values = GC.AllocateUninitializedArray<double>(entries.Length);
-        foreach ((int row, int column, double value) in entries)
+        int[] next = [.. starts], indices = GC.AllocateUninitializedArray<int>(starts[size]);
+        double[] values = GC.AllocateUninitializedArray<double>(starts[size]);
+        for (int i = 0; i < indices.Length; i++)
         {
+            (int row, int column, double value) = i < entries.Length ? entries[i] : more[i - entries.Length];
+
             // An insertion sort, since rows are short.
             int place = next[row]++;
             for (; place > starts[row] && indices[place - 1] > column; place--)
@@ -75,6 +91,6 @@ internal static class SparseEntries
         starts[size] = count;
         Array.Resize(ref indices, count);
         Array.Resize(ref values, count);
-        return new SparseMatrix(size, starts, indices, values);
+        return new SparseMatrix(columns ?? size, starts, indices, values);
     }
 }

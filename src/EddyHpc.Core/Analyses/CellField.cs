@@ -25,7 +25,7 @@ internal sealed record CellField(string Kind, int Index, double Value, Matrix Ta
     public static CellField Of(Snapshot snapshot, Problem problem, CellShare share, Configuration configuration)
     {
         CurrentSpace space = share.Space;
-        Matrix fluxes = World.Broadcast(snapshot.Fluxes), moments = share.Moments * fluxes.SelectRows(share.Faces);
+        Matrix moments = share.Moments * share.FromRoot(snapshot.Fluxes);
         (int first, int count) = share.Cells.GetOffsetAndLength(space.Cells.Length);
         var own = new Matrix(count, 1 + 3 * moments.Columns);
         double meanOfSquare = snapshot is { Kind: "frequency", Value: > 0 } ? 0.5 : 1;
@@ -44,7 +44,7 @@ internal sealed record CellField(string Kind, int Index, double Value, Matrix Ta
         return new CellField(snapshot.Kind, snapshot.Index, snapshot.Value, table)
         {
             ForceDensity = problem.Output.WritesFields && snapshot.Inputs is { } inputs && problem.Forces.Any(body => body.Coil is null)
-                ? meanOfSquare * Forces.ForceDensity.Of(new CurrentSet(problem, configuration, space, fluxes, fluxes.Columns), inputs)
+                ? meanOfSquare * Forces.ForceDensity.Of(new CurrentSet(problem, configuration, space, World.Broadcast(snapshot.Fluxes), moments.Columns), inputs)
                 : new(0, 0),
             Magnetization = World.IsRoot && snapshot.Fluxes.Rows > space.FaceCount ? new FluxDensity(problem, space, configuration).Magnetization(snapshot.Fluxes) : new(0, 0),
         };

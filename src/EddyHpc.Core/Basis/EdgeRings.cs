@@ -67,7 +67,7 @@ internal sealed class EdgeRings
         int[] starts = new int[solid.Faces.Length + 1];
         for (int face = 0; face < solid.Faces.Length; face++)
         {
-            starts[face + 1] = starts[face] + solid.Faces[face].Nodes.Length;
+            starts[face + 1] = starts[face] + solid.Faces[face].NodeCount;
         }
         (int[] edges, double[] signs) = (GC.AllocateUninitializedArray<int>(starts[^1]), GC.AllocateUninitializedArray<double>(starts[^1]));
 
@@ -77,10 +77,10 @@ internal sealed class EdgeRings
         List<int> earlier = new(ends.Capacity);
         for (int face = 0; face < solid.Faces.Length; face++)
         {
-            int[] nodes = solid.Faces[face].Nodes;
-            for (int i = 0; i < nodes.Length; i++)
+            Face own = solid.Faces[face];
+            for (int i = 0; i < own.NodeCount; i++)
             {
-                int from = nodes[i], to = nodes[i + 1 == nodes.Length ? 0 : i + 1], low = Math.Min(from, to), high = Math.Max(from, to);
+                int from = own.Node(i), to = own.Node(i + 1 == own.NodeCount ? 0 : i + 1), low = Math.Min(from, to), high = Math.Max(from, to);
                 int edge = latest[low] - 1;
                 while (edge >= 0 && ends[edge].High != high)
                 {
@@ -118,7 +118,7 @@ internal sealed class EdgeRings
         for (int number = 0; number < solid.Faces.Length; number++)
         {
             Face face = solid.Faces[number];
-            Span<Vec3> corners = solid.Points(face.Nodes, room);
+            Span<Vec3> corners = solid.Points(face, room);
             double resistance = ((face.IsBoundary ? Vec3.Mean(corners) : centers[face.Front]) - centers[face.Back]).Length / Polygon.Area(corners).Length;
             foreach (int edge in FaceEdges.IndicesOf(number))
             {

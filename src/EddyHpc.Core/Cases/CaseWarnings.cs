@@ -36,7 +36,7 @@ internal static class CaseWarnings
         {
             if (face.IsBoundary && resistivity[face.Back] > 0 && double.IsFinite(resistivity[face.Back]))
             {
-                Vec3[] corners = solid.Points(face.Nodes);
+                Vec3[] corners = solid.Points(face);
                 Vec3 area = Polygon.Area(corners);
                 double depth = 2 * Math.Abs((Vec3.Mean(corners) - Vec3.Mean(solid.Corners(face.Back))).Dot(area.Unit));
                 skin.Add(new SurfacePatch(face.Back, area.Length, depth, problem.Configurations[0].SkinDepth(face.Back, hz)));

@@ -48,7 +48,7 @@ internal sealed class ForceReader
         {
             throw table.Error(
                 "region",
-                $"{table["region"]} is only a part of a magnetic body, which goes on at {Vec3.Mean(solid.Points(face.Nodes))} m. The force on such a part is not well defined: "
+                $"{table["region"]} is only a part of a magnetic body, which goes on at {Vec3.Mean(solid.Points(face))} m. The force on such a part is not well defined: "
                 + "it depends on the stress in the material. Name the whole body, or leave a gap of air between the parts.");
         }
         IEnumerable<CellGeometry> geometries = cells.Order().Select(cell => new CellGeometry(solid.Cells[cell].Kind, solid.Corners(cell)));

@@ -101,7 +101,7 @@ internal sealed class MeshReader : IMeshSource
         }
         var shape = new ShapeFile(Path, Content) { Constants = [.. table.Parameters.All] };
         double unit = UnitOf(shape);
-        return MeshTables.FromRoot(Path, () => ShapeMesher.Of(shape, unit, conducting));
+        return MeshTables.From(maker: 0, Path, () => ShapeMesher.Of(shape, unit, conducting));
     }
 
     /// <summary>Reading a generator's tables fills in these defaults.</summary>

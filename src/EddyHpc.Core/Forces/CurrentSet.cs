@@ -81,7 +81,7 @@ internal sealed record CurrentSet(Problem Problem, Configuration Configuration, 
     {
         (int Face, int Row, double Sign)[] faces = [.. listed];
         return new Carriers(
-            [.. faces.Select(own => new Carrier.OfSheet(new Sheet(Solid.Points(Solid.Faces[own.Face].Nodes))))],
+            [.. faces.Select(own => new Carrier.OfSheet(new Sheet(Solid.Points(Solid.Faces[own.Face]))))],
             1,
             ..Fluxes.Columns,
             items => Fluxes.SelectRows([.. items.Select(item => faces[item].Row)]).ScaleRows(row => faces[items[row]].Sign));

@@ -29,7 +29,7 @@ internal sealed class Circulations
     {
         (this.rings, fluxes) = (rings, currents.Transposed());
         bool IsMagnetic(Face face) => susceptibility[face.Back] > 0 || (!face.IsBoundary && susceptibility[face.Front] > 0);
-        unknownEdges = Array.ConvertAll(solid.Faces, face => IsMagnetic(face) ? face.Nodes.Length : int.MaxValue);
+        unknownEdges = Array.ConvertAll(solid.Faces, face => IsMagnetic(face) ? face.NodeCount : int.MaxValue);
         isKnown = [.. Enumerable.Range(0, rings.Ends.Length).Select(edge => rings.Rings.IndicesOf(edge).ToArray().All(face => unknownEdges[face] == int.MaxValue))];
         foreach (int edge in Tree(solid.Mesh.Nodes.Length))
         {

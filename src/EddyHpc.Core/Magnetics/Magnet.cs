@@ -21,11 +21,11 @@ internal sealed class Magnet : IDisposable
     private readonly MagneticBodies? bodies;
     private readonly Demagnetization demagnetization;
 
-    public Magnet(MagneticSurface faces, ChargePotential potential, CurrentSpace space, EdgeRings rings, double[] susceptibility, double tolerance, bool isReused)
+    public Magnet(MagneticSurface faces, ChargePotential potential, CurrentSpace space, WholeLoops loops, double[] susceptibility, double tolerance, bool isReused)
     {
         (this.potential, Susceptibility) = (potential, susceptibility);
-        surface = World.OnRoot(() => new SurfacePotential(faces, rings, susceptibility));
-        bodies = World.OnRoot(() => new MagneticBodies(faces, space, rings, susceptibility, surface!));
+        surface = World.OnRoot(() => new SurfacePotential(faces, loops.Pattern.Rings, susceptibility));
+        bodies = World.OnRoot(() => new MagneticBodies(faces, space, loops.Pattern.Rings, susceptibility, surface!));
         demagnetization = new Demagnetization(bodies, potential, faces.Faces.Length, tolerance, isReused);
     }
 

@@ -20,12 +20,13 @@ internal sealed class MagneticCircuit
 
     /// <param name="shared">The operators.</param>
     /// <param name="susceptibility">For each cell.</param>
-    /// <param name="basis">The currents, if there are any.</param>
+    /// <param name="basis">On rank 0 the currents, if there are any.</param>
     public MagneticCircuit(Magnetism shared, double[] susceptibility, LoopBasis? basis)
     {
         (this.shared, magnet) = (shared, shared.MagnetFor(susceptibility));
         Problem problem = shared.Problem;
         currents = SparseMatrix.OfRows(shared.Space.FaceCount, basis is null ? [] : [.. RowsOf(basis.Loops), .. RowsOf(basis.Paths)]);
+        Count = World.Broadcast([currents.Rows])[0];
         int[] ringEdges = basis?.RingEdges ?? [];
 
         // A ring is the curl of its own edge's function. The other currents need a T that circles the holes as their field does.
@@ -52,7 +53,7 @@ internal sealed class MagneticCircuit
     }
 
     /// <summary>The loops and the paths.</summary>
-    public int Count => currents.Rows;
+    public int Count { get; }
 
     /// <summary>Currents × sources.</summary>
     public Matrix SourceLinkage { get; }

@@ -32,7 +32,7 @@ internal sealed class MagneticProbes
             List<int> near = [];
             space.Tree.Find(point, near);
             // A point on a face or an edge takes the mean of the cells that meet there.
-            int[] cells = [.. near.Where(cell => configuration.IsMagnetic(cell) && problem.Solid.Holds(cell, point))];
+            int[] cells = [.. near.Where(cell => configuration.IsMagnetic(cell) && problem.Solid.BoundsOf(cell).Contains(point) && problem.Solid.Holds(cell, point))];
             standsAlone[index] = cells.Any(cell => configuration.Susceptibility[cell] > Permeable);
             foreach (int cell in cells)
             {

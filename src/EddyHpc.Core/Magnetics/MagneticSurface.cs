@@ -18,10 +18,10 @@ internal sealed class MagneticSurface
         Solid = problem.Solid;
         double[][] all = [problem.Cores, .. problem.Configurations.Select(configuration => configuration.Susceptibility)];
         int[] faces = [.. Enumerable.Range(0, Solid.Faces.Length).Where(face => all.Any(own => Bounds(face, own)))];
-        Tree = new BoxTree(Array.ConvertAll(faces, face => Box.Around(Solid.Points(Solid.Faces[face].Nodes))), items => items.Length <= FacesInLeaf);
+        Tree = new BoxTree(Array.ConvertAll(faces, face => Box.Around(Solid.Points(Solid.Faces[face]))), items => items.Length <= FacesInLeaf);
         Faces = Array.ConvertAll(Tree.Order, index => faces[index]);
         PlaceOf = SparseMatrix.PlacesOf(Faces, Solid.Faces.Length);
-        Sheets = Array.ConvertAll(Faces, face => new Sheet(Solid.Points(Solid.Faces[face].Nodes)));
+        Sheets = Array.ConvertAll(Faces, face => new Sheet(Solid.Points(Solid.Faces[face])));
         FirstSide = FirstSides(problem);
         var charges = new SparseBuilder(SideCount, 2 * Faces.Length);
         foreach (int face in Faces)

@@ -17,6 +17,7 @@ internal sealed class Magnetism : IDisposable
     // Behind a shield the field is a small difference. From this susceptibility up, the integrals are tightened to match.
     private const double Shielding = 500, Tightest = 2e-7;
 
+    private readonly WholeLoops loops;
     private readonly SurfaceTree tree;
     private readonly ChargePotential potential;
     private readonly ConductorTree? conductors;
@@ -30,11 +31,11 @@ internal sealed class Magnetism : IDisposable
 
     /// <param name="problem">The case.</param>
     /// <param name="space">Its cells. Cores may stand elsewhere in it.</param>
-    /// <param name="rings">Its edges.</param>
+    /// <param name="loops">Its edges and loops.</param>
     /// <param name="log">Is told the size.</param>
-    public Magnetism(Problem problem, CurrentSpace space, EdgeRings rings, RunLog log)
+    public Magnetism(Problem problem, CurrentSpace space, WholeLoops loops, RunLog log)
     {
-        (Problem, Space, Rings, Surface) = (problem, space, rings, new MagneticSurface(problem));
+        (Problem, Space, this.loops, Surface) = (problem, space, loops, new MagneticSurface(problem));
         bool mayBeShielded = problem.Sensors.Length > 0 || problem.Terminals > 1;
         double tightening = mayBeShielded ? Math.Max(1, problem.Configurations.Max(configuration => configuration.Susceptibility.Max()) / Shielding) : 1;
         tolerance = Math.Clamp(InIntegrals * problem.Solver.Tolerance / tightening, Tightest, 3e-4);
@@ -55,7 +56,7 @@ internal sealed class Magnetism : IDisposable
 
     private Magnetism(Magnetism atRest, Problem moved)
     {
-        (Problem, Space, Rings, Surface) = (moved, atRest.Space, atRest.Rings, atRest.Surface);
+        (Problem, Space, loops, Surface) = (moved, atRest.Space, atRest.loops, atRest.Surface);
         (potential, magnets, tolerance, solveTolerance) = (atRest.potential, atRest.magnets, atRest.tolerance, atRest.solveTolerance);
         var surface = new MagneticSurface(moved);
         rowsAtRest = [.. surface.Faces.SelectMany(face => Enumerable.Range(Sheet.Sides * Surface.PlaceOf[face], Sheet.Sides))];
@@ -74,8 +75,10 @@ internal sealed class Magnetism : IDisposable
 
     public Problem Problem { get; }
     public CurrentSpace Space { get; }
-    public EdgeRings Rings { get; }
     public MagneticSurface Surface { get; }
+
+    /// <summary>For rank 0.</summary>
+    public EdgeRings Rings => loops.Pattern.Rings;
 
     /// <summary>The inputs, and then each scanned coil in each position.</summary>
     public Source[] Sources { get; }
@@ -102,14 +105,14 @@ internal sealed class Magnetism : IDisposable
             return found;
         }
         bool isReused = Problem.CarriedScans.Any(TravelsWith);
-        magnets.Add(new Magnet(Surface, potential, Space, Rings, susceptibility, solveTolerance, isReused));
+        magnets.Add(new Magnet(Surface, potential, Space, loops, susceptibility, solveTolerance, isReused));
         return magnets[^1];
     }
 
     /// <summary>H along the surface, for columns of fluxes through all faces that rank 0 has.</summary>
     public Matrix FlowsOf(Matrix? fluxes)
     {
-        Matrix own = World.Broadcast(fluxes).SelectRows(Space.Share.Faces);
+        Matrix own = Space.Share.FromRoot(fluxes);
         return World.Sum(currentField is null || own.Columns == 0 ? new Matrix(Sheet.Sides * Surface.Faces.Length, own.Columns) : InOrder(currentField.Times(own)));
     }
 

@@ -3,9 +3,9 @@ namespace EddyHpc.Meshes;
 /// <summary>A binary tree over boxes, made by halving the spread of their centres. A node is a range of <see cref="Order"/>.</summary>
 internal sealed class BoxTree
 {
-    private readonly Box[] boxes;
-    private readonly Vec3[] centers;
     private readonly List<Node> nodes = [];
+    private readonly Vec3[] centers;
+    private Box[] boxes;
 
     public BoxTree(Box[] boxes, Func<ReadOnlySpan<int>, bool> isSmallEnough)
     {
@@ -13,6 +13,7 @@ internal sealed class BoxTree
         centers = Array.ConvertAll(boxes, box => box.Center);
         Order = [.. Enumerable.Range(0, boxes.Length)];
         Root = Build(0, boxes.Length, isSmallEnough);
+        centers = [];
     }
 
     public int[] Order { get; }
@@ -20,6 +21,9 @@ internal sealed class BoxTree
 
     /// <summary>All nodes, children before their parents; a node's index is its place here.</summary>
     public IReadOnlyList<Node> Nodes => nodes;
+
+    /// <summary>Frees the boxes. A search then gives all items of the leaves that it meets.</summary>
+    public void ForgetBoxes() => boxes = [];
 
     /// <summary>Adds to a list the boxes that hold a point.</summary>
     public void Find(Vec3 point, List<int> found) => Find(Root, new Box(point, point), found);
@@ -39,7 +43,7 @@ internal sealed class BoxTree
         }
         for (int i = node.Start; node.IsLeaf && i < node.End; i++)
         {
-            if (boxes[Order[i]].Meets(box))
+            if (boxes.Length == 0 || boxes[Order[i]].Meets(box))
             {
                 found.Add(Order[i]);
             }

@@ -135,7 +135,7 @@ internal sealed class Contacts
     /// <summary>The planes round a convex body that lies within a cell, though its faces be warped.</summary>
     private Plane[] CoreOf(int cell) => Array.ConvertAll(solid.CellFaces[cell], face =>
     {
-        Vec3[] corners = solid.Points(solid.Faces[face].Nodes);
+        Vec3[] corners = solid.Points(solid.Faces[face]);
         Vec3 normal = (solid.Faces[face].Back == cell ? 1 : -1) * Polygon.Area(corners);
         return new Plane(normal, corners.MinBy(corner => corner.Dot(normal)));
     });

@@ -32,10 +32,14 @@ internal sealed record Region(bool IsVolume, int Number, string? Name, int[] Mem
 /// <summary>A face's nodes in ascending order; a triangle's first is −1.</summary>
 internal readonly record struct FaceKey(int A, int B, int C, int D)
 {
-    public static FaceKey Of(ReadOnlySpan<int> nodes)
+    public static (int A, int B, int C, int D) Padded(ReadOnlySpan<int> nodes) => (nodes[0], nodes[1], nodes[2], nodes.Length == 4 ? nodes[3] : -1);
+
+    public static FaceKey Of(ReadOnlySpan<int> nodes) => Of(Padded(nodes));
+
+    public static FaceKey Of((int A, int B, int C, int D) nodes)
     {
-        (int a, int b) = Ordered(nodes[0], nodes[1]);
-        (int c, int d) = Ordered(nodes[2], nodes.Length == 4 ? nodes[3] : -1);
+        (int a, int b) = Ordered(nodes.A, nodes.B);
+        (int c, int d) = Ordered(nodes.C, nodes.D);
         (a, c) = Ordered(a, c);
         (b, d) = Ordered(b, d);
         (b, c) = Ordered(b, c);

@@ -39,7 +39,7 @@ internal sealed class Skin
 
     private static Patch PatchOf(Solid solid, Face face)
     {
-        Vec3[] corners = solid.Points(face.Nodes);
+        Vec3[] corners = solid.Points(face);
         Vec3 normal = Polygon.Area(corners).Unit, center = Vec3.Mean(corners), inside = Vec3.Mean(solid.Corners(face.Back));
         return new Patch(face.Back, face.Nodes, corners, center, normal, inside, Gap * 2 * Math.Abs((center - inside).Dot(normal)));
     }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Meshes;
@@ -19,8 +20,8 @@ internal sealed class Solid
         MemoryBudget.RequireRoomForCells(mesh.Source, meshCells.Length);
         Cells = [.. meshCells.Select(cell => mesh.Cells[cell])];
         CellFaces = new int[Cells.Length][];
-        index = new FaceIndex(mesh.Nodes.Length, 6 * Cells.Length);
-        var faces = new List<Face>(4 * Cells.Length);
+        var faces = new List<Face>((int)(0.56 * Cells.Sum(cell => cell.Kind.Faces.Length)));
+        index = new FaceIndex(mesh.Nodes.Length, faces.Capacity);
         for (int cell = 0; cell < Cells.Length; cell++)
         {
             Box box = Orient(cell);
@@ -77,6 +78,17 @@ internal sealed class Solid
         return points[..nodes.Length];
     }
 
+    public Vec3[] Points(Face face) => Points(face, stackalloc Vec3[4]).ToArray();
+
+    public Span<Vec3> Points(Face face, Span<Vec3> points)
+    {
+        for (int i = 0; i < face.NodeCount; i++)
+        {
+            points[i] = Mesh.Nodes[face.Node(i)];
+        }
+        return points[..face.NodeCount];
+    }
+
     /// <summary>Of some cells: half the thickness of a plate, or half the radius of a wire.</summary>
     public double VolumeOverArea(Func<int, bool> holds)
     {
@@ -95,7 +107,7 @@ internal sealed class Solid
     /// <summary>Whether a point lies in a cell, or outside by less than a share of the cell's depth behind each face.</summary>
     public bool Holds(int cell, Vec3 point, double margin = 1e-9) => Vec3.Mean(Corners(cell)) is var middle && CellFaces[cell].All(face =>
     {
-        Vec3[] corners = Points(Faces[face].Nodes);
+        Vec3[] corners = Points(Faces[face]);
         return (point - Vec3.Mean(corners)).Dot(Polygon.Area(corners)) / (Vec3.Mean(corners) - middle).Dot(Polygon.Area(corners)) <= margin;
     });
 
@@ -114,7 +126,7 @@ internal sealed class Solid
     public int[] CellsOf(Region volume) => [.. volume.Members.Select(member => Array.BinarySearch(meshCells, member)).Where(cell => cell >= 0)];
 
     /// <summary>The face with a facet's nodes, or −1.</summary>
-    public int FaceOf(int[] facet) => index.Find(FaceKey.Of(facet));
+    public int FaceOf(int[] facet) => index.Find(FaceKey.Of(facet), Faces);
 
     public string Describe(int cell)
     {
@@ -125,7 +137,7 @@ internal sealed class Solid
     /// <summary>The signed volume between a face and the solid's centre, and the face's area.</summary>
     private (double Volume, double Area) Cone(Face face)
     {
-        Span<Vec3> corners = Points(face.Nodes, stackalloc Vec3[4]);
+        Span<Vec3> corners = Points(face, stackalloc Vec3[4]);
         Vec3 area = Polygon.Area(corners);
         return (area.Dot(Vec3.Mean(corners) - Bounds.Center) / 3, area.Length);
     }
@@ -189,14 +201,14 @@ internal sealed class Solid
             nodes[i] = Cells[cell].Nodes[corners[i]];
         }
         FaceKey key = FaceKey.Of(nodes);
-        int known = index.Find(key);
+        int known = index.Find(key, CollectionsMarshal.AsSpan(faces));
         if (known < 0)
         {
-            faces.Add(new Face([.. nodes], cell, -1));
+            faces.Add(new Face(FaceKey.Padded(nodes), cell, -1));
             return index.Add(key);
         }
         Face face = faces[known];
-        bool isOpposite = nodes[(nodes.IndexOf(face.Nodes[1]) + 1) % nodes.Length] == face.Nodes[0];
+        bool isOpposite = nodes[(nodes.IndexOf(face.Corners.B) + 1) % nodes.Length] == face.Corners.A;
         if (!face.IsBoundary || !isOpposite)
         {
             throw new InputException(
@@ -206,13 +218,4 @@ internal sealed class Solid
         faces[known] = face with { Front = cell };
         return known;
     }
-}
-
-/// <summary>A face whose normal points from cell Back to cell Front. Front is −1 on the boundary.</summary>
-internal readonly record struct Face(int[] Nodes, int Back, int Front)
-{
-    public bool IsBoundary => Front < 0;
-
-    /// <summary>The cell on its other side, or −1.</summary>
-    public int Across(int cell) => Back + Front - cell;
 }

@@ -48,11 +48,12 @@ internal static class MeshTables
         return new Mesh(source, nodes, [.. cells.Select(CellOf)], facets, [.. names.Select(RegionOf)]) { Curvature = new(bulges) };
     }
 
-    /// <summary>Gives every rank the mesh that rank 0 makes. Collective.</summary>
-    public static Mesh FromRoot(string source, Func<Mesh> make)
+    /// <summary>Gives every rank the mesh that one makes. Collective.</summary>
+    public static Mesh From(int maker, string source, Func<Mesh> make)
     {
-        Dictionary<string, Matrix>? tables = World.OnRoot(() => Of(make()));
-        return ToMesh(source, name => World.Broadcast(tables?[name]));
+        Dictionary<string, Matrix>? tables = null;
+        World.Together(() => tables = World.Rank == maker ? Of(make()) : null);
+        return ToMesh(source, name => World.Broadcast(tables?[name], maker));
     }
 
     /// <summary>A short hash that tells meshes apart.</summary>

@@ -87,7 +87,7 @@ internal static class NodeMoves
         // Tetrahedra, and the sides of prisms, are curved only at the surface, so there the faces tell the move.
         int[] labels = MeshParts.Labels(mesh, ofCells: true);
         Face[] surface = [.. solid.Faces.Where(face => face.IsBoundary || labels[face.Back] != labels[face.Front])];
-        bool IsSideOfPrism(Face face) => face.Nodes.Length == 4 && solid.Cells[face.Back].Kind == CellKind.Prism;
+        bool IsSideOfPrism(Face face) => face.NodeCount == 4 && solid.Cells[face.Back].Kind == CellKind.Prism;
         HashSet<int> onSides = [.. surface.Where(IsSideOfPrism).SelectMany(face => face.Nodes)];
         bool[] isLayered = Array.ConvertAll(weights, weight => weight > 0);
         foreach (int node in onSides.Except(solid.Cells.Where(cell => cell.Kind == CellKind.Hexahedron).SelectMany(cell => cell.Nodes)))
@@ -96,7 +96,7 @@ internal static class NodeMoves
         }
         foreach (Face face in surface)
         {
-            double area = Polygon.Area(solid.Points(face.Nodes)).Length;
+            double area = Polygon.Area(solid.Points(face)).Length;
             foreach (int node in face.Nodes.Where(node => !isLayered[node] && (IsSideOfPrism(face) || !onSides.Contains(node))))
             {
                 Add(node, bulges.MeanOver(face.Nodes), area);

@@ -49,7 +49,7 @@ internal static class SmoothSurface
         double volume = 0, change = 0;
         foreach (Face face in solid.Faces.Where(face => face.IsBoundary))
         {
-            Vec3[] corners = solid.Points(face.Nodes);
+            Vec3[] corners = solid.Points(face);
             volume += Polygon.Area(corners).Dot(Vec3.Mean(corners) - solid.Bounds.Center) / 3;
             change += Polygon.Area(corners).Dot(solid.Mesh.Curvature.Value.MeanOver(face.Nodes));
         }

@@ -48,8 +48,13 @@ internal sealed record CurrentShapes(Matrix Projection, Matrix Fluxes, Matrix[] 
 
     public int Ports => Fluxes.Columns - Projection.Columns;
 
+    public Matrix CoefficientsOf(Matrix states, Matrix inputs) => Matrix.Stacked(Projection.TransposeTimes(states), inputs.Slice(..Ports, ..));
+
     /// <summary>On rank 0, the fluxes of a combination for each column of coefficients. Collective.</summary>
     public Matrix Combine(Matrix coefficients) => Faces?.OnRoot(Fluxes * coefficients, ..) ?? Fluxes * coefficients;
+
+    /// <summary>The same through each rank's own faces. Collective.</summary>
+    public Matrix CombineIn(CellShare share, Matrix coefficients) => Faces is null ? share.FromRoot(Combine(coefficients)) : Fluxes.Slice(..share.Faces.Length, ..) * coefficients;
 
     /// <summary>All the fluxes, on every rank. Collective.</summary>
     public Matrix WholeFluxes() => World.Broadcast(Faces?.OnRoot(Fluxes, ..) ?? Fluxes);

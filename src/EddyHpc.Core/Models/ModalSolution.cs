@@ -25,7 +25,7 @@ internal sealed class ModalSolution(Problem problem, ModalModel model) : Solutio
 
     public override Matrix Respond(double omega, Matrix resistiveCoupling, Matrix linkage) => Respond(omega, Model.Rates, linkage);
 
-    public override Matrix Fluxes(Matrix states, Matrix inputs) => Model.Shapes.Combine(Coefficients(Model.Shapes.Projection.TransposeTimes(states), inputs));
+    public override Matrix Fluxes(Matrix states, Matrix inputs) => Model.Shapes.Combine(Model.Shapes.CoefficientsOf(states, inputs));
 
     public override Matrix Quadratics(Matrix states, Matrix inputs) =>
         Quadratics(states.ColumnDots(states.Copy().ScaleRows(n => Model.Rates[n])), Model.Shapes.Projection.TransposeTimes(states), inputs);
@@ -46,6 +46,4 @@ internal sealed class ModalSolution(Problem problem, ModalModel model) : Solutio
     public override void Dispose()
     {
     }
-
-    private Matrix Coefficients(Matrix projected, Matrix inputs) => Matrix.Stacked(projected, inputs.Slice(..Model.Shapes.Ports, ..));
 }

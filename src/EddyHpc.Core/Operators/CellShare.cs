@@ -48,12 +48,22 @@ internal sealed class CellShare
 
     public int OwnerOf(BoxTree.Node node) => owners[node.Index];
 
+    /// <summary>Where a rank's cells start; for one beyond the last, where all end.</summary>
+    public int FirstCellOf(int rank) => Array.Find(Space.Leaves, leaf => OwnerOf(leaf) >= rank)?.Start ?? Space.Cells.Length;
+
     public bool IsMine(BoxTree.Node node) => OwnerOf(node) == World.Rank;
 
     public bool Holds(int cell) => cell >= Cells.Start.Value && cell < Cells.End.Value;
 
     /// <summary>The first row of <see cref="Moments"/> for a cell.</summary>
     public int RowOf(int cell) => 3 * (Space.FirstDensity[cell] - Space.FirstDensity[Cells.Start]);
+
+    /// <summary>The rows of this rank's faces, from those of all faces on rank 0. Collective.</summary>
+    public Matrix FromRoot(Matrix? fluxes)
+    {
+        int[][] wanted = World.Exchange([.. Enumerable.Range(0, World.Size).Select(rank => rank == 0 ? Faces : [])]);
+        return new Matrix(Faces.Length, World.Broadcast([fluxes?.Columns ?? 0])[0], World.Scatter(rank => fluxes!.SelectRows(wanted[rank]).Packed(), owner: 0));
+    }
 
     /// <summary>Adds up what each rank's cells link with their faces, into a row for every face on every rank. Collective.</summary>
     public Matrix Whole(Matrix linkage) => World.Sum(new Matrix(Space.FaceCount, linkage.Columns).AddToRows(Faces, linkage));

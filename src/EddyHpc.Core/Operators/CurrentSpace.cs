@@ -23,6 +23,7 @@ internal sealed class CurrentSpace
         var boxes = new Box[solid.Cells.Length];
         Threads.For(boxes.Length, cell => boxes[cell] = solid.BoundsOf(cell));
         Tree = new BoxTree(boxes, IsLeafSized);
+        Tree.ForgetBoxes();
         Leaves = [.. Tree.Nodes.Where(node => node.IsLeaf)];
         foreach (BoxTree.Node leaf in Leaves)
         {

@@ -4,10 +4,7 @@ using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators;
 
-/// <summary>
-/// This rank's part of all configurations' loops and paths. Each belongs to the rank of one of its cells, and they are numbered in
-/// the order of the cells. A rank also sees those of others that cross its faces. All methods are collective.
-/// </summary>
+/// <summary>This rank's part of all configurations' loops and paths. It also sees those of others that cross its faces. All methods are collective.</summary>
 internal sealed class LoopShare
 {
     private const int VectorsAtOnce = 16;
@@ -15,38 +12,20 @@ internal sealed class LoopShare
     private readonly Halo halo;
     private readonly Scratch seen = new(), sums = new(), products = new();
 
-    public LoopShare(CellShare cells, LoopUnion union)
+    public LoopShare(CellShare cells, WholeLoops whole)
     {
-        (CurrentSpace space, SparseMatrix currents) = (cells.Space, union.Currents);
-        int[] homes = [.. Enumerable.Range(0, currents.Rows).Select(loop => currents.IndicesOf(loop) is [var face, ..] ? space.Places[space.Solid.Faces[face].Back] : 0)];
-        (Order, int[] firstAt) = CountingSort.Of(homes, space.Cells.Length);
-        int[] ownCounts = World.Concatenate([firstAt[cells.Cells.End] - firstAt[cells.Cells.Start]]);
-        Starts = [.. Enumerable.Range(0, World.Size + 1).Select(rank => ownCounts.Take(rank).Sum())];
-        int[] ownFaces = SparseMatrix.PlacesOf(cells.Faces, space.FaceCount);
-        bool Crosses(int number)
-        {
-            foreach (int face in currents.IndicesOf(Order[number]))
-            {
-                if (ownFaces[face] >= 0)
-                {
-                    return true;
-                }
-            }
-            return false;
-        }
-        int first = Starts[World.Rank];
-        int[] ghosts = [.. Enumerable.Range(0, currents.Rows).Where(number => (number < first || number >= first + OwnCount) && Crosses(number))];
-        halo = new Halo(Starts, ghosts);
-        Seen = [.. Order.AsSpan(first, OwnCount), .. ghosts.Select(number => Order[number])];
-        Loops = currents.SelectRows(Seen).SelectColumns(ownFaces, cells.Faces.Length);
+        LoopDivision? division = World.Rank == whole.Keeper ? new(cells, whole.Pattern.Union) : null;
+        Starts = World.Broadcast(division?.Starts, whole.Keeper);
+        NumberedLoop[] loops = World.Scatter(rank => division!.SeenBy(rank), whole.Keeper);
+        halo = new Halo(Starts, Array.ConvertAll(loops[OwnCount..], loop => loop.Number));
+        Seen = Array.ConvertAll(loops, loop => loop.Row);
+        SparseEntry[] fluxes = World.Scatter(rank => division!.FluxesIn(rank), whole.Keeper);
+        Loops = SparseEntries.ToMatrix(fluxes, Seen.Length, columns: cells.Space.FaceCount).SelectColumns(SparseMatrix.PlacesOf(cells.Faces, cells.Space.FaceCount), cells.Faces.Length);
         Fluxes = Loops.Transposed();
     }
 
     /// <summary>Each rank's first number, and then the count of all.</summary>
     public int[] Starts { get; }
-
-    /// <summary>The union's row for each number.</summary>
-    public int[] Order { get; }
 
     /// <summary>The union's rows for the loops that this rank owns, and then for the others that it sees.</summary>
     public int[] Seen { get; }
@@ -58,6 +37,9 @@ internal sealed class LoopShare
 
     /// <summary>Its transpose.</summary>
     public SparseMatrix Fluxes { get; }
+
+    /// <summary>Gives one rank the union's row for each number. The others get none.</summary>
+    public int[] RowsOn(int rank) => World.GatherOn(rank, Seen[..OwnCount]);
 
     /// <summary>Vectors from a function of a vector's number and of a row of the union.</summary>
     public DistributedRows Vectors(int count, Func<int, int, double> entry) => new(Matrix.Of(count, OwnCount, (vector, loop) => entry(vector, Seen[loop])));

@@ -34,7 +34,7 @@ internal sealed class SparseInductance
     /// <param name="resistance">The entries of R's lower triangle.</param>
     /// <param name="basis">Its loops.</param>
     /// <param name="shift">s.</param>
-    public (SparseMatrix Lower, int[] Places) With(SparseEntry[] resistance, LoopBasis basis, double shift)
+    public (SparseMatrix Lower, int[] Places) With(ArraySegment<SparseEntry> resistance, LoopBasis basis, double shift)
     {
         int loops = basis.Count;
         int Home(int edge) => Math.Min(placeOfNode[rings.Ends[edge].Low], placeOfNode[rings.Ends[edge].High]);
@@ -69,7 +69,7 @@ internal sealed class SparseInductance
         List<(int, int, double)> links = [];
         foreach (Face face in solid.Faces.Where(face => face.IsBoundary))
         {
-            (Vec3[] corners, int[] unknowns) = (solid.Points(face.Nodes), Array.ConvertAll(face.Nodes, node => unknownOfNode[node]));
+            (Vec3[] corners, int[] unknowns) = (solid.Points(face), Array.ConvertAll(face.Nodes, node => unknownOfNode[node]));
             double area = Polygon.Area(corners).Length;
             for (int i = 0, count = corners.Length; i < count; i++)
             {

@@ -141,6 +141,23 @@ internal static unsafe partial class World
         return all;
     }
 
+    /// <summary>Gives each rank the array that one rank makes for it.</summary>
+    public static T[] Scatter<T>(Func<int, T[]> partOf, int owner)
+        where T : unmanaged
+    {
+        T[] own = [];
+        foreach (int rank in Enumerable.Range(0, Size).Where(rank => Rank == owner || Rank == rank))
+        {
+            T[]? part = Rank == owner ? partOf(rank) : null;
+            int[] length = [part?.Length ?? 0];
+            Send(length.AsSpan(), owner, rank);
+            part ??= GC.AllocateUninitializedArray<T>(length[0]);
+            Send(part.AsSpan(), owner, rank);
+            own = Rank == rank ? part : own;
+        }
+        return own;
+    }
+
     public static double Sum(double value) => All.Allreduce(value, Operation<double>.Add);
 
     public static double Max(double value) => All.Allreduce(value, Operation<double>.Max);

@@ -73,7 +73,7 @@ internal static class Scene
     {
         (Solid solid, Configuration whole) = (problem.Solid, problem.Configurations[0]);
         List<int> faces = Surface(solid, whole.Fills);
-        double[] areas = [.. faces.Select(face => Polygon.Area(solid.Points(solid.Faces[face].Nodes)).Length)];
+        double[] areas = [.. faces.Select(face => Polygon.Area(solid.Points(solid.Faces[face])).Length)];
         int[] behind = CellsBehind(solid, whole, faces);
         int[] outermost = Array.ConvertAll(solid.Cells, _ => -1);
         double[] shares = new double[outermost.Length], cellAreas = new double[outermost.Length];
@@ -124,7 +124,7 @@ internal static class Scene
         var points = new Vec3[4 * faces.Length];
         for (int i = 0; i < faces.Length; i++)
         {
-            Quadrangle(solid.Points(solid.Faces[faces[i]].Nodes)).CopyTo(points, 4 * i);
+            Quadrangle(solid.Points(solid.Faces[faces[i]])).CopyTo(points, 4 * i);
         }
         return points;
     }

@@ -61,10 +61,10 @@ internal static class CaseCheck
     {
         var prepared = new Preparation(problem);
         prepared.Workload.IncludesEstimate = plan.Estimates;
-        (int parts, int holes, int cavities) = Topology.Of(problem.Solid, prepared.Rings, problem.Configurations[0]);
+        (int parts, int holes, int cavities) = Topology.Of(problem.Solid, prepared.Loops.Pattern.Rings, problem.Configurations[0]);
         Vec3 size = problem.Solid.Bounds.Size;
         IEnumerable<string> kinds = problem.Solid.Cells.CountBy(cell => cell.Kind).Select(kind => $"{kind.Value} {(kind.Value == 1 ? kind.Key.Name : kind.Key.Plural)}");
-        string flaws = string.Join(", ", problem.Configurations.Zip(prepared.Bases, (flaw, basis) => $"{basis.Count} with {flaw.Name}").Skip(1));
+        string flaws = string.Join(", ", problem.Configurations.Zip(prepared.Loops.Counts, (flaw, count) => $"{count} with {flaw.Name}").Skip(1));
 
         // Ranks that are only planned for are taken to fill hosts like this one.
         double budget = MemoryBudget.OfRank * (ranks == World.Size ? 1 : (double)Placement.Current.RanksOnHost / Math.Min(ranks, Math.Max(Environment.ProcessorCount, World.Size)));
@@ -79,7 +79,7 @@ internal static class CaseCheck
         log.Line($"parts     {parts}");
         log.Line($"holes     {holes}");
         log.Line($"cavities  {cavities}");
-        log.Line($"unknowns  {prepared.Bases[0].Count}{(flaws == "" ? "" : $" ({flaws})")}");
+        log.Line($"unknowns  {prepared.Unknowns}{(flaws == "" ? "" : $" ({flaws})")}");
         log.Line($"method    {choice.Name} ({choice.Reason})");
         log.Line($"memory    {Wording.Bytes(choice.BytesInRank)} a rank on {Wording.Count(ranks, "rank")}, where a rank has {Wording.Bytes(budget)} here{MemoryBudget.Cause}");
         foreach (Method method in (Method[])[Method.Direct, Method.Modal, Method.Krylov])

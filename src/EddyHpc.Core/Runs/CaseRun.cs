@@ -55,7 +55,8 @@ internal sealed class CaseRun
         }
         else
         {
-            prepared = new Preparation(problem);
+            // The search for contacts is for the warnings, and costs no time here.
+            prepared = new Preparation(problem, onRoot: Refines ? null : () => _ = problem.Solid.Contacts);
         }
     }
 
@@ -95,11 +96,13 @@ internal sealed class CaseRun
         }
         record.Start(problem, HeaderFor(method));
 
+        SecondMesh? second = prepared is not null && reader.Plan.Estimates && !Refines ? new(problem, prepared) : null;
+        prepared?.Errand = second is null ? null : second.Prepare;
         using (Solver? solver = prepared is null ? null : new Solver(problem, prepared, record.Checkpoint, log))
         {
             models ??= method == Method.Direct ? null : solver!.Models(method);
             record.KeepMessages();
-            Judge(method);
+            Judge(method, second);
             if (options.SaveModel is { } path)
             {
                 using RunLog.Phase phase = log.Begin("write");
@@ -115,7 +118,7 @@ internal sealed class CaseRun
         return record.ResultsPath;
     }
 
-    private ModelHeader HeaderFor(Method method) => new(method, reused?.Unknowns ?? prepared?.Bases[0].Count ?? 0, problem.PlateSkinDepth);
+    private ModelHeader HeaderFor(Method method) => new(method, reused?.Unknowns ?? prepared?.Unknowns ?? 0, problem.PlateSkinDepth);
 
     private void Warn(Problem about)
     {
@@ -145,7 +148,7 @@ internal sealed class CaseRun
     }
 
     /// <summary>Estimates the mesh's error in each output, unless refinement has done so.</summary>
-    private void Judge(Method method)
+    private void Judge(Method method, SecondMesh? second)
     {
         if (!reader.Plan.Estimates || Refines)
         {
@@ -154,7 +157,7 @@ internal sealed class CaseRun
         using RunLog.Phase phase = log.Begin("estimate", reused is null ? "estimating the mesh's error on a second mesh" : null);
         if (reused is null)
         {
-            (_, estimate, errors) = FixedMeshEstimate.Of(problem, prepared!, models, reader.Bind, method == Method.Modal && options.SaveModel is not null, log);
+            (_, estimate, errors) = FixedMeshEstimate.Of(problem, prepared!, models, second!, reader.Bind, method == Method.Modal && options.SaveModel is not null, log);
         }
         else if (estimate is not null)
         {
@@ -172,7 +175,7 @@ internal sealed class CaseRun
         var choice = MethodChoice.Fitting(asked, prepared.Workload, needsModel);
         predictedBytes = choice.BytesInRank;
         log.Line(
-            $"{problem.Origin}: {Wording.Count(problem.Solid.Cells.Length, "cell")}, {Wording.Count(prepared.Bases[0].Count, "unknown")}, "
+            $"{problem.Origin}: {Wording.Count(problem.Solid.Cells.Length, "cell")}, {Wording.Count(prepared.Unknowns, "unknown")}, "
             + $"{Wording.Count(problem.Configurations.Length, "configuration")}, on {Wording.Count(World.Size, "rank")} of {Wording.Count(Threads.Count, "thread")}");
         log.Line($"method {choice.Name} ({(resumed is null ? choice.Reason : reason)}); about {Wording.Bytes(choice.BytesInRank)} a rank");
         return choice.Method;

@@ -46,7 +46,7 @@ internal static class CarriedProbes
         Preparation prepared = whole.For(standing);
         bool travelsWhole = atRest.TravelsWith(scan);
         using var run = new KrylovRun(new Discretization(standing, prepared.Space, log), magnetism: null, prepared, IModelStore.None, log);
-        foreach (ModalModel[] models in run.ModelsOfEach(positions, moved => travelsWhole ? atRest.MovedTo(moved) : new Magnetism(moved, prepared.Space, prepared.Rings, log)))
+        foreach (ModalModel[] models in run.ModelsOfEach(positions, moved => travelsWhole ? atRest.MovedTo(moved) : new Magnetism(moved, prepared.Space, prepared.Loops, log)))
         {
             yield return models;
         }

@@ -12,24 +12,28 @@ internal sealed class Preparation
 {
     private const int CellsForLargeLeaves = 10_000;
 
-    public Preparation(Problem problem)
+    /// <summary>Collective.</summary>
+    /// <param name="problem">The case.</param>
+    /// <param name="onRoot">What rank 0 is to do while another finds the loops.</param>
+    public Preparation(Problem problem, Action? onRoot = null)
     {
         bool takesLargeLeaves = problem.Solid.Cells.Length >= CellsForLargeLeaves && !problem.IsMagnetic && problem.Forces.Length == 0;
         Space = new CurrentSpace(problem.Solid, takesLargeLeaves ? CurrentSpace.LargeLeafDensities : CurrentSpace.LeafDensities);
-        Rings = new EdgeRings(problem.Solid);
-        Bases = new LoopBasis[problem.Configurations.Length];
-        Threads.For(Bases.Length, c => Bases[c] = new LoopBasis(Rings, new ConductionGraph(problem.Solid, problem.Configurations[c], problem.Electrodes), problem.Ports));
-        Union = new LoopUnion(Bases);
+        Loops = new WholeLoops(problem, onRoot);
         Partition = new BlockPartition(Space, problem.EverConducts);
         Workload = WorkloadOf(problem);
     }
 
     public CurrentSpace Space { get; }
-    public EdgeRings Rings { get; }
-    public LoopBasis[] Bases { get; }
-    public LoopUnion Union { get; }
+    public WholeLoops Loops { get; }
     public BlockPartition Partition { get; }
     public Workload Workload { get; private set; }
+
+    /// <summary>Work without messages that the Krylov method is to fit in while it assembles L.</summary>
+    public Action? Errand { get; set; }
+
+    /// <summary>Those of the background.</summary>
+    public int Unknowns => Loops.Counts[0];
 
     /// <summary>For a case with the same cells, materials and ports.</summary>
     public Preparation For(Problem other)
@@ -41,7 +45,7 @@ internal sealed class Preparation
 
     private Workload WorkloadOf(Problem problem)
     {
-        var workload = new Workload(problem, Space, Union, Partition) { Band = Band.For(problem, holes: Bases.Max(basis => basis.Count - basis.RingEdges.Length)) };
+        var workload = new Workload(problem, Space, Loops, Partition) { Band = Band.For(problem, Loops.Holes) };
         workload.Economize(World.Size, MemoryBudget.OfRank);
         return workload;
     }

@@ -77,7 +77,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         if (magnetism is null && problem.IsMagnetic)
         {
             using RunLog.Phase phase = log.Begin("magnetize", "assembling the magnetic materials");
-            magnetism = new Magnetism(problem, prepared.Space, prepared.Rings, log);
+            magnetism = new Magnetism(problem, prepared.Space, prepared.Loops, log);
         }
         return magnetism;
     }
@@ -108,12 +108,12 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         if (dense is null)
         {
             using RunLog.Phase assembly = log.Begin("assemble", "assembling L");
-            dense = new DenseOperators(Shared(), new DenseInductance(prepared.Space, prepared.Bases, prepared.Union, log, store));
+            dense = new DenseOperators(Shared(), new DenseInductance(prepared.Space, prepared.Loops.Pattern.Bases, prepared.Loops.Pattern.Union, log, store));
         }
         Magnetism? magnetic = Magnetism();
         using RunLog.Phase phase = log.Begin("couple");
         last?.Magnetic?.Dispose();
-        last = new DenseCircuit(Shared(), new Circuit(Shared(), problem.Configurations[configuration], prepared.Bases[configuration]), dense, magnetic);
+        last = new DenseCircuit(Shared(), new Circuit(Shared(), problem.Configurations[configuration], prepared.Loops.Pattern.Bases[configuration]), dense, magnetic);
         prepared.Space.Cells.Trim();
         ProcessMemory.Trim();
         return last;

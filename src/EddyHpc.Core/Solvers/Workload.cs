@@ -25,10 +25,10 @@ internal sealed class Workload
     private readonly double unknowns, allLoops, faces, densities, cells, factorEntries, largestFront, watchedValues;
     private readonly CompressedSizes compressed;
 
-    public Workload(Problem problem, CurrentSpace space, LoopUnion union, BlockPartition partition)
+    public Workload(Problem problem, CurrentSpace space, WholeLoops loops, BlockPartition partition)
     {
         this.problem = problem;
-        (unknowns, allLoops) = (union.Loops.Max(own => own.Length), union.Currents.Rows);
+        (unknowns, allLoops) = (loops.Counts.Max(), loops.UnionCount);
         (faces, densities, cells) = (space.FaceCount, space.DensityCount, space.Cells.Length);
         compressed = new CompressedSizes(space, partition, new Sensitivity(problem).Compression);
         (factorEntries, largestFront) = FactorSizes(space);

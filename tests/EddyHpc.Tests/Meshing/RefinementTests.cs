@@ -42,7 +42,7 @@ public class RefinementTests
     {
         Solid solid = MeshParts.Whole(Box(kind, 3, seed: 3));
         Vec3 up = Polygon.Area(solid.Points(solid.Mesh.Facets[0])).Unit;
-        bool IsLined(int face) => !linesOnlyTheSides || Math.Abs(Polygon.Area(solid.Points(solid.Faces[face].Nodes)).Unit.Dot(up)) < 0.5;
+        bool IsLined(int face) => !linesOnlyTheSides || Math.Abs(Polygon.Area(solid.Points(solid.Faces[face])).Unit.Dot(up)) < 0.5;
         Mesh lined = SurfaceLayer.Added(solid, [.. solid.Cells.Select(_ => true)], IsLined, 0.05);
         Assert.That(lined.Cells, Has.Length.EqualTo(solid.Cells.Length + solid.Faces.Index().Count(face => face.Item.IsBoundary && IsLined(face.Index))));
         AssertIsTheBox(lined, tolerance: 1e-5);
@@ -111,7 +111,7 @@ public class RefinementTests
         Solid solid = MeshParts.Whole(mesh);
         int[][] top = [.. mesh.Regions.Single(region => region.Name == "top").Members.Select(facet => mesh.Facets[facet])];
         Assert.That(Volume(mesh), Is.EqualTo(6).Within(tolerance * 6));
-        Assert.That(solid.Faces.Where(face => face.IsBoundary).Sum(face => Polygon.Area(solid.Points(face.Nodes)).Length), Is.EqualTo(22).Within(tolerance * 22));
+        Assert.That(solid.Faces.Where(face => face.IsBoundary).Sum(face => Polygon.Area(solid.Points(face)).Length), Is.EqualTo(22).Within(tolerance * 22));
         Assert.That(top.Select(solid.FaceOf), Is.All.GreaterThanOrEqualTo(0));
         Assert.That(top.Aggregate(default(Vec3), (sum, facet) => sum + Polygon.Area(solid.Points(facet))).Length, Is.EqualTo(2).Within(tolerance * 2));
     }

@@ -13,14 +13,13 @@ internal sealed class LoopMagnetism
     private readonly int[] places;
     private readonly List<Matrix> kept = [];
 
-    public LoopMagnetism(Discretization shared, Magnetism magnetism, Preparation prepared, LoopShare loops, int configuration)
+    public LoopMagnetism(Discretization shared, Magnetism magnetism, WholeLoops whole, LoopShare loops, int configuration)
     {
-        (this.loops, LoopUnion union) = (loops, prepared.Union);
-        Sides = magnetism.Surface.SideCount;
-        Circuit = new MagneticCircuit(magnetism, shared.Problem.Configurations[configuration].Susceptibility, prepared.Bases[configuration]);
+        (this.loops, Sides) = (loops, magnetism.Surface.SideCount);
+        Circuit = new MagneticCircuit(magnetism, shared.Problem.Configurations[configuration].Susceptibility, World.IsRoot ? whole.Pattern.Bases[configuration] : null);
         Probes = new MagneticProbes(shared.Problem, shared.Space, magnetism.Surface, shared.Problem.Configurations[configuration]);
-        int[] numbers = SparseMatrix.PlacesOf(loops.Order, loops.Order.Length);
-        places = [.. union.Loops[configuration].Concat(union.Paths[configuration]).Select(loop => numbers[loop])];
+        int[] rows = loops.RowsOn(0), numbers = SparseMatrix.PlacesOf(rows, rows.Length);
+        places = World.IsRoot ? [.. whole.Pattern.Union.Loops[configuration].Concat(whole.Paths[configuration]).Select(loop => numbers[loop])] : [];
     }
 
     public MagneticCircuit Circuit { get; }
@@ -60,12 +59,13 @@ internal sealed class LoopMagnetism
     private Matrix Gathered(DistributedRows currents)
     {
         double[] all = World.GatherOn(0, currents.Local.Transposed().Packed());
-        return World.IsRoot ? new Matrix(loops.Order.Length, currents.Count, all).SelectRows(places) : new Matrix(0, currents.Count);
+        return World.IsRoot ? new Matrix(loops.Starts[^1], currents.Count, all).SelectRows(places) : new Matrix(0, currents.Count);
     }
 
     private DistributedRows Divided(Matrix linkage)
     {
-        Matrix all = World.Broadcast(World.IsRoot ? new Matrix(loops.Order.Length, linkage.Columns).AddToRows(places, linkage) : null);
-        return new DistributedRows(all.Slice(loops.Starts[World.Rank]..loops.Starts[World.Rank + 1], ..).Transposed());
+        Matrix? all = World.IsRoot ? new Matrix(loops.Starts[^1], linkage.Columns).AddToRows(places, linkage) : null;
+        double[] own = World.Scatter(rank => all!.Slice(loops.Starts[rank]..loops.Starts[rank + 1], ..).Packed(), owner: 0);
+        return new DistributedRows(new Matrix(loops.OwnCount, linkage.Columns, own).Transposed());
     }
 }

@@ -20,7 +20,7 @@ internal sealed class LoopOperators : IDisposable
     private const int VectorsInSolve = 32;
 
     private readonly Preparation prepared;
-    private readonly LoopUnion union;
+    private readonly WholeLoops whole;
     private readonly LoopResistance resistance;
     private readonly OrderedDictionary<double, ResistanceFactor[]> factors = [];
     private readonly ProbeOperator probes;
@@ -36,31 +36,36 @@ internal sealed class LoopOperators : IDisposable
     public LoopOperators(Discretization shared, Magnetism? magnetism, Preparation prepared, double fieldTolerance)
     {
         Problem problem = shared.Problem;
-        (this.prepared, union, Band, Loops) = (prepared, prepared.Union, prepared.Workload.Band, new LoopShare(shared.Share, prepared.Union));
+        (this.prepared, whole, Band, Loops) = (prepared, prepared.Loops, prepared.Workload.Band, new LoopShare(shared.Share, prepared.Loops));
         resistance = new LoopResistance(shared.Share, Loops, problem.Configurations);
         if (Band?.UsesResistance != false)
         {
-            factors[0] = [.. FactorPlan.For(problem.Solid, problem.Configurations, union, resistance.Varies).Select(plan => new ResistanceFactor(Loops, resistance, plan))];
+            factors[0] = [.. FactorPlan.For(problem.Solid, whole, resistance.Varies).Select(plan => new ResistanceFactor(Loops, resistance, plan))];
         }
-        var sparse = new Lazy<SparseInductance>(() => new SparseInductance(problem.Solid, prepared.Rings, problem.Configurations[0].Susceptibility));
+        var sparse = new Lazy<SparseInductance>(() => new SparseInductance(problem.Solid, whole.Pattern.Rings, problem.Configurations[0].Susceptibility));
         foreach ((int index, double shift) in (Band?.Shifts ?? []).Index())
         {
-            factors[shift] = [.. prepared.Bases.Select((basis, c) => new ResistanceFactor(
+            factors[shift] = [.. problem.Configurations.Select((_, c) => new ResistanceFactor(
                 Loops,
                 resistance,
-                FactorPlan.Alone(union, c, turn: index * prepared.Bases.Length + c, FactorPlan.StandInWeight),
-                entries => sparse.Value.With(entries, basis, shift)))];
+                FactorPlan.Alone(whole, c, turn: index * problem.Configurations.Length + c, FactorPlan.StandInWeight),
+                entries => sparse.Value.With(entries, whole.Pattern.Bases[c], shift)))];
         }
-        Factoring = new(() => OnThread(() => Array.ForEach(AllFactors, factor => factor.Prepare())));
+        Factoring = new(() => OnThread(RunErrands));
         probes = new ProbeOperator(shared.Share, problem) { Tolerance = fieldTolerance };
         Use(shared, magnetism);
+        if (Band is null && AllFactors.Length == 1)
+        {
+            // That factor's loops are numbered already, so the pattern makes room for it.
+            whole.Forget();
+        }
     }
 
     public Discretization Shared { get; private set; }
     public LoopShare Loops { get; }
     public Band? Band { get; }
 
-    /// <summary>This rank's part in factoring R, which the first use starts on another thread.</summary>
+    /// <summary>This rank's part in factoring R, and any other errand, which the first use starts on another thread.</summary>
     public Lazy<Task> Factoring { get; }
 
     /// <summary>Each configuration's magnetic materials; null if the case has none.</summary>
@@ -74,10 +79,10 @@ internal sealed class LoopOperators : IDisposable
     {
         Shared = shared;
         sources = Loops.FromFaces(shared.Linkage);
-        Magnetic = magnetism is null ? null : [.. prepared.Bases.Select((_, c) => new LoopMagnetism(shared, magnetism, prepared, Loops, c))];
+        Magnetic = magnetism is null ? null : [.. whole.Counts.Select((_, c) => new LoopMagnetism(shared, magnetism, whole, Loops, c))];
     }
 
-    public int CountOf(int configuration) => union.Loops[configuration].Length;
+    public int CountOf(int configuration) => whole.Counts[configuration];
 
     /// <summary>The flux through each loop of each input, and then of each scanned coil in each position.</summary>
     public DistributedRows Sources(int configuration) => Magnetic?[configuration].Sources.Add(sources) ?? sources;
@@ -96,7 +101,7 @@ internal sealed class LoopOperators : IDisposable
     }
 
     /// <summary>A unit current along each port's path.</summary>
-    public DistributedRows Paths(int configuration) => Loops.Vectors(union.Paths[configuration].Length, (port, loop) => loop == union.Paths[configuration][port] ? 1 : 0);
+    public DistributedRows Paths(int configuration) => Loops.Vectors(whole.Paths[configuration].Length, (port, loop) => loop == whole.Paths[configuration][port] ? 1 : 0);
 
     /// <summary>R times currents, which lasts until the next such product.</summary>
     public DistributedRows Drop(int configuration, DistributedRows currents) => resistance.Times(configuration, currents);
@@ -137,6 +142,13 @@ internal sealed class LoopOperators : IDisposable
         Task.WaitAny(Factoring.IsValueCreated ? Factoring.Value : Task.CompletedTask);
         Array.ForEach(AllFactors, factor => factor.Dispose());
         probes.Dispose();
+    }
+
+    private void RunErrands()
+    {
+        Array.ForEach(AllFactors, factor => factor.Prepare());
+        whole.Forget();
+        prepared.Errand?.Invoke();
     }
 
     private static Task OnThread(Action work)

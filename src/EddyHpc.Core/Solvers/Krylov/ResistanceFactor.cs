@@ -13,11 +13,12 @@ internal sealed class ResistanceFactor : IDisposable
 {
     private readonly LoopShare loops;
     private readonly FactorPlan plan;
-    private readonly Func<SparseEntry[], (SparseMatrix, int[])>? standIn;
-    private readonly int[] ownCounts;
+    private readonly Func<ArraySegment<SparseEntry>, (SparseMatrix, int[])>? standIn;
+    private readonly int[] ownCounts, rowOfLoop;
     private readonly Scratch mine = new(), gathered = new(), sides = new();
-    private readonly SparseEntry[][] ownEntries;
+    private SparseEntry[][] ownEntries;
     private SparseEntry[]? entries;
+    private FactorNumbers numbers = new([], 0, 0, []);
     private SparseMatrix? ordered;
     private int[] unknownOfLoop = [], counts = [];
     private int size;
@@ -30,14 +31,14 @@ internal sealed class ResistanceFactor : IDisposable
     /// <param name="resistance">R.</param>
     /// <param name="plan">What the factor holds.</param>
     /// <param name="standIn">On the host, turns an R without a border into a larger matrix in a good order, and gives each loop's place in it.</param>
-    public ResistanceFactor(LoopShare loops, LoopResistance resistance, FactorPlan plan, Func<SparseEntry[], (SparseMatrix, int[])>? standIn = null)
+    public ResistanceFactor(LoopShare loops, LoopResistance resistance, FactorPlan plan, Func<ArraySegment<SparseEntry>, (SparseMatrix, int[])>? standIn = null)
     {
         (this.loops, this.plan, this.standIn) = (loops, plan, standIn);
         ownCounts = [.. Enumerable.Range(0, World.Size).Select(rank => loops.Starts[rank + 1] - loops.Starts[rank])];
-        int[] numbers = Array.ConvertAll(loops.Seen, loop => plan.Unknowns[loop]);
-        SparseEntry[] Own(int configuration) => resistance.Own[configuration].LowerEntries(numbers);
+        rowOfLoop = loops.RowsOn(plan.Host);
+        SparseEntry[] Own(int configuration) => resistance.Own[configuration].LowerEntries(loops.Seen);
         bool isAlone = plan.Configurations.Length == 1;
-        SparseEntry[] common = resistance.Common.LowerEntries(numbers);
+        SparseEntry[] common = resistance.Common.LowerEntries(loops.Seen);
         entries = World.GatherOn(plan.Host, isAlone && Own(plan.Configurations[0]) is [_, ..] own ? [.. common, .. own] : common);
         ownEntries = isAlone ? [[]] : Array.ConvertAll(plan.Configurations, configuration => World.GatherOn(plan.Host, Own(configuration)));
     }
@@ -53,9 +54,13 @@ internal sealed class ResistanceFactor : IDisposable
         {
             return;
         }
-        (ordered, int[] places) = standIn is null ? Ordered() : standIn(entries!);
-        (size, entries) = (ordered.Rows, null);
-        unknownOfLoop = Array.ConvertAll(loops.Order, loop => plan.Unknowns[loop] is >= 0 and int unknown ? places[unknown] : -1);
+        numbers = plan.Numbers();
+        ownEntries = Array.ConvertAll(ownEntries, own => SparseEntries.Renumber(own, numbers.Unknowns).ToArray());
+        ArraySegment<SparseEntry> own = SparseEntries.Renumber(entries!, numbers.Unknowns);
+        entries = null;
+        (ordered, int[] places) = standIn is null ? Ordered(own) : standIn(own);
+        size = ordered.Rows;
+        unknownOfLoop = Array.ConvertAll(rowOfLoop, loop => numbers.Unknowns[loop] is >= 0 and int unknown ? places[unknown] : -1);
         if (!plan.IsDivided)
         {
             Factor((matrix, schur) => new SparseCholesky(matrix, schur));
@@ -68,7 +73,7 @@ internal sealed class ResistanceFactor : IDisposable
     {
         if (plan.IsDivided)
         {
-            World.Together(() => Factor((matrix, schur) => new Mumps(matrix, schur, isOnDisk)));
+            World.Together(() => Factor((matrix, schur) => new Mumps(matrix, schur, plan.Host, isOnDisk)));
         }
     }
 
@@ -87,7 +92,7 @@ internal sealed class ResistanceFactor : IDisposable
     public void Solve()
     {
         Matrix rows = sides.Take(counts.Sum(), size);
-        if (size > plan.Count)
+        if (size > numbers.Count)
         {
             rows.Clear();
         }
@@ -115,16 +120,16 @@ internal sealed class ResistanceFactor : IDisposable
     private Matrix OwnRows() => mine.Take(counts.Sum(), loops.OwnCount);
 
     /// <summary>On the host, each rank's rows in turn.</summary>
-    private Matrix Gathered() => gathered.Take(IsHost ? loops.Order.Length : 0, counts.Sum());
+    private Matrix Gathered() => gathered.Take(rowOfLoop.Length, counts.Sum());
 
     private int[] ToHost() => [.. Enumerable.Range(0, World.Size).Select(rank => rank == plan.Host ? loops.OwnCount : 0)];
 
     /// <summary>Without the flaws' cells R is singular on the border, so its diagonal is doubled there until the factor is made.</summary>
-    private SparseMatrix Shifted()
+    private SparseEntry[] Shifts(ReadOnlySpan<SparseEntry> common)
     {
-        int first = plan.Count - plan.Border;
-        shifts = new double[plan.Border];
-        foreach (SparseEntry entry in entries!)
+        int first = numbers.Count - numbers.Border;
+        shifts = new double[numbers.Border];
+        foreach (SparseEntry entry in common)
         {
             if (entry.Row == entry.Column && entry.Row >= first)
             {
@@ -133,16 +138,14 @@ internal sealed class ResistanceFactor : IDisposable
         }
         double least = shifts.Concat(ownEntries[0].Where(entry => entry.Row == entry.Column).Select(entry => entry.Value)).Where(value => value > 0).DefaultIfEmpty(1).Min();
         shifts = Array.ConvertAll(shifts, value => Math.Max(value, least));
-        SparseEntry[] all = plan.Border == 0 ? entries : [.. entries, .. shifts.Select((shift, i) => new SparseEntry(first + i, first + i, shift))];
-        entries = null;
-        return SparseEntries.ToMatrix(all, plan.Count);
+        return [.. shifts.Select((shift, i) => new SparseEntry(first + i, first + i, shift))];
     }
 
-    private (SparseMatrix Lower, int[] Places) Ordered()
+    private (SparseMatrix Lower, int[] Places) Ordered(ArraySegment<SparseEntry> common)
     {
-        SparseMatrix lower = Shifted();
-        int[] order = SparseCholesky.OrderOf(lower, plan.Count - plan.Border);
-        return (lower.LowerTriangleIn(order), SparseMatrix.PlacesOf(order, order.Length));
+        SparseEntry[] diagonal = Shifts(common);
+        int[] places = SparseMatrix.PlacesOf(SparseCholesky.OrderOf(SparseEntries.ToMatrix(common, numbers.Count, diagonal), numbers.Count - numbers.Border), numbers.Count);
+        return (SparseEntries.ToMatrix(SparseEntries.Renumber(common, places), numbers.Count, diagonal), places);
     }
 
     private void Factor(Func<SparseMatrix, Matrix, BorderedFactor> library)
@@ -154,7 +157,7 @@ internal sealed class ResistanceFactor : IDisposable
         {
             schur[i, i] -= shift;
         }
-        borderFactors = schur.IsEmpty ? [] : [.. plan.BorderUnknowns.Zip(ownEntries, (members, own) => BorderFactor(schur, members, own))];
+        borderFactors = schur.IsEmpty ? [] : [.. numbers.BorderUnknowns.Zip(ownEntries, (members, own) => BorderFactor(schur, members, own))];
     }
 
     /// <summary>The Cholesky factor of the Schur complement plus a configuration's own cells, between its own loops.</summary>
@@ -169,7 +172,7 @@ internal sealed class ResistanceFactor : IDisposable
                 to[j] = from[members[j]];
             }
         }
-        int first = plan.Count - plan.Border;
+        int first = numbers.Count - numbers.Border;
         foreach ((int row, int column, double value) in own)
         {
             (int i, int j) = (Array.BinarySearch(members, row - first), Array.BinarySearch(members, column - first));
@@ -185,9 +188,9 @@ internal sealed class ResistanceFactor : IDisposable
     {
         for (int c = 0, first = 0; c < borderFactors.Length; first += counts[c++])
         {
-            (Matrix own, int[] members) = (border.Slice(first..(first + counts[c]), ..), plan.BorderUnknowns[c]);
+            (Matrix own, int[] members) = (border.Slice(first..(first + counts[c]), ..), numbers.BorderUnknowns[c]);
             Matrix solution = Blas.SolveFactored(borderFactors[c], own.Transposed().SelectRows(members));
-            own.SetTransposed(new Matrix(plan.Border, counts[c]).AddToRows(members, solution));
+            own.SetTransposed(new Matrix(numbers.Border, counts[c]).AddToRows(members, solution));
         }
     }
 
