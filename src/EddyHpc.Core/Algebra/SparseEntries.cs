@@ -64,6 +64,7 @@ internal static class SparseEntries
         {
             starts[row + 1] += starts[row];
         }
+        ProcessMemory.MakeRoom(12.0 * starts[size]);
         int[] next = [.. starts], indices = GC.AllocateUninitializedArray<int>(starts[size]);
         double[] values = GC.AllocateUninitializedArray<double>(starts[size]);
         for (int i = 0; i < indices.Length; i++)

@@ -1,11 +1,12 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
 
 namespace EddyHpc;
 
 /// <summary>This process's memory, and this host's, as Linux reports them.</summary>
-internal static class ProcessMemory
+internal static partial class ProcessMemory
 {
-    private static long allocatedAtRecycling;
+    private static long allocatedAtRecycling, allocatedAtTrimming;
 
     public static double Peak() => Kilobytes("/proc/self/status", "VmHWM:") * 1024;
 
@@ -25,12 +26,18 @@ internal static class ProcessMemory
     }
 
     /// <summary>Returns garbage to the system, so that one phase's scratch arrays do not add to the next one's peak.</summary>
-    public static void Trim() => GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    public static void Trim()
+    {
+        GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        _ = malloc_trim(0);
+        allocatedAtTrimming = GC.GetTotalAllocatedBytes();
+    }
 
-    /// <summary>The same, unless the heap is too small to repay the time, or an earlier phase has set a far higher peak.</summary>
+    /// <summary>The same, unless the heap or its garbage is too small to repay the time, or an earlier phase has set a far higher peak.</summary>
     public static void TrimIfLarge()
     {
-        if (GC.GetTotalMemory(false) > 1e8 && Resident() > 0.85 * Peak())
+        long heap = Math.Max(GC.GetTotalMemory(false), GC.GetGCMemoryInfo().TotalCommittedBytes);
+        if (heap > 1e8 && GC.GetTotalAllocatedBytes() - allocatedAtTrimming > 5e7 && Resident() > 0.85 * Peak())
         {
             Trim();
         }
@@ -88,6 +95,9 @@ internal static class ProcessMemory
         }
         return limit;
     }
+
+    [LibraryImport("libc")]
+    private static partial int malloc_trim(nuint pad);
 
     private static double Kilobytes(string file, string label) =>
         double.Parse(File.ReadLines(file).First(line => line.StartsWith(label, StringComparison.Ordinal))[label.Length..^2], CultureInfo.InvariantCulture);

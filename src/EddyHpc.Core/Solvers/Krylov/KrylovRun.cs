@@ -103,7 +103,6 @@ internal sealed class KrylovRun(Discretization shared, Magnetism? magnetism, Pre
         using (log.Begin("factor_resistance"))
         {
             operators.FinishFactoring();
-            ProcessMemory.TrimIfLarge();
         }
         var solver = new KrylovSolver(operators, new LoopInductance(operators.Loops, inductance, log), log);
         SlowModes[] slow = problem.Studies.ModeCount > 0 ? solver.SlowestModes() : Array.ConvertAll(problem.Configurations, _ => SlowModes.None);

@@ -95,7 +95,9 @@ internal sealed class LoopOperators : IDisposable
         if (!isFactored)
         {
             World.Together(Factoring.Value.GetAwaiter().GetResult);
+            ProcessMemory.TrimIfLarge();
             Array.ForEach(AllFactors, factor => factor.Finish(prepared.Workload.FactorsOnDisk));
+            ProcessMemory.TrimIfLarge();
             isFactored = true;
         }
     }
