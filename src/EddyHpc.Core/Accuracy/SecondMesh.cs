@@ -18,13 +18,13 @@ internal sealed class SecondMesh
 
     private readonly Problem problem;
     private readonly int densities, maker;
-    private readonly Task<Choice> making;
+    private readonly Lazy<Choice> choice;
 
     public SecondMesh(Problem problem, Preparation prepared)
     {
         (this.problem, densities) = (problem, prepared.Space.DensityCount);
         maker = (prepared.Loops.Keeper + World.Size / 2) % World.Size;
-        making = new Task<Choice>(Make);
+        choice = new Lazy<Choice>(Make);
     }
 
     /// <summary>Whether every mode of eight times the unknowns can be afforded. They take hundreds of times as long.</summary>
@@ -33,21 +33,26 @@ internal sealed class SecondMesh
     /// <summary>This rank's part of the work, which any thread may do beforehand.</summary>
     public void Prepare()
     {
-        if (World.Rank == maker && making.Status == TaskStatus.Created)
+        try
         {
-            making.RunSynchronously();
+            _ = Own();
+        }
+        catch (EddyHpcException)
+        {
+            // It is thrown again in Shared, where it costs only the estimate.
         }
     }
 
     /// <summary>Gives it to every rank. Collective.</summary>
     public Choice Shared()
     {
-        Prepare();
         Choice? own = null;
-        World.Together(() => own = World.Rank == maker ? making.GetAwaiter().GetResult() : null);
+        World.Together(() => own = Own());
         Mesh mesh = MeshTables.From(maker, problem.Solid.Mesh.Source, () => own!.Mesh);
         return new Choice(mesh, World.Any(own?.IsFiner == true), World.Max(own?.Floor ?? 0));
     }
+
+    private Choice? Own() => World.Rank == maker ? choice.Value : null;
 
     private Choice Make()
     {

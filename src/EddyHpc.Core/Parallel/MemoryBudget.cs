@@ -5,7 +5,7 @@ namespace EddyHpc.Parallel;
 /// <summary>The memory that each rank may use. The first use is collective.</summary>
 internal static class MemoryBudget
 {
-    /// <summary>What a cell's geometry, faces, edges and loops take on each rank, whatever the method.</summary>
+    /// <summary>What a cell's geometry, faces, edges and loops take on the rank that finds the loops, whatever the method.</summary>
     public const double BytesInCell = 4000;
 
     private static readonly Lazy<double> Host = new(() =>
@@ -32,7 +32,7 @@ internal static class MemoryBudget
         if (cells * BytesInCell > OfRank)
         {
             throw new CapacityException(
-                $"{source}: {cells:N0} cells need over {Wording.Bytes(cells * BytesInCell)} on every rank with any method, and each has {Wording.Bytes(OfRank)}{Cause}. "
+                $"{source}: {cells:N0} cells need over {Wording.Bytes(cells * BytesInCell)} on one rank with any method, and each has {Wording.Bytes(OfRank)}{Cause}. "
                 + "Use a coarser mesh, or fewer ranks on each host.");
         }
     }

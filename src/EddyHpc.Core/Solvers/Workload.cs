@@ -49,7 +49,7 @@ internal sealed class Workload
 
     private double Configurations => problem.Configurations.Length;
     private double Columns => problem.Inputs.Length + (problem.SketchWidth > 0 ? problem.SketchWidth : problem.ScanColumns);
-    private double BytesOfMesh => 1700 * cells + 100 * Configurations * unknowns;
+    private double BytesOfMesh => 1100 * cells + 20 * Configurations * unknowns;
     private double Steps => problem.Studies.Transient?.Steps ?? 0;
 
     /// <summary>The Krylov method's steps grow like √(ωτ₁). A jump reaches the fastest mode, whatever the time step.</summary>
