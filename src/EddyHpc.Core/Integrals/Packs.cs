@@ -149,6 +149,12 @@ internal readonly unsafe struct NarrowPack<T>(Vector<T> lanes) : IPack<NarrowPac
 
     public static int Count => Vector<T>.Count;
 
+    private static bool HasAvx2
+    {
+        [MethodImpl(Lanes.Inline)]
+        get => Avx2.IsSupported && Vector<T>.Count == Vector256<T>.Count;
+    }
+
     [MethodImpl(Lanes.Inline)]
     public static NarrowPack<T> operator -(NarrowPack<T> a, NarrowPack<T> b) => new(a.lanes - b.lanes);
 
@@ -156,10 +162,12 @@ internal readonly unsafe struct NarrowPack<T>(Vector<T> lanes) : IPack<NarrowPac
     public static NarrowPack<T> operator *(NarrowPack<T> a, NarrowPack<T> b) => new(a.lanes * b.lanes);
 
     [MethodImpl(Lanes.Inline)]
-    public static NarrowPack<T> Widen(sbyte* source) => From(Vector.ConvertToSingle(Vector.WidenLower(Vector.WidenLower(Vector.Load(source)))));
+    public static NarrowPack<T> Widen(sbyte* source) =>
+        From(Vector.ConvertToSingle(HasAvx2 ? Avx2.ConvertToVector256Int32(source).AsVector() : Vector.WidenLower(Vector.WidenLower(Vector.Load(source)))));
 
     [MethodImpl(Lanes.Inline)]
-    public static NarrowPack<T> Widen(short* source) => From(Vector.ConvertToSingle(Vector.WidenLower(Vector.Load(source))));
+    public static NarrowPack<T> Widen(short* source) =>
+        From(Vector.ConvertToSingle(HasAvx2 ? Avx2.ConvertToVector256Int32(source).AsVector() : Vector.WidenLower(Vector.Load(source))));
 
     [MethodImpl(Lanes.Inline)]
     public static NarrowPack<T> Widen(float* source) => From(Vector.Load(source));
@@ -201,12 +209,42 @@ internal readonly unsafe struct NarrowPack<T>(Vector<T> lanes) : IPack<NarrowPac
     [MethodImpl(Lanes.Inline)]
     public static void AddSums(NarrowPack<T> a, NarrowPack<T> b, NarrowPack<T> c, NarrowPack<T> d, T* target)
     {
-        target[0] += Vector.Sum(a.lanes);
-        target[1] += Vector.Sum(b.lanes);
-        target[2] += Vector.Sum(c.lanes);
-        target[3] += Vector.Sum(d.lanes);
+        if (!HasAvx2)
+        {
+            target[0] += Vector.Sum(a.lanes);
+            target[1] += Vector.Sum(b.lanes);
+            target[2] += Vector.Sum(c.lanes);
+            target[3] += Vector.Sum(d.lanes);
+        }
+        else if (typeof(T) == typeof(float))
+        {
+            AddTransposed(a.As<float>(), b.As<float>(), c.As<float>(), d.As<float>(), (float*)target);
+        }
+        else
+        {
+            AddTransposed(a.As<double>(), b.As<double>(), c.As<double>(), d.As<double>(), (double*)target);
+        }
     }
 
     [MethodImpl(Lanes.Inline)]
     private static NarrowPack<T> From(Vector<float> first) => new(typeof(T) == typeof(float) ? first.As<float, T>() : Vector.WidenLower(first).As<double, T>());
+
+    /// <summary>Transposing leaves partial sums of a, b, c and d side by side, in a third of the steps of four sums.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private static void AddTransposed(Vector256<float> a, Vector256<float> b, Vector256<float> c, Vector256<float> d, float* target)
+    {
+        Vector256<float> ab = Avx.UnpackLow(a, b) + Avx.UnpackHigh(a, b), cd = Avx.UnpackLow(c, d) + Avx.UnpackHigh(c, d);
+        Vector256<float> halves = Avx.Shuffle(ab, cd, 0x44) + Avx.Shuffle(ab, cd, 0xEE);
+        (Vector128.Load(target) + halves.GetLower() + halves.GetUpper()).Store(target);
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    private static void AddTransposed(Vector256<double> a, Vector256<double> b, Vector256<double> c, Vector256<double> d, double* target)
+    {
+        Vector256<double> ab = Avx.UnpackLow(a, b) + Avx.UnpackHigh(a, b), cd = Avx.UnpackLow(c, d) + Avx.UnpackHigh(c, d);
+        (Vector256.Load(target) + Avx.Permute2x128(ab, cd, 0x20) + Avx.Permute2x128(ab, cd, 0x31)).Store(target);
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    private Vector256<TLane> As<TLane>() => lanes.AsVector256().As<T, TLane>();
 }

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using EddyHpc.Algebra;
 
 namespace EddyHpc.Integrals;
@@ -44,7 +43,7 @@ internal readonly record struct Wire(Vec3 From, Vec3 To, double Current, double 
         Vec3 flow = Flow;
         for (int k = 0; k < means.Length; k++)
         {
-            means[k] += TensorPrimitives.Dot(inCell.Weights(k), potentials) * flow;
+            means[k] += ShortRows.Dot(inCell.Weights(k), potentials) * flow;
         }
     }
 

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Meshes;
@@ -193,7 +192,7 @@ internal sealed class WireTree
             var potentials = new Matrix(means.Length, cloud.Stride);
             integrator.Potentials(cell, cloud, potentials);
             double Sum(int density, int axis) =>
-                TensorPrimitives.Dot<double>(potentials[density][..points.Length], moments[axis].AsSpan(0, points.Length));
+                ShortRows.Dot(potentials[density][..points.Length], moments[axis].AsSpan(0, points.Length));
             for (int k = 0; k < means.Length; k++)
             {
                 means[k] += new Vec3(Sum(k, 0), Sum(k, 1), Sum(k, 2));

@@ -153,11 +153,13 @@ internal sealed unsafe class SectionMoments
         for (int i = 0; i < count; i += Lanes.Widest)
         {
             Vector512<double> position = Unsafe.BitCast<Lanes512, Vector512<double>>(bins.Positions(Lanes512.Load(squares + i)));
-            Vector512<long> whole = Vector512.ConvertToInt64Native(position);
-            Vector256<int> bin = Vector256.Narrow(whole.GetLower(), whole.GetUpper());
+            Vector512<double> whole = Vector512.Truncate(position);
+            // Only AVX-512 converts to integers of 64 bits. Adding 1.5 × 2⁵² leaves the integer in the lowest bits.
+            Vector512<long> bits = (whole + Vector512.Create((double)(3L << 51))).AsInt64();
+            Vector256<int> bin = Vector256.Narrow(bits.GetLower(), bits.GetUpper());
             (low, high) = (Vector256.Min(low, bin), Vector256.Max(high, bin));
             (2 * Densities * bin + turns).Store(places + i);
-            (2 * (position - Vector512.ConvertToDouble(whole)) - Vector512<double>.One).Store(squares + i);
+            (2 * (position - whole) - Vector512<double>.One).Store(squares + i);
         }
         (int lowest, int highest) = (int.MaxValue, 0);
         for (int lane = 0; lane < Lanes.Widest; lane++)

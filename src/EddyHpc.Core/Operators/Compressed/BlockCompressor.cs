@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using EddyHpc.Algebra;
@@ -54,15 +53,15 @@ internal sealed unsafe class BlockCompressor<TPack, T>(bool isSingle) : IDisposa
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Start<TFrom>(TFrom* block, int rowCount, int columnCount, int stride)
         where TFrom : unmanaged, INumber<TFrom>
     {
         Start(rowCount, columnCount);
         for (int i = 0; i < rows; i++)
         {
-            var row = new Span<T>(Block + i * Stride, Stride);
-            TensorPrimitives.ConvertTruncating(new ReadOnlySpan<TFrom>(block + i * stride, columns), row);
-            row[columns..].Clear();
+            ShortRows.Convert(block + i * stride, Block + i * Stride, columns);
+            new Span<T>(Block + i * Stride + columns, Stride - columns).Clear();
         }
     }
 

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using EddyHpc.Algebra;
@@ -89,7 +88,10 @@ internal sealed unsafe class CrossApproximation<TPack, T>(double tolerance) : Cr
         Matrix factors = factorStorage.Take(skeleton.Count, points.Count);
         for (int k = 0; k < skeleton.Count; k++)
         {
-            TensorPrimitives.ConvertTruncating(new ReadOnlySpan<T>(points.Row(k), points.Count), factors[k]);
+            fixed (double* row = factors[k])
+            {
+                ShortRows.Convert(points.Row(k), row, points.Count);
+            }
         }
         return ([.. skeleton], factors);
     }
@@ -167,10 +169,13 @@ internal sealed unsafe class CrossApproximation<TPack, T>(double tolerance) : Cr
             return (int)Math.Min(best, Count - 1);
         }
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Scale(int term, T factor)
         {
-            var row = new Span<T>(Row(term), (int)stride);
-            TensorPrimitives.Multiply(row, factor, row);
+            for (T* entry = Row(term), end = entry + stride; entry < end; entry += TPack.Count)
+            {
+                TPack.Store(TPack.Of(factor) * TPack.Load(entry), entry);
+            }
         }
 
         public void Dispose() => buffer.Dispose();

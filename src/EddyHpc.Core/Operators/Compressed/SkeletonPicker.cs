@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using EddyHpc.Algebra;
@@ -59,7 +58,7 @@ internal sealed class SkeletonPicker(double tolerance) : IDisposable
             for (int i = 0; i < transfer.Rows; i++)
             {
                 (int point, int weight, int count) = densities[i];
-                transfer[i, k] = TensorPrimitives.Dot<double>(allWeights.Slice(weight, count), factor.Slice(point, count));
+                transfer[i, k] = ShortRows.Dot(allWeights.Slice(weight, count), factor.Slice(point, count));
             }
         }
         DivideByPicked(transfer, factors, picked);

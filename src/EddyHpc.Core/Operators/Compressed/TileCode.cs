@@ -1,8 +1,8 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
+using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 
 namespace EddyHpc.Operators.Compressed;
@@ -43,9 +43,8 @@ internal static unsafe class TileCode
         double precision = 1;
         for (int row = 0; row < count; row++)
         {
-            var own = new Span<float>(narrow + row * columns, columns);
-            TensorPrimitives.ConvertTruncating(new ReadOnlySpan<T>(rows + row * stride, columns), own);
-            header->Scales[row] = Largest(own);
+            ShortRows.Convert(rows + row * stride, narrow + row * columns, columns);
+            header->Scales[row] = Largest(new Span<float>(narrow + row * columns, columns));
             precision = Math.Min(precision, Math.Max(relative, absolute / (header->Scales[row] + 1e-300)));
         }
         int width = precision * sbyte.MaxValue >= 0.5 ? 1 : precision * short.MaxValue >= 0.5 ? 2 : precision >= SinglePrecision ? sizeof(float) : sizeof(T);
