@@ -248,12 +248,13 @@ internal sealed class Matrix
     public double Norm() => IsEmpty ? 0 : TensorPrimitives.Norm<double>(Packed());
 
     /// <summary>The product of each column with the same column of another matrix.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] ColumnDots(Matrix other)
     {
         double[] dots = new double[Columns];
         for (int i = 0; i < Rows; i++)
         {
-            TensorPrimitives.MultiplyAdd(this[i], other[i], dots, dots);
+            ShortRows.AddProducts(this[i], other[i], dots);
         }
         return dots;
     }

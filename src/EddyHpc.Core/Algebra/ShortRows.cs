@@ -25,6 +25,21 @@ internal static class ShortRows
         return sum;
     }
 
+    /// <summary>sums += a b, entry by entry.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddProducts(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> sums)
+    {
+        int i = 0;
+        for (; i <= a.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            Vector.MultiplyAddEstimate(new Vector<double>(a[i..]), new Vector<double>(b[i..]), new Vector<double>(sums[i..])).CopyTo(sums[i..]);
+        }
+        for (; i < a.Length; i++)
+        {
+            sums[i] += a[i] * b[i];
+        }
+    }
+
     /// <summary>Copies floats or doubles to either.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static unsafe void Convert<TFrom, TTo>(TFrom* source, TTo* target, int count)

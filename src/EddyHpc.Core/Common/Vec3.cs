@@ -1,6 +1,8 @@
+using System.Runtime.CompilerServices;
+
 namespace EddyHpc;
 
-/// <summary>A point or direction in space.</summary>
+/// <summary>A point or direction in space. Code that is compiled ahead of time inlines its arithmetic only where told to.</summary>
 internal readonly record struct Vec3(double X, double Y, double Z)
 {
     public static Vec3 UnitX => new(1, 0, 0);
@@ -18,10 +20,17 @@ internal readonly record struct Vec3(double X, double Y, double Z)
 
     public double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vec3 operator +(Vec3 a, Vec3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vec3 operator -(Vec3 a, Vec3 b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
+
     public static Vec3 operator -(Vec3 a) => new(-a.X, -a.Y, -a.Z);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vec3 operator *(double s, Vec3 a) => new(s * a.X, s * a.Y, s * a.Z);
+
     public static Vec3 operator /(Vec3 a, double s) => new(a.X / s, a.Y / s, a.Z / s);
 
     public static Vec3 Axis(int axis) => axis == 0 ? UnitX : axis == 1 ? UnitY : UnitZ;
@@ -38,7 +47,10 @@ internal readonly record struct Vec3(double X, double Y, double Z)
         return sum / points.Length;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Dot(Vec3 b) => X * b.X + Y * b.Y + Z * b.Z;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3 Cross(Vec3 b) => new(Y * b.Z - Z * b.Y, Z * b.X - X * b.Z, X * b.Y - Y * b.X);
 
     /// <summary>The part of this vector that is perpendicular to a unit vector.</summary>

@@ -17,11 +17,15 @@ internal sealed unsafe class TetrahedronIntegrator<TPack>(double tolerance, Pair
     // A cell's points: those of Q₁₄ with two weightless ones, those of Q₄, and the centroid.
     private const int Fine = 16, Points = Fine + 5, Centroid = Points - 1;
 
+    // Placing them writes whole vectors, and so up to this many numbers for each axis.
+    private const int Padded = 2 * Fine;
+
     // The sparse product leaves out a third moment of one cell times a second of the other, which adds about this times (h/d)⁵.
     private const double FifthOrder = 5e-4;
 
     private static readonly PointCloud FineRule = CellRules.Far(CellKind.Tetrahedron, new Orders(3, 3, 3)), RoughRule = CellRules.Far(CellKind.Tetrahedron, new Orders(2, 2, 2));
     private static readonly float[] Weights = [.. Enumerable.Range(0, Fine).Select(i => i < FineRule.Count ? (float)(6 * FineRule.Weights(0)[i]) : 0)];
+    private static readonly float[] Reference = ReferencePoints();
 
     private readonly CellRules rules = new(tolerance);
     private readonly double sparseReach = Math.Max(Math.Pow(FifthOrder / tolerance, 0.2), 1.4);
@@ -33,20 +37,24 @@ internal sealed unsafe class TetrahedronIntegrator<TPack>(double tolerance, Pair
     {
         int stride = (sources.Length + Fine - 1) & -Fine;
         Lay(sources, stride);
-        float* own = stackalloc float[3 * Points], sums = stackalloc float[stride];
+        float* own = stackalloc float[2 * Points + Padded], sums = stackalloc float[stride], reaches = stackalloc float[stride], margins = stackalloc float[stride];
+        for (int column = 0; column < stride; column++)
+        {
+            reaches[column] = column < sources.Length ? SquaredReach(sources[column]) : 0;
+        }
         bool isSelf = targets[0] == sources[0];
         for (int row = 0; row < targets.Length; row++)
         {
             CellGeometry target = targets[row];
             Place(target, sources[0].Centroid, own);
-            Sparse(own, stride, sums);
+            int count = isSelf ? row + 1 : sources.Length;
+            Sparse(own, count, stride, sums);
+            Margins(own, SquaredReach(target), reaches, stride, margins);
             Span<double> entries = block[row];
-            entries.Clear();
-            for (int column = 0; column < (isSelf ? row + 1 : sources.Length); column++)
+            entries[count..].Clear();
+            for (int column = 0; column < count; column++)
             {
-                CellGeometry source = sources[column];
-                double reach = sparseReach * double.MaxNative(target.Lengths.Largest, source.Lengths.Largest);
-                entries[column] = (source.Centroid - target.Centroid).LengthSquared > reach * reach ? sums[column] : Near(target, source, own, column);
+                entries[column] = margins[column] > 0 ? sums[column] : Near(target, sources[column], own, column);
             }
             if (isSelf)
             {
@@ -61,16 +69,41 @@ internal sealed unsafe class TetrahedronIntegrator<TPack>(double tolerance, Pair
         byPoint.Dispose();
     }
 
+    /// <summary>A cell's points on the unit tetrahedron, with a padded row for each axis.</summary>
+    private static float[] ReferencePoints()
+    {
+        float[] rows = new float[3 * Padded];
+        for (int i = 0; i < Points; i++)
+        {
+            Vec3 point = i == Centroid ? new Vec3(0.25, 0.25, 0.25) : i < Fine ? FineRule[i] : RoughRule[i - Fine];
+            (rows[i], rows[Padded + i], rows[2 * Padded + i]) = ((float)point.X, (float)point.Y, (float)point.Z);
+        }
+        return rows;
+    }
+
     /// <summary>Writes the x of all of a cell's points, then y, and then z.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Place(CellGeometry cell, Vec3 origin, float* points)
     {
         Vec3[] corners = cell.Corners;
-        var edges = new Mat3(corners[1] - corners[0], corners[2] - corners[0], corners[3] - corners[0]);
-        for (int i = 0; i < Points; i++)
+        (Vec3 start, Vec3 a, Vec3 b, Vec3 c) = (corners[0] - origin, corners[1] - corners[0], corners[2] - corners[0], corners[3] - corners[0]);
+        PlaceAlong(start.X, new Vec3(a.X, b.X, c.X), points);
+        PlaceAlong(start.Y, new Vec3(a.Y, b.Y, c.Y), points + Points);
+        PlaceAlong(start.Z, new Vec3(a.Z, b.Z, c.Z), points + 2 * Points);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void PlaceAlong(double start, Vec3 edges, float* coordinates)
+    {
+        fixed (float* reference = Reference)
         {
-            Vec3 point = i == Centroid ? cell.Centroid - origin : corners[0] - origin + edges.Combine(i < Fine ? FineRule[i] : RoughRule[i - Fine]);
-            (points[i], points[Points + i], points[2 * Points + i]) = ((float)point.X, (float)point.Y, (float)point.Z);
+            for (int i = 0; i < Points; i += TPack.Count)
+            {
+                TPack offset = TPack.Of((float)edges.X) * TPack.Load(reference + i);
+                offset = TPack.MulAdd(TPack.Of((float)edges.Y), TPack.Load(reference + Padded + i), offset);
+                offset = TPack.MulAdd(TPack.Of((float)edges.Z), TPack.Load(reference + 2 * Padded + i), offset);
+                TPack.Store(offset - TPack.Of((float)-start), coordinates + i);
+            }
         }
     }
 
@@ -88,21 +121,43 @@ internal sealed unsafe class TetrahedronIntegrator<TPack>(double tolerance, Pair
         return lowest > highest ? (lowest - highest) / between.Length : 0;
     }
 
-    /// <summary>1/r from a point of the target to the points in the lanes, whose coordinates lie <paramref name="step"/> apart.</summary>
+    /// <summary>r² from a point of the target to the points in the lanes, whose coordinates lie <paramref name="step"/> apart.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TPack Inverse(float* point, float* others, nint step)
+    private static TPack Squared(float* point, float* others, nint step)
     {
         TPack x = TPack.Load(others) - TPack.Of(*point), y = TPack.Load(others + step) - TPack.Of(point[Points]), z = TPack.Load(others + 2 * step) - TPack.Of(point[2 * Points]);
-        return TPack.InverseSqrt(TPack.MulAdd(x, x, TPack.MulAdd(y, y, z * z)));
+        return TPack.MulAdd(x, x, TPack.MulAdd(y, y, z * z));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TPack Inverse(float* point, float* others, nint step) => TPack.InverseSqrt(Squared(point, others, step));
+
+    /// <summary>The square of the distance between centroids beyond which the sparse product serves a cell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private float SquaredReach(CellGeometry cell)
+    {
+        double reach = sparseReach * cell.Lengths.Largest;
+        return (float)(reach * reach);
+    }
+
+    /// <summary>Positive for the sources that lie beyond both their own reach and the target's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Margins(float* own, float ownReach, float* reaches, nint stride, float* margins)
+    {
+        for (nint first = 0; first < stride; first += TPack.Count)
+        {
+            TPack squared = Squared(own + Centroid, byPoint.Pointer + Centroid * stride + first, Points * stride);
+            TPack.Store(squared - TPack.Peak(TPack.Of(ownReach), TPack.Load(reaches + first)), margins + first);
+        }
     }
 
     /// <summary>The sources' points, cell after cell, and also with the cells in the lanes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Lay(ReadOnlySpan<CellGeometry> sources, int stride)
     {
-        if (byCell.Length < 3 * Points * stride)
+        if (byPoint.Length < 3 * Points * stride)
         {
-            byCell.Resize(3 * Points * stride);
+            byCell.Resize(3 * Points * stride + Padded);
             byPoint.Resize(3 * Points * stride);
         }
         for (int cell = 0; cell < sources.Length; cell++)
@@ -117,10 +172,10 @@ internal sealed unsafe class TetrahedronIntegrator<TPack>(double tolerance, Pair
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Sparse(float* own, nint stride, float* sums)
+    private void Sparse(float* own, int count, nint stride, float* sums)
     {
         nint step = Points * stride;
-        for (nint first = 0; first < stride; first += TPack.Count)
+        for (nint first = 0; first < count; first += TPack.Count)
         {
             float* others = byPoint.Pointer + first, centroids = others + Centroid * stride;
             TPack sum = default, second = default;

@@ -36,8 +36,8 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
 
     private const string Integrals = "integrals-";
 
-    // The integrals are kept only if writing them, at this rate, adds little to computing them.
-    private const double BytesInSecond = 5e8, AffordableShare = 0.1, AffordableSeconds = 0.1;
+    // The integrals are kept only if writing them, at this rate, is instant or adds little to computing them. A loss of a few seconds does not count.
+    private const double BytesInSecond = 5e8, InstantSeconds = 0.01, AffordableShare = 0.1, BearableSeconds = 10;
     private const int BytesInMessage = 1 << 22;
 
     private static readonly string[] DrawingOrder = ["frequency", "time", "mode"];
@@ -141,7 +141,7 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
         work();
         long[] lengths = World.Concatenate([buffer.Length]);
         long bytes = lengths.Sum() * Marshal.SizeOf<T>();
-        if (World.Any(bytes / BytesInSecond < Math.Max(AffordableSeconds, AffordableShare * (log.Seconds - start)))
+        if (World.Any(bytes / BytesInSecond < Math.Max(InstantSeconds, AffordableShare * (log.Seconds - start - BearableSeconds)))
             && World.Any(World.IsRoot && new DriveInfo(Path.GetFullPath(folder!)).AvailableFreeSpace > 4 * bytes))
         {
             using RunLog.Phase phase = log.Begin("write");

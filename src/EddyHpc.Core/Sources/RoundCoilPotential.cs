@@ -97,7 +97,7 @@ internal sealed class RoundCoilPotential
     /// </summary>
     private static double OfRing(double ring, double r, double z)
     {
-        double far = double.Hypot(ring + r, z), near = double.Hypot(ring - r, z);
+        double far = Math.Sqrt((ring + r) * (ring + r) + z * z), near = Math.Sqrt((ring - r) * (ring - r) + z * z);
         double mean = (far + near) / 2, geometric = Math.Sqrt(far * near), gapOverR = ring / mean, sum = 0;
         for (double weight = 2; weight * gapOverR * gapOverR > 1e-12 * sum; weight *= 2)
         {

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
@@ -42,11 +44,29 @@ internal static class SkeletonCheck
         for (int a = 2 * World.Rank, b = a + 1; a < ends.Length; a += 2 * World.Size, b = a + 1)
         {
             (Vec3[] rows, Vec3[] columns) = (skeletons.Points[ends[a].Node.Index], skeletons.Points[ends[b].Node.Index]);
-            Matrix compressed = (ChargesOf(a) * Matrix.Of(rows.Length, columns.Length, (i, j) => 1 / (rows[i] - columns[j]).Length)).TimesTranspose(ChargesOf(b));
+            Matrix compressed = (ChargesOf(a) * InverseDistances(rows, new PointCloud(columns))).TimesTranspose(ChargesOf(b));
             var exact = new Matrix(compressed.Rows, compressed.Columns);
             integrator.Block([space.Cells[ends[a].Cell]], CellPack.Of([space.Cells[ends[b].Cell]]), exact);
             squared += Math.Pow((compressed - exact).Norm() / exact[0, 0], 2) / Samples;
         }
         return Math.Sqrt(World.Sum(squared));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Matrix InverseDistances(Vec3[] rows, PointCloud columns)
+    {
+        var inverses = new Matrix(rows.Length, columns.Stride);
+        ref double points = ref columns.GetPinnableReference();
+        for (int i = 0; i < rows.Length; i++)
+        {
+            for (int j = 0; j < columns.Count; j += Vector<double>.Count)
+            {
+                Vector<double> x = Vector.LoadUnsafe(ref points, (nuint)j) - new Vector<double>(rows[i].X);
+                Vector<double> y = Vector.LoadUnsafe(ref points, (nuint)(columns.Stride + j)) - new Vector<double>(rows[i].Y);
+                Vector<double> z = Vector.LoadUnsafe(ref points, (nuint)(2 * columns.Stride + j)) - new Vector<double>(rows[i].Z);
+                (Vector<double>.One / Vector.SquareRoot(x * x + y * y + z * z)).CopyTo(inverses[i][j..]);
+            }
+        }
+        return inverses.Slice(.., ..columns.Count);
     }
 }
