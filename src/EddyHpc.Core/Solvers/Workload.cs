@@ -21,6 +21,12 @@ internal sealed class Workload
     // The .NET runtime, MPI and BLAS, before any work.
     private const double Runtime = 115e6;
 
+    // The Krylov method's compiled kernels, and the tables of its assembly.
+    private const double Kernels = 15e6;
+
+    // A stand-in's host builds it from loose entries, which add this share to its factor.
+    private const double LooseEntries = 0.5;
+
     private readonly Problem problem;
     private readonly double unknowns, allLoops, faces, densities, cells, factorEntries, largestFront, watchedValues;
     private readonly CompressedSizes compressed;
@@ -156,7 +162,7 @@ internal sealed class Workload
     {
         if (method == Method.Krylov)
         {
-            return Runtime + Math.Max(BytesOfSweeps(ranks), BytesOfShapes(ranks));
+            return Runtime + Kernels + Math.Max(BytesOfSweeps(ranks), BytesOfShapes(ranks));
         }
         double probes = ProbeOperator.BytesKept(faces / ranks, problem.SensorValues) + 8 * faces * Columns * 2;
         double common = Runtime + cells * MemoryBudget.BytesInCell + Configurations * (100 * unknowns + 24 * densities) + probes;
@@ -192,7 +198,7 @@ internal sealed class Workload
         double Factor(double weight) =>
             weight * (FactorPlan.Divides((int)(weight * unknowns), ranks) ? BytesInMumps(FactorsOnDisk) / ranks + 700 * unknowns : 9 * factorEntries + 400 * unknowns);
         double standIns = Configurations * (Band?.Shifts.Length ?? 0);
-        standIns = FactorPlan.Divides((int)(FactorPlan.StandInWeight * unknowns), ranks) ? standIns : Math.Ceiling(standIns / ranks);
+        standIns = FactorPlan.Divides((int)(FactorPlan.StandInWeight * unknowns), ranks) ? standIns : Math.Ceiling(standIns / ranks) + LooseEntries * Math.Sign(standIns);
         double factor = (Band?.UsesResistance == false ? 0 : Factor(1)) + standIns * Factor(FactorPlan.StandInWeight);
         double vectors = 8 * (Configurations * unknowns * (KrylovVectors + 16) + 6 * faces * block) / ranks + 32 * unknowns * block;
         vectors += problem.SketchWidth > 0 ? 8 * (faces + 2 * unknowns) * problem.ScanColumns / ranks : 0;

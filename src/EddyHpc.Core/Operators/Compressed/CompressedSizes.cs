@@ -10,7 +10,7 @@ internal sealed class CompressedSizes
     public CompressedSizes(CurrentSpace space, BlockPartition partition, double tolerance)
     {
         // Tetrahedra fill their boxes, where hexahedra mostly lie in thin layers.
-        double fullness = 1.4 - 0.1 * space.DensityCount / Math.Max(space.Cells.Length, 1), digits = Math.Clamp(-Math.Log10(tolerance), 2, 7.7);
+        double fullness = 1.34 - 0.04 * space.DensityCount / Math.Max(space.Cells.Length, 1), digits = Math.Clamp(-Math.Log10(tolerance), 2, 7.7);
         double mostPoints = 9.4 * fullness * Math.Pow(digits, 1.6), rank = 1.05 * fullness * digits * digits;
         double wholeBytes = !CompressedInductance.FitsSingle(tolerance) ? 8 : tolerance >= 9e-5 ? 2 : 4, factorBytes = 0.8 + 0.24 * digits;
         double Points(BoxTree.Node node) => Math.Min(mostPoints, 14 * (node.End - node.Start));
