@@ -25,6 +25,25 @@ public class ResumeTests : Sandbox
         AssertWhole(changes);
     }
 
+    [TestCase(1_000, 1)]
+    [TestCase(4_000_000, 2)]
+    public void QuickIntegralsAreKeptOnlyIfTheyAreFew(int count, int expectedTimes)
+    {
+        int times = 0;
+        double Last()
+        {
+            using var buffer = new Algebra.NativeBuffer<double>(count);
+            new Runs.Checkpoint(Folder, RunLog.Silent).Fill("L", buffer, () =>
+            {
+                buffer.Slice(0, count).Fill(7);
+                times++;
+            });
+            return buffer.Slice(count - 1, 1)[0];
+        }
+        Assert.That(new[] { Job.OnWorker(Last), Job.OnWorker(Last) }, Is.All.EqualTo(7));
+        Assert.That(times, Is.EqualTo(expectedTimes));
+    }
+
     [Test]
     [Category("Slow")]
     public void ATransientResumesWithinItsSteps([Values("direct", "modal")] string method)

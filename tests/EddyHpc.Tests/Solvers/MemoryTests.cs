@@ -1,9 +1,6 @@
 namespace EddyHpc.Tests;
 
-/// <summary>
-/// The prediction must be within a quarter of the peak that Linux reports, where the outputs or the drive take most of
-/// it.
-/// </summary>
+/// <summary>The prediction must be within a quarter of the peak that Linux reports, whichever part takes most of it.</summary>
 public class MemoryTests : Sandbox
 {
     private const string Small = """
@@ -31,6 +28,11 @@ public class MemoryTests : Sandbox
             Enumerable.Range(0, 600_000).Select(k => FormattableString.Invariant($"{k * 1e-8:e8},{Math.Sin(k * 1e-4):e8}")));
         AssertPredicted("waveform.w={ type = 'table', file = 'w.csv' }");
     }
+
+    [Test]
+    [Category("Slow")]
+    public void ASlabsInductanceIsPredicted([Values(100, 2e6)] double hz) => AssertPredicted(
+        "solver.method=krylov", "mesh.plate.refinement=2.5", "mesh.plate.layers=10", "transient=", $"frequency.hz=[{hz}]");
 
     private void AssertPredicted(params string[] changes)
     {
