@@ -21,7 +21,7 @@ internal sealed class Workload
     // The .NET runtime, MPI and BLAS, before any work.
     private const double Runtime = 115e6;
 
-    // The Krylov method's compiled kernels, and the tables of its assembly.
+    // The Krylov method's compiled kernels.
     private const double Kernels = 15e6;
 
     // A stand-in's host builds it from loose entries, which add this share to its factor.
@@ -202,7 +202,9 @@ internal sealed class Workload
         double factor = (Band?.UsesResistance == false ? 0 : Factor(1)) + standIns * Factor(FactorPlan.StandInWeight);
         double vectors = 8 * (Configurations * unknowns * (KrylovVectors + 16) + 6 * faces * block) / ranks + 32 * unknowns * block;
         vectors += problem.SketchWidth > 0 ? 8 * (faces + 2 * unknowns) * problem.ScanColumns / ranks : 0;
-        return BytesOfMesh + (1100 * cells + 600 * densities) / ranks + compressed.BytesInRank(ranks) + probes + charges + factor + vectors
+        // The vectors take the place of the assembly's tables and garbage.
+        double scratch = Math.Min(15e3 * cells, 60e6) / ranks;
+        return BytesOfMesh + (1100 * cells + 600 * densities) / ranks + compressed.BytesInRank(ranks) + probes + charges + factor + Math.Max(vectors, scratch)
             + 40 * Configurations * KrylovVectors * KrylovVectors;
     }
 

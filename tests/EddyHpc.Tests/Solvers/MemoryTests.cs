@@ -30,7 +30,6 @@ public class MemoryTests : Sandbox
     }
 
     [Test]
-    [Category("Slow")]
     public void ASlabsInductanceIsPredicted([Values(100, 2e6)] double hz) => AssertPredicted(
         "solver.method=krylov", "mesh.plate.refinement=2.5", "mesh.plate.layers=10", "transient=", $"frequency.hz=[{hz}]");
 
