@@ -71,7 +71,7 @@ internal sealed unsafe class ExtrudedIntegrator<TPack>(ExtrudedTables tables, do
     {
         (PlaneSection own, PlaneSection other) = (tables.Sections[target], tables.Sections[source]);
         bool isTurned = own.Radius == other.Radius ? target > source : own.Radius > other.Radius;
-        long key = Math.Min(target, source) * (long)int.MaxValue + Math.Max(target, source);
+        long key = Math.Min(target, source) * (long)tables.Sections.Length + Math.Max(target, source);
         if (!runs.TryGetValue(key, out Run run))
         {
             (int first, int count) = isTurned ? integrator.Integrate(other, own) : integrator.Integrate(own, other);

@@ -27,7 +27,7 @@ internal sealed class ExtrudedTables
 
     public float[] Kernels(int first, int second)
     {
-        long key = first * (long)int.MaxValue + second;
+        long key = first * (long)Extrusion.Intervals.Count + second;
         return kernels.TryGetValue(key, out float[]? known) ? known
             : kernels[key] = LineKernels.Between(Extrusion.Intervals[first], Extrusion.Intervals[second], Bins);
     }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using EddyHpc.Parallel;
 
@@ -57,8 +58,14 @@ internal sealed class ChargeRows
 
     public static int Padded(int count) => (count + Padding - 1) & -Padding;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe Panel<T> At<T>(T* all, (int First, int Count) place, int vectors)
+        where T : unmanaged => new(all + 3L * vectors * place.First, place.Count, vectors);
+
     public unsafe Panel<T> Of<T>(T* all, RowGroup group, int vectors)
-        where T : unmanaged => new(all + 3L * vectors * places[group.Id].First, places[group.Id].Count, vectors);
+        where T : unmanaged => At(all, PlaceOf(group), vectors);
+
+    public (int First, int Count) PlaceOf(RowGroup group) => places[group.Id];
 
     /// <summary>Fills the borrowed rows from their owners. Each row has <paramref name="width"/> numbers.</summary>
     public void Borrow<T>(Span<T> charges, int width)

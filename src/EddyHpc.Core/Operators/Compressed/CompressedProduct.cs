@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
 using EddyHpc.Meshes;
@@ -46,6 +47,9 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
     private readonly Block[] blocks;
     private readonly BlockStore store;
     private readonly ChargeRows rows;
+
+    // Of each block's rows and columns, in the order of use. Finding them through the tree would miss the cache.
+    private readonly (int First, int Count)[] rowPlaces, columnPlaces;
     private readonly NativeBuffer<T> points;
     private NativeBuffer<T>[] buffers = [];
     private int vectors;
@@ -54,6 +58,8 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
     {
         (this.space, this.share, this.skeletons, this.blocks, this.store) = (share.Space, share, skeletons, blocks, store);
         rows = new ChargeRows(space, share, skeletons, blocks.SelectMany(block => new[] { block.Rows, block.Columns }));
+        rowPlaces = Array.ConvertAll(blocks, block => rows.PlaceOf(block.Rows));
+        columnPlaces = Array.ConvertAll(blocks, block => rows.PlaceOf(block.Columns));
         points = new NativeBuffer<T>(3L * rows.Count);
         foreach (RowGroup group in blocks.Skip(store.Count).SelectMany(block => new[] { block.Rows, block.Columns }).Distinct())
         {
@@ -162,15 +168,16 @@ internal sealed unsafe class CompressedProduct<TPack, T> : CompressedProduct
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddBlock(int index, T* sums)
     {
-        (RowGroup first, RowGroup second) = blocks[index];
-        (Panel<T> rowCharges, Panel<T> columnCharges) = (rows.Of(Charges, first, vectors), rows.Of(Charges, second, vectors));
-        (Panel<T> rowSums, Panel<T> columnSums) = (rows.Of(sums, first, vectors), rows.Of(sums, second, vectors));
+        (Panel<T> rowCharges, Panel<T> columnCharges) = (ChargeRows.At(Charges, rowPlaces[index], vectors), ChargeRows.At(Charges, columnPlaces[index], vectors));
+        (Panel<T> rowSums, Panel<T> columnSums) = (ChargeRows.At(sums, rowPlaces[index], vectors), ChargeRows.At(sums, columnPlaces[index], vectors));
         // Blocks lie in the order of their making, so the processor cannot foresee the next.
         nint ahead = index + 1 < store.Count ? (nint)(store.AddressOf(index + 1) - store.AddressOf(index)) : 0;
         if (index >= store.Count)
         {
+            (RowGroup first, RowGroup second) = blocks[index];
             Vec3 shift = first.Node.Bounds.Center - second.Node.Bounds.Center;
             (Panel<T> rowPoints, Panel<T> columnPoints) = (rows.Of(points.Pointer, first, 1), rows.Of(points.Pointer, second, 1));
             TileKernels<TPack, T>.AddBothOfPoints(rowPoints, shift, columnPoints, rowCharges, columnCharges, rowSums, columnSums);
