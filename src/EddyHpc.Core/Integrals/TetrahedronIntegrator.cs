@@ -49,7 +49,7 @@ internal sealed unsafe class TetrahedronIntegrator<TPack>(double tolerance, Pair
             Place(target, sources[0].Centroid, own);
             int count = isSelf ? row + 1 : sources.Length;
             Sparse(own, count, stride, sums);
-            Margins(own, SquaredReach(target), reaches, stride, margins);
+            Margins(own, SquaredReach(target), reaches, count, stride, margins);
             Span<double> entries = block[row];
             entries[count..].Clear();
             for (int column = 0; column < count; column++)
@@ -142,9 +142,9 @@ internal sealed unsafe class TetrahedronIntegrator<TPack>(double tolerance, Pair
 
     /// <summary>Positive for the sources that lie beyond both their own reach and the target's.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Margins(float* own, float ownReach, float* reaches, nint stride, float* margins)
+    private void Margins(float* own, float ownReach, float* reaches, int count, nint stride, float* margins)
     {
-        for (nint first = 0; first < stride; first += TPack.Count)
+        for (nint first = 0; first < count; first += TPack.Count)
         {
             TPack squared = Squared(own + Centroid, byPoint.Pointer + Centroid * stride + first, Points * stride);
             TPack.Store(squared - TPack.Peak(TPack.Of(ownReach), TPack.Load(reaches + first)), margins + first);

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Integrals;
@@ -44,7 +43,7 @@ internal static class SkeletonCheck
         for (int a = 2 * World.Rank, b = a + 1; a < ends.Length; a += 2 * World.Size, b = a + 1)
         {
             (Vec3[] rows, Vec3[] columns) = (skeletons.Points[ends[a].Node.Index], skeletons.Points[ends[b].Node.Index]);
-            Matrix compressed = (ChargesOf(a) * InverseDistances(rows, new PointCloud(columns))).TimesTranspose(ChargesOf(b));
+            Matrix compressed = (ChargesOf(a) * InverseDistances(rows, columns)).TimesTranspose(ChargesOf(b));
             var exact = new Matrix(compressed.Rows, compressed.Columns);
             integrator.Block([space.Cells[ends[a].Cell]], CellPack.Of([space.Cells[ends[b].Cell]]), exact);
             squared += Math.Pow((compressed - exact).Norm() / exact[0, 0], 2) / Samples;
@@ -53,20 +52,20 @@ internal static class SkeletonCheck
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Matrix InverseDistances(Vec3[] rows, PointCloud columns)
+    private static unsafe Matrix InverseDistances(Vec3[] rows, Vec3[] columns)
     {
-        var inverses = new Matrix(rows.Length, columns.Stride);
-        ref double points = ref columns.GetPinnableReference();
+        int width = ChargeRows.Padded(columns.Length);
+        double* coordinates = stackalloc double[3 * width];
+        var panel = new Panel<double>(coordinates, columns.Length, 1);
+        TileKernels<NarrowPack<double>, double>.SetPoints(panel, columns, default);
+        var inverses = new Matrix(rows.Length, width);
         for (int i = 0; i < rows.Length; i++)
         {
-            for (int j = 0; j < columns.Count; j += Vector<double>.Count)
+            fixed (double* row = inverses[i])
             {
-                Vector<double> x = Vector.LoadUnsafe(ref points, (nuint)j) - new Vector<double>(rows[i].X);
-                Vector<double> y = Vector.LoadUnsafe(ref points, (nuint)(columns.Stride + j)) - new Vector<double>(rows[i].Y);
-                Vector<double> z = Vector.LoadUnsafe(ref points, (nuint)(2 * columns.Stride + j)) - new Vector<double>(rows[i].Z);
-                (Vector<double>.One / Vector.SquareRoot(x * x + y * y + z * z)).CopyTo(inverses[i][j..]);
+                TileKernels<NarrowPack<double>, double>.InverseDistances(rows[i].X, rows[i].Y, rows[i].Z, panel, row);
             }
         }
-        return inverses.Slice(.., ..columns.Count);
+        return inverses.Slice(.., ..columns.Length);
     }
 }
