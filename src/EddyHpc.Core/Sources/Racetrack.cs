@@ -17,6 +17,11 @@ internal sealed record Racetrack(Vec3 Center, Mat3 Frame, double InnerRadius, do
     private const int PiecesInQuarter = 16;
     private const double Turn = Math.PI / 2 / PiecesInQuarter;
 
+    public double Width => OuterRadius - InnerRadius;
+
+    /// <summary>The same shape with one turn, about the origin and the z axis.</summary>
+    public Racetrack Standard => this with { Center = default, Frame = Mat3.Identity, Turns = 1 };
+
     public WindingPiece[] Pieces()
     {
         (Vec3 Pivot, Vec3 Outward)[] joints = [.. Joints()];
@@ -50,6 +55,6 @@ internal sealed record Racetrack(Vec3 Center, Mat3 Frame, double InnerRadius, do
         Vec3 rise = Height / 2 * Frame.C;
         var cell = new CellGeometry(isWedge ? CellKind.Prism : CellKind.Hexahedron, [.. outline.Select(p => p - rise), .. outline.Select(p => p + rise)]);
         double middle = (InnerRadius + OuterRadius) / 2;
-        return new WindingPiece(cell, Turns * (At(to, middle) - At(from, middle)));
+        return new WindingPiece(cell, Turns * (At(to, middle) - At(from, middle))) { Whole = this };
     }
 }

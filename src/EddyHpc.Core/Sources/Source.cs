@@ -22,6 +22,9 @@ internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
     /// <summary>The winding's true shape, if it is circular.</summary>
     public Racetrack? Round { get; init; }
 
+    /// <summary>The true shape of any winding.</summary>
+    public Racetrack? Shape => Winding is [var first, ..] ? first.Whole : null;
+
     /// <summary>The current that a closed coil carries round for an input of 1; 0 for any other source.</summary>
     public double Turns { get; init; }
 
@@ -54,15 +57,24 @@ internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
     /// <param name="turn">Its rotation, if it has one.</param>
     public Source Moved(Func<Vec3, Vec3> place, Mat3? turn)
     {
-        Vec3 Turned(Vec3 vector) => turn is { } own ? own * vector : vector;
+        Vec3 Turned(Vec3 vector) => turn is { } rotation ? rotation * vector : vector;
+        Racetrack? shape = Shape is { Frame: var frame } own
+            ? own with { Center = place(own.Center), Frame = new Mat3(Turned(frame.A), Turned(frame.B), Turned(frame.C)) }
+            : null;
+        WindingPiece MovedPiece(WindingPiece piece) =>
+            new(new CellGeometry(piece.Cell.Kind, [.. piece.Cell.Corners.Select(place)]), Turned(piece.Moment)) { Whole = shape };
         return this with
         {
-            Round = Round is null ? null : Round with { Center = place(Round.Center), Frame = new Mat3(Turned(Round.Frame.A), Turned(Round.Frame.B), Turned(Round.Frame.C)) },
-            Winding = [.. Winding.Select(piece => new WindingPiece(new CellGeometry(piece.Cell.Kind, [.. piece.Cell.Corners.Select(place)]), Turned(piece.Moment)))],
+            Round = Round is null ? null : shape,
+            Winding = [.. Winding.Select(MovedPiece)],
             Wires = [.. Wires.Select(wire => wire with { From = place(wire.From), To = place(wire.To) })],
         };
     }
 }
 
 /// <summary>A cell with a uniform current density J, given by its moment ∫ J dV.</summary>
-internal readonly record struct WindingPiece(CellGeometry Cell, Vec3 Moment);
+internal readonly record struct WindingPiece(CellGeometry Cell, Vec3 Moment)
+{
+    /// <summary>The winding that it is cut from.</summary>
+    public required Racetrack? Whole { get; init; }
+}
