@@ -86,7 +86,7 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
             if (!IsMet)
             {
                 using RunLog.Phase phase = log.Begin("adapt");
-                targets.Correct(stages[^1].Pilot.Value.Goals, best.Errors.Findings, everyKind: errors.Count > 2);
+                targets.Correct(stages[^1].Pilot.Value.Goals, best.Errors.Judged, everyKind: errors.Count > 2);
             }
         }
         best ??= Alone(stages.Select(stage => stage.Mesh).LastOrDefault(mesh => Fitting(bind(mesh)) is not null) ?? outline, round: 1);
@@ -199,7 +199,7 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
     private Judged Told(Trial trial, MeshEstimate? estimate, int round)
     {
         MeshErrors? errors = estimate is null ? null : new MeshErrors(trial.Problem, trial.Models, estimate);
-        if (errors?.Findings.MaxBy(finding => finding.Relative) is { } worst)
+        if (errors?.WorstFinding is { } worst)
         {
             log.Line($"[{log.Seconds,7:F1} s] round {round}: the mesh leaves an error of {Percent.Of(worst.Relative)}, in {worst.Output}");
         }

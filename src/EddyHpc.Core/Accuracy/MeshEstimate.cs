@@ -31,6 +31,18 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
     /// </summary>
     public double BlindHz { get; init; } = double.MaxValue;
 
+    /// <summary>
+    /// Whether the factors come from a measured rate of convergence. None of the corrections that are fitted to meshes of order 1
+    /// then applies, <see cref="BlindHz"/> among them.
+    /// </summary>
+    public bool IsMeasured { get; init; }
+
+    /// <summary>
+    /// The factor for each finding, in place of the two above. It is called on rank 0 alone, with the finding as those two would make it.
+    /// It is not saved with a model, whose later runs use those two.
+    /// </summary>
+    public Func<Finding, double>? FactorOf { get; init; }
+
     /// <summary>Whether the second mesh was read with the case's own sensors, sections, regions and forces.</summary>
     public bool KnowsProbes { get; init; } = true;
 

@@ -9,6 +9,8 @@ namespace EddyHpc.Accuracy;
 /// <summary>The datasets that some models would write, in memory, with only samples of a transient. Making them is collective; rank 0 has them.</summary>
 internal sealed class SampledOutputs : MemoryStore
 {
+    private Dictionary<string, Dataset>? described;
+
     public SampledOutputs(Problem problem, ModalModel[] models)
     {
         problem = problem with { Output = OutputSettings.None };
@@ -36,6 +38,8 @@ internal sealed class SampledOutputs : MemoryStore
 
     /// <summary>The largest size of the background's state at those times.</summary>
     public double PeakState { get; private set; }
+
+    public Dataset Describe(string path) => (described ??= All.ToDictionary(dataset => dataset.Path))[path];
 
     private void AddTransient(string group, ModalSolution solution, TransientSamples samples)
     {

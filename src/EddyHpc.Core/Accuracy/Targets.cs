@@ -46,7 +46,7 @@ internal sealed class Targets(double accuracy)
             keys = [.. keys.Where(key => key.Kind == finding.Kind || !hasOwn || (everyKind && key.Kind == GoalKind.Drive) || (isOfAll && key.Kind == GoalKind.Magnetization))];
             // Where the currents are far rougher, a finer magnetisation would not help.
             keys = [.. keys.Where(key => key.Kind != GoalKind.Magnetization || everyKind || totals[key] > MinorMagnetization * totals.GetValueOrDefault((GoalKind.Drive, key.Hz)))];
-            double nearest = double.IsNaN(finding.Hz) ? double.NaN : WatchedFrequencies.Nearest([.. keys.Select(key => key.Hz)], finding.Hz);
+            double nearest = finding.MixesFrequencies ? double.NaN : WatchedFrequencies.Nearest([.. keys.Select(key => key.Hz)], finding.Hz);
             double largest = keys.Max(key => totals[key]);
             foreach ((GoalKind Kind, double Hz) key in keys.Where(key => key.Hz == nearest || double.IsNaN(nearest)))
             {

@@ -27,6 +27,19 @@ internal static class WatchedFrequencies
     /// <summary>The frequency whose skin depth the current has reached, a given time after a sudden change.</summary>
     public static double AfterLapse(double seconds) => 1 / (Math.Tau * seconds);
 
+    /// <summary>The frequency that a transient's sample stands for: that of the time since the last knot, or of a faster oscillation.</summary>
+    public static double OfSample(Problem problem, double time)
+    {
+        Transient transient = problem.Studies.Transient!;
+        double lapse = Transient.Lapse(problem.Signals, time);
+        double hz = AfterLapse(lapse > 0 && transient.Times is not null ? lapse : Math.Max(lapse, transient.ShortestLapse(problem.Signals)));
+        IEnumerable<double> tones = problem.Signals.Where(input => input.Amplitude != 0)
+            .SelectMany(input => input.Waveform.Terms, (_, term) => Math.Abs(term.Rate.Imaginary) / Math.Tau);
+        hz = tones.Append(hz).Max();
+        // A table's knots may be close together where its curve is smooth.
+        return transient.Times is null && OfTransient(problem).DefaultIfEmpty().Max() is > 0 and double highest ? Math.Min(hz, highest) : hz;
+    }
+
     public static double Nearest(double[] watched, double hz) => watched.MinBy(own => Math.Abs(Math.Log((own + 1e-30) / (hz + 1e-30))));
 
     /// <summary>A circuit's inductance smooths its currents. How fast they are is not known beforehand, so the transient's length stands for it.</summary>

@@ -6,8 +6,7 @@ internal sealed record Dataset(string Path, int[] Shape, string Units, bool IsCo
     /// <summary>The doubles in one step of the first axis.</summary>
     public long RowLength => Shape[1..].Aggregate(IsComplex ? 2L : 1L, (length, size) => length * size);
 
-    /// <summary>A name from a mesh may hold a slash, which would start a group.</summary>
-    public static string Link(string name) => name == "." ? "%2E" : name.Replace("%", "%25", StringComparison.Ordinal).Replace("/", "%2F", StringComparison.Ordinal);
+    public static string Link(string name) => Cases.CellSet.LinkOf(name);
 }
 
 /// <summary>Where analyses put their results. It exists on rank 0 alone.</summary>

@@ -121,6 +121,7 @@ internal sealed class CaseReader
             CrossSections = [.. crossSections.Select(table => surfaces.ReadCrossSection(table, "region"))],
             Regions = regions,
             Studies = studies,
+            Judged = Plan.Judged,
             Solver = solver with { ServesOtherCases = SavesModel },
             Output = solid.Cells.Length > 0 ? output : OutputSettings.None with { WritesReport = output.WritesReport },
             PlateSkinDepth = meshes.PlateSkinDepth,
@@ -130,6 +131,7 @@ internal sealed class CaseReader
         };
         if (!pathsAreClear)
         {
+            problem.Judged.RequireIn(problem);
             CarriedPositions.RequireClear(problem);
             pathsAreClear = true;
         }

@@ -8,7 +8,19 @@ namespace EddyHpc.Cases;
 /// <param name="Estimates">Whether that error is estimated.</param>
 /// <param name="HasOwnCells">Whether the cells come from a mesh file.</param>
 /// <param name="IsGenerated">Whether the part is a tube or a plate.</param>
-internal sealed record MeshPlan(double? Accuracy, bool Estimates, bool HasOwnCells, bool IsGenerated);
+internal sealed record MeshPlan(double? Accuracy, bool Estimates, bool HasOwnCells, bool IsGenerated)
+{
+    /// <summary>The order of the elements, if the case gives one.</summary>
+    public int? Order { get; init; }
+
+    /// <summary>The time that the run may take, if the case limits it.</summary>
+    public double? Seconds { get; init; }
+
+    /// <summary>False if the whole part must be solved, whatever symmetry it has.</summary>
+    public bool AllowsSymmetry { get; init; } = true;
+
+    public OutputChoice Judged { get; init; } = OutputChoice.All;
+}
 
 /// <summary>Where a case's cells come from. Collective.</summary>
 internal interface IMeshSource

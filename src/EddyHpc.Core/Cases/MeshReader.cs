@@ -38,10 +38,17 @@ internal sealed class MeshReader : IMeshSource
         bool hasOwnCells = generator is null && !ShapeFile.IsShape(table.Text("file"));
         bool isFixed = !table.Has("accuracy") && (hasOwnCells || FixingKeys.Any(key => generator?.Has(key) == true));
         Plan = new MeshPlan(
-            isFixed ? null : table.Number("accuracy", Limits.Between(1e-4, 0.5), DefaultAccuracy),
+            isFixed ? null : table.Number("accuracy", Limits.Between(1e-5, 0.5), DefaultAccuracy),
             !table.Has("estimate") || table.Flag("estimate", true),
             hasOwnCells,
-            generator is not null);
+            generator is not null)
+        {
+            // These have no default in the case's text, whose hash must stay as it is for a case without them.
+            Order = table.Has("order") ? table.Integer("order", 1, 3) : null,
+            Seconds = table.Has("seconds") ? table.Number("seconds", Limits.Between(1e-3, 1e9)) : null,
+            AllowsSymmetry = !table.Has("symmetry") || table.Flag("symmetry", true),
+            Judged = OutputChoice.Read(table),
+        };
         if (!isFixed && !Plan.Estimates)
         {
             throw table.Error(

@@ -65,6 +65,15 @@ internal sealed record Problem
     public required SolverSettings Solver { get; init; }
     public required OutputSettings Output { get; init; }
 
+    /// <summary>The outputs that must meet the accuracy.</summary>
+    public OutputChoice Judged { get; init; } = OutputChoice.All;
+
+    /// <summary>The frequencies of a transient's spectra, if it has any with an error.</summary>
+    public double[] Tones => Studies.Transient is { Times: null } && Sensors.Length > 0 && Network is null
+        && Array.Find(Inputs, input => input.Amplitude != 0 && input.Waveform.IsMultisine) is { } driven
+        ? [.. driven.Waveform.Terms.Select(term => term.Hz)]
+        : [];
+
     /// <summary>All that is given in time: the inputs, and then the circuit's sources.</summary>
     public Source[] Signals => [.. Inputs, .. Network?.Signals ?? []];
 
@@ -166,7 +175,15 @@ internal sealed record ForceBody(string Name, int[] Cells, int? Coil, Vec3 About
 /// <summary>The amplitude, and the phase in degrees, that one flaw's indication is set to.</summary>
 internal sealed record Calibration(string Flaw, double Amplitude, double Phase);
 
-internal sealed record CellSet(string Name, int[] Cells);
+internal sealed record CellSet(string Name, int[] Cells)
+{
+    /// <summary>Its name in a dataset's path.</summary>
+    public string Link => LinkOf(Name);
+
+    /// <summary>A name from a mesh may hold a slash, which would start a group.</summary>
+    public static string LinkOf(string name) =>
+        name == "." ? "%2E" : name.Replace("%", "%25", StringComparison.Ordinal).Replace("/", "%2F", StringComparison.Ordinal);
+}
 
 /// <summary>A surface whose current is wanted. A sign is +1 where the face's normal is the surface's.</summary>
 internal sealed record CrossSection(string Name, (int Face, int Sign)[] Faces);

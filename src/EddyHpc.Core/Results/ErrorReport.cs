@@ -23,6 +23,8 @@ internal static class ErrorReport
         return results.Attribute("/", "mesh_error") switch
         {
             >= Drowning => $"{Meaning} On this mesh {output} cannot be told from zero.",
+            { } error when results.File.Attribute("/", "judged") is not null =>
+                $"{Meaning} The largest among the outputs that mesh.judge names is {Percent.Of(error)}, in {output}.",
             { } error => $"{Meaning} The largest is {Percent.Of(error)}, in {output}.",
             _ when results.Contains("/view/part") => "The error that the mesh leaves in these values is not known.",
             _ => "There is no part, and so no mesh to leave an error.",
@@ -58,11 +60,15 @@ internal static class ErrorReport
             file.Write(dataset with { Path = Group + dataset.Path }, values);
         }
         file.SetAttribute("/", "mesh_error", errors.Worst);
+        if (problem.Judged.Names.Length > 0 && errors.WorstFinding?.IsJudged == true)
+        {
+            file.SetAttribute("/", "judged", string.Join('\n', problem.Judged.Names));
+        }
         if (estimate!.Shares is { } shares)
         {
             Scene.WriteError(file, problem, cell => shares.AsSpan(Roughness.Slots * cell, Roughness.Slots).ToArray().Sum());
         }
-        if (errors.Findings.MaxBy(finding => finding.Relative) is not { } worst)
+        if (errors.WorstFinding is not { } worst)
         {
             return;
         }
@@ -72,11 +78,11 @@ internal static class ErrorReport
             string remedy = isFromModel ? "Solve this case without --model, and with mesh.accuracy = 0.01, to refine it."
                 : plan.Accuracy is null ? "Set mesh.accuracy = 0.01 to have it refined."
                 : "A smaller mesh.accuracy refines it, if memory allows.";
-            log.Warn($"{Complaint(worst, errors.Findings)}{Place(problem, estimate, worst)} {remedy}");
+            log.Warn($"{Complaint(worst, errors.Judged)}{Place(problem, estimate, worst)} {remedy}");
         }
     }
 
-    private static string Complaint(Finding worst, List<Finding> all)
+    private static string Complaint(Finding worst, IEnumerable<Finding> all)
     {
         static string Error(Finding finding) => $"an estimated error of {Percent.Of(finding.Relative)} in {finding.Output}";
         if (worst.Relative < Drowning)
@@ -104,6 +110,6 @@ internal static class ErrorReport
         Solid solid = problem.Solid;
         double size = Sizes.OfSlots(solid.Mesh, solid.Cells[cell])[slot], depth = problem.Configurations[0].SkinDepth(cell, worst.Hz);
         return $" It is too coarse most of all near {Vec3.Mean(solid.Corners(cell))} m, where a cell is {size:g2} m across"
-            + (depth > 0 && depth < 3 * size ? $" and the skin depth is {depth:g2} m." : ".");
+            + (!worst.MixesFrequencies && depth > 0 && depth < 3 * size ? $" and the skin depth is {depth:g2} m." : ".");
     }
 }

@@ -13,6 +13,9 @@ internal sealed record ModelHeader(Method Method, int Unknowns, double? PlateSki
 {
     /// <summary>Whether its mesh came from refinement, and so is kept in it.</summary>
     public bool HoldsMesh { get; init; }
+
+    /// <summary>The highest order of its elements.</summary>
+    public int Order { get; init; } = 1;
 }
 
 /// <summary>Which ranks get a model's current shapes, its largest part. The others learn only their number.</summary>
@@ -49,6 +52,7 @@ internal static class ModelFile
         file.SetAttribute("/", "format_version", FormatVersion);
         file.SetAttribute("/", "method", SolverSettings.NameOf(header.Method));
         file.SetAttribute("/", "unknowns", header.Unknowns);
+        file.SetAttribute("/", "order", header.Order);
         file.SetAttribute("/", "case", problem.Text);
         file.SetAttribute("/", "inputs", string.Join('\n', problem.Inputs.Select(input => input.Name)));
         if (header.PlateSkinDepth is { } depth)
@@ -78,6 +82,10 @@ internal static class ModelFile
         if (estimate is { KnowsProbes: true })
         {
             file.Write($"{EstimateGroup}/factors", [estimate.Factor, estimate.SignatureFactor, estimate.Floor, estimate.BlindHz], "1");
+            if (estimate.IsMeasured)
+            {
+                file.SetAttribute(EstimateGroup, "measured", true);
+            }
             foreach ((Configuration configuration, ModalModel companion) in problem.Configurations.Zip(estimate.Companions))
             {
                 Write(file, $"{EstimateGroup}/models/{configuration.Name}", companion, shapes);
@@ -95,6 +103,7 @@ internal static class ModelFile
                 Array.ConvertAll(problem.Configurations, own => Read(file, $"{EstimateGroup}/models/{own.Name}", ShapeReaders.None)), factor, ofSignatures, floor)
             {
                 BlindHz = blindHz,
+                IsMeasured = World.Any(World.OnRoot(() => file!.Attribute(EstimateGroup, "measured") is not null)),
             }
             : null;
     }
@@ -109,7 +118,10 @@ internal static class ModelFile
         return new ModelHeader(
             file.Attribute<string>("/", "method") == "krylov" ? Method.Krylov : Method.Modal,
             (int)file.Attribute<double>("/", "unknowns"),
-            file.Attribute("/", "plate_skin_depth") as double?);
+            file.Attribute("/", "plate_skin_depth") as double?)
+        {
+            Order = (int)(file.Attribute("/", "order") as double? ?? 1),
+        };
     }
 
     public static void Write(Hdf5File file, string group, ModalModel model, ShapeWriter shapes)

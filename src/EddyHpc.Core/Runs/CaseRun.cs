@@ -118,7 +118,7 @@ internal sealed class CaseRun
         return record.ResultsPath;
     }
 
-    private ModelHeader HeaderFor(Method method) => new(method, reused?.Unknowns ?? prepared?.Unknowns ?? 0, problem.PlateSkinDepth);
+    private ModelHeader HeaderFor(Method method) => new(method, reused?.Unknowns ?? prepared?.Unknowns ?? 0, problem.PlateSkinDepth) { Order = reused?.Order ?? 1 };
 
     private void Warn(Problem about)
     {

@@ -28,11 +28,12 @@ internal sealed class ModelReuse : IDisposable
                 {
                     log.Notice($"{path} is from a release that wrote no checksum, so only the range of its values is checked.");
                 }
-                return [(int)own.Method, own.Unknowns, own.PlateSkinDepth ?? 0];
+                return [(int)own.Method, own.Unknowns, own.PlateSkinDepth ?? 0, own.Order];
             }));
             Header = new ModelHeader((Method)header[0], (int)header[1], header[2] > 0 ? header[2] : null)
             {
                 HoldsMesh = World.Any(file?.Holds(ModelFile.MeshGroup) == true),
+                Order = (int)header[3],
             };
         }
         catch (EddyHpcException)
