@@ -69,14 +69,22 @@ internal static class SourceOperator
     public static Matrix Inductance(Problem problem)
     {
         Source[] inputs = problem.Inputs;
-        var integrals = new SourceIntegrals();
         var inductance = new Matrix(inputs.Length, inputs.Length);
         Vec3 origin = FieldOrigin(problem);
         IEnumerable<(int, int)> pairs = from i in Enumerable.Range(0, problem.Terminals) from j in Enumerable.Range(i, inputs.Length - i) select (i, j);
-        foreach ((int i, int j) in World.Dealt(pairs))
+        // Windings of one size and one number of turns have one self-inductance.
+        object Kind((int I, int J) pair) =>
+            pair.I == pair.J && inputs[pair.I].Shape is { } coil ? (coil.Standard, coil.Turns) : pair;
+        IGrouping<object, (int, int)>[] own = [.. World.Dealt(pairs.GroupBy(Kind))];
+        Threads.For(own.Length, () => new SourceIntegrals(), (kind, integrals) =>
         {
-            inductance[i, j] = inductance[j, i] = integrals.Linkage(inputs[i], inputs[j], origin);
-        }
+            (int circuit, int source) = own[kind].First();
+            double linkage = integrals.Linkage(inputs[circuit], inputs[source], origin);
+            foreach ((int i, int j) in own[kind])
+            {
+                inductance[i, j] = inductance[j, i] = linkage;
+            }
+        });
         return World.Sum(inductance);
     }
 

@@ -9,6 +9,11 @@ namespace EddyHpc.Sources;
 /// <param name="Waveform">What multiplies the amplitude in a transient.</param>
 internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
 {
+    private static readonly Lazy<WindingPiece[]> NoPieces = new(() => []);
+
+    // The pieces of a moved copy cost milliseconds, and the moments on panels need only its shape.
+    private Lazy<WindingPiece[]> Pieces { get; init; } = NoPieces;
+
     /// <summary>In degrees, for the frequency analysis.</summary>
     public double Phase { get; init; }
 
@@ -17,13 +22,17 @@ internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
 
     public Complex Phasor => Turned(Amplitude, Phase);
 
-    public WindingPiece[] Winding { get; init; } = [];
+    public WindingPiece[] Winding
+    {
+        get => Pieces.Value;
+        init => (Pieces, Shape) = (new(value), value is [var first, ..] ? first.Whole : null);
+    }
 
     /// <summary>The winding's true shape, if it is circular.</summary>
     public Racetrack? Round { get; init; }
 
     /// <summary>The true shape of any winding.</summary>
-    public Racetrack? Shape => Winding is [var first, ..] ? first.Whole : null;
+    public Racetrack? Shape { get; private init; }
 
     /// <summary>The current that a closed coil carries round for an input of 1; 0 for any other source.</summary>
     public double Turns { get; init; }
@@ -53,7 +62,7 @@ internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
         return WiresThrough(corners, 4 / (3 * Math.Sqrt(3) * radius * radius), radius / 100);
     }
 
-    /// <param name="place">A rigid motion.</param>
+    /// <param name="place">A rigid motion. It may be called later.</param>
     /// <param name="turn">Its rotation, if it has one.</param>
     public Source Moved(Func<Vec3, Vec3> place, Mat3? turn)
     {
@@ -62,11 +71,12 @@ internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
             ? own with { Center = place(own.Center), Frame = new Mat3(Turned(frame.A), Turned(frame.B), Turned(frame.C)) }
             : null;
         WindingPiece MovedPiece(WindingPiece piece) =>
-            new(new CellGeometry(piece.Cell.Kind, [.. piece.Cell.Corners.Select(place)]), Turned(piece.Moment)) { Whole = shape };
+            new(new CellGeometry(piece.Cell.Kind, [.. piece.Cell.Corners.Select(place)]), Turned(piece.Moment)) { Whole = shape! };
         return this with
         {
             Round = Round is null ? null : shape,
-            Winding = [.. Winding.Select(MovedPiece)],
+            Shape = shape,
+            Pieces = shape is null ? NoPieces : new(() => Array.ConvertAll(Winding, MovedPiece)),
             Wires = [.. Wires.Select(wire => wire with { From = place(wire.From), To = place(wire.To) })],
         };
     }
@@ -76,5 +86,5 @@ internal sealed record Source(string Name, double Amplitude, Waveform Waveform)
 internal readonly record struct WindingPiece(CellGeometry Cell, Vec3 Moment)
 {
     /// <summary>The winding that it is cut from.</summary>
-    public required Racetrack? Whole { get; init; }
+    public required Racetrack Whole { get; init; }
 }

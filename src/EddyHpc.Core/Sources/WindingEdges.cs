@@ -7,13 +7,15 @@ namespace EddyHpc.Sources;
 /// faces, so these are the four edges, and the sections where a bar meets an arc.
 /// </summary>
 /// <param name="coil">Its sizes.</param>
-/// <param name="tolerance">The potential goes as r² ln r there, so that a small enough patch may touch them.</param>
+/// <param name="tolerance">That of the integrals. The singularities are weak, so a small enough patch may touch them.</param>
 internal readonly struct WindingEdges(Racetrack coil, double tolerance) : ISingularities
 {
     private readonly double inner = coil.InnerRadius, outer = coil.OuterRadius, top = coil.Height / 2;
-    private readonly double leastDistance = 10 * Math.Sqrt(tolerance * coil.Width * coil.Height);
     private readonly Vec3 pivot = 0.5 * coil.Straight;
     private readonly bool isRound = coil.Straight == default;
+
+    // A goes as J r² ln r at an edge. Its own size there comes from the turns within about a radius.
+    private readonly double leastDistance = 30 * Math.Sqrt(tolerance * coil.Width * Math.Min(coil.Height, coil.OuterRadius));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double DistanceTo(Vec3 point)

@@ -170,6 +170,15 @@ public class PanelSourceTests
     }
 
     [Test]
+    public void AMovedCopyHasThePiecesOfItsShape()
+    {
+        Source moved = Coil(0.6, new Vec3(1, 2, 0)).Moved(x => Turn * x, Turn).Moved(x => x + Vec3.UnitX, null);
+        Vec3[] expected = (None with { Winding = moved.Shape.Pieces() }).Outline;
+        Assert.That(moved.Outline.Zip(expected, (a, b) => (a - b).Length).Max(), Is.LessThan(1e-14));
+        Assert.That((moved with { Winding = [] }).Shape, Is.Null);
+    }
+
+    [Test]
     public void APanelSubtendsItsSolidAngle([Values(1e-4, 1e-7)] double tolerance)
     {
         var random = new Random(1);
