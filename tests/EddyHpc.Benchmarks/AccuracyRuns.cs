@@ -1,10 +1,11 @@
 using System.Globalization;
 using EddyHpc.Benchmarks.Truth;
+using static EddyHpc.Benchmarks.Trial;
 using static EddyHpc.Benchmarks.Workbench;
 
 namespace EddyHpc.Benchmarks;
 
-/// <summary>True errors beside stated ones: on refined meshes, on meshes that may not change, and on random cases.</summary>
+/// <summary>True errors beside stated ones: on refined meshes, and on meshes that may not change.</summary>
 internal static class AccuracyRuns
 {
     private const double Asked = 0.01;
@@ -23,27 +24,44 @@ internal static class AccuracyRuns
     public static void Refined(Workbench bench)
     {
         Heading("Cases refined to their accuracy, on 2 ranks");
-        double unit = bench.Run("tube-full", 2, isRelease: true).Wall;
-        Console.WriteLine($"T, the first release's time for tube-full, is {unit:F1} s");
-        List<Verdict> all = [];
-        List<double> times = [];
+        Measured unit = bench.Unit();
+        List<Trial> trials = [];
         foreach (string name in Chosen(Coarse.Select(entry => entry.Name)))
         {
-            (Measured run, Verdict[] verdicts) = Solve(bench, name, Prepare(bench, name), "");
-            Judge($"  {name}: true over asked error", verdicts.Max(verdict => verdict.True) / (name == "shield" ? 3 * Asked : Asked), most: 1);
-            Judge($"  {name}: time over T", run.Wall / unit, most: 1);
-            Judge($"  {name}: GB", run.Memory["all_ranks"] / 1e9, most: 8);
-            all.AddRange(verdicts);
-            times.Add(run.Wall / unit);
+            Trial trial = Solve(bench, name, Prepare(bench, name), WholePart);
+            trial.JudgeError(name == "shield" ? 3 * Asked : Asked);
+            trial.JudgeTime(unit, 0.5);
+            trial.JudgeMemory(6);
+            trials.Add(trial);
         }
+        Judge("the median time over U", Median(trials.Select(trial => trial.Seconds)) / unit.Wall, most: 1 / 8.0);
         if (Chosen(["tube"]).Any())
         {
-            Verdict[] ofTube = Solve(bench, "tube", TubeTruth(), $"mesh.accuracy={Asked} transient.keep=3000").Verdicts;
-            Judge("  tube: true over asked error", ofTube.Max(verdict => verdict.True) / Asked, most: 1);
-            all.AddRange(ofTube);
+            // The run with no arguments.
+            trials.Add(Solve(bench, "tube", TubeTruth(), $"mesh.accuracy={Asked} transient.keep=3000 {WholePart}"));
+            trials[^1].JudgeError(Asked);
+            trials[^1].JudgeTime(unit, 1.5);
         }
-        Judge("the median time over T", times.Order().ElementAtOrDefault(times.Count / 2), most: 0.2);
-        Coverage(all);
+        JudgeStatedErrors("values", trials.SelectMany(trial => trial.Verdicts));
+        if (Chosen(["tube-full"]).Any())
+        {
+            Measured today = bench.Run("tube-full", 2, WholePart);
+            Judge("tube-full: time over U", today.Wall / unit.Wall, most: 1);
+            Judge("tube-full: memory over the release's", today.Memory["all_ranks"] / unit.Memory["all_ranks"], most: 1);
+        }
+    }
+
+    public static void Fine(Workbench bench)
+    {
+        const double Accuracy = 0.001;
+        Heading("Smooth cases refined to 0.1%, on 2 ranks");
+        Measured unit = bench.Unit();
+        foreach (string name in Chosen(["steel-sphere", "pancake"]))
+        {
+            Trial trial = Solve(bench, name, Prepare(bench, name), $"mesh.accuracy={Accuracy} {WholePart}");
+            trial.JudgeError(Accuracy);
+            trial.JudgeTime(unit, 0.25);
+        }
     }
 
     /// <summary>Some cases are varied, and then have true values of their own.</summary>
@@ -71,12 +89,25 @@ internal static class AccuracyRuns
             ("remote-field", $"mesh.accuracy={Asked}", null, Asked),
         ];
         Heading("Magnetic cases refined to 1%, on 2 ranks");
+        Measured unit = bench.Unit();
+        List<Verdict> all = [];
         foreach ((string name, string words, TrueValue[]? own, double allowed) in cases.Where(entry => Chosen([entry.Name]).Any()))
         {
             TrueValue[] truth = Prepare(bench, name);
-            Verdict[] verdicts = Solve(bench, name, own ?? truth, words).Verdicts;
-            Judge($"  {name} {words}: true over allowed error", verdicts.Max(verdict => verdict.True) / allowed, most: 1);
+            Trial trial = Solve(bench, name, own ?? truth, $"{words} {WholePart}") with { Name = $"{name} {words}".Trim() };
+            trial.JudgeError(allowed);
+            if (name == "steel-plate")
+            {
+                trial.JudgeTime(unit, 1);
+            }
+            if (name == "remote-field")
+            {
+                trial.JudgeTime(unit, 2);
+                trial.JudgeMemory(4);
+            }
+            all.AddRange(trial.Verdicts);
         }
+        JudgeStatedErrors("values", all);
     }
 
     public static void Fixed(Workbench bench)
@@ -99,31 +130,6 @@ internal static class AccuracyRuns
             JudgeFixed(bench, name, truth, "");
         }
     }
-
-    public static void Variations(Workbench bench)
-    {
-        Heading("Random cases with closed forms, refined to 1%, on 1 rank");
-        IEnumerable<int> seeds = Only?.Select(seed => int.Parse(seed, CultureInfo.InvariantCulture)) ?? Enumerable.Range(1001, 30);
-        List<Verdict> all = [];
-        foreach (Variation variation in seeds.Select(seed => Variation.Of(seed)))
-        {
-            variation.WriteTo(Path.Combine(bench.Folder, variation.Name));
-            all.AddRange(Solve(bench, variation.Name, variation.Truth, "output.fields=false", ranks: 1).Verdicts);
-        }
-        double[] ratios = [.. all.Select(verdict => verdict.Stated / verdict.True).Order()];
-        Judge("the worst true over asked error", all.Max(verdict => verdict.True) / Asked, most: 1);
-        Console.WriteLine($"stated over true: least {ratios[0]:F2}, tenth {ratios[ratios.Length / 10]:F2}, median {ratios[ratios.Length / 2]:F2}, "
-            + $"nine tenths {ratios[9 * ratios.Length / 10]:F2}, most {ratios[^1]:F1}");
-        Coverage(all);
-    }
-
-    /// <summary>The names or seeds that EDDYHPC_CASES picks, if it is set.</summary>
-    private static string[]? Only => Environment.GetEnvironmentVariable("EDDYHPC_CASES")?.Split(' ', StringSplitOptions.RemoveEmptyEntries);
-
-    private static IEnumerable<string> Chosen(IEnumerable<string> names) => names.Where(name => Only?.Contains(name) != false);
-
-    private static void Coverage(List<Verdict> all) =>
-        Judge($"share of the {all.Count} values whose stated error covers the true one", all.Average(verdict => verdict.Stated >= verdict.True ? 1.0 : 0), least: 0.9);
 
     /// <summary>Puts a case in the bench's folder, unless it is an example, and returns its true values.</summary>
     private static TrueValue[] Prepare(Workbench bench, string name)
@@ -164,21 +170,12 @@ internal static class AccuracyRuns
         return [.. scan.Select((value, position) => new TrueValue(Dataset, [0, position], value.Real, value.Imaginary, scan.Max(other => other.Magnitude)))];
     }
 
-    private static (Measured Run, Verdict[] Verdicts) Solve(Workbench bench, string name, TrueValue[] truth, string words, int ranks = 2)
-    {
-        Measured run = bench.Run(name, ranks, words);
-        using ResultsFile results = bench.Open("results");
-        Verdict[] verdicts = Array.ConvertAll(truth, value => value.Judge(results));
-        Console.WriteLine(
-            $"{name,-26}true {verdicts.Max(verdict => verdict.True),7:P2}  stated {verdicts.Max(verdict => verdict.Stated),7:P2}  "
-            + $"in any output {results.Attribute("/", "mesh_error"),7:P2}  covered {verdicts.Count(verdict => verdict.Stated >= verdict.True)} of {verdicts.Length}"
-            + $"{run.Unknowns,9:N0} unknowns{run.Wall,7:F1} s");
-        return (run, verdicts);
-    }
-
     private static void JudgeFixed(Workbench bench, string name, TrueValue[] truth, string words)
     {
-        (Measured run, Verdict[] verdicts) = Solve(bench, name, truth, words);
+        if (Solve(bench, name, truth, words) is not (_, Measured run, Verdict[] verdicts))
+        {
+            return;
+        }
         (double actual, double stated) = (verdicts.Max(verdict => verdict.True), verdicts.Max(verdict => verdict.Stated));
         if (Math.Min(actual, stated) <= 0.25 && Math.Max(actual, stated) >= 0.002)
         {

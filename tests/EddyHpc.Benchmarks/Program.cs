@@ -12,6 +12,11 @@ if (args is [MachineLimits.Command, string example, string dgemm, string bandwid
     return Job.Run(() => Job.OnWorker(() => MachineLimits.MeasureOnTheseRanks(example, Rate(dgemm), Rate(bandwidth))));
 }
 
+if (args is [VariationRuns.WriteCommand, ..])
+{
+    return VariationRuns.Write(args[1..]);
+}
+
 Dictionary<string, Action<Workbench>> parts = new()
 {
     ["paper"] = PaperTable.Run,
@@ -25,8 +30,10 @@ Dictionary<string, Action<Workbench>> parts = new()
     ["limits"] = MachineLimits.Run,
     ["ranks"] = RankScaling.Run,
     ["accuracy"] = AccuracyRuns.Refined,
+    ["solids"] = SolidRuns.Run,
+    ["fine"] = AccuracyRuns.Fine,
     ["fixed"] = AccuracyRuns.Fixed,
-    ["variations"] = AccuracyRuns.Variations,
+    ["variations"] = VariationRuns.Run,
     ["magnetic"] = AccuracyRuns.Magnetic,
     ["steel"] = FeatureRuns.Steel,
     ["carried"] = FeatureRuns.CarriedCup,

@@ -14,7 +14,7 @@ internal static class ReleaseRuns
         bench.Tool("cp", "-r", Path.GetFullPath("tests/speed/wide-band"), bench.Folder);
         foreach ((string name, double target) in Cases)
         {
-            (Measured before, Measured now) = (bench.Run(name, 2, isRelease: true), bench.Run(name, 2));
+            (Measured before, Measured now) = (bench.Run(name, 2, release: FirstRelease), bench.Run(name, 2));
             Console.WriteLine($"{name}: {before.Wall:F1} s and {Wording.Bytes(before.Memory["all_ranks"])} then, {now.Wall:F1} s and {Wording.Bytes(now.Memory["all_ranks"])} now");
             Console.WriteLine($"  {now.Profile}\n  {now.Prediction}");
             Judge($"  {name}: times faster", before.Wall / now.Wall, least: target);

@@ -42,7 +42,7 @@ internal static class StudyRuns
     public static void Times(Workbench bench)
     {
         Heading("A fit, a raster and a sweep, on 2 ranks");
-        double release = bench.Run("tube-full", 2, isRelease: true).Wall;
+        double release = bench.Run("tube-full", 2, release: FirstRelease).Wall;
         bench.Program(1, "example", "sizing");
         Judge($"sizing, over T = {release:F1} s", Time(() => bench.Program(2, "fit", "sizing/case.toml", "--out", "fit")) / release, most: 3);
         using (ResultsFile fit = bench.Open("fit"))

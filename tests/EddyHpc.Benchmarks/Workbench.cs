@@ -16,9 +16,10 @@ internal sealed record Measured(double Wall, int Unknowns, long Bytes, Dictionar
 /// <summary>Runs the program as a user would, with one thread a rank, in a folder that is removed afterwards.</summary>
 internal sealed class Workbench : IDisposable
 {
-    private const string FirstRelease = "73ed47a";
+    /// <summary>The commits of releases 1.0.0 and 1.1.0.</summary>
+    public const string FirstRelease = "73ed47a", SecondRelease = "6342338";
 
-    public Workbench() => Release = new Lazy<string>(BuildRelease);
+    private Measured? unit;
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("eddyhpc-bench-").FullName;
 
@@ -27,15 +28,23 @@ internal sealed class Workbench : IDisposable
 
     private static string Current => Environment.GetEnvironmentVariable("EDDYHPC_PROGRAM") ?? Path.GetFullPath("build/EddyHpc.dll");
 
-    /// <summary>The program of the first release, to compare with.</summary>
-    private Lazy<string> Release { get; }
+    /// <summary>The run of tube-full by release 1.1.0 on 2 ranks, whose time is U. It is made once.</summary>
+    public Measured Unit()
+    {
+        if (unit is null)
+        {
+            unit = Run("tube-full", 2, release: SecondRelease);
+            Console.WriteLine($"U, the time of release 1.1.0 for tube-full, is {unit.Wall:F1} s");
+        }
+        return unit;
+    }
 
     public static void Heading(string text) => Console.WriteLine($"\n== {text}");
 
     /// <summary>Prints a ratio beside its target. One that is not a number misses it.</summary>
     public static void Judge(string what, double ratio, double? least = null, double? most = null)
     {
-        (string target, bool isMet) = least is null ? ($"at most {most}", ratio <= most) : ($"at least {least}", ratio >= least);
+        (string target, bool isMet) = least is null ? ($"at most {most:G3}", ratio <= most) : ($"at least {least}", ratio >= least);
         Console.WriteLine($"{what,-64}{ratio,9:G3}   {target}: {(isMet ? "met" : "MISSED")}");
     }
 
@@ -70,7 +79,7 @@ internal sealed class Workbench : IDisposable
     }
 
     /// <summary>Solves the case in a subfolder, which is written first if it is an example. Words with an equals sign are overrides.</summary>
-    public Measured Run(string name, int ranks, string words = "", string output = "results", bool isRelease = false)
+    public Measured Run(string name, int ranks, string words = "", string output = "results", string? release = null)
     {
         if (!Directory.Exists(Path.Combine(Folder, name)))
         {
@@ -81,8 +90,9 @@ internal sealed class Workbench : IDisposable
             Directory.Delete(Path.Combine(Folder, output), recursive: true);
         }
         IEnumerable<string> Arguments(string word) => word.Contains('=') ? ["--set", word] : [word];
+        string program = release is null ? Current : BuildRelease(release);
         var clock = Stopwatch.StartNew();
-        Launch(ranks, isRelease ? Release.Value : Current, ["run", $"{name}/case.toml", "--out", output, .. words.Split(' ', StringSplitOptions.RemoveEmptyEntries).SelectMany(Arguments)]);
+        Launch(ranks, program, ["run", $"{name}/case.toml", "--out", output, .. words.Split(' ', StringSplitOptions.RemoveEmptyEntries).SelectMany(Arguments)]);
         double wall = clock.Elapsed.TotalSeconds;
         using ResultsFile results = Open(output);
         Dictionary<string, double> Attributes(string group) => results.File.AttributeNames(group).ToDictionary(key => key, key => results.Attribute(group, key)!.Value);
@@ -94,13 +104,13 @@ internal sealed class Workbench : IDisposable
     public void Dispose() => Directory.Delete(Folder, recursive: true);
 
     /// <summary>From the git history, into build/, where it stays for the next time.</summary>
-    private string BuildRelease()
+    private string BuildRelease(string commit)
     {
-        string source = Path.GetFullPath($"build/release-{FirstRelease}"), program = $"{source}/build/EddyHpc.dll";
+        string source = Path.GetFullPath($"build/release-{commit}"), program = $"{source}/build/EddyHpc.dll";
         if (!File.Exists(program))
         {
             Directory.CreateDirectory(source);
-            Tool("git", "-C", Path.GetFullPath("."), "archive", "--output", $"{Folder}/release.tar", FirstRelease);
+            Tool("git", "-C", Path.GetFullPath("."), "archive", "--output", $"{Folder}/release.tar", commit);
             Tool("tar", "--extract", "--file", "release.tar", "--directory", source);
             Tool($"{source}/scripts/build");
         }

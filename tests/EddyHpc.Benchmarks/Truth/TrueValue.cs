@@ -11,6 +11,9 @@ namespace EddyHpc.Benchmarks.Truth;
 /// <param name="Scale">What its error is relative to, if not itself.</param>
 internal sealed record TrueValue(string Path, int[] Index, double? Real, double? Imaginary, double? Scale = null)
 {
+    /// <summary>The cases name each closed crack "crack".</summary>
+    public bool IsOfCrack => Path.StartsWith("/crack/", StringComparison.Ordinal);
+
     /// <summary>The rows of a truth.csv.</summary>
     public static TrueValue[] Read(string file)
     {
@@ -20,6 +23,16 @@ internal sealed record TrueValue(string Path, int[] Index, double? Real, double?
             .. File.ReadLines(file).Skip(1).Select(line => line.Split(',')).Select(row => new TrueValue(
                 row[0], [.. row[1].Split(' ').Select(index => (int)Number(index)!)], Number(row[2]), Number(row[3]), Number(row[4]))),
         ];
+    }
+
+    /// <summary>Writes a truth.csv.</summary>
+    public static void Write(string file, IEnumerable<TrueValue> values)
+    {
+        static string Text(double? number) => number?.ToString("G8", CultureInfo.InvariantCulture) ?? "";
+        static string Row(TrueValue value) => string.Join(
+            ',', value.Path, string.Join(' ', value.Index), Text(value.Real), Text(value.Imaginary),
+            value.Scale is null ? "itself" : Text(value.Scale));
+        File.WriteAllLines(file, ["dataset,index,real,imaginary,relative_to", .. values.Select(Row)]);
     }
 
     /// <summary>The true error of a run's value, and the one that the run states.</summary>
@@ -42,4 +55,9 @@ internal sealed record TrueValue(string Path, int[] Index, double? Real, double?
 }
 
 /// <summary>A value's true and stated errors, both relative.</summary>
-internal readonly record struct Verdict(double True, double Stated);
+internal readonly record struct Verdict(double True, double Stated)
+{
+    public bool IsCovered => Stated >= True;
+
+    public double Ratio => Stated == True ? 1 : Stated / True;
+}
