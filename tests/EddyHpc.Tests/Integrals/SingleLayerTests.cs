@@ -51,7 +51,7 @@ public class SingleLayerTests
         Assert.That((found - found.Transposed()).Norm(), Is.Zero);
 
         int[] rows = [.. chosen.SelectMany(p => kept.Select(k => p * n * n + k))];
-        foreach (int columns in (int[])[1, 3, 10, 37])
+        foreach (int columns in (int[])[1, 10, 37, 100])
         {
             var x = Matrix.Random(rows.Length, columns, columns);
             Matrix product = layer.Times(new Matrix(panels.Length * n * n, columns).AddToRows(rows, x));
@@ -88,17 +88,17 @@ public class SingleLayerTests
         Panel[] fine = [.. coarse[1..], Part(coarse[0], 0, 0.25, 0, 1), Part(coarse[0], 0.25, 1, 0, 1)];
         PanelPairCache kept = new(), fresh = new();
         _ = new SingleLayer(coarse, 4, 1e-6, kept);
-        double[][] earlier = [.. kept.Blocks.Values];
+        PairBlock[] earlier = kept.Blocks;
         Assert.That(earlier, Has.Length.LessThan(30), "Congruent pairs share a block.");
 
         Matrix found = new SingleLayer(fine, 4, 1e-6, kept).Block(All(fine), 4);
         Matrix expected = new SingleLayer(fine, 4, 1e-6, fresh).Block(All(fine), 4);
         Assert.That(Compare.Error(found.Packed(), expected.Packed()), Is.LessThan(1e-6));
-        Assert.That(kept.Blocks.Keys, Is.EquivalentTo(fresh.Blocks.Keys));
-        Assert.That(kept.Blocks.Values.Intersect(earlier), Is.Not.Empty);
+        Assert.That(kept.Places.Keys, Is.EquivalentTo(fresh.Places.Keys));
+        Assert.That(kept.Blocks.Intersect(earlier), Is.Not.Empty);
 
         _ = new SingleLayer([coarse[0]], 3, 1e-6, kept);
-        Assert.That(kept.Blocks.Values.Single(), Has.Length.EqualTo(81));
+        Assert.That(kept.Blocks.Single().Entries, Has.Length.EqualTo(81));
     }
 
     private static int[] All(Panel[] panels) => [.. Enumerable.Range(0, panels.Length)];

@@ -19,6 +19,15 @@ internal abstract unsafe class PanelKernels
         _ => new PanelKernels<Lanes128>(),
     };
 
+    /// <summary>Writes rows of x, y and z, padded with the last point.</summary>
+    public static void Lay(ReadOnlySpan<Vec3> points, double* rows, int stride)
+    {
+        for (int i = 0; i < stride; i++)
+        {
+            (rows[i], rows[stride + i], rows[2 * stride + i]) = points[Math.Min(i, points.Length - 1)];
+        }
+    }
+
     /// <summary>The points of a rule on a panel, and the polynomials there times the weights.</summary>
     public abstract void Sample(Panel panel, double* u, double* v, double* weights, int count, double* points, double* values, int stride);
 

@@ -18,7 +18,6 @@ internal sealed unsafe class PanelPairIntegrator(PanelKernels kernels)
     private readonly OuterRule rule = new();
 
     /// <summary>Sets entry (a + n b) n² + c + n d of the block.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Integrate(PanelShape p, PanelShape q, int n, Span<double> block)
     {
         // The smaller panel sees fewer of the other's singularities.

@@ -14,12 +14,9 @@ internal static unsafe class PanelPotentials
         var result = new Matrix(panels.Length * n * n, points.Length);
         int stride = Lanes.Padded(points.Length);
         double[] coordinates = new double[3 * stride], values = new double[PanelKernels.Functions * stride];
-        for (int i = 0; i < stride; i++)
-        {
-            (coordinates[i], coordinates[stride + i], coordinates[2 * stride + i]) = points[Math.Min(i, points.Length - 1)];
-        }
         fixed (double* x = coordinates, potentials = values)
         {
+            PanelKernels.Lay(points, x, stride);
             for (int p = 0; p < panels.Length; p++)
             {
                 PanelKernels.Widest.NearPotentials(new PanelShape(panels[p]), x, stride, potentials, stride);

@@ -1,4 +1,6 @@
 using EddyHpc.Algebra;
+using EddyHpc.Integrals;
+using EddyHpc.Integrals.Panels;
 
 namespace EddyHpc.Operators.Surface;
 
@@ -14,7 +16,7 @@ internal sealed class FarEntries(PanelTree tree, int n, int m, int[] places, Mat
     // The places of the chosen panels, in the tree's order.
     private readonly List<int> chosen = [];
 
-    // For each cluster with chosen panels: its first in that list, and the skeleton's charges for their polynomials, as rows.
+    // For each cluster with chosen panels: its first in that list, and the skeleton's charges for their polynomials.
     private readonly Dictionary<PanelCluster, (int First, Matrix Charges)> seen = [];
 
     public void Write()
@@ -23,6 +25,25 @@ internal sealed class FarEntries(PanelTree tree, int n, int m, int[] places, Mat
         {
             Visit(tree.Root);
         }
+    }
+
+    /// <summary>The block between two clusters' chosen polynomials. It lasts until the next call.</summary>
+    private static unsafe Matrix Couple(PanelCluster first, Matrix firstCharges, PanelCluster second, Matrix secondCharges)
+    {
+        memory ??= [new(), new(), new()];
+        int count = second.Skeleton.Length, stride = Lanes.Padded(count);
+        double* points = stackalloc double[3 * stride];
+        PanelKernels.Lay(second.Skeleton, points, stride);
+        Matrix distances = memory[0].Take(first.Skeleton.Length, stride);
+        fixed (double* values = distances)
+        {
+            PanelKernels.Widest.InverseDistances(first.Skeleton, points, stride, values, stride);
+        }
+        Matrix potentials = memory[1].Take(distances.Rows, secondCharges.Columns);
+        Matrix block = memory[2].Take(firstCharges.Columns, secondCharges.Columns);
+        Blas.Multiply(distances.Slice(.., ..count), false, secondCharges, false, potentials);
+        Blas.Multiply(firstCharges, true, potentials, false, block);
+        return block;
     }
 
     /// <summary>A pair of clusters is written when the second of them is reached.</summary>
@@ -39,12 +60,7 @@ internal sealed class FarEntries(PanelTree tree, int n, int m, int[] places, Mat
         {
             if (seen.TryGetValue(partner, out (int First, Matrix Charges) other))
             {
-                memory ??= [new(), new(), new()];
-                Matrix distances = FarProduct.InverseDistances(cluster.Skeleton, partner.Skeleton, memory[0]);
-                Matrix half = memory[1].Take(charges.Rows, distances.Columns), block = memory[2].Take(charges.Rows, other.Charges.Rows);
-                Blas.Multiply(charges, false, distances, false, half);
-                Blas.Multiply(half, false, other.Charges, true, block);
-                Scatter(block, first, other.First);
+                Scatter(Couple(cluster, charges, partner, other.Charges), first, other.First);
             }
         }
         return charges;
@@ -58,27 +74,29 @@ internal sealed class FarEntries(PanelTree tree, int n, int m, int[] places, Mat
             return null;
         }
         chosen.Add(place);
-        return Matrix.Of(m * m, cluster.Skeleton.Length, (k, point) => cluster.Transfer[point, k % m + n * (k / m)]);
+        return m == n
+            ? cluster.Transfer
+            : Matrix.Of(cluster.Skeleton.Length, m * m, (point, k) => cluster.Transfer[point, k % m + n * (k / m)]);
     }
 
     private Matrix? VisitChildren(PanelCluster cluster)
     {
         (Matrix? first, Matrix? second) = (Visit(cluster.Children[0]), Visit(cluster.Children[1]));
-        (int firstRows, int secondRows) = (first?.Rows ?? 0, second?.Rows ?? 0);
+        int before = first?.Columns ?? 0, count = before + (second?.Columns ?? 0);
         // A cluster that holds all the chosen panels has no partner among them.
-        if (!cluster.IsFar || firstRows + secondRows == 0 || firstRows + secondRows == result.Rows)
+        if (!cluster.IsFar || count == 0 || count == result.Rows)
         {
             return null;
         }
-        var charges = Matrix.Unset(firstRows + secondRows, cluster.Skeleton.Length);
+        var charges = Matrix.Unset(cluster.Skeleton.Length, count);
         int split = cluster.Children[0].Skeleton.Length;
         if (first is not null)
         {
-            Blas.Multiply(first, false, cluster.Transfer.Slice(.., ..split), true, charges.Slice(..firstRows, ..));
+            Blas.Multiply(cluster.Transfer.Slice(.., ..split), false, first, false, charges.Slice(.., ..before));
         }
         if (second is not null)
         {
-            Blas.Multiply(second, false, cluster.Transfer.Slice(.., split..), true, charges.Slice(firstRows.., ..));
+            Blas.Multiply(cluster.Transfer.Slice(.., split..), false, second, false, charges.Slice(.., before..));
         }
         return charges;
     }

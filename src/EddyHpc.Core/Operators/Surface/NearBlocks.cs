@@ -1,4 +1,4 @@
-using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using EddyHpc.Algebra;
 using EddyHpc.Integrals.Panels;
 using EddyHpc.Parallel;
@@ -6,120 +6,144 @@ using EddyHpc.Parallel;
 namespace EddyHpc.Operators.Surface;
 
 /// <summary>The dense blocks between near panels. Congruent pairs share one.</summary>
-internal sealed unsafe class NearBlocks
+internal sealed class NearBlocks
 {
     // The pairs that the ranks exchange at once, and that a thread takes at once.
     private const int PairsInMessage = 1 << 13, PairsInTask = 16;
 
-    private readonly int n, size;
-    private readonly List<Link>[] links;
+    // Over the geometric mean of the panels' sizes. A diagonal entry is above 0.4 over its panel's size.
+    private const double Negligible = 1e-7;
 
-    /// <summary>Collective. Every rank lists the same blocks to integrate, so the result does not depend on their number.</summary>
+    private readonly int n;
+    private readonly PairBlock[] blocks;
+
+    // For each panel, the pairs in which it is the first.
+    private readonly List<int>[] pairsOf;
+
+    /// <summary>Collective. Every rank lists the same blocks to integrate, so their number changes no result.</summary>
     public NearBlocks(PanelShape[] shapes, int n, List<(int P, int Q)> pairs, PanelPairCache cache)
     {
-        (this.n, size) = (n, n * n);
-        links = Array.ConvertAll(shapes, _ => new List<Link>());
+        this.n = n;
+        pairsOf = Array.ConvertAll(shapes, _ => new List<int>());
+        Pairs = new Pair[pairs.Count];
         var keys = new PairKeys(shapes, n);
-        Dictionary<long, double[]> blocks = [];
-        List<Work> missing = [];
-        foreach ((int first, int second) in pairs)
+        Dictionary<long, int> places = [];
+        List<PairBlock> known = [];
+        List<Pair> missing = [];
+        for (int i = 0; i < pairs.Count; i++)
         {
-            (int p, int q) = keys.IsOrdered(first, second) ? (first, second) : (second, first);
+            (int p, int q) = keys.IsOrdered(pairs[i].P, pairs[i].Q) ? pairs[i] : (pairs[i].Q, pairs[i].P);
             long key = keys.Of(p, q);
-            if (!blocks.TryGetValue(key, out double[]? block))
+            ref int place = ref CollectionsMarshal.GetValueRefOrAddDefault(places, key, out bool isListed);
+            place = isListed ? place : known.Count;
+            Pairs[i] = new Pair(p, q, place);
+            pairsOf[p].Add(i);
+            if (isListed)
             {
-                if (!cache.Blocks.TryGetValue(key, out block))
-                {
-                    block = GC.AllocateUninitializedArray<double>(size * size);
-                    missing.Add(new Work(shapes[p], shapes[q], block));
-                }
-                blocks.Add(key, block);
+                continue;
             }
-            links[p].Add(new Link(q, block, IsTransposed: false));
-            if (p != q)
+            bool isCached = cache.Places.TryGetValue(key, out int earlier);
+            known.Add(isCached ? cache.Blocks[earlier] : default);
+            if (!isCached)
             {
-                links[q].Add(new Link(p, block, IsTransposed: true));
+                missing.Add(Pairs[i]);
             }
         }
-        for (int first = 0; first < missing.Count; first += PairsInMessage)
+        blocks = [.. known];
+        foreach (Pair[] some in missing.Chunk(PairsInMessage))
         {
-            Integrate(missing.GetRange(first, Math.Min(PairsInMessage, missing.Count - first)));
+            Integrate(shapes, some);
+            Share(some);
         }
-        cache.Blocks = blocks;
-        Bytes = 8.0 * size * size * blocks.Count + 2.0 * Unsafe.SizeOf<Link>() * pairs.Count;
+        (cache.Places, cache.Blocks) = (places, blocks);
+        Bytes = 16.0 * pairs.Count + blocks.Sum(block => 8.0 * block.Entries.Length + 64);
     }
+
+    /// <summary>Each near pair once. A block's rows are those of panel P.</summary>
+    public Pair[] Pairs { get; }
 
     public double Bytes { get; }
 
-    /// <summary>Adds one panel's rows of the product.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddProduct(int panel, Matrix densities, Matrix result)
-    {
-        fixed (double* x = densities, y = result[panel * size])
-        {
-            foreach (Link link in links[panel])
-            {
-                fixed (double* block = link.Block)
-                {
-                    double* source = x + (long)link.Other * size * densities.Stride;
-                    Blas.Dgemm(false, link.IsTransposed, result.Columns, size, size, 1, source, densities.Stride, block, size, 1, y, result.Stride);
-                }
-            }
-        }
-    }
+    public PairBlock BlockOf(in Pair pair) => blocks[pair.Block];
 
-    /// <summary>Copies one panel's blocks, for degrees below m, to a matrix among the panels that have a place in it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void CopyRows(int panel, int[] places, int m, Matrix result)
+    /// <summary>
+    /// Writes the blocks in which a panel is the first, and their transposes, for degrees below m.
+    /// Each panel has its place in the matrix, or −1.
+    /// </summary>
+    public unsafe void Write(int panel, int[] places, int m, Matrix result)
     {
-        Span<int> kept = stackalloc int[m * m];
-        for (int i = 0; i < kept.Length; i++)
+        (int size, long stride) = (m * m, result.Stride);
+        Span<int> rows = stackalloc int[size], columns = stackalloc int[size];
+        foreach (int index in pairsOf[panel])
         {
-            kept[i] = i % m + n * (i / m);
-        }
-        foreach (Link link in links[panel])
-        {
-            (int down, int across) = link.IsTransposed ? (1, size) : (size, 1);
-            for (int i = 0; i < kept.Length && places[link.Other] >= 0; i++)
+            Pair pair = Pairs[index];
+            if (places[pair.Q] < 0)
             {
-                Span<double> row = result[places[panel] * kept.Length + i][(places[link.Other] * kept.Length)..];
-                for (int j = 0; j < kept.Length; j++)
+                continue;
+            }
+            PairBlock block = BlockOf(pair);
+            for (int k = 0; k < size; k++)
+            {
+                rows[k] = PairBlock.PlaceOf(k % m + n * (k / m), block.RowMask) * block.Columns;
+                columns[k] = PairBlock.PlaceOf(k % m + n * (k / m), block.ColumnMask);
+            }
+            (int top, int left) = (places[panel] * size, places[pair.Q] * size);
+            fixed (double* upper = &result[top, left], lower = &result[left, top])
+            {
+                for (int i = 0; i < size; i++)
                 {
-                    row[j] = link.Block[kept[i] * down + kept[j] * across];
+                    for (int j = 0; j < size; j++)
+                    {
+                        double entry = (rows[i] | columns[j]) < 0 ? 0 : block.Entries[rows[i] + columns[j]];
+                        upper[i * stride + j] = lower[j * stride + i] = entry;
+                    }
                 }
             }
         }
     }
 
     /// <summary>The pairs are dealt in turn, since neighbours in the list cost alike.</summary>
-    private void Integrate(List<Work> pairs)
+    private void Integrate(PanelShape[] shapes, Pair[] pairs)
     {
-        (int rank, int ranks, int entries) = (World.Rank, World.Size, size * size);
-        int count = (pairs.Count - rank + ranks - 1) / ranks;
-        double[] part = ranks == 1 ? [] : GC.AllocateUninitializedArray<double>(count * entries);
-        Threads.For((count + PairsInTask - 1) / PairsInTask, () => new PanelPairIntegrator(PanelKernels.Widest), (task, integrator) =>
+        (int rank, int ranks, int size) = (World.Rank, World.Size, n * n);
+        int count = (pairs.Length - rank + ranks - 1) / ranks, tasks = (count + PairsInTask - 1) / PairsInTask;
+        Threads.For(tasks, () => new PanelPairIntegrator(PanelKernels.Widest), (task, integrator) =>
         {
+            Span<double> full = stackalloc double[size * size];
             for (int i = task * PairsInTask; i < Math.Min(count, (task + 1) * PairsInTask); i++)
             {
-                Work pair = pairs[rank + i * ranks];
-                integrator.Integrate(pair.P, pair.Q, n, ranks == 1 ? pair.Block : part.AsSpan(i * entries, entries));
+                Pair pair = pairs[rank + i * ranks];
+                (PanelShape p, PanelShape q) = (shapes[pair.P], shapes[pair.Q]);
+                integrator.Integrate(p, q, n, full);
+                blocks[pair.Block] = PairBlock.Truncated(full, size, Negligible / Math.Sqrt(p.Size * q.Size));
             }
         });
-        if (ranks == 1)
+    }
+
+    private void Share(Pair[] pairs)
+    {
+        if (World.Size == 1)
         {
             return;
         }
-        double[] all = World.Concatenate(part);
-        for (int owner = 0, next = 0; owner < ranks; owner++)
+        PairBlock[] own = [.. World.Dealt(pairs).Select(pair => blocks[pair.Block])];
+        double[] part = GC.AllocateUninitializedArray<double>(own.Sum(block => 2 + block.Entries.Length));
+        int next = 0;
+        foreach (PairBlock block in own)
         {
-            for (int i = owner; i < pairs.Count; i += ranks, next += entries)
+            block.WriteTo(part, ref next);
+        }
+        double[] all = World.Concatenate(part);
+        next = 0;
+        for (int owner = 0; owner < World.Size; owner++)
+        {
+            next += owner == World.Rank ? part.Length : 0;
+            for (int i = owner; i < pairs.Length && owner != World.Rank; i += World.Size)
             {
-                all.AsSpan(next, entries).CopyTo(pairs[i].Block);
+                blocks[pairs[i].Block] = PairBlock.Read(all, ref next);
             }
         }
     }
 
-    private readonly record struct Link(int Other, double[] Block, bool IsTransposed);
-
-    private sealed record Work(PanelShape P, PanelShape Q, double[] Block);
+    internal readonly record struct Pair(int P, int Q, int Block);
 }

@@ -31,8 +31,4 @@ internal sealed class PanelCluster(int start, int end, Box bounds, double reach,
 
     /// <summary>Its first row among all skeletons. Two children's rows are consecutive.</summary>
     public int FirstRow { get; set; }
-
-    public Range Rows => FirstRow..(FirstRow + Skeleton.Length);
-
-    public Range ChildRows => Children[0].FirstRow..(Children[0].FirstRow + Transfer.Columns);
 }

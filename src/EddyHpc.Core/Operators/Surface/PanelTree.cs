@@ -9,14 +9,18 @@ namespace EddyHpc.Operators.Surface;
 internal sealed class PanelTree
 {
     // A cluster's reach in sides of its box; and a panel's in its lengths, where 4 × 4 Gauss points stand for it.
-    private const double ClusterReach = 0.95, PanelReach = 1.9;
+    private const double ClusterReach = 0.7, PanelReach = 1.9;
 
     private const int GaussOrder = 4;
 
     public PanelTree(PanelShape[] shapes, int n, double tolerance)
     {
         var tree = new BoxTree(Array.ConvertAll(shapes, shape => shape.Panel.Bounds), _ => false);
-        Order = tree.Order;
+        (Order, Places) = (tree.Order, new int[shapes.Length]);
+        for (int i = 0; i < Order.Length; i++)
+        {
+            Places[Order[i]] = i;
+        }
         if (shapes.Length == 0)
         {
             return;
@@ -36,6 +40,9 @@ internal sealed class PanelTree
     /// <summary>The panels, in the order in which each cluster is a range.</summary>
     public int[] Order { get; }
 
+    /// <summary>Each panel's place in that order.</summary>
+    public int[] Places { get; }
+
     public PanelCluster? Root { get; }
 
     /// <summary>The clusters that have skeletons, by their height above the single panels.</summary>
@@ -46,6 +53,8 @@ internal sealed class PanelTree
 
     /// <summary>The points in all skeletons.</summary>
     public int Rows { get; private set; }
+
+    public int LargestSkeleton { get; private set; }
 
     /// <summary>The charges at the Gauss points that stand for each polynomial.</summary>
     private static Matrix GaussCharges(int n)
@@ -130,6 +139,7 @@ internal sealed class PanelTree
         {
             cluster.FirstRow = Rows;
             Rows += cluster.Skeleton.Length;
+            LargestSkeleton = Math.Max(LargestSkeleton, cluster.Skeleton.Length);
         }
         foreach (PanelCluster cluster in siblings)
         {

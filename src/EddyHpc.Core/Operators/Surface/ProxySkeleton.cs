@@ -12,7 +12,8 @@ namespace EddyHpc.Operators.Surface;
 /// </summary>
 internal sealed unsafe class ProxySkeleton(double tolerance)
 {
-    private const double Slack = 2;
+    // The tolerance is for single charges at the reach. Densities on panels, and further off, err several times less.
+    private const double Slack = 4;
 
     private readonly Scratch samples = new(), factors = new();
     private readonly Dictionary<int, Vec3[]> directions = [];

@@ -1,6 +1,5 @@
 using EddyHpc.Algebra;
 using EddyHpc.Integrals.Panels;
-using EddyHpc.Parallel;
 
 namespace EddyHpc.Operators.Surface;
 
@@ -13,7 +12,7 @@ internal sealed class SingleLayer
     private readonly int n;
     private readonly PanelTree tree;
     private readonly NearBlocks near;
-    private readonly FarProduct far;
+    private readonly LayerProduct product;
 
     /// <summary>Collective. The tolerance is that of the far part's compression.</summary>
     public SingleLayer(Panel[] panels, int n, double tolerance, PanelPairCache cache)
@@ -27,7 +26,7 @@ internal sealed class SingleLayer
         }
         tree = new PanelTree(shapes, n, tolerance);
         near = new NearBlocks(shapes, n, tree.NearPairs, cache);
-        far = new FarProduct(tree, n);
+        product = new LayerProduct(tree, near, n);
         Bytes = near.Bytes + tree.Levels.SelectMany(level => level).Sum(cluster =>
             8.0 * (cluster.Skeleton.Length * (3 + cluster.Transfer.Columns) + cluster.Partners.Count));
     }
@@ -38,13 +37,7 @@ internal sealed class SingleLayer
     public Matrix Times(Matrix densities)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(densities.Rows, tree.Order.Length * n * n);
-        var result = new Matrix(densities.Rows, densities.Columns);
-        if (!result.IsEmpty)
-        {
-            Threads.For(tree.Order.Length, i => near.AddProduct(tree.Order[i], densities, result));
-            far.AddTo(result, densities);
-        }
-        return result;
+        return product.Times(densities);
     }
 
     /// <summary>V among distinct panels for the degrees below m, indexed a + m b within each, on this rank alone.</summary>
@@ -55,12 +48,12 @@ internal sealed class SingleLayer
         Array.Fill(places, -1);
         for (int i = 0; i < panels.Length; i++)
         {
-            places[panels[i]] = i;
+            places[panels[i]] = places[panels[i]] < 0 ? i : throw new ArgumentException("A panel is listed twice.", nameof(panels));
         }
-        var result = new Matrix(panels.Length * m * m, panels.Length * m * m);
+        var result = Matrix.Unset(panels.Length * m * m, panels.Length * m * m);
         foreach (int panel in panels)
         {
-            near.CopyRows(panel, places, m, result);
+            near.Write(panel, places, m, result);
         }
         if (panels.Length > 1)
         {
