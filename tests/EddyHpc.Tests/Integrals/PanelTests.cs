@@ -70,9 +70,8 @@ public class PanelTests
                 sum.Add((restrictions[i] * block).TimesTranspose(restrictions[j]));
             }
         }
-        double allowance = name is "obtuse" or "straight corner" or "sliver" ? 15 : 1;
-        Assert.That(Error(Block(p, q), sum, p, q, 2), Is.LessThan(5e-6 * allowance));
-        Assert.That(Error(Block(p, q), sum, p, q, 4), Is.LessThan(2e-5 * allowance));
+        Assert.That(Error(Block(p, q), sum, p, q, 2), Is.LessThan(5e-6));
+        Assert.That(Error(Block(p, q), sum, p, q, 4), Is.LessThan(3e-5));
     }
 
     [Test]

@@ -60,13 +60,14 @@ public class SingleLayerTests
     }
 
     [Test]
-    public void ThinGradedBodiesAreDefinite([Values("trace", "plate", "tube", "unlike walls")] string body)
+    public void ThinGradedBodiesAreDefinite([Values("trace", "plate", "tube", "triangles", "unlike walls")] string body)
     {
         Panel[] panels = body switch
         {
             "trace" => Brick(Graded(30e-3, 1, 1), Graded(0.3e-3, 1, 3), Graded(35e-6, 1, 1)),
             "plate" => Brick(Graded(1, 1, 2), Graded(1, 1, 2), Graded(1e-3, 1, 1)),
             "tube" => Tube(1e-3, 12, Graded(2, 1, 2)),
+            "triangles" => [.. Tube(1e-3, 12, Even(0.5, 1)).SelectMany(Triangles)],
             _ =>
             [
                 .. Grid(Graded(1, 2, 2), Even(1, 4), (x, y) => new Vec3(x, y, 0)),
@@ -100,6 +101,9 @@ public class SingleLayerTests
         _ = new SingleLayer([coarse[0]], 3, 1e-6, kept);
         Assert.That(kept.Blocks.Single().Entries, Has.Length.EqualTo(81));
     }
+
+    private static Panel[] Triangles(Panel panel) =>
+        [Of((u, v) => panel.At(u * (1 - v), v)), Of((u, v) => panel.At(1 - u * v, 1 - u + u * v))];
 
     private static int[] All(Panel[] panels) => [.. Enumerable.Range(0, panels.Length)];
 

@@ -12,9 +12,10 @@ internal static unsafe class CrossRule<T>
 {
     public const int MostLines = 6 * GaussOrders.Most;
 
-    // The δ for a point on the panel. It leaves an error of a hundredth of it.
-    private const double LeastScale = 4e-5;
+    // The δ for a point on the panel. It leaves an error of a hundredth of it, and far more near a tip.
+    private const double LeastScale = 4e-5, LeastAtTip = 4e-6;
 
+    // A whole side takes about Base + Slope σ lines, where σ is the range of the map.
     private const double Base = 3.5, Slope = 1.2;
 
     /// <summary>Sets the places and weights of the lines, and returns their number and the t of the nearest point.</summary>
@@ -32,10 +33,10 @@ internal static unsafe class CrossRule<T>
             Sort(places, scales);
         }
 
-        T axis = T.Of(1e9);
+        T axis = T.Of(1e9), least = T.Of(panel.IsTapered ? LeastAtTip : LeastScale);
         for (int i = 0; i < count; i++)
         {
-            scales[i] = T.Max(T.Min(scales[i], T.Of(panel.SmoothReach)), T.Of(LeastScale));
+            scales[i] = T.Max(T.Min(scales[i], T.Of(panel.SmoothReach)), least);
             T square = scales[i] * scales[i], low = T.Of(1) + places[i], high = T.Of(1) - places[i];
             axis = T.Min(axis, T.Sqrt(T.MulAdd(low, low, square)) + T.Sqrt(T.MulAdd(high, high, square)));
         }
@@ -44,8 +45,8 @@ internal static unsafe class CrossRule<T>
         {
             T down = i == 0 ? T.Of(1) + places[i] : T.Of(0.5) * (places[i] - places[i - 1]);
             T up = i == count - 1 ? T.Of(1) - places[i] : T.Of(0.5) * (places[i + 1] - places[i]);
-            total += Grade(places[i], down, scales[i], -1, lines + total);
-            total += Grade(places[i], up, scales[i], 1, lines + total);
+            total += Grade(panel, places[i], down, scales[i], -1, lines + total);
+            total += Grade(panel, places[i], up, scales[i], 1, lines + total);
         }
         if (total > 0 && plain > Math.Min(total, GaussOrders.Most))
         {
@@ -147,14 +148,16 @@ internal static unsafe class CrossRule<T>
 
     /// <summary>Places lines on one side of a singularity. The weights are halved, as s runs over twice the unit interval.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int Grade(in T place, in T length, in T scale, double sign, SeenLine<T>* lines)
+    private static int Grade(PanelLines panel, in T place, in T length, in T scale, double sign, SeenLine<T>* lines)
     {
         if (Largest(length) < 1e-8)
         {
             return 0;
         }
         T range = LaneMath.LogRatio(length + T.Sqrt(T.MulAdd(length, length, scale * scale)), scale);
-        T order = T.MulAdd(range, T.Of(Slope), T.Of(Base)) * T.Sqrt(T.Sqrt(T.Of(0.5) * length));
+        // A short stretch adds little and needs fewer lines, except at a tip, where the charge is dense.
+        T share = panel.IsTapered ? T.Of(1) : T.Sqrt(T.Sqrt(T.Of(0.5) * length));
+        T order = T.MulAdd(range, T.Of(Slope), T.Of(Base)) * share;
         var rule = GaussRule.Of(Math.Clamp((int)(Largest(order) + 2.5), 2, GaussOrders.Most));
         T signed = T.Of(sign) * scale, weight = T.Of(0.5) * scale * range, one = T.Of(1);
         for (int j = 0; j < rule.Points.Length; j++)

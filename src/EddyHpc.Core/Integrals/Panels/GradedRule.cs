@@ -11,6 +11,7 @@ internal sealed class GradedRule
     // Singularities further away than this get no break.
     private const double Remote = 0.6;
 
+    // A whole interval takes about Base + Slope s points, where s is the range of the map.
     private const double Base = 6, Slope = 1.3;
 
     private readonly Singularity[] found = new Singularity[MostSingularities], breaks = new Singularity[MostSingularities];

@@ -31,6 +31,8 @@ internal sealed class PanelLines
             Bend = Math.Max(Bend, bend.Length / slope.Length);
             Unevenness = Math.Max(Unevenness, Math.Abs(bend.Dot(slope)) / slope.LengthSquared);
         }
+        (double first, double last) = ((c[1] - c[4] + c[7]).Length, (c[1] + c[4] + c[7]).Length);
+        IsTapered = Math.Max(first, last) > 4 * Math.Min(first, last);
         IsStraight = Bend * shape.Size < 1e-7 * shape.Width;
         Terms = IsStraight ? 1 : Math.Clamp((int)Math.Ceiling(Math.Log(1e-6) / Math.Log(1.2 * Math.Min(Bend, 0.3))), 1, 12);
         // The lines' length vanishes at a complex s, which is near if they fan out widely.
@@ -61,6 +63,9 @@ internal sealed class PanelLines
 
     public bool IsSheared { get; }
 
+    /// <summary>Whether the lines shrink much, as towards a triangle's tip.</summary>
+    public bool IsTapered { get; }
+
     public bool IsStraight { get; }
 
     public double Bend { get; }
@@ -81,9 +86,9 @@ internal sealed class PanelLines
         Add(0.5, 0.5, 0);
         return [.. pieces];
 
-        // Lines that fan out from a triangle's collapsed side are preferred, unless the opposite side is the longest.
+        // Lines that fan out from a triangle's collapsed side are preferred, unless the opposite side is much the longest.
         static double Length(Parabola a, Parabola b) =>
-            Math.Max((a.Chord + b.Chord) / 2, 0.85 * Math.Max(a.Chord, b.Chord));
+            Math.Max((a.Chord + b.Chord) / 2, 0.6 * Math.Max(a.Chord, b.Chord));
 
         void Add(double middle, double half, int halvings)
         {

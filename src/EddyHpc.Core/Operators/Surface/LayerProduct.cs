@@ -67,6 +67,8 @@ internal sealed unsafe class LayerProduct(PanelTree tree, NearBlocks near, int n
         result.Set(y.Slice(..panelRows, ..columns));
     }
 
+    private void Add(in Strided a, in ChosenRows x, in ChosenRows y) => RowProducts.Widest.Add(a, x, y, columns);
+
     private ChosenRows Rows(double* matrix, int first, int count) => new(matrix + (long)first * stride, offsets, count);
 
     private void Transfer(PanelCluster cluster, bool isUpward)
@@ -78,11 +80,11 @@ internal sealed unsafe class LayerProduct(PanelTree tree, NearBlocks near, int n
         {
             if (isUpward)
             {
-                RowProducts.Widest.Add(new Strided(entries, width, 1), Rows(charges, below, width), Rows(charges, own, rank), columns);
+                Add(new(entries, width, 1), Rows(charges, below, width), Rows(charges, own, rank));
             }
             else
             {
-                RowProducts.Widest.Add(new Strided(entries, 1, width), Rows(potentials, own, rank), Rows(potentials, below, width), columns);
+                Add(new(entries, 1, width), Rows(potentials, own, rank), Rows(potentials, below, width));
             }
         }
     }
@@ -120,11 +122,11 @@ internal sealed unsafe class LayerProduct(PanelTree tree, NearBlocks near, int n
         {
             if (toFirst)
             {
-                RowProducts.Widest.Add(new(entries, width, 1), new(charges + second, across, width), new(potentials + first, down, rows), columns);
+                Add(new(entries, width, 1), new(charges + second, across, width), new(potentials + first, down, rows));
             }
             if (toSecond)
             {
-                RowProducts.Widest.Add(new(entries, 1, width), new(charges + first, down, rows), new(potentials + second, across, width), columns);
+                Add(new(entries, 1, width), new(charges + first, down, rows), new(potentials + second, across, width));
             }
         }
     }
@@ -153,10 +155,10 @@ internal sealed unsafe class LayerProduct(PanelTree tree, NearBlocks near, int n
             {
                 (int depth, int other) = (Math.Min(Tile, partner.Skeleton.Length - j), panelRows + partner.FirstRow + j);
                 PanelKernels.Widest.InverseDistances(partner.Skeleton.AsSpan(j, depth), points, padded, values, padded);
-                RowProducts.Widest.Add(new(values, 1, padded), Rows(charges, other, depth), Rows(potentials, own, count), columns);
+                Add(new(values, 1, padded), Rows(charges, other, depth), Rows(potentials, own, count));
                 if (ownsBoth)
                 {
-                    RowProducts.Widest.Add(new(values, padded, 1), Rows(charges, own, count), Rows(potentials, other, depth), columns);
+                    Add(new(values, padded, 1), Rows(charges, own, count), Rows(potentials, other, depth));
                 }
             }
         }
