@@ -179,7 +179,10 @@ internal static unsafe class LineIntegrals<T>
     private static void SumSeries(int terms, SeenLine<T>* lines, int count)
     {
         ReadOnlySpan<double> inverses =
-            [0, 1, 1 / 2.0, 1 / 3.0, 1 / 4.0, 1 / 5.0, 1 / 6.0, 1 / 7.0, 1 / 8.0, 1 / 9.0, 1 / 10.0, 1 / 11.0, 1 / 12.0, 1 / 13.0, 1 / 14.0];
+        [
+            0, 1, 1 / 2.0, 1 / 3.0, 1 / 4.0, 1 / 5.0, 1 / 6.0, 1 / 7.0,
+            1 / 8.0, 1 / 9.0, 1 / 10.0, 1 / 11.0, 1 / 12.0, 1 / 13.0, 1 / 14.0,
+        ];
         for (SeenLine<T>* line = lines; line < lines + count; line++)
         {
             if (line->NearCount == 0)

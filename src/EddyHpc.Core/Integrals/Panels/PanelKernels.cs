@@ -29,13 +29,15 @@ internal abstract unsafe class PanelKernels
     }
 
     /// <summary>The points of a rule on a panel, and the polynomials there times the weights.</summary>
-    public abstract void Sample(Panel panel, double* u, double* v, double* weights, int count, double* points, double* values, int stride);
+    public abstract void Sample(
+        Panel panel, double* u, double* v, double* weights, int count, double* points, double* values, int stride);
 
     /// <summary>Sets the potentials of a panel's polynomials at points that may lie anywhere.</summary>
     public abstract void NearPotentials(PanelShape shape, double* points, int count, double* values, int stride);
 
     /// <summary>The same by Gauss's rule, for points far enough for these orders.</summary>
-    public abstract void GaussPotentials(Panel panel, int orderU, int orderV, double* points, int count, double* values, int stride);
+    public abstract void GaussPotentials(
+        Panel panel, int orderU, int orderV, double* points, int count, double* values, int stride);
 
     /// <summary>Sets row i to the inverse distances from source i to the points.</summary>
     public abstract void InverseDistances(ReadOnlySpan<Vec3> sources, double* points, int count, double* values, int stride);
@@ -48,7 +50,8 @@ internal sealed unsafe class PanelKernels<T> : PanelKernels
     private const double Root3 = 1.7320508075688772, Root5 = 2.23606797749979, Root7 = 2.6457513110645907;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Sample(Panel panel, double* u, double* v, double* weights, int count, double* points, double* values, int stride)
+    public override void Sample(
+        Panel panel, double* u, double* v, double* weights, int count, double* points, double* values, int stride)
     {
         T* inU = stackalloc T[Degrees], inV = stackalloc T[Degrees];
         Vec3* c = stackalloc Vec3[9];
@@ -98,7 +101,8 @@ internal sealed unsafe class PanelKernels<T> : PanelKernels
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void GaussPotentials(Panel panel, int orderU, int orderV, double* points, int count, double* values, int stride)
+    public override void GaussPotentials(
+        Panel panel, int orderU, int orderV, double* points, int count, double* values, int stride)
     {
         Vec3* sources = stackalloc Vec3[orderU * orderV];
         T* room = stackalloc T[Degrees * orderV + Lanes.Widest];

@@ -46,7 +46,8 @@ internal sealed unsafe class PanelPairIntegrator(PanelKernels kernels)
                     kernels.NearPotentials(inner, points, count, potentials, Batch);
                 }
                 double* rows = isTurned ? potentials : tests, columns = isTurned ? tests : potentials;
-                Blas.Dgemm(true, false, Functions, Functions, count, 1, columns, Batch, rows, Batch, first == 0 ? 0 : 1, sums, Functions);
+                Blas.Dgemm(
+                    true, false, Functions, Functions, count, 1, columns, Batch, rows, Batch, first == 0 ? 0 : 1, sums, Functions);
             }
         }
         Truncate(sums, n, p == q, block);

@@ -12,7 +12,10 @@ internal readonly unsafe struct ChosenRows(double* start, int* offsets, int coun
     public readonly int Count = count;
 }
 
-/// <summary>Y += A X for a small A and chosen rows of X and Y, which are padded to whole vectors. BLAS would spend that time on packing.</summary>
+/// <summary>
+/// Y += A X for a small A and chosen rows of X and Y, which are padded to whole vectors.
+/// BLAS would spend that time on packing.
+/// </summary>
 internal abstract class RowProducts
 {
     public static RowProducts Widest { get; } = Lanes.Bits switch
