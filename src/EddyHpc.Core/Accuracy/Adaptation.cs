@@ -1,3 +1,4 @@
+using EddyHpc.Analyses;
 using EddyHpc.Cases;
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
@@ -5,9 +6,6 @@ using EddyHpc.Parallel;
 using EddyHpc.Solvers;
 
 namespace EddyHpc.Accuracy;
-
-/// <summary>A solved mesh, and what is known of its error.</summary>
-internal sealed record Judged(Trial Trial, MeshEstimate? Estimate, MeshErrors? Errors);
 
 /// <summary>How far refinement has got: the round, its coarser mesh, and the roughness that each goal is allowed.</summary>
 internal sealed record AdaptationState(int Round, Mesh Coarse, Targets Targets);
@@ -26,14 +24,18 @@ internal interface IAdaptationStore
 /// Refines a mesh until the outputs are within an accuracy. Each round shapes a coarse mesh with cheap pilot solutions,
 /// halves all its edges, and solves the case on both. Their difference gives the error, and corrects the pilots' aim. Collective.
 /// </summary>
-/// <param name="bind">Puts the case on a mesh.</param>
-/// <param name="accuracy">The relative error to reach.</param>
+/// <param name="reader">The case.</param>
+/// <param name="outline">The curved cells that it gives.</param>
+/// <param name="start">The first coarse mesh.</param>
 /// <param name="method">The method that the final mesh must fit in memory with.</param>
 /// <param name="store">Where progress is kept, if anywhere.</param>
 /// <param name="log">Where each round is told.</param>
-internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Method method, IAdaptationStore? store, RunLog log)
+internal sealed class Adaptation(CaseReader reader, Mesh outline, Mesh start, Method method, IAdaptationStore? store, RunLog log) : IRefinement
 {
-    private const int MostRounds = 8, MostPilots = 24;
+    private const int MostPilots = 24;
+
+    // After this many rounds have missed, an output's own goals are no longer trusted.
+    private const int TrustedRounds = 2;
 
     // A user's own mesh with more cells than this is tried as it is, before it is halved.
     private const int LargeMesh = 4000;
@@ -41,69 +43,90 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
     // What a rank takes before any work, and the least that a cell of the finer mesh adds over all ranks.
     private const double IdleBytes = 1.3e8, BytesInCell = 2.5e4;
 
-    // Two rounds must bring the error below this share of what it was.
-    private const double Stall = 0.8;
-
+    private readonly Func<Mesh, Problem> bind = reader.Bind;
+    private readonly double accuracy = reader.Plan.Accuracy!.Value;
     private readonly List<Stage> stages = [];
+    private Targets targets = new(reader.Plan.Accuracy!.Value);
+    private AdaptationState? resumed;
     private Mesh? judged;
-    private Judged? best;
-    private bool isLimited;
+    private int round = 1, halvedRounds;
+
+    // The most cells of a coarse mesh that there is time for.
+    private double affordableCells = double.PositiveInfinity;
+    private bool isLimited, isHurried, isSpent;
+
+    public int MostRounds => 8;
+
+    public int Patience => 2;
+
+    public StopReason Obstacle => isLimited ? StopReason.Memory : isHurried ? StopReason.Time : StopReason.Stalled;
 
     private Mesh Coarse => stages[^1].Mesh;
-
-    private bool IsMet => best?.Errors?.Worst <= accuracy;
 
     public static double MostCoarseCells => Math.Max(MemoryBudget.OfRank - IdleBytes, 0) / (8 * Math.Max(BytesInCell / World.Size, MemoryBudget.BytesInCell));
 
     private double CompanionTolerance => Math.Min(FixedMeshEstimate.Tolerance, accuracy / 10);
 
-    /// <param name="outline">The curved cells that the case gives.</param>
-    /// <param name="start">The first coarse mesh.</param>
-    /// <param name="hasOwnCells">Whether the outline is a user's mesh.</param>
-    public Judged Run(Mesh outline, Mesh start, bool hasOwnCells)
+    public Round? Next(RoundHistory history)
     {
-        AdaptationState? resumed = store?.LoadAdaptation(outline.Source, accuracy);
-        log.Line($"[{log.Seconds,7:F1} s] refining the mesh until the outputs are within {Percent.Of(accuracy)}");
-        Push(resumed?.Coarse ?? start);
-        if (resumed is null && hasOwnCells && outline.Cells.Length > LargeMesh && Coarse.Cells.Length >= outline.Cells.Length)
+        if (history.Count == 0 && Begin() is { } asGiven)
         {
-            best = Alone(outline, round: 0);
+            return asGiven;
         }
-        Targets targets = resumed?.Targets ?? new Targets(accuracy);
-        List<double> errors = [];
-        for (int round = resumed?.Round ?? 1; !IsMet && round <= MostRounds && !(errors is [.., var older, _, var last] && last > Stall * older); round++)
+        if (isSpent)
         {
-            // Rounds with ideal conductors are dense and dear, so the first takes the starting mesh as it is.
-            if (round != resumed?.Round && (round > 1 || !bind(Coarse).HasIdealConductors))
-            {
-                Shape(targets);
-            }
-            if (!TryHalved(round, targets))
-            {
-                break;
-            }
-            errors.Add(best!.Errors!.Worst);
-            if (!IsMet)
-            {
-                using RunLog.Phase phase = log.Begin("adapt");
-                targets.Correct(stages[^1].Pilot.Value.Goals, best.Errors.Judged, everyKind: errors.Count > 2);
-            }
+            return null;
         }
-        best ??= Alone(stages.Select(stage => stage.Mesh).LastOrDefault(mesh => Fitting(bind(mesh)) is not null) ?? outline, round: 1);
-        if (!IsMet)
+        Aim(history);
+        // Rounds with ideal conductors are dense and dear, so the first takes the starting mesh as it is.
+        if (round != resumed?.Round && (round > 1 || !bind(Coarse).HasIdealConductors))
         {
-            WarnOfShortfall(best);
+            Shape();
         }
-        return best;
+        if (Halved(history) is { } halved)
+        {
+            (round, halvedRounds) = (round + 1, halvedRounds + 1);
+            return halved;
+        }
+        isSpent = true;
+        return history.Count > 0 ? null : Alone(FinestThatFits(), number: 1);
     }
+
+    /// <summary>Takes up the first mesh, or the interrupted run's. A large mesh of the user's own is a round by itself.</summary>
+    private Round? Begin()
+    {
+        resumed = store?.LoadAdaptation(outline.Source, accuracy);
+        (round, targets) = (resumed?.Round ?? round, resumed?.Targets ?? targets);
+        Push(resumed?.Coarse ?? start);
+        bool isLarge = outline.Cells.Length > LargeMesh && Coarse.Cells.Length >= outline.Cells.Length;
+        return resumed is null && reader.Plan.HasOwnCells && isLarge ? Alone(outline, number: 0) : null;
+    }
+
+    /// <summary>Corrects the targets by the last round's errors, and limits the cells to those that there is time for.</summary>
+    private void Aim(RoundHistory history)
+    {
+        const double CellsInHalved = 8;
+        if (history.Last is not { } last)
+        {
+            return;
+        }
+        affordableCells = history.AffordableGrowth * (judged?.Cells.Length ?? last.Cells / CellsInHalved);
+        if (halvedRounds > 0)
+        {
+            using RunLog.Phase phase = log.Begin("adapt");
+            targets.Correct(stages[^1].Pilot.Value.Goals, last.Errors!.Judged, everyKind: halvedRounds > TrustedRounds);
+        }
+    }
+
+    private Mesh FinestThatFits() => stages.Select(stage => stage.Mesh).LastOrDefault(mesh => Fitting(bind(mesh)) is not null) ?? outline;
 
     private void Push(Mesh coarse) => stages.Add(new Stage(coarse, new Lazy<Pilot>(() => new Pilot(coarse, bind, method))));
 
-    /// <summary>Refines the coarse mesh until its roughness meets the targets, or its half would not fit.</summary>
-    private void Shape(Targets targets)
+    /// <summary>Refines the coarse mesh until its roughness meets the targets, or its half would not fit in memory or in time.</summary>
+    private void Shape()
     {
         using RunLog.Phase phase = log.Begin("adapt");
-        for (int pass = 0; pass < MostPilots && !isLimited; pass++)
+        for (int pass = 0; pass < MostPilots && !isLimited && Coarse.Cells.Length <= affordableCells; pass++)
         {
             isLimited = Coarse.Cells.Length > MostCoarseCells || !MayBeHalved(stages[^1].Pilot.Value);
             if (isLimited)
@@ -130,28 +153,35 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
         return Holds(method) && Holds(MethodChoice.ForModel(problem)) ? prepared : null;
     }
 
-    /// <summary>Solves on the finest coarse mesh whose half fits, and on that half. False if that is no finer than the best so far.</summary>
-    private bool TryHalved(int round, Targets targets)
+    /// <summary>Solves on the finest coarse mesh whose half fits, and on that half. Null if that is no finer than the last round's.</summary>
+    private Round? Halved(RoundHistory history)
     {
         for (; Coarse != judged; stages.RemoveAt(stages.Count - 1))
         {
-            if (HalfIfItFits() is var (fine, problem, prepared))
+            if (Coarse.Cells.Length > affordableCells)
             {
-                (best, judged) = (null, Coarse);
+                isHurried = true;
+            }
+            else if (HalfIfItFits() is var (fine, problem, prepared))
+            {
+                history.ReleaseLast();
+                judged = Coarse;
                 store?.Save(new AdaptationState(round, Coarse, targets));
                 Trial companion = Companion();
                 Trial trial = Solved(Expecting(problem, companion.Magnification), prepared, round) with { Bulges = fine.Curvature.Value };
                 using RunLog.Phase phase = log.Begin("estimate");
-                best = Told(trial, MeshEstimate.Of(trial, companion, companionIsFiner: false, floor: 0), round);
-                return true;
+                return Judged(trial, MeshEstimate.Of(trial, companion, companionIsFiner: false, floor: 0), round);
             }
-            isLimited = true;
+            else
+            {
+                isLimited = true;
+            }
             if (stages.Count == 1)
             {
                 break;
             }
         }
-        return false;
+        return null;
     }
 
     private static Problem Expecting(Problem problem, double magnification) => problem with { Solver = problem.Solver with { Magnification = magnification } };
@@ -177,7 +207,7 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
     }
 
     /// <summary>Solves on one mesh, and judges it as if it were fixed.</summary>
-    private Judged Alone(Mesh curved, int round)
+    private Round Alone(Mesh curved, int number)
     {
         Problem problem = bind(NodeMoves.KeepingVolume(curved));
         var prepared = new Preparation(problem);
@@ -185,35 +215,22 @@ internal sealed class Adaptation(Func<Mesh, Problem> bind, double accuracy, Meth
         MethodChoice.Fitting(asked, prepared.Workload, needsModel: false);
         var second = new SecondMesh(problem, prepared);
         prepared.Errand = second.Prepare;
-        Trial trial = Solved(problem, prepared, round);
+        Trial trial = Solved(problem, prepared, number);
         using RunLog.Phase phase = log.Begin("estimate");
-        return Told(trial, FixedMeshEstimate.Of(trial, second, bind, keepsAllModes: false, log), round);
+        return Judged(trial, FixedMeshEstimate.Of(trial, second, bind, keepsAllModes: false, log), number);
     }
 
-    private Trial Solved(Problem problem, Preparation prepared, int round)
+    private Trial Solved(Problem problem, Preparation prepared, int number)
     {
-        log.Line($"[{log.Seconds,7:F1} s] round {round}: {Wording.Count(problem.Solid.Cells.Length, "cell")}, {Wording.Count(prepared.Unknowns, "unknown")}");
+        log.Line($"[{log.Seconds,7:F1} s] round {number}: {Wording.Count(problem.Solid.Cells.Length, "cell")}, {Wording.Count(prepared.Unknowns, "unknown")}");
         return Trial.Solve(problem, prepared, MethodChoice.ForModel(problem), store?.For(problem.Solid.Mesh) ?? IModelStore.None, log);
     }
 
-    private Judged Told(Trial trial, MeshEstimate? estimate, int round)
+    private static Round Judged(Trial trial, MeshEstimate? estimate, int number)
     {
         MeshErrors? errors = estimate is null ? null : new MeshErrors(trial.Problem, trial.Models, estimate);
-        if (errors?.WorstFinding is { } worst)
-        {
-            log.Line($"[{log.Seconds,7:F1} s] round {round}: the mesh leaves an error of {Percent.Of(worst.Relative)}, in {worst.Output}");
-        }
-        return new Judged(trial, estimate, errors);
-    }
-
-    private void WarnOfShortfall(Judged result)
-    {
-        string reached = result.Errors is { } errors ? $"an estimated error of {Percent.Of(errors.Worst)}" : "an unknown error";
-        log.Warn(
-            $"the accuracy of {Percent.Of(accuracy)} was not reached. These results, from {Wording.Count(result.Trial.Unknowns, "unknown")}, have {reached}. "
-            + (isLimited
-                ? $"A finer mesh would not fit in the {Wording.Bytes(MemoryBudget.OfRank)} that a rank has. Use more memory or hosts, or ask for less."
-                : "Refining no longer lessens it. Look for a sensor or a winding on an edge, or for electrodes that touch."));
+        var fields = new FaceFields(trial.Problem, trial.Space);
+        return new Round(number, trial.Problem, trial.Models, estimate, errors, trial.Unknowns, Order: 1, fields) { Prepared = trial.Prepared };
     }
 
     /// <summary>A coarse mesh, and its pilot solution once that is needed.</summary>

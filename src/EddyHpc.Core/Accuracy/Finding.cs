@@ -54,7 +54,10 @@ internal sealed record Finding(string Output, GoalKind Kind, double Hz, double R
     /// <summary>The errors of that value's real and imaginary parts.</summary>
     public required Complex Error { get; init; }
 
-    /// <summary>What that entry is of the currents. It is made on first use, on this rank alone.</summary>
+    /// <summary>The largest of the values that it judges, and that value's error.</summary>
+    public required (Complex Value, Complex Error) Peak { get; init; }
+
+    /// <summary>What the entry with the largest error is of the currents. It is made on first use, on this rank alone.</summary>
     public Functional Entry => LazyEntry.Value;
 
     public required Lazy<Functional> LazyEntry { private get; init; }

@@ -12,11 +12,12 @@ internal static class FixedMeshEstimate
     public const double Tolerance = 1e-3;
 
     /// <summary>Judges a case's mesh. The direct method has no models, so a rough one is made for it. Collective.</summary>
-    public static Judged Of(Problem problem, Preparation prepared, ModalModel[]? models, SecondMesh second, Func<Mesh, Problem> bind, bool keepsAllModes, RunLog log)
+    public static (MeshEstimate? Estimate, MeshErrors? Errors) Of(
+        Problem problem, Preparation prepared, ModalModel[]? models, SecondMesh second, Func<Mesh, Problem> bind, bool keepsAllModes, RunLog log)
     {
         Trial own = models is null ? Trial.Roughly(problem, Tolerance / 10, prepared: prepared) : new Trial(problem, prepared, models);
         MeshEstimate? estimate = Of(own, second, bind, keepsAllModes, log);
-        return new Judged(own, estimate, estimate is null ? null : new MeshErrors(problem, own.Models, estimate));
+        return (estimate, estimate is null ? null : new MeshErrors(problem, own.Models, estimate));
     }
 
     /// <summary>Null, with a warning, if no second mesh can be solved. Collective.</summary>

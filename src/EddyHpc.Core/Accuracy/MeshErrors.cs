@@ -11,6 +11,9 @@ namespace EddyHpc.Accuracy;
 /// </summary>
 internal sealed class MeshErrors
 {
+    private readonly List<(Dataset Dataset, double[] Values)> spectra = [];
+    private readonly SampledOutputs samples;
+
     /// <summary>Collective.</summary>
     public MeshErrors(Problem problem, ModalModel[] models, MeshEstimate estimate)
     {
@@ -23,7 +26,9 @@ internal sealed class MeshErrors
         // A transient's spectra are the frequency response at its tones.
         double[] tones = problem.Tones;
         bool areListed = tones.Length > 0 && tones.SequenceEqual(problem.Studies.Hz);
-        Add(new Comparison(problem, models, estimate) { GivesSpectra = areListed });
+        var comparison = new Comparison(problem, models, estimate) { GivesSpectra = areListed };
+        samples = comparison.Own;
+        Add(comparison);
         if (tones.Length > 0 && !areListed)
         {
             Problem atTones = problem with { Studies = new Studies(0, tones, null) };
@@ -50,6 +55,9 @@ internal sealed class MeshErrors
     /// <summary>The largest relative error of a judged output.</summary>
     public double Worst { get; }
 
+    /// <summary>The outputs that were judged, as the results have them. An evenly stepped transient has only some of its samples.</summary>
+    public IEnumerable<(Dataset Dataset, double[] Values)> Outputs() => samples.AsResults().Concat(spectra);
+
     private void Add(Comparison comparison)
     {
         foreach (ComparedOutput output in comparison.Outputs())
@@ -57,6 +65,12 @@ internal sealed class MeshErrors
             (int[] shape, double[] errors, Finding[] findings) = output.Assess();
             Datasets.AddRange(output.Paths.Select(path => (output.Dataset with { Path = path, Shape = shape }, errors)));
             Findings.AddRange(findings);
+            foreach (string path in output.Paths.Where(path => path != output.Dataset.Path))
+            {
+                double[] hz = comparison.Problem.Studies.Hz;
+                spectra.Add((new Dataset($"/{output.Site.Name}/transient/hz", [hz.Length], "Hz"), hz));
+                spectra.Add((output.Dataset with { Path = path }, output.Values));
+            }
         }
     }
 }

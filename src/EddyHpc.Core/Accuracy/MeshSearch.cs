@@ -12,8 +12,8 @@ namespace EddyHpc.Accuracy;
 internal sealed class MeshSearch
 {
     private readonly CaseReader reader;
-    private readonly Adaptation adaptation;
-    private readonly Mesh outline, start;
+    private readonly RunLog log;
+    private readonly Mesh start;
 
     /// <param name="reader">The case.</param>
     /// <param name="given">The case on that mesh or outline.</param>
@@ -24,13 +24,16 @@ internal sealed class MeshSearch
     {
         using RunLog.Phase phase = log.Begin("adapt");
         double accuracy = reader.Plan.Accuracy!.Value;
-        this.reader = reader;
-        adaptation = new Adaptation(reader.Bind, accuracy, given.HasIdealConductors && method == Method.Krylov ? Method.Modal : method, store, log);
-        outline = reader.Plan.HasOwnCells ? Curved(MeshParts.Of(given.Solid), accuracy, log) : MeshParts.Of(given.Solid);
+        (this.reader, this.log) = (reader, log);
+        Mesh outline = reader.Plan.HasOwnCells ? Curved(MeshParts.Of(given.Solid), accuracy, log) : MeshParts.Of(given.Solid);
         // A box or a cylinder gets a grid, whatever cells it came with.
         Mesh? grid = reader.Plan.HasOwnCells ? ShapeMesher.GridFor(outline) : null;
         start = StartingMesh.Of(grid ?? outline, reader.Bind, accuracy, Adaptation.MostCoarseCells);
+        method = given.HasIdealConductors && method == Method.Krylov ? Method.Modal : method;
+        Refinement = new Adaptation(reader, outline, start, method, store, log);
     }
+
+    public Adaptation Refinement { get; }
 
     /// <summary>The case on the first coarse mesh, which is close enough to its shape to warn of slips.</summary>
     public Problem First => reader.Bind(NodeMoves.KeepingVolume(start));
@@ -43,7 +46,8 @@ internal sealed class MeshSearch
     /// <summary>The case on the least mesh that a run would solve it on.</summary>
     public Problem FirstHalved() => start.Cells.Length > Adaptation.MostCoarseCells ? First : reader.Bind(NodeMoves.KeepingVolume(Halving.Of(start)));
 
-    public Judged Run() => adaptation.Run(outline, start, reader.Plan.HasOwnCells);
+    /// <summary>Refines without keeping any results, and gives the last round.</summary>
+    public Round Run() => new RefinementLoop(Refinement, reader.Plan, log).Run(round => log.Line($"[{log.Seconds,7:F1} s] {round.Summary}")).Round;
 
     private static Mesh Curved(Mesh mesh, double accuracy, RunLog log)
     {

@@ -41,12 +41,27 @@ internal sealed class SampledOutputs : MemoryStore
 
     public Dataset Describe(string path) => (described ??= All.ToDictionary(dataset => dataset.Path))[path];
 
+    /// <summary>The datasets that results have, with the samples of a transient in order and each only once.</summary>
+    public IEnumerable<(Dataset Dataset, double[] Values)> AsResults()
+    {
+        int[] sorted = [.. Enumerable.Range(0, Times.Length).OrderBy(row => Times[row])];
+        int[] rows = [.. sorted.Where((row, i) => i == 0 || Times[row] - Times[sorted[i - 1]] > 1e-12 * Times[row])];
+        foreach (Dataset dataset in All.Where(dataset => dataset.Path.Split('/')[3] != "virial"))
+        {
+            (double[] values, int width) = (Read(dataset.Path), (int)dataset.RowLength);
+            yield return dataset.Path.Split('/')[2] == "transient"
+                ? (dataset with { Shape = [rows.Length, .. dataset.Shape[1..]] }, [.. rows.SelectMany(row => values[(row * width)..((row + 1) * width)])])
+                : (dataset, values);
+        }
+    }
+
     private void AddTransient(string group, ModalSolution solution, TransientSamples samples)
     {
         Times = samples.Times;
         Matrix states = samples.States.Transposed();
         PeakState = Math.Max(PeakState, Math.Sqrt(states.ColumnDots(states).Max()));
         var layout = new OutputLayout(solution.Problem, group, Times.Length, isComplex: false);
+        Write(layout.Series("time", "s"), Times);
         (Output[], Matrix)[] parts =
         [
             (layout.Probes(), samples.Readings),

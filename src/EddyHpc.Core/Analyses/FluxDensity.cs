@@ -9,12 +9,10 @@ namespace EddyHpc.Analyses;
 /// <summary>The mean M and B in each magnetic cell. It runs on rank 0.</summary>
 internal sealed class FluxDensity
 {
-    private readonly Configuration configuration;
     private readonly SparseMatrix means;
 
     public FluxDensity(Problem problem, CurrentSpace space, Configuration configuration)
     {
-        this.configuration = configuration;
         int[] firstSide = MagneticSurface.FirstSides(problem);
         var rows = new SparseBuilder(space.FaceCount + firstSide[^1]);
         for (int cell = 0; cell < space.Cells.Length; cell++)
@@ -40,7 +38,7 @@ internal sealed class FluxDensity
     public Matrix Magnetization(Matrix fluxes) => means * fluxes;
 
     /// <summary>The largest |B| = μ0 (1 + 1/χ) |M| in some cells. Two columns are a phasor, whose peak is the long half-axis of an ellipse.</summary>
-    public double Largest(Matrix magnetization, int[] cells) => cells.Where(configuration.IsMagnetic).Select(cell =>
+    public static double Largest(Configuration configuration, Matrix magnetization, int[] cells) => cells.Where(configuration.IsMagnetic).Select(cell =>
     {
         Vec3 real = At(magnetization, cell, 0), imaginary = magnetization.Columns > 1 ? At(magnetization, cell, 1) : default;
         double swing = double.Hypot(real.LengthSquared - imaginary.LengthSquared, 2 * real.Dot(imaginary));

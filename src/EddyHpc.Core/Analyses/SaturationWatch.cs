@@ -1,13 +1,12 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
-using EddyHpc.Operators;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Analyses;
 
 /// <summary>Finds the largest B in each magnetic material over an analysis, and warns where that passes its saturation. Collective.</summary>
-internal sealed class SaturationWatch(Problem problem, CurrentSpace space, Configuration configuration)
+internal sealed class SaturationWatch(IFieldSpace fields, Configuration configuration)
 {
     // The fewest of a transient's steps that are looked at, about.
     private const int Samples = 200;
@@ -15,7 +14,7 @@ internal sealed class SaturationWatch(Problem problem, CurrentSpace space, Confi
     // B lags behind a falling drive, so the looks start close together. Each gap is this share of the fall so far.
     private const double GapInFall = 0.125;
 
-    private readonly FluxDensity? density = World.IsRoot ? new FluxDensity(problem, space, configuration) : null;
+    private readonly Func<Matrix, Matrix>? meanMagnetization = World.IsRoot ? fields.MeanMagnetization(configuration) : null;
     private readonly List<double[]> seen = [];
     private int samplesInFall;
 
@@ -34,9 +33,9 @@ internal sealed class SaturationWatch(Problem problem, CurrentSpace space, Confi
 
     public void Look(Matrix fluxes)
     {
-        if (density?.Magnetization(fluxes) is { } magnetization)
+        if (meanMagnetization?.Invoke(fluxes) is { } magnetization)
         {
-            seen.Add(Array.ConvertAll(configuration.Materials, material => density.Largest(magnetization, material.Cells)));
+            seen.Add(Array.ConvertAll(configuration.Materials, material => FluxDensity.Largest(configuration, magnetization, material.Cells)));
         }
     }
 

@@ -91,7 +91,7 @@ public static class Simulation
         World.OnRoot(() => OwnFiles.RequirePlace(path, FileKind.Mesh));
         if (reader.Plan.Accuracy is not null)
         {
-            mesh = new MeshSearch(reader, reader.Bind(mesh), Method.Krylov, null, log).Run().Trial.Problem.Solid.Mesh;
+            mesh = new MeshSearch(reader, reader.Bind(mesh), Method.Krylov, null, log).Run().Problem.Solid.Mesh;
         }
         World.OnRoot(() => SafeFiles.WriteText(path, file => GmshWriter.Write(mesh, file)));
     });

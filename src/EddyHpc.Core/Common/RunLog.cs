@@ -68,13 +68,18 @@ internal sealed class RunLog(TextWriter output, bool drawsBar = false)
     /// <summary>Reports the finished fraction of the innermost phase.</summary>
     public void Progress(double fraction)
     {
-        if (!running.TryPeek(out Phase? current) || fraction < 0.005 || Seconds - current.LastShown < (drawsBar ? BarInterval : LineInterval))
+        if (!running.TryPeek(out Phase? current) || fraction < 0.005)
+        {
+            return;
+        }
+        fraction = Math.Min(fraction, 1);
+        double? left = current.Pace.SecondsLeft(fraction, Seconds - current.Start);
+        if (Seconds - current.LastShown < (drawsBar ? BarInterval : LineInterval))
         {
             return;
         }
         current.LastShown = Seconds;
-        fraction = Math.Min(fraction, 1);
-        string status = $"{100 * fraction,3:F0}%, about {Wording.Duration((Seconds - current.Start) * (1 / fraction - 1))} left";
+        string status = $"{100 * fraction,3:F0}%{(left is { } seconds ? $", about {Wording.Duration(seconds)} left of this part" : "")}";
         if (!drawsBar)
         {
             Line($"[{Seconds,7:F1} s]   {status}");
@@ -100,6 +105,7 @@ internal sealed class RunLog(TextWriter output, bool drawsBar = false)
         private double innerSeconds;
 
         public double Start { get; } = log.Seconds;
+        public Pace Pace { get; } = new();
         public double LastShown { get; set; } = log.Seconds;
 
         public void Dispose()

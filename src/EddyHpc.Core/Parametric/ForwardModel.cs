@@ -61,8 +61,8 @@ internal sealed class ForwardModel
         {
             return (first, null);
         }
-        Trial trial = new MeshSearch(reader, first, Method.Krylov, null, RunLog.Silent).Run().Trial;
-        return (trial.Problem, trial.Problem.Solver.Tolerance <= Tolerance ? trial.Models : null);
+        Round last = new MeshSearch(reader, first, Method.Krylov, null, RunLog.Silent).Run();
+        return (last.Problem, last.Problem.Solver.Tolerance <= Tolerance ? last.Models : null);
     }
 
     private CaseReader Open(double[] values) => eddyCase.WithParameters(plan.Names, values).Open(RunLog.Silent);

@@ -55,6 +55,27 @@ internal static class ErrorReport
         {
             return;
         }
+        WriteErrors(file, problem, errors);
+        if (estimate!.Shares is { } shares)
+        {
+            Scene.WriteError(file, problem, cell => shares.AsSpan(Roughness.Slots * cell, Roughness.Slots).ToArray().Sum());
+        }
+        if (errors.WorstFinding is not { } worst)
+        {
+            return;
+        }
+        if (worst.Relative > (isFromModel ? Math.Min(Alarming, plan.Accuracy ?? Alarming) : Alarming))
+        {
+            string remedy = isFromModel ? "Solve this case without --model, and with mesh.accuracy = 0.01, to refine it."
+                : plan.Accuracy is null ? "Set mesh.accuracy = 0.01 to have it refined."
+                : "A smaller mesh.accuracy refines it, if memory allows.";
+            log.Warn($"{Complaint(worst, errors.Judged)}{Place(problem, estimate, worst)} {remedy}");
+        }
+    }
+
+    /// <summary>The errors of the datasets that the file holds, and the largest.</summary>
+    public static void WriteErrors(Hdf5File file, Problem problem, MeshErrors errors)
+    {
         foreach ((Analyses.Dataset dataset, double[] values) in errors.Datasets.Where(entry => file.Holds(entry.Dataset.Path)))
         {
             file.Write(dataset with { Path = Group + dataset.Path }, values);
@@ -64,21 +85,9 @@ internal static class ErrorReport
         {
             file.SetAttribute("/", "judged", string.Join('\n', problem.Judged.Names));
         }
-        if (estimate!.Shares is { } shares)
+        if (errors.WorstFinding is { } worst)
         {
-            Scene.WriteError(file, problem, cell => shares.AsSpan(Roughness.Slots * cell, Roughness.Slots).ToArray().Sum());
-        }
-        if (errors.WorstFinding is not { } worst)
-        {
-            return;
-        }
-        file.SetAttribute("/", "mesh_error_of", worst.Output);
-        if (worst.Relative > (isFromModel ? Math.Min(Alarming, plan.Accuracy ?? Alarming) : Alarming))
-        {
-            string remedy = isFromModel ? "Solve this case without --model, and with mesh.accuracy = 0.01, to refine it."
-                : plan.Accuracy is null ? "Set mesh.accuracy = 0.01 to have it refined."
-                : "A smaller mesh.accuracy refines it, if memory allows.";
-            log.Warn($"{Complaint(worst, errors.Judged)}{Place(problem, estimate, worst)} {remedy}");
+            file.SetAttribute("/", "mesh_error_of", worst.Output);
         }
     }
 

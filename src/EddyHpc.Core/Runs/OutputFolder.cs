@@ -45,11 +45,22 @@ internal sealed class OutputFolder : IDisposable
         {
             // Whatever cannot be read stays until there is something whole to put in its place.
         }
-        GrowingResults = keepsEarlier ? Path.Combine(Unfinished, ResultsWriter.FileName) : FinalResults;
+        IncompleteResults = keepsEarlier ? Path.Combine(Unfinished, ResultsWriter.FileName) : FinalResults;
     }
 
     public string FinalResults { get; }
-    public string GrowingResults { get; }
+
+    /// <summary>Where a user finds the results of a run that was stopped.</summary>
+    public string IncompleteResults { get; }
+
+    /// <summary>Whether those are the results of a round of refinement, which stay until the final ones are whole.</summary>
+    public bool HasRounds { get; set; }
+
+    /// <summary>The file that the analyses write to.</summary>
+    public string GrowingResults => HasRounds ? Path.Combine(Unfinished, Checkpoint.Prefix + ResultsWriter.FileName) : IncompleteResults;
+
+    /// <summary>Where a round's results are written, before they replace the last round's.</summary>
+    public string RoundDraft => Path.Combine(Unfinished, $"{Checkpoint.Prefix}round.h5");
 
     /// <summary>The fingerprint of the case whose complete results the folder holds, if any.</summary>
     public string? CompleteFingerprint { get; }

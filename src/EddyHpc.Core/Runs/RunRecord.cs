@@ -46,7 +46,7 @@ internal sealed class RunRecord : IDisposable
             mayGoOn = state is not null;
             if (state is not null)
             {
-                World.OnRoot(() => FileLocks.RequireFree(folder!.GrowingResults, forWriting: true));
+                World.OnRoot(() => FileLocks.RequireFree(folder!.IncompleteResults, forWriting: true));
                 Array.ForEach(state.Warnings.Split('\n', StringSplitOptions.RemoveEmptyEntries), log.Warn);
                 Array.ForEach(state.Notes.Split('\n', StringSplitOptions.RemoveEmptyEntries), log.Notice);
             }
@@ -67,6 +67,20 @@ internal sealed class RunRecord : IDisposable
     /// <summary>Whether the command that started it has the flag --resume.</summary>
     public bool OffersResume { get; init; } = true;
 
+    /// <summary>Whether the run refines its mesh, and so has an answer from each round before its analyses start.</summary>
+    public bool HasRounds
+    {
+        get;
+        init
+        {
+            field = value;
+            folder?.HasRounds = value;
+        }
+    }
+
+    /// <summary>The round whose results the interrupted run left; 0 if there is none.</summary>
+    public int KeptRound { get; private set; }
+
     /// <summary>On rank 0, once started.</summary>
     public Hdf5File? Results { get; private set; }
 
@@ -81,10 +95,53 @@ internal sealed class RunRecord : IDisposable
     public static void RequirePlaces(Problem problem, IEnumerable<string> inputs, RunOptions options, RunLog log) =>
         new RunRecord(problem, inputs, options with { Resume = false }, log).Dispose();
 
-    /// <summary>
-    /// Opens the results file: the interrupted run's if it is readable and has the same mesh, or else a new one.
-    /// A run that refines its mesh starts again once it has the final one.
-    /// </summary>
+    /// <summary>Starts a run that refines its mesh. An interrupted run's last round stays, and otherwise the results are empty.</summary>
+    public void StartRounds(Problem outline, ModelHeader header)
+    {
+        World.OnRoot(() =>
+        {
+            folder!.RequireSpace(PlannedFiles.ResultsBytes(outline));
+            if (state is null)
+            {
+                folder.Clear();
+            }
+        });
+        KeptRound = state is null ? 0 : (int)World.Max(World.OnRoot(ReadKeptRound));
+        if (KeptRound == 0)
+        {
+            KeepRound(0, outline, header, _ => { });
+        }
+        World.OnRoot(() => Job.OnInterrupt = Interrupted);
+        if (state is null)
+        {
+            Checkpoint.Save(state = new RunState(fingerprint, header.Method, 0, null));
+        }
+    }
+
+    /// <summary>Replaces the incomplete results with a round's, all at once.</summary>
+    /// <param name="number">The round.</param>
+    /// <param name="problem">The case on its mesh.</param>
+    /// <param name="header">How it was solved.</param>
+    /// <param name="write">Writes its outputs. It is called on all ranks, and rank 0 is given the file.</param>
+    public void KeepRound(int number, Problem problem, ModelHeader header, Action<Hdf5File?> write)
+    {
+        using (Hdf5File? draft = World.OnRoot(() => Hdf5File.Create(folder!.RoundDraft)))
+        {
+            write(draft);
+            World.OnRoot(() =>
+            {
+                ResultsWriter.WriteHeader(draft!, problem, header, World.Size);
+                draft!.SetAttribute("/", "round", number);
+                draft.SetAttribute("/", "analyses_done", 0);
+                draft.SetAttribute("/", "samples_done", 0);
+                WriteMessages(draft);
+                draft.Flush();
+            });
+        }
+        World.OnRoot(() => SafeFiles.Guard(folder!.IncompleteResults, () => File.Move(folder.RoundDraft, folder.IncompleteResults, overwrite: true)));
+    }
+
+    /// <summary>Opens the file for the analyses: the interrupted run's if it is readable and has the same mesh, or else a new one.</summary>
     public void Start(Problem problem, ModelHeader header)
     {
         bool goesOn = World.Any(World.OnRoot(() =>
@@ -94,7 +151,9 @@ internal sealed class RunRecord : IDisposable
             {
                 folder.Clear();
             }
-            Hdf5File? earlier = mayGoOn && state!.Method == header.Method ? Reopen(folder.GrowingResults, problem) : null;
+            // A run that was stopped in its rounds has no such file yet.
+            bool wasInRounds = HasRounds && state is { Analyses: 0, Transient: null };
+            Hdf5File? earlier = mayGoOn && !wasInRounds && state!.Method == header.Method ? Reopen(folder.GrowingResults, problem) : null;
             lock (Hdf5File.Gate)
             {
                 Results?.Dispose();
@@ -138,11 +197,7 @@ internal sealed class RunRecord : IDisposable
     public void KeepMessages() => Save(state!);
 
     /// <summary>On rank 0 alone: puts them into the results.</summary>
-    public void WriteMessages()
-    {
-        Results!.SetAttribute("/", "warnings", string.Join('\n', log.Warnings));
-        Results.SetAttribute("/", "notes", string.Join('\n', log.Notes));
-    }
+    public void WriteMessages() => WriteMessages(Results!);
 
     public void Dispose()
     {
@@ -165,6 +220,26 @@ internal sealed class RunRecord : IDisposable
         var file = Hdf5File.Open(path, isWritable: true);
         file.Ledger = ledger;
         return file;
+    }
+
+    private void WriteMessages(Hdf5File file)
+    {
+        file.SetAttribute("/", "warnings", string.Join('\n', log.Warnings));
+        file.SetAttribute("/", "notes", string.Join('\n', log.Notes));
+    }
+
+    private double ReadKeptRound()
+    {
+        try
+        {
+            using var earlier = ResultsFile.Open(folder!.IncompleteResults);
+            return earlier.File.Attribute("/", "fingerprint") as string == fingerprint ? earlier.Attribute("/", "round") ?? 0 : 0;
+        }
+        catch (InputException)
+        {
+            // The next round replaces what cannot be read.
+            return 0;
+        }
     }
 
     /// <summary>Null unless the file holds all that the checkpoint vouches for.</summary>
@@ -215,7 +290,7 @@ internal sealed class RunRecord : IDisposable
 
     private string Interrupted()
     {
-        Results!.Dispose();
-        return $" {Results.Path} holds what was finished.{(OffersResume ? " Add --resume to the same command to go on." : "")}";
+        Results?.Dispose();
+        return $" {folder!.IncompleteResults} holds what was finished.{(OffersResume ? " Add --resume to the same command to go on." : "")}";
     }
 }

@@ -179,9 +179,9 @@ internal abstract class ComparedOutput(Site site, string name)
     /// <summary>The finding for some values of a row, by the one with the largest error.</summary>
     protected Finding Found(int row, int signal, string words, int[] indices, Scale scale, ComplexPart part = ComplexPart.Whole)
     {
-        int worst = indices.MaxBy(index => Size(Errors, index));
+        int worst = indices.MaxBy(index => Size(Errors, index)), largest = indices.MaxBy(index => Size(Values, index));
         double error = part == ComplexPart.Whole ? Size(Errors, worst) : Errors[worst];
-        Complex At(double[] numbers) => Dataset.IsComplex ? new Complex(numbers[worst & ~1], numbers[worst | 1]) : numbers[worst];
+        Complex At(double[] numbers, int index) => Dataset.IsComplex ? new Complex(numbers[index & ~1], numbers[index | 1]) : numbers[index];
         return new Finding(words + site.At(row), KindAt(row), site.Hz(row), Ratio(error, scale.Size))
         {
             Key = new FindingKey(Paths.First(), site.IsStepped ? 0 : row, signal),
@@ -191,9 +191,10 @@ internal abstract class ComparedOutput(Site site, string name)
             Part = part,
             Scale = scale.Size,
             IsZero = scale.IsZero,
-            Value = At(Values),
-            Difference = At(Differences),
-            Error = At(Errors),
+            Value = At(Values, worst),
+            Difference = At(Differences, worst),
+            Error = At(Errors, worst),
+            Peak = (At(Values, largest), At(Errors, largest)),
             LazyEntry = new(() => FunctionalOf(row, worst % Width / Parts)),
         };
     }

@@ -1,0 +1,84 @@
+using EddyHpc.Accuracy;
+using EddyHpc.Analyses;
+using EddyHpc.Cases;
+using EddyHpc.Models;
+using EddyHpc.Parallel;
+using EddyHpc.Results;
+using EddyHpc.Solvers;
+
+namespace EddyHpc.Runs;
+
+/// <summary>A solved case, ready for its analyses.</summary>
+/// <param name="Problem">The case on its final mesh.</param>
+/// <param name="Header">How it was solved.</param>
+/// <param name="Models">One for each configuration; null for the direct method.</param>
+/// <param name="Fields">What draws its currents.</param>
+internal sealed record Answer(Problem Problem, ModelHeader Header, ModalModel[]? Models, IFieldSpace Fields)
+{
+    /// <summary>What the direct method solves with.</summary>
+    public Preparation? Prepared { get; init; }
+
+    public MeshEstimate? Estimate { get; init; }
+    public MeshErrors? Errors { get; init; }
+    public bool IsFromModel { get; init; }
+
+    /// <summary>The memory that a rank was expected to take.</summary>
+    public double? PredictedBytes { get; init; }
+}
+
+/// <summary>One kind of run. Its constructor reads and checks, and writes nothing. Collective.</summary>
+internal abstract class RunDriver(CaseReader reader, RunOptions options, RunLog log)
+{
+    /// <summary>The case on the mesh that the run starts from.</summary>
+    public abstract Problem Problem { get; }
+
+    public virtual bool Refines => false;
+
+    protected CaseReader Reader => reader;
+    protected RunOptions Options => options;
+    protected RunLog Log => log;
+
+    /// <summary>Chooses the method, and refuses a case that it cannot solve, before the folder is touched.</summary>
+    public abstract Method ChooseMethod();
+
+    /// <summary>Starts the record, and solves.</summary>
+    public abstract Answer Solve(RunRecord record, Method method);
+
+    protected void Warn(Problem about)
+    {
+        if (World.IsRoot)
+        {
+            CaseWarnings.Report(about, log, checksContacts: options.Model is null, checksSkin: reader.Plan.Accuracy is null);
+            if (Doctor.Mismatch() is { } mismatch)
+            {
+                log.Warn(mismatch);
+            }
+        }
+    }
+
+    /// <summary>Chooses a method for a mesh of order 1, and tells of it.</summary>
+    /// <param name="problem">The case on that mesh.</param>
+    /// <param name="prepared">Its cells and loops.</param>
+    /// <param name="forced">A method that must be taken, whatever would be chosen now, and why.</param>
+    protected MethodChoice Choose(Problem problem, Preparation prepared, (Method Method, string Reason)? forced = null)
+    {
+        Problem asked = problem with { Solver = problem.Solver with { Method = forced?.Method ?? problem.Solver.Method } };
+        prepared.Workload.IncludesEstimate = reader.Plan.Estimates;
+        var choice = MethodChoice.Fitting(asked, prepared.Workload, needsModel: options.SaveModel is not null || problem.NeedsModel);
+        TellSize(problem, prepared.Unknowns);
+        log.Line($"method {choice.Name} ({forced?.Reason ?? choice.Reason}); about {Wording.Bytes(choice.BytesInRank)} a rank");
+        return choice;
+    }
+
+    protected void TellSize(Problem problem, int unknowns) => log.Line(
+        $"{problem.Origin}: {Wording.Count(problem.Solid.Cells.Length, "cell")}, {Wording.Count(unknowns, "unknown")}, "
+        + $"{Wording.Count(problem.Configurations.Length, "configuration")}, "
+        + $"on {Wording.Count(World.Size, "rank")} of {Wording.Count(Threads.Count, "thread")}");
+
+    /// <summary>Null for the direct method, which solves as it analyses.</summary>
+    protected ModalModel[]? ModelsOf(Problem problem, Preparation prepared, Method method, RunRecord record)
+    {
+        using var solver = new Solver(problem, prepared, record.Checkpoint, log);
+        return method == Method.Direct ? null : solver.Models(method);
+    }
+}
