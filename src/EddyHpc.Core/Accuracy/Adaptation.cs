@@ -79,7 +79,8 @@ internal sealed class Adaptation(CaseReader reader, Mesh outline, Mesh start, Me
         }
         Aim(history);
         // Rounds with ideal conductors are dense and dear, so the first takes the starting mesh as it is.
-        if (round != resumed?.Round && (round > 1 || !bind(Coarse).HasIdealConductors))
+        // So it does under a limit of time, since nothing predicts its own.
+        if (round != resumed?.Round && (round > 1 || (reader.Plan.Seconds is null && !bind(Coarse).HasIdealConductors)))
         {
             Shape();
         }

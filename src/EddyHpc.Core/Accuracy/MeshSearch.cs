@@ -11,6 +11,9 @@ namespace EddyHpc.Accuracy;
 /// <summary>Takes a case with an accuracy from the mesh or outline that it names to the start of refinement. Collective.</summary>
 internal sealed class MeshSearch
 {
+    // Under a limit of time the first mesh is made for no more than this, so that its round is quick.
+    private const double HurriedAccuracy = 0.1;
+
     private readonly CaseReader reader;
     private readonly RunLog log;
     private readonly Mesh start;
@@ -28,7 +31,8 @@ internal sealed class MeshSearch
         Mesh outline = reader.Plan.HasOwnCells ? Curved(MeshParts.Of(given.Solid), accuracy, log) : MeshParts.Of(given.Solid);
         // A box or a cylinder gets a grid, whatever cells it came with.
         Mesh? grid = reader.Plan.HasOwnCells ? ShapeMesher.GridFor(outline) : null;
-        start = StartingMesh.Of(grid ?? outline, reader.Bind, accuracy, Adaptation.MostCoarseCells);
+        double firstAccuracy = reader.Plan.Seconds is null ? accuracy : Math.Max(accuracy, HurriedAccuracy);
+        start = StartingMesh.Of(grid ?? outline, reader.Bind, firstAccuracy, Adaptation.MostCoarseCells);
         method = given.HasIdealConductors && method == Method.Krylov ? Method.Modal : method;
         Refinement = new Adaptation(reader, outline, start, method, store, log);
     }
