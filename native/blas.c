@@ -5,7 +5,7 @@
 
 #include "export.h"
 
-void dgemm_(), dgemv_(), dtrsm_(), dtrsv_(), dpotrf_(), dgetrf_(), dgetrs_(), dsyevd_();
+void dgemm_(), dgemv_(), dsyrk_(), dtrsm_(), dtrsv_(), dpotrf_(), dgetrf_(), dgetrs_(), dsyevd_();
 
 EXPORT void eddy_dgemm(char transpose_a, char transpose_b, int m, int n, int k, double alpha, const double *a, int lda,
                        const double *b, int ldb, double beta, double *c, int ldc)
@@ -17,6 +17,13 @@ EXPORT void eddy_dgemv(char transpose, int m, int n, double alpha, const double 
                        double beta, double *y, int y_step)
 {
     dgemv_(&transpose, &m, &n, &alpha, a, &lda, x, &x_step, &beta, y, &y_step, (size_t)1);
+}
+
+/* The upper triangle of C less that of A'A. */
+EXPORT void eddy_dsyrk(int n, int k, const double *a, int lda, double *c, int ldc)
+{
+    const double one = 1, minus_one = -1;
+    dsyrk_("U", "T", &n, &k, &minus_one, a, &lda, &one, c, &ldc, (size_t)1, (size_t)1);
 }
 
 EXPORT void eddy_dtrsm(char side, char triangle, char transpose, int m, int n, const double *a, int lda, double *b, int ldb)

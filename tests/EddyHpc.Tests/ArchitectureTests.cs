@@ -6,7 +6,7 @@ public class ArchitectureTests
 {
     private static readonly string[] Folders =
     [
-        "Common", "Parallel", "Algebra", "Meshes", "Meshing", "Integrals", "Sources", "Circuits", "Cases", "Basis", "Operators", "Magnetics", "Forces",
+        "Common", "Parallel", "Algebra", "Meshes", "Meshing", "Integrals", "Elements", "Sources", "Circuits", "Cases", "Basis", "Operators", "Magnetics", "Forces",
         "Models", "Solvers", "Analyses", "Accuracy", "Results", "Report", "Runs", "Parametric", "Api",
     ];
 

@@ -30,7 +30,10 @@ internal sealed record Round(
     /// <summary>The loops of order 1, if it has them, so that a method which the case names can solve it again.</summary>
     public Preparation? Prepared { get; init; }
 
-    public int Cells => Problem.Solid.Cells.Length;
+    public int Cells { get; init; } = Problem.Solid.Cells.Length;
+
+    /// <summary>Gives the last round the cells and the fields that it is drawn with, if it lacks them. Collective.</summary>
+    public Func<Round, Round> Drawn { get; init; } = round => round;
 
     /// <summary>Its line in the log, on rank 0.</summary>
     public string Summary => $"round {Number}: {Wording.Count(Unknowns, "unknown")} of order {Order} leave "

@@ -28,11 +28,9 @@ internal sealed class MeshSearch
         using RunLog.Phase phase = log.Begin("adapt");
         double accuracy = reader.Plan.Accuracy!.Value;
         (this.reader, this.log) = (reader, log);
-        Mesh outline = reader.Plan.HasOwnCells ? Curved(MeshParts.Of(given.Solid), accuracy, log) : MeshParts.Of(given.Solid);
-        // A box or a cylinder gets a grid, whatever cells it came with.
-        Mesh? grid = reader.Plan.HasOwnCells ? ShapeMesher.GridFor(outline) : null;
+        (Mesh outline, Mesh roots) = CurvedOutline(reader, given, log);
         double firstAccuracy = reader.Plan.Seconds is null ? accuracy : Math.Max(accuracy, HurriedAccuracy);
-        start = StartingMesh.Of(grid ?? outline, reader.Bind, firstAccuracy, Adaptation.MostCoarseCells);
+        start = StartingMesh.Of(roots, reader.Bind, firstAccuracy, Adaptation.MostCoarseCells);
         method = given.HasIdealConductors && method == Method.Krylov ? Method.Modal : method;
         Refinement = new Adaptation(reader, outline, start, method, store, log);
     }
@@ -46,6 +44,18 @@ internal sealed class MeshSearch
     public static Method MethodFor(Problem problem, Preparation prepared, bool needsModel) => problem.Solver.Method != Method.Auto
         ? MethodChoice.For(problem, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel).Method
         : problem.Solver.Tolerance < ErrorMonitor.TightestCompression ? Method.Modal : MethodChoice.ForModel(problem);
+
+    /// <summary>A case's cells with their curved edges, and the cells to refine from. A box or a cylinder gets a grid, whatever it came with.</summary>
+    public static (Mesh Own, Mesh Start) CurvedOutline(CaseReader reader, Problem given, RunLog log)
+    {
+        Mesh own = MeshParts.Of(given.Solid);
+        if (!reader.Plan.HasOwnCells)
+        {
+            return (own, own);
+        }
+        own = Curved(own, reader.Plan.Accuracy!.Value, log);
+        return (own, ShapeMesher.GridFor(own) ?? own);
+    }
 
     /// <summary>The case on the least mesh that a run would solve it on.</summary>
     public Problem FirstHalved() => start.Cells.Length > Adaptation.MostCoarseCells ? First : reader.Bind(NodeMoves.KeepingVolume(Halving.Of(start)));

@@ -39,7 +39,7 @@ internal sealed class StartingMesh
         classes = new EdgeClasses(mesh);
         Vec3[] points = [.. problem.Sensors.SelectMany(sensor => sensor.Points)];
         sensors = Array.ConvertAll(Spread.Of(points.Length, MostSensorPoints), point => points[point]);
-        windings = [.. problem.Inputs.Index().Skip(problem.Ports.Length).Where(input => input.Item.Outline.Length > 0).Select(input => WindingZone(input.Index))];
+        windings = Zone.OfWindings(problem);
     }
 
     /// <param name="outline">Curved cells that all conduct in some configuration.</param>
@@ -118,17 +118,6 @@ internal sealed class StartingMesh
     private double SensorDistance(int cell) =>
         sensors.Select(new CellGeometry(problem.Solid.Cells[cell].Kind, problem.Solid.Corners(cell)).DistanceTo).DefaultIfEmpty(double.PositiveInfinity).Min();
 
-    private Zone WindingZone(int input)
-    {
-        var own = Box.Around(problem.Inputs[input].Outline);
-        (Vec3[] outline, Scan? scan) = (problem.Inputs[input].Outline, problem.AllScans.FirstOrDefault(scan => scan.Coils.Contains(input)));
-        IEnumerable<Vec3> points =
-            from position in Spread.Of(scan?.Shifts.Length ?? 1, 8)
-            from point in Spread.Drawn(outline.Length, 32, seed: 0)
-            select scan?.Place(outline[point], position) ?? outline[point];
-        return new Zone(scan?.Sweep(outline) ?? own, own.Size, [.. points]);
-    }
-
     /// <summary>Two cells through everything, and thin ones under each wide surface that a source reaches.</summary>
     private void MarkSurfaces()
     {
@@ -181,15 +170,7 @@ internal sealed class StartingMesh
     {
         Solid solid = problem.Solid;
         Configuration background = problem.Configurations[0];
-        Zone[] flaws =
-        [
-            .. from flaw in problem.Configurations.Skip(1)
-               let faces = solid.Faces.Where((face, index) => flaw.ClosedFaces.Contains(index) || flaw.Differs(face.Back, background, face.Back)
-                   || (!face.IsBoundary && flaw.Differs(face.Front, background, face.Front)))
-               let points = faces.SelectMany(face => solid.Points(face)).ToArray()
-               where points.Length > 0
-               select new Zone(Box.Around(points), Box.Around(points).Size, points),
-        ];
+        Zone[] flaws = Zone.OfFlaws(problem);
         Zone[] zones = [.. windings, .. flaws];
         // The change that a flaw of the part's own size makes is as smooth as the whole current.
         Zone[] local = Array.FindAll(flaws, flaw => 4 * flaw.Size.Length < solid.Bounds.Size.Length);

@@ -7,10 +7,13 @@ internal static class WatchedFrequencies
 {
     private const double Ratio = 5, CircuitLapses = 50;
 
+    /// <summary>Those of the case, and many that stand for its transient, highest first.</summary>
+    public static double[] All(Problem problem) => [.. problem.Studies.Hz.Concat(OfTransient(problem)).Distinct().OrderDescending()];
+
     /// <summary>In ascending order, with the lowest and the highest, and no more than a few in between.</summary>
     public static double[] Of(Problem problem, int most = 5)
     {
-        double[] all = [.. problem.Studies.Hz.Concat(OfTransient(problem)).Distinct().OrderDescending()];
+        double[] all = All(problem);
         double[] positive = [.. all.Where(hz => hz > 0)];
         double ratio = positive.Length == 0 ? Ratio : Math.Max(Ratio, Math.Pow(positive[0] / positive[^1], 1.0 / (most - 1)) * 0.99);
         List<double> watched = [];

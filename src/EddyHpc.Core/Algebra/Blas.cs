@@ -136,14 +136,26 @@ internal static unsafe partial class Blas
         }
     }
 
-    /// <summary>Overwrites B with B T⁻¹, where T is lower triangular.</summary>
-    public static void DivideByLower(Matrix b, Matrix lower)
+    /// <summary>Takes A Aᵀ from the lower triangle of C.</summary>
+    public static void SubtractSquare(Matrix a, Matrix c)
+    {
+        if (!a.IsEmpty)
+        {
+            fixed (double* pa = a, pc = c)
+            {
+                eddy_dsyrk(a.Rows, a.Columns, pa, a.Stride, pc, c.Stride);
+            }
+        }
+    }
+
+    /// <summary>Overwrites B with B T⁻¹, or with B T⁻ᵀ, where T is lower triangular.</summary>
+    public static void DivideByLower(Matrix b, Matrix lower, bool transpose = false)
     {
         if (!b.IsEmpty)
         {
             fixed (double* pt = lower, pb = b)
             {
-                eddy_dtrsm((byte)'L', (byte)'U', Flag(false), b.Columns, b.Rows, pt, lower.Stride, pb, b.Stride);
+                eddy_dtrsm((byte)'L', (byte)'U', Flag(transpose), b.Columns, b.Rows, pt, lower.Stride, pb, b.Stride);
             }
         }
     }
@@ -179,6 +191,9 @@ internal static unsafe partial class Blas
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial void eddy_dgemv(byte transpose, int m, int n, double alpha, double* a, int lda, double* x, int xStep, double beta, double* y, int yStep);
+
+    [LibraryImport(NativeLibraries.Algebra)]
+    private static partial void eddy_dsyrk(int n, int k, double* a, int lda, double* c, int ldc);
 
     [LibraryImport(NativeLibraries.Algebra)]
     private static partial void eddy_dtrsm(byte side, byte triangle, byte transpose, int m, int n, double* a, int lda, double* b, int ldb);

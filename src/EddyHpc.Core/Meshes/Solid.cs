@@ -35,6 +35,14 @@ internal sealed class Solid
         Faces = [.. faces];
     }
 
+    /// <summary>Unchecked pieces of another solid, for pictures. They may hang on each other, so their faces are given, and cannot be looked up.</summary>
+    public Solid(Mesh pieces, Face[] faces, int[][] cellFaces, Solid whole)
+    {
+        (Mesh, Cells, Faces, CellFaces, Bounds) = (pieces, pieces.Cells, faces, cellFaces, whole.Bounds);
+        (index, meshCells) = (new FaceIndex(pieces.Nodes.Length, 0), [.. Enumerable.Range(0, Cells.Length)]);
+        (wall, thinnestWall) = (whole.Wall, whole.ThinnestWall);
+    }
+
     public Mesh Mesh { get; }
     public Cell[] Cells { get; }
     public Box Bounds { get; }

@@ -23,22 +23,9 @@ internal sealed class Discretization
     /// <summary>For this rank's faces: a column for each input, and then the scans' columns.</summary>
     public Matrix Linkage { get; }
 
-    /// <summary>The terms that involve no loop, from those of the ports' lifts.</summary>
-    /// <param name="liftResistance">R between the lifts.</param>
-    /// <param name="liftInductance">L between them.</param>
-    /// <param name="linkage">Lifts × inputs: the sources' flux through each.</param>
-    /// <param name="liftReadings">Lifts × probes.</param>
-    public DirectTerms DirectTerms(Matrix liftResistance, Matrix liftInductance, Matrix linkage, Matrix liftReadings)
-    {
-        int inputs = Problem.Inputs.Length, ports = linkage.Rows;
-        Matrix resistance = new(inputs, inputs), inductance = sourceInductance.Copy(), readings = sourceReadings.Copy();
-        resistance.Slice(..ports, ..ports).Set(liftResistance.Symmetrized());
-        inductance.Slice(..ports, ..ports).Add(liftInductance.Symmetrized());
-        inductance.Slice(..ports, ..).Add(linkage);
-        inductance.Slice(.., ..ports).Add(linkage.Transposed());
-        readings.Slice(..ports, ..).Add(liftReadings);
-        return new DirectTerms(resistance, inductance, readings);
-    }
+    /// <summary>The terms that involve no loop, from those of the ports' lifts, as <see cref="DirectTerms.WithLifts"/> takes them.</summary>
+    public DirectTerms DirectTerms(Matrix liftResistance, Matrix liftInductance, Matrix linkage, Matrix liftReadings) =>
+        new DirectTerms(0 * sourceInductance, sourceInductance, sourceReadings).WithLifts(liftResistance, liftInductance, linkage, liftReadings);
 }
 
 /// <summary>What the inputs do by themselves and through the lifts.</summary>
@@ -52,4 +39,21 @@ internal sealed record DirectTerms(Matrix Resistance, Matrix Inductance, Matrix 
 
     /// <summary>What magnetic materials add to L₀ for each scanned coil in each position; empty without them.</summary>
     public double[] ScanChange { get; init; } = [];
+
+    /// <summary>These terms of the sources alone, with those of the ports' lifts.</summary>
+    /// <param name="liftResistance">R between the lifts.</param>
+    /// <param name="liftInductance">L between them.</param>
+    /// <param name="linkage">Lifts × inputs: the sources' flux through each.</param>
+    /// <param name="liftReadings">Lifts × probes.</param>
+    public DirectTerms WithLifts(Matrix liftResistance, Matrix liftInductance, Matrix linkage, Matrix liftReadings)
+    {
+        int ports = linkage.Rows;
+        Matrix resistance = Resistance.Copy(), inductance = Inductance.Copy(), readings = Readings.Copy();
+        resistance.Slice(..ports, ..ports).Set(liftResistance.Symmetrized());
+        inductance.Slice(..ports, ..ports).Add(liftInductance.Symmetrized());
+        inductance.Slice(..ports, ..).Add(linkage);
+        inductance.Slice(.., ..ports).Add(linkage.Transposed());
+        readings.Slice(..ports, ..).Add(liftReadings);
+        return new DirectTerms(resistance, inductance, readings);
+    }
 }

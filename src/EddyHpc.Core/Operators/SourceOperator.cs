@@ -131,7 +131,7 @@ internal static class SourceOperator
     /// Where a uniform field's vector potential vanishes. Only currents that end on electrodes feel that choice,
     /// so it is the middle of the parts that have any, and no other part can move it.
     /// </summary>
-    private static Vec3 FieldOrigin(Problem problem)
+    public static Vec3 FieldOrigin(Problem problem)
     {
         Solid solid = problem.Solid;
         if (problem.Electrodes.Length == 0 || problem.Inputs.Length == problem.Terminals)

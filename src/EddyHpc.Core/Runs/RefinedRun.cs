@@ -1,5 +1,7 @@
 using EddyHpc.Accuracy;
+using EddyHpc.Accuracy.Adaptive;
 using EddyHpc.Cases;
+using EddyHpc.Operators.Curved;
 using EddyHpc.Results;
 using EddyHpc.Solvers;
 
@@ -32,6 +34,10 @@ internal sealed class RefinedRun(CaseReader reader, Problem outline, RunOptions 
             RoundLines.Print(round, Log);
         }
         (Round last, _) = new RefinementLoop(Refinement(record, method), Reader.Plan, Log) { Start = start }.Run(Tell);
+        using (Log.Begin("pictures"))
+        {
+            last = last.Drawn(last);
+        }
 
         var answer = new Answer(last.Problem, HeaderOf(last, method), last.Models, last.Fields) { Estimate = last.Estimate, Errors = last.Errors };
         if (last.Prepared is { } loops)
@@ -46,8 +52,17 @@ internal sealed class RefinedRun(CaseReader reader, Problem outline, RunOptions 
     private static ModelHeader HeaderOf(Round round, Method method) => new(method, round.Unknowns, round.Problem.PlateSkinDepth) { Order = round.Order };
 
     /// <summary>The refinement that suits the case. Slips in the case are warned of on its first mesh.</summary>
-    private Adaptation Refinement(RunRecord record, Method method)
+    private IRefinement Refinement(RunRecord record, Method method)
     {
+        if (Reader.Plan.Order != 1 && HighOrder.ObstacleIn(outline) is null)
+        {
+            var part = new CurvedPart(Reader.Bind(MeshSearch.CurvedOutline(Reader, outline, Log).Start));
+            if (HighOrder.ObstacleIn(part) is null)
+            {
+                Warn(part.Problem);
+                return new CurvedRefinement(part, Reader.Plan.Order ?? 3, Reader.Plan.Accuracy!.Value, Log);
+            }
+        }
         var search = new MeshSearch(Reader, outline, method, record.Checkpoint, Log);
         Warn(search.First);
         return search.Refinement;

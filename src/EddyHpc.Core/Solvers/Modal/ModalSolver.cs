@@ -11,7 +11,7 @@ namespace EddyHpc.Solvers.Modal;
 /// </summary>
 internal static class ModalSolver
 {
-    private const double FrequenciesInDecade = 8, NegligibleShape = 1e-12;
+    private const double NegligibleShape = 1e-12;
 
     public static ModalModel Solve(DenseCircuit dense, RunLog log)
     {
@@ -42,7 +42,7 @@ internal static class ModalSolver
             linkage, 0 * linkage, ToModes(pairs.Coordinates(loops.ScanLinkage)), ToModes(pairs.Vectors.Times(loops.Readings, transpose: true)), loops.Direct);
 
         // Rank 0 alone decides, since a rounding difference between processors could change the number of shapes.
-        Matrix projection = World.Broadcast(World.IsRoot ? DrivenSubspace(rates, linkage) : null);
+        Matrix projection = World.Broadcast(World.IsRoot ? DrivenSubspace.Of(rates, linkage, NegligibleShape).Columns() : null);
         Matrix fluxes = dense.Shapes(ToLoops(projection), spreading);
         int[] drawn = [.. problem.Output.FieldModes.Where(mode => mode < rates.Length)];
         var slow = new SlowModes(
@@ -67,20 +67,5 @@ internal static class ModalSolver
             log.Notice($"{unknowns:N0} unknowns on {Wording.Count(World.Size, "rank")} are too many for PDSYGVX, so PDSYEVD finds the modes.");
         }
         return new Eigenpairs(NewPencil, dense.InductanceTimes, TimesB, EigensolverChoice.Routes(settings, unknowns, World.Size), log);
-    }
-
-    /// <summary>
-    /// An orthonormal basis, modes × shapes, of the states that any drive can reach: the span of the frequency responses.
-    /// It has some twelve shapes for each input and decade of time constants, so currents can be drawn without all of V.
-    /// </summary>
-    private static Matrix DrivenSubspace(double[] rates, Matrix linkage)
-    {
-        var basis = new OrthonormalRows(rates.Length);
-        basis.Add(linkage.Transposed(), NegligibleShape);
-        for (double omega = rates.FirstOrDefault(rate => rate > 0) / 100; omega > 0 && omega < 100 * rates[^1]; omega *= Math.Pow(10, 1 / FrequenciesInDecade))
-        {
-            basis.Add(ModalSolution.Respond(omega, rates, linkage).Transposed(), NegligibleShape);
-        }
-        return basis.Columns();
     }
 }

@@ -1,0 +1,90 @@
+using System.Numerics;
+using EddyHpc.Algebra;
+using EddyHpc.Operators.Curved;
+using EddyHpc.Solvers.Subspace;
+
+namespace EddyHpc.Accuracy.Adaptive;
+
+/// <summary>The currents and the adjoints of some goals in one configuration, on the rank that has it. Each has a real and an imaginary column.</summary>
+internal sealed class AdjointPairs
+{
+    // An adjoint only weighs the cells, so its residual may be this large.
+    private const double Residual = 0.05;
+
+    // DC is taken as this share of the slowest rate, so that a field's adjoint is not zero.
+    private const double NearlySteady = 1e-3;
+
+    private readonly Davidson solver;
+    private readonly CurvedCircuit circuit;
+    private readonly Dictionary<int, (ProbeSource Source, int Column)> probes = [];
+
+    public AdjointPairs(Davidson solver, AdjointGoal[] goals, double slowestRate)
+    {
+        (this.solver, circuit) = (solver, solver.Circuit);
+        Omegas = Array.ConvertAll(goals, goal => goal.Kind == AdjointKind.Mode
+            ? solver.Space.Modes.Rates.ElementAtOrDefault(goal.Index)
+            : Math.Max(Math.Tau * goal.Hz, NearlySteady * slowestRate));
+        Driven[] currents = [.. goals.Select((goal, i) => goal.Kind == AdjointKind.Mode ? OfMode(goal.Index) : OfSources(Omegas[i], goal.Drivers))];
+        Driven[] adjoints = [.. goals.Select((goal, i) => goal.Kind switch
+        {
+            AdjointKind.Sources => OfSources(Omegas[i], goal.Receivers),
+            AdjointKind.Probe => OfProbe(Omegas[i], goal.Index),
+            AdjointKind.Region => OfRegion(Omegas[i], goal.Index, currents[i].Coefficients),
+            _ => currents[i],
+        })];
+        bool isSelfAdjoint = goals.All(goal => goal.Kind == AdjointKind.Mode || (goal.Kind == AdjointKind.Sources && goal.Drivers.SequenceEqual(goal.Receivers)));
+        Currents = StateOf(currents);
+        Adjoints = isSelfAdjoint ? Currents : StateOf(adjoints);
+    }
+
+    public double[] Omegas { get; }
+    public MagneticState Currents { get; }
+    public MagneticState Adjoints { get; }
+
+    private Incident NoSources => circuit.Inductance.Exterior.Sources.Combined(new Matrix(circuit.Forcing.Columns, 2));
+
+    private Driven OfSources(double omega, Complex[] amplitudes) =>
+        new(solver.Response(omega, amplitudes), circuit.Inductance.Exterior.Sources.Combined(Phasors.Of(amplitudes)));
+
+    private Driven OfMode(int mode)
+    {
+        Matrix vectors = solver.Space.Modes.Vectors;
+        return new Driven(Matrix.Of(vectors.Rows, 2, (row, part) => part == 0 && mode < vectors.Columns ? vectors[row, mode] : 0), NoSources);
+    }
+
+    private Driven OfProbe(double omega, int probe)
+    {
+        if (!probes.TryGetValue(probe, out (ProbeSource Source, int Column) known))
+        {
+            ProbeSource source = circuit.SourceFor(probe);
+            probes[probe] = known = (source, solver.Space.AddSources(source.Forcing));
+        }
+        var real = new Matrix(1, 2, [1, 0]);
+        return new Driven(Solved(omega, known.Column, [1]), known.Source.Sources.Combined(real), known.Source.Remanence * real);
+    }
+
+    private Driven OfRegion(double omega, int region, Matrix current)
+    {
+        Matrix drops = circuit.LossIn(circuit.Problem.Regions[region].Cells.ToHashSet().Contains).Times(circuit.Basis * solver.Space.Combine(current));
+        return new Driven(Solved(omega, solver.Space.AddSources(circuit.Basis.TransposeTimes(drops)), [1, -Complex.ImaginaryOne]), NoSources);
+    }
+
+    /// <summary>The response to some added sources, from a first one on.</summary>
+    private Matrix Solved(double omega, int first, Complex[] amplitudes)
+    {
+        solver.Converge([.. amplitudes.Select((_, i) => (omega, first + i))], Residual);
+        return solver.Response(omega, [.. new Complex[first], .. amplitudes]);
+    }
+
+    private MagneticState StateOf(Driven[] all)
+    {
+        Matrix Joined(Func<Driven, Matrix> part) => Matrix.SideBySide([.. all.Select(part)]);
+        Matrix coefficients = Joined(own => Matrix.Stacked(own.Coefficients, new Matrix(solver.Space.Count - own.Coefficients.Rows, 2)));
+        var sources = new Incident(Joined(own => own.Sources.Potential), all[0].Sources.Ends is null ? null : Joined(own => own.Sources.Ends!));
+        Matrix? remanence = all.Any(own => own.Remanence is not null) ? Joined(own => own.Remanence ?? new Matrix(circuit.Space.Count, 2)) : null;
+        return circuit.Inductance.StateOf(circuit.Basis * solver.Space.Combine(coefficients), sources, wantsVacuumField: true, remanence);
+    }
+
+    /// <summary>A current, as coefficients of the vectors that the space had then, and what drives it.</summary>
+    private sealed record Driven(Matrix Coefficients, Incident Sources, Matrix? Remanence = null);
+}

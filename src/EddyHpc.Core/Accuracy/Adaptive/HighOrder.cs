@@ -1,0 +1,49 @@
+using EddyHpc.Cases;
+using EddyHpc.Elements;
+using EddyHpc.Models;
+using EddyHpc.Operators.Curved;
+using EddyHpc.Sources;
+
+namespace EddyHpc.Accuracy.Adaptive;
+
+/// <summary>Which cases the cells of high order can solve.</summary>
+internal static class HighOrder
+{
+    // Each rank holds every position's flux through every unknown.
+    private const int MostScanColumns = 200;
+
+    // A winding may reach this share of a cell into it, as one that is wound on the part does by rounding.
+    private const double Overlap = 2e-3;
+
+    private const int PointsOnWire = 16;
+
+    /// <summary>What a case has that only order 1 can solve; null if there is nothing.</summary>
+    public static string? ObstacleIn(Problem problem) =>
+        problem.Solver.Method is Method.Direct or Method.Modal ? "a dense method"
+        : problem.Solver.Tolerance < ErrorMonitor.TightestCompression ? "a tolerance below 1e-7"
+        : problem.Solver.ServesOtherCases ? "a saved model"
+        : problem.HasIdealConductors ? "an ideal conductor"
+        : problem.Forces.Length > 0 ? "a force"
+        : problem.CarriedScans.Length > 0 ? "a probe that carries a core"
+        : problem.SketchWidth > 0 || problem.ScanColumns > MostScanColumns ? "a scan of so many positions"
+        : problem.Electrodes.Any(electrode => electrode.Faces.Any(face => !problem.Solid.Faces[face].IsBoundary)) ? "an electrode inside the part"
+        : null;
+
+    /// <summary>The same for what shows only on its curved cells.</summary>
+    public static string? ObstacleIn(CurvedPart part) =>
+        !part.Roots.IsConforming ? "this mixture of pyramids, prisms and tetrahedra"
+        : part.Circuits.Any(circuit => !circuit.ReachesPorts) ? "a port into a closed cavity"
+        : Buried(part) is { } source ? $"the wire of {Wording.Quote(source.Name)} within the part"
+        : null;
+
+    /// <summary>Sources are coupled through the surface, so none may lie behind it.</summary>
+    private static Source? Buried(CurvedPart part)
+    {
+        var locator = new CellLocator(part.Outline);
+        IEnumerable<Vec3> PointsOf(Source source) => PartChecks.PointsOf(source).Concat(
+            from wire in source.Wires
+            from step in Enumerable.Range(0, PointsOnWire)
+            select wire.From + (step + 0.5) / PointsOnWire * (wire.To - wire.From));
+        return part.Problem.PlacedSources.FirstOrDefault(source => PointsOf(source).Any(point => locator.Find(point, -Overlap).Cell >= 0));
+    }
+}

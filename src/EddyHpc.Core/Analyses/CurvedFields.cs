@@ -1,0 +1,121 @@
+using EddyHpc.Algebra;
+using EddyHpc.Cases;
+using EddyHpc.Elements;
+using EddyHpc.Operators.Curved;
+using EddyHpc.Parallel;
+using EddyHpc.Solvers.Subspace;
+
+namespace EddyHpc.Analyses;
+
+/// <summary>Draws a solution of high order in flat pieces of its cells. Making it is collective.</summary>
+internal sealed class CurvedFields : IFieldSpace
+{
+    // Cells are cut into 4³ pieces while that gives no more than this many, and else into 2³.
+    private const int MostPieces = 20_000;
+
+    private readonly SubspaceSolver solver;
+    private readonly FlatCells flat;
+    private readonly PieceMeans means;
+    private readonly Matrix[] magnetizations;
+
+    public CurvedFields(CurvedOperators operators, SubspaceSolver solver)
+    {
+        this.solver = solver;
+        flat = new FlatCells(operators.Mesh, 64 * operators.Mesh.Count <= MostPieces ? 4 : 2);
+        means = new PieceMeans(operators.Mesh, flat.Division);
+        Problem = OnPieces(operators.Part.Problem);
+        Matrix?[] own = [.. Problem.Configurations.Select((_, index) => IsOwn(index) ? ShapeMagnetizations(index) : null)];
+        magnetizations = [.. own.Select((matrix, index) => World.Broadcast(matrix, solver.OwnerOf(index)))];
+    }
+
+    /// <summary>The case on the pieces. It serves pictures and analyses of the models, and cannot be solved.</summary>
+    public Problem Problem { get; }
+
+    public CellField Draw(Snapshot snapshot, Configuration configuration)
+    {
+        int index = Array.IndexOf(Problem.Configurations, configuration);
+        Matrix coefficients = World.Broadcast(snapshot.Fluxes);
+        double meanOfSquare = snapshot is { Kind: "frequency", Value: > 0 } ? 0.5 : 1;
+        Matrix table = World.Broadcast(IsOwn(index) ? Currents(index, coefficients, meanOfSquare) : null, solver.OwnerOf(index));
+        bool hasMagnetization = Problem.IsMagnetic && snapshot.Inputs is not null;
+        return new CellField(snapshot.Kind, snapshot.Index, snapshot.Value, table)
+        {
+            Magnetization = hasMagnetization ? MeanMagnetization(configuration)(coefficients) : new(0, 0),
+        };
+    }
+
+    public Func<Matrix, Matrix> MeanMagnetization(Configuration configuration)
+    {
+        Matrix ofShapes = magnetizations[Array.IndexOf(Problem.Configurations, configuration)];
+        int[] rows = MagneticRows(configuration);
+        return coefficients => new Matrix(3 * flat.Volumes.Length, coefficients.Columns).AddToRows(rows, ofShapes * coefficients);
+    }
+
+    /// <summary>From a number for each axis of each cell to equal shares of them in its pieces.</summary>
+    public double[] Spread(double[] ofCells) =>
+        [.. Enumerable.Range(0, 3 * flat.Volumes.Length).Select(i => ofCells[i / 3 / flat.InCell * 3 + i % 3] / flat.InCell)];
+
+    private static int[] MagneticRows(Configuration configuration) =>
+        [.. Enumerable.Range(0, 3 * configuration.Susceptibility.Length).Where(row => configuration.IsMagnetic(row / 3))];
+
+    private bool IsOwn(int configuration) => solver.OwnerOf(configuration) == World.Rank;
+
+    private Problem OnPieces(Problem outline)
+    {
+        double[] Pieces(double[] ofRoots) => [.. Enumerable.Range(0, flat.Volumes.Length).Select(piece => ofRoots[flat.RootOf(piece)])];
+        return outline with
+        {
+            Solid = flat.Solid,
+            Configurations = Array.ConvertAll(outline.Configurations, own => new Configuration(own.Name, Pieces(own.Resistivity), flat.FacesIn(own.ClosedFaces).ToHashSet())
+            {
+                Susceptibility = Pieces(own.Susceptibility),
+                Materials = Array.ConvertAll(own.Materials, material => material with { Cells = flat.PiecesOf(material.Cells) }),
+            }),
+            Cores = Pieces(outline.Cores),
+            Electrodes = Array.ConvertAll(outline.Electrodes, electrode => electrode with { Faces = flat.FacesIn(electrode.Faces) }),
+            Regions = Array.ConvertAll(outline.Regions, region => region with { Cells = flat.PiecesOf(region.Cells) }),
+            Forces = Array.ConvertAll(outline.Forces, body => body with { Cells = flat.PiecesOf(body.Cells) }),
+        };
+    }
+
+    /// <summary>The table of a <see cref="CellField"/>.</summary>
+    private Matrix Currents(int configuration, Matrix coefficients, double meanOfSquare)
+    {
+        (Davidson own, RitzModel model) = solver.TaskOf(configuration);
+        EnergyForm resistance = own.Circuit.Resistance;
+        Matrix fields = model.FieldsOf(coefficients);
+        (Matrix currents, Matrix squares) = means.Of(resistance, fields);
+        double[] losses = resistance.InEachCell(fields);
+        var table = new Matrix(flat.Volumes.Length, 1 + 3 * fields.Columns);
+        for (int cell = 0; cell < losses.Length; cell++)
+        {
+            Matrix inCell = squares.Slice((flat.InCell * cell)..(flat.InCell * (cell + 1)), ..);
+            double whole = Math.Max(inCell.Packed().Sum(), double.Epsilon);
+            for (int i = 0, piece = flat.InCell * cell; i < flat.InCell; i++, piece++)
+            {
+                table[piece, 0] = meanOfSquare * losses[cell] * (inCell[i].ToArray().Sum() / whole) / flat.Volumes[piece];
+                for (int entry = 0; entry < 3 * fields.Columns; entry++)
+                {
+                    table[piece, 1 + entry] = currents[3 * piece + entry % 3, entry / 3];
+                }
+            }
+        }
+        return table;
+    }
+
+    /// <summary>The mean M in the magnetic pieces, with a column for each shape and then each input.</summary>
+    private Matrix ShapeMagnetizations(int configuration)
+    {
+        (Davidson own, RitzModel model) = solver.TaskOf(configuration);
+        Configuration onPieces = Problem.Configurations[configuration];
+        int[] rows = MagneticRows(onPieces);
+        Matrix all = new(rows.Length, model.Coefficients), units = Matrix.Identity(model.Coefficients);
+        for (int first = 0; first < all.Columns && own.Circuit.Inductance.Magnetization is { } magnetization; first += CurvedCircuit.ColumnsAtOnce)
+        {
+            Range columns = first..Math.Min(first + CurvedCircuit.ColumnsAtOnce, all.Columns);
+            Matrix field = model.StateOf(units.Slice(.., columns)).Magnetic!.Value.Field;
+            all.Slice(.., columns).SetRows(means.Of(magnetization.Form, field).Means, rows);
+        }
+        return all.ScaleRows(row => onPieces.Susceptibility[rows[row] / 3]);
+    }
+}

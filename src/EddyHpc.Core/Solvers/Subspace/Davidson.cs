@@ -1,0 +1,149 @@
+using System.Numerics;
+using EddyHpc.Algebra;
+using EddyHpc.Models;
+
+namespace EddyHpc.Solvers.Subspace;
+
+/// <summary>
+/// Grows a subspace until it holds a circuit's responses at some frequencies, and its slowest modes. Each step adds the
+/// preconditioned residuals that are largest. All sources and frequencies share the space, so each helps the others.
+/// </summary>
+internal sealed class Davidson
+{
+    private const int Width = CurvedCircuit.ColumnsAtOnce, SpareModes = 4;
+
+    // A step leaves out the directions whose residual has less than this share of the largest one's energy.
+    private const double Minor = 1e-3;
+
+    private readonly Shifts shifts;
+    private int steps, randomStarts;
+
+    public Davidson(CurvedCircuit circuit, Shifts shifts)
+    {
+        (Circuit, this.shifts) = (circuit, shifts);
+        Space = new RitzSpace(circuit, shifts.Values[0]);
+    }
+
+    public int Steps => steps;
+    public CurvedCircuit Circuit { get; }
+    public RitzSpace Space { get; }
+
+    public Preconditioner Preconditioner => field ??= new Preconditioner(Circuit);
+
+    public bool IsFull => Space.Count >= Circuit.Problem.Solver.MaxModes;
+
+    /// <summary>Makes each residual at most a share of its response, both measured by their energies.</summary>
+    public void Converge(double tolerance)
+    {
+        int[] sources = [.. Enumerable.Range(0, Circuit.Forcing.Columns)];
+        Converge([.. from omega in shifts.Omegas from source in sources where omega > 0 || source < Circuit.Ports select (omega, source)], tolerance);
+        if (Circuit.Problem.Studies.ModeCount > 0 && Circuit.Conducts)
+        {
+            ConvergeModes(Circuit.Problem.Studies.ModeCount, tolerance);
+        }
+    }
+
+    /// <summary>The same for some of the space's sources, each at a frequency.</summary>
+    public void Converge((double Omega, int Source)[] responses, double tolerance)
+    {
+        foreach (var band in responses.Where(_ => Circuit.Conducts).GroupBy(response => shifts.For(response.Omega)))
+        {
+            Seed([.. band.Select(response => response.Source).Distinct()], band.Key);
+            for (bool grows = true; grows && !IsFull;)
+            {
+                grows = Improve([.. band], band.Key, tolerance);
+            }
+        }
+    }
+
+    /// <summary>The coefficients of the current that sources with some amplitudes drive, as a real and an imaginary column.</summary>
+    public Matrix Response(double omega, Complex[] amplitudes)
+    {
+        Matrix weights = Phasors.Of(amplitudes), all = Responses(omega, [.. Enumerable.Range(0, amplitudes.Length)]);
+        return Phasors.Product(all.Slice(.., ..amplitudes.Length), all.Slice(.., amplitudes.Length..), weights);
+    }
+
+    /// <summary>Real parts for each source, and then imaginary ones.</summary>
+    private Matrix Responses(double omega, int[] sources)
+    {
+        RitzModes modes = Space.Modes;
+        Matrix linkage = Matrix.Of(modes.Rates.Length, sources.Length, (n, i) => modes.Linkage[n, sources[i]]);
+        Matrix responses = modes.Vectors * ModalSolution.Respond(omega, modes.Rates, linkage);
+        foreach ((int column, int port) in sources.Index().Where(source => source.Item < Circuit.Ports))
+        {
+            responses.Slice(.., column..(column + 1)).Add(modes.Lifts.Slice(.., port..(port + 1)));
+        }
+        return responses;
+    }
+
+    /// <summary>A response that the space has nothing of cannot be measured against itself, so its forcing starts the space.</summary>
+    private void Seed(int[] sources, double shift)
+    {
+        double[] squares = Space.Forcing.ColumnDots(Space.Forcing), known = Space.Couplings.ColumnDots(Space.Couplings);
+        int[] unknown = Array.FindAll(sources, source => source >= Circuit.Ports && squares[source] > 0 && known[source] == 0);
+        if (unknown.Length > 0)
+        {
+            Matrix weights = Matrix.Of(squares.Length, unknown.Length, (source, i) => source == unknown[i] ? 1 / Math.Sqrt(squares[source]) : 0);
+            Extend(Space.Forcing * (weights * Sketch(unknown.Length)), shift, least: 0);
+        }
+    }
+
+    /// <summary>The residual of a response y to a source with the forcing f is R y + jω (L y + f).</summary>
+    private bool Improve((double Omega, int Source)[] responses, double shift, double tolerance)
+    {
+        (List<Matrix> ofResistance, List<Matrix> ofInductance, List<Matrix> ofSources) = ([], [], []);
+        foreach (var same in responses.GroupBy(response => response.Omega, response => response.Source))
+        {
+            (double omega, int[] sources, int count) = (same.Key, [.. same], same.Count());
+            Matrix y = Responses(omega, sources);
+            double[] energies = y.ColumnDots((Space.Resistance * y).Add(Space.Inductance * y, omega));
+            double Weight(int column) => energies[column % count] + energies[count + column % count] is > 0 and double energy ? 1 / Math.Sqrt(energy) : 0;
+            ofResistance.Add(Matrix.Of(y.Rows, y.Columns, (row, column) => Weight(column) * y[row, column]));
+            ofInductance.Add(Matrix.SideBySide(-omega * ofResistance[^1].Slice(.., count..), omega * ofResistance[^1].Slice(.., ..count)));
+            ofSources.Add(Matrix.Of(Space.Forcing.Columns, y.Columns, (source, column) => column >= count && source == sources[column - count] ? omega * Weight(column) : 0));
+        }
+        Matrix sketch = Sketch(2 * responses.Length);
+        Matrix Sketched(List<Matrix> parts) => Matrix.SideBySide([.. parts]) * sketch;
+        // Neighbouring responses have residuals that are alike, and those add up in the largest direction.
+        double least = tolerance * tolerance * Math.Sqrt(responses.Length);
+        return Extend(Space.Residuals(Sketched(ofResistance), Sketched(ofInductance), Sketched(ofSources)), shift, least);
+    }
+
+    /// <summary>Starts from random currents, more than are wanted, so that repeated and undriven modes are all found.</summary>
+    private void ConvergeModes(int wanted, double tolerance)
+    {
+        double shift = shifts.Values[0];
+        for (; randomStarts < wanted + SpareModes; randomStarts += Width)
+        {
+            Matrix random = Matrix.Random(Circuit.Basis.Columns, Math.Min(Width, wanted + SpareModes - randomStarts), seed: randomStarts);
+            Extend(Circuit.Apply(random).Images.Slice(.., random.Columns..), shift, least: 0, minor: 1e-9);
+        }
+        for (bool grows = true; grows && !IsFull;)
+        {
+            RitzModes modes = Space.Modes;
+            int count = Math.Min(wanted + SpareModes, modes.Rates.Length);
+            Matrix sketch = Sketch(count).ScaleRows(n => 1 / Math.Sqrt(modes.Rates[n])), vectors = modes.Vectors.Slice(.., ..count);
+            Matrix ofResistance = vectors * sketch, ofInductance = vectors * sketch.ScaleRows(n => -modes.Rates[n]);
+            grows = Extend(Space.Residuals(ofResistance, ofInductance, new Matrix(Space.Forcing.Columns, sketch.Columns)), shift, tolerance * tolerance);
+        }
+    }
+
+    /// <summary>Takes many columns to a few random combinations, which keep their largest directions and the sum of their squares.</summary>
+    private Matrix Sketch(int columns) =>
+        columns <= Width ? Matrix.Identity(columns) : Math.Sqrt(3.0 / Width) * Matrix.Random(columns, Width, seed: steps);
+
+    /// <summary>Adds the directions in which the residuals have more than a least energy. False if there is none.</summary>
+    private bool Extend(Matrix residuals, double shift, double least, double minor = Minor)
+    {
+        steps++;
+        ProcessMemory.Recycle();
+        Matrix corrections = Preconditioner.For(shift).Solve(residuals);
+        (double[] energies, Matrix directions) = Blas.Eigen(residuals.TransposeTimes(corrections).Symmetrized());
+        if (energies is not [double largest, ..] || !(largest > least))
+        {
+            return false;
+        }
+        int count = energies.Count(energy => energy > Math.Max(least / 8, minor * largest));
+        return Space.Add(corrections.TimesTranspose(directions.Slice(..count, ..).ScaleRows(i => 1 / Math.Sqrt(energies[i]))));
+    }
+}
