@@ -136,10 +136,14 @@ internal static unsafe partial class Blas
         }
     }
 
-    /// <summary>Takes A Aᵀ from the lower triangle of C.</summary>
+    /// <summary>Takes A Aᵀ from the lower triangle of C, for an A of at most 128 columns. Entries just above the diagonal may change too.</summary>
     public static void SubtractSquare(Matrix a, Matrix c)
     {
-        if (!a.IsEmpty)
+        if (SkinnyProduct.IsFast && !isThreaded)
+        {
+            SkinnyProduct.SubtractSquare(a, c);
+        }
+        else if (!a.IsEmpty)
         {
             fixed (double* pa = a, pc = c)
             {

@@ -37,6 +37,30 @@ internal static unsafe class SkinnyProduct
         static abstract int Vectors { get; }
     }
 
+    public static bool IsFast => Avx512F.IsSupported;
+
+    /// <summary>As <see cref="Blas.SubtractSquare"/>. A strip of Aᵀ stays in the first cache, and a block of A's rows in the second.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void SubtractSquare(Matrix a, Matrix c)
+    {
+        const int Width = 4 * Lanes;
+        double* stack = stackalloc double[TurnedEntries + Lanes];
+        var turned = (double*)Scratch.Aligned(stack);
+        fixed (double* rows = a, sums = c)
+        {
+            (Strided left, Strided right, Strided target) = (new(rows, a.Stride, 1), new(turned, Width, 1), new(sums, c.Stride, 1));
+            for (int first = 0; first < a.Rows; first += StripLength)
+            {
+                for (int j = 0, end = Math.Min(first + StripLength, a.Rows); j < end; j += Width)
+                {
+                    (int width, int start) = (Math.Min(Width, end - j), Math.Max(first, j));
+                    Move(a.Columns, width, left.From(j, 0).Transposed, right, adds: false);
+                    AddCombinations(end - start, width, a.Columns, -1, left.From(start, 0), right, target.From(start, j));
+                }
+            }
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Suits(int rows, int columns, int inner, Strided a, Strided b) =>
         Avx512F.IsSupported && Math.Min(Math.Min(rows, columns), inner) <= Skinny && (b.Across == 1 || (a.Across == 1 && inner >= Lanes * Math.Min(Math.Min(rows, columns), 16)));

@@ -205,6 +205,12 @@ internal sealed class SparseMatrix(int columns, int[] starts, int[] indices, dou
     public int[] ColumnsIn(Range rows)
     {
         (int first, int count) = rows.GetOffsetAndLength(Rows);
+        if (32 * (Starts[first + count] - Starts[first]) < Columns)
+        {
+            int[] few = [.. Indices[Starts[first]..Starts[first + count]].Distinct()];
+            Array.Sort(few);
+            return few;
+        }
         bool[] isUsed = new bool[Columns];
         foreach (int column in Indices.AsSpan(Starts[first]..Starts[first + count]))
         {

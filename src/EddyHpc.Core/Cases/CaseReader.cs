@@ -88,7 +88,11 @@ internal sealed class CaseReader
     /// <summary>The mesh that a run starts on: the outline if the case refines it, or else the fixed one.</summary>
     public Mesh ReadFirstMesh() => Plan.Accuracy is null ? ReadMesh() : ReadOutline();
 
-    public Problem Bind(Mesh mesh)
+    public Problem Bind(Mesh mesh) => Bind(mesh, isChecked: false);
+
+    /// <param name="mesh">The cells.</param>
+    /// <param name="isChecked">Whether a finer mesh of this shape has shown that the windings clear it. Long flat faces might not.</param>
+    public Problem Bind(Mesh mesh, bool isChecked)
     {
         (Solid solid, Configuration[] configurations, CellSet[] regions, double[] cores) = materials.Bind(mesh);
         var surfaces = new SurfaceReader(solid, context.Log);
@@ -100,7 +104,10 @@ internal sealed class CaseReader
         Source[] inputs = [.. ports.Select(WithLead), .. sources.Coils, .. sources.Fields];
         sensors.RequireClearOf(inputs);
         ILookup<bool, Scan> carries = scans.Bind(solid).ToLookup(scan => scan.Carried.Length > 0);
-        PartChecks.RequireClearOfMagnets(document.Place, solid, configurations, inputs[ports.Length..], [.. carries[false]], ports.Length);
+        if (!isChecked && !usesModel)
+        {
+            PartChecks.RequireClearOfMagnets(document.Place, solid, configurations, inputs[ports.Length..], [.. carries[false]], ports.Length);
+        }
         var problem = new Problem
         {
             Origin = document.Place,

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using EddyHpc.Integrals.Panels;
 
 namespace EddyHpc.Elements;
@@ -24,16 +25,22 @@ internal sealed class CellMap(Vec3[] points)
     public Vec3 At(Vec3 place) => Combine(Panel.Weights(place.X), Panel.Weights(place.Y), Panel.Weights(place.Z));
 
     /// <summary>The derivatives along the cube's axes, as rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Mat3 Tangents(Vec3 place)
     {
         (Vec3 x, Vec3 y, Vec3 z) = (Panel.Weights(place.X), Panel.Weights(place.Y), Panel.Weights(place.Z));
-        return new Mat3(
-            Combine(Panel.Slopes(place.X), y, z), Combine(x, Panel.Slopes(place.Y), z), Combine(x, y, Panel.Slopes(place.Z)));
+        (Vec3 dx, Vec3 dy, Vec3 dz) = (Panel.Slopes(place.X), Panel.Slopes(place.Y), Panel.Slopes(place.Z));
+        (Vec3 alongX, Vec3 alongY, Vec3 alongZ) = (default, default, default);
+        for (int line = 0; line < 9; line++)
+        {
+            (Vec3 a, Vec3 b, Vec3 c) = (points[3 * line], points[3 * line + 1], points[3 * line + 2]);
+            (int j, int k, Vec3 value) = (line % 3, line / 3, x.X * a + x.Y * b + x.Z * c);
+            alongX += y[j] * z[k] * (dx.X * a + dx.Y * b + dx.Z * c);
+            alongY += dy[j] * z[k] * value;
+            alongZ += y[j] * dz[k] * value;
+        }
+        return new Mat3(alongX, alongY, alongZ);
     }
-
-    /// <summary>The map of a box within the cube.</summary>
-    public CellMap Within(Box box) => Through(place =>
-        At(box.Low + new Vec3(place.X * box.Size.X, place.Y * box.Size.Y, place.Z * box.Size.Z)));
 
     /// <summary>The face across an axis. Its u and v are the next two axes in turn.</summary>
     public Panel Face(int axis, int end)
@@ -48,6 +55,19 @@ internal sealed class CellMap(Vec3[] points)
 
     /// <summary>The chord through the middle along an axis.</summary>
     public Vec3 Chord(int axis) => points[13 + Cube.PartStep(axis)] - points[13 - Cube.PartStep(axis)];
+
+    /// <summary>The largest angle that an edge along an axis turns through.</summary>
+    public double WidestArc(int axis)
+    {
+        (double widest, int step) = (0, Cube.PartStep(axis));
+        for (int edge = 0; edge < 4; edge++)
+        {
+            int first = 2 * (edge % 2 * Cube.PartStep((axis + 1) % 3) + edge / 2 * Cube.PartStep((axis + 2) % 3));
+            Vec3 chord = points[first + 2 * step] - points[first], bulge = points[first + step] - points[first] - 0.5 * chord;
+            widest = chord.Length > 1e-9 * Chord(axis).Length ? Math.Max(widest, new Arc(chord, bulge).Angle) : widest;
+        }
+        return widest;
+    }
 
     /// <summary>The place in the cube whose image is nearest to a point, as far as Newton's method along each axis finds it.</summary>
     public Vec3 Nearest(Vec3 point)
@@ -87,11 +107,14 @@ internal sealed class CellMap(Vec3[] points)
         return place;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Vec3 Combine(Vec3 x, Vec3 y, Vec3 z)
     {
-        Vec3[] p = points;
-        Vec3 Line(int first) => x.X * p[first] + x.Y * p[first + 1] + x.Z * p[first + 2];
-        Vec3 Layer(int first) => y.X * Line(first) + y.Y * Line(first + 3) + y.Z * Line(first + 6);
-        return z.X * Layer(0) + z.Y * Layer(9) + z.Z * Layer(18);
+        Vec3 sum = default;
+        for (int line = 0; line < 9; line++)
+        {
+            sum += y[line % 3] * z[line / 3] * (x.X * points[3 * line] + x.Y * points[3 * line + 1] + x.Z * points[3 * line + 2]);
+        }
+        return sum;
     }
 }

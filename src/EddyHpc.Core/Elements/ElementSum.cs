@@ -44,8 +44,8 @@ internal sealed class ElementSum
 
     /// <param name="forms">With the pattern of those that were given.</param>
     /// <param name="fillOther">Sets the matrix of a further element.</param>
-    /// <param name="isNearlySingular">As for <see cref="FrontalCholesky"/>.</param>
-    public FrontalCholesky Factor(EnergyForm[] forms, Action<int, Matrix>? fillOther = null, bool isNearlySingular = false) => new(
+    /// <param name="use">What the factor is for.</param>
+    public FrontalCholesky Factor(EnergyForm[] forms, Action<int, Matrix>? fillOther = null, FactorUse use = FactorUse.Exact) => new(
         Tree,
         (element, matrix) =>
         {
@@ -58,7 +58,7 @@ internal sealed class ElementSum
                 fillOther!(element - cells, matrix);
             }
         },
-        isNearlySingular);
+        use);
 
     private void Fill(EnergyForm[] forms, int cell, Matrix matrix)
     {

@@ -51,12 +51,14 @@ internal sealed class Grading
         isGraded = [.. Enumerable.Range(0, 6 * roots.Count).Select(end => classes.Contains(ends.Find(end)))];
     }
 
-    /// <summary>Where a cell is cut across an axis, in its root's cube.</summary>
-    public double CutOf(Leaf cell, int axis)
+    /// <summary>The end of an axis that a cell is cut near: −1 for the low one, 1 for the high one, and 0 for neither.</summary>
+    public int LeanOf(Leaf cell, int axis)
     {
-        (double low, double high) = (cell.Box.Low[axis], cell.Box.High[axis]);
-        bool leansLow = low == 0 && isGraded[6 * cell.Root + 2 * axis];
-        bool leansHigh = high == 1 && isGraded[6 * cell.Root + 2 * axis + 1];
-        return low + (high - low) * (leansLow == leansHigh ? 0.5 : leansLow ? NearEnd : 1 - NearEnd);
+        bool leansLow = cell.Box.Low[axis] == 0 && isGraded[6 * cell.Root + 2 * axis];
+        bool leansHigh = cell.Box.High[axis] == 1 && isGraded[6 * cell.Root + 2 * axis + 1];
+        return (leansHigh ? 1 : 0) - (leansLow ? 1 : 0);
     }
+
+    /// <summary>Where a cell is cut across an axis, in its root's cube.</summary>
+    public double CutOf(Leaf cell, int axis) => cell.Box.Low[axis] + cell.Box.Size[axis] * (0.5 + (0.5 - NearEnd) * LeanOf(cell, axis));
 }

@@ -31,35 +31,44 @@ internal sealed class RefinedMesh
 
     private readonly Grading grading;
 
+    // The mesh that this one was cut from, until its maps have been taken over.
+    private RefinedMesh? earlier;
+
     public RefinedMesh(RootMesh roots, Grading grading)
-        : this(roots, grading, [.. Enumerable.Range(0, roots.Count).Select(root => new Leaf(root, new Box(default, new Vec3(1, 1, 1))))], roots.Maps)
+        : this(roots, grading, [.. Enumerable.Range(0, roots.Count).Select(root => new Leaf(root, new Box(default, new Vec3(1, 1, 1))))])
     {
     }
 
-    private RefinedMesh(RootMesh roots, Grading grading, Leaf[] cells, CellMap[] maps) =>
-        (Roots, this.grading, Cells, Maps) = (roots, grading, cells, maps);
+    private RefinedMesh(RootMesh roots, Grading grading, Leaf[] cells) => (Roots, this.grading, Cells) = (roots, grading, cells);
 
     public RootMesh Roots { get; }
     public Leaf[] Cells { get; }
-    public CellMap[] Maps { get; }
+
+    /// <summary>A cell that was not cut keeps its map, by which its integrals are found again.</summary>
+    public CellMap[] Maps => field ??= FindMaps();
 
     public int Count => Cells.Length;
 
     /// <summary>The mesh of the same roots with other cells.</summary>
-    public RefinedMesh With(Leaf[] cells) =>
-        new(Roots, grading, cells, Array.ConvertAll(cells, cell => Roots.Maps[cell.Root].Within(cell.Box)));
+    public RefinedMesh With(Leaf[] cells) => new(Roots, grading, cells) { earlier = earlier ?? this };
 
-    /// <summary>Cuts each cell across the axes that are its bits, and its neighbours as far as the rule for faces demands.</summary>
-    public RefinedMesh Cut(int[] axes)
+    /// <summary>Cuts the cells, and their neighbours as far as the rule for faces demands.</summary>
+    /// <param name="levels">
+    /// For each cell and axis, how many times. Each further cut is of the one piece that lies at every end that the cuts lean to.
+    /// </param>
+    public RefinedMesh Cut(int[] levels)
     {
         RefinedMesh mesh = this;
-        while (axes.Any(bits => bits != 0))
+        while (levels.AsSpan().ContainsAnyExcept(0))
         {
-            mesh = mesh.CutOnce(axes);
-            axes = mesh.CrossedFaces();
+            mesh = mesh.CutAsMarked(levels);
+            levels = mesh.CrossedFaces();
         }
         return mesh;
     }
+
+    /// <summary>Whether a cell is cut near one end of an axis.</summary>
+    public bool Leans(int cell, int axis) => grading.LeanOf(Cells[cell], axis) != 0;
 
     public bool MayCut(int cell, int axis) => Cells[cell].Box.Size[axis] > Thinnest;
 
@@ -116,41 +125,48 @@ internal sealed class RefinedMesh
         return planes;
     }
 
-    private RefinedMesh CutOnce(int[] axes)
+    private RefinedMesh CutAsMarked(int[] levels)
     {
-        (List<Leaf> cells, List<CellMap> maps) = ([], []);
-        void Add(Leaf cell, int bits)
-        {
-            if (bits == 0)
-            {
-                cells.Add(cell);
-                maps.Add(Roots.Maps[cell.Root].Within(cell.Box));
-                return;
-            }
-            int axis = int.TrailingZeroCount(bits);
-            double cut = grading.CutOf(cell, axis);
-            Add(cell with { Box = cell.Box with { High = Cube.With(cell.Box.High, axis, cut) } }, bits & bits - 1);
-            Add(cell with { Box = cell.Box with { Low = Cube.With(cell.Box.Low, axis, cut) } }, bits & bits - 1);
-        }
+        List<Leaf> cells = [];
         for (int cell = 0; cell < Count; cell++)
         {
-            if (axes[cell] == 0)
-            {
-                cells.Add(Cells[cell]);
-                maps.Add(Maps[cell]);
-            }
-            else
-            {
-                Add(Cells[cell], axes[cell]);
-            }
+            AddPieces(Cells[cell], levels[(3 * cell)..(3 * cell + 3)], cells);
         }
-        return new RefinedMesh(Roots, grading, [.. cells], [.. maps]);
+        return With([.. cells]);
+    }
+
+    private CellMap[] FindMaps()
+    {
+        Dictionary<Leaf, CellMap> known = earlier?.Cells.Zip(earlier.Maps).ToDictionary() ?? [];
+        earlier = null;
+        return Array.ConvertAll(Cells, cell => known.GetValueOrDefault(cell) ?? Roots.Maps[cell.Root].Within(cell.Box));
+    }
+
+    private void AddPieces(Leaf cell, int[] levels, List<Leaf> pieces)
+    {
+        if (!levels.AsSpan().ContainsAnyExcept(0))
+        {
+            pieces.Add(cell);
+            return;
+        }
+        int marked = (levels[0] > 0 ? 1 : 0) | (levels[1] > 0 ? 2 : 0) | (levels[2] > 0 ? 4 : 0);
+        foreach (int piece in Enumerable.Range(0, 8).Where(piece => (piece & ~marked) == 0))
+        {
+            (Box box, bool isAtEnds) = (cell.Box, true);
+            foreach (int axis in Enumerable.Range(0, 3).Where(axis => levels[axis] > 0))
+            {
+                (bool isHigh, double cut) = ((piece >> axis & 1) == 1, grading.CutOf(cell, axis));
+                box = isHigh ? box with { Low = Cube.With(box.Low, axis, cut) } : box with { High = Cube.With(box.High, axis, cut) };
+                isAtEnds &= grading.LeanOf(cell, axis) != (isHigh ? -1 : 1);
+            }
+            AddPieces(cell with { Box = box }, Array.ConvertAll(levels, level => isAtEnds ? Math.Max(level - 1, 0) : 0), pieces);
+        }
     }
 
     /// <summary>Where each of two faces is longer than the other along one axis, the cut that brings them nearer to nesting.</summary>
     private int[] CrossedFaces()
     {
-        int[] axes = new int[Count];
+        int[] levels = new int[3 * Count];
         foreach ((Site plane, List<(Site Face, int Cell, int Part)> faces) in UnmatchedFaces())
         {
             int u = int.TrailingZeroCount(plane.Axes), v = int.Log2(plane.Axes);
@@ -164,16 +180,16 @@ internal sealed class RefinedMesh
                     }
                     if (wide.Box.Size[u] / tall.Box.Size[u] <= tall.Box.Size[v] / wide.Box.Size[v])
                     {
-                        axes[wideCell] |= 1 << FrameOf(wideCell, widePart).Axes[u];
+                        levels[3 * wideCell + FrameOf(wideCell, widePart).Axes[u]] = 1;
                     }
                     else
                     {
-                        axes[tallCell] |= 1 << FrameOf(tallCell, tallPart).Axes[v];
+                        levels[3 * tallCell + FrameOf(tallCell, tallPart).Axes[v]] = 1;
                     }
                 }
             }
         }
-        return axes;
+        return levels;
     }
 
     private static bool Exceeds(in Box outer, in Box inner, int axis) =>

@@ -1,5 +1,4 @@
 using EddyHpc.Meshes;
-using EddyHpc.Meshing;
 
 namespace EddyHpc.Elements;
 
@@ -30,10 +29,10 @@ internal sealed class RootMesh
     public RootMesh(Solid solid)
     {
         Solid = solid;
-        long[] ranks = ApexRanks(solid);
-        Cell[] cells = Array.ConvertAll(solid.Cells, cell => WithApexLast(cell, ranks));
+        (Cell[] cells, Bulges bulges, bool mayBePolar) = (WithApexesLast(solid), solid.Mesh.Curvature.Value, HasOnlyColumns(solid));
         Corners = Array.ConvertAll(cells, cell => Array.ConvertAll(cell.Kind.CubeCorners, corner => cell.Nodes[corner]));
-        Maps = Array.ConvertAll(cells, cell => MapOf(solid.Mesh, cell));
+        Maps = Array.ConvertAll(cells, cell =>
+            new RootMap(cell.Kind, solid.Points(cell.Nodes), (from, to) => bulges[cell.Nodes[from], cell.Nodes[to]], mayBePolar));
         frames = new Frame[Cube.Parts * cells.Length];
         sides = new int[6 * cells.Length];
         for (int root = 0; root < cells.Length; root++)
@@ -44,7 +43,7 @@ internal sealed class RootMesh
             }
             for (int side = 0; side < 6; side++)
             {
-                int[] nodes = NodesRound(root, side / 2, side % 2);
+                int[] nodes = NodesRound(Corners[root], side / 2, side % 2);
                 sides[6 * root + side] = nodes.Length < 3 ? -1 : solid.FaceOf(nodes);
             }
         }
@@ -52,7 +51,7 @@ internal sealed class RootMesh
     }
 
     public Solid Solid { get; }
-    public CellMap[] Maps { get; }
+    public RootMap[] Maps { get; }
 
     /// <summary>For each cell, the node at each corner i + 2j + 4k of its cube.</summary>
     public int[][] Corners { get; }
@@ -71,6 +70,22 @@ internal sealed class RootMesh
     public int EntityOf(int node) => entities[(node, -1, -1, -1)];
 
     public int EntityOf(Edge edge) => entities[(edge.Low, edge.High, -1, -1)];
+
+    /// <summary>The solid's cells, each turned so that it collapses at its last corners, where its neighbours do.</summary>
+    public static Cell[] WithApexesLast(Solid solid)
+    {
+        long[] ranks = ApexRanks(solid);
+        return Array.ConvertAll(solid.Cells, cell => WithApexLast(cell, ranks));
+    }
+
+    public static bool HasOnlyColumns(Solid solid) => solid.Cells.All(cell => cell.Kind == CellKind.Hexahedron || cell.Kind == CellKind.Prism);
+
+    /// <summary>The distinct nodes of a side of a cube, in turn.</summary>
+    public static int[] NodesRound(int[] corners, int axis, int end)
+    {
+        (int first, int u, int v) = (end << axis, 1 << (axis + 1) % 3, 1 << (axis + 2) % 3);
+        return [.. new[] { corners[first], corners[first + u], corners[first + u + v], corners[first + v] }.Distinct()];
+    }
 
     /// <summary>
     /// A triangle collapses at its node of highest rank. The nodes of a column of prisms rank alike, so that both ends of
@@ -102,7 +117,6 @@ internal sealed class RootMesh
         return [.. Enumerable.Range(0, count).Select(columns.Find).Select(column => ((long)weights[column] << 32) + column)];
     }
 
-    /// <summary>Turns a cell, without mirroring it, so that it collapses where its neighbours do.</summary>
     private static Cell WithApexLast(Cell cell, long[] ranks)
     {
         int[] nodes = cell.Nodes;
@@ -122,34 +136,6 @@ internal sealed class RootMesh
             (order[0], order[1]) = (order[1], order[0]);
         }
         return cell with { Nodes = Array.ConvertAll(order, corner => nodes[corner]) };
-    }
-
-    private static CellMap MapOf(Mesh mesh, Cell cell) => CellMap.Through(place =>
-    {
-        Span<double> weights = stackalloc double[8];
-        for (int corner = 0; corner < 8; corner++)
-        {
-            double Share(int axis) => (corner >> axis & 1) == 1 ? place[axis] : 1 - place[axis];
-            weights[cell.Kind.CubeCorners[corner]] += Share(0) * Share(1) * Share(2);
-        }
-        Vec3 point = default;
-        for (int i = 0; i < cell.Nodes.Length; i++)
-        {
-            point += weights[i] * mesh.Nodes[cell.Nodes[i]];
-        }
-        var element = Element.Of(cell);
-        foreach ((int from, int to) in mesh.Curvature.Value.Count > 0 ? element.Edges : [])
-        {
-            point += element.BulgeShare(from, to, weights) * mesh.Curvature.Value[cell.Nodes[from], cell.Nodes[to]];
-        }
-        return point;
-    });
-
-    private int[] NodesRound(int root, int axis, int end)
-    {
-        (int first, int u, int v) = (end << axis, 1 << (axis + 1) % 3, 1 << (axis + 2) % 3);
-        int[] corners = Corners[root];
-        return [.. new[] { corners[first], corners[first + u], corners[first + u + v], corners[first + v] }.Distinct()];
     }
 
     private Frame FindFrame(int root, int part)

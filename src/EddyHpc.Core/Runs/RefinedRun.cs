@@ -1,6 +1,7 @@
 using EddyHpc.Accuracy;
 using EddyHpc.Accuracy.Adaptive;
 using EddyHpc.Cases;
+using EddyHpc.Elements;
 using EddyHpc.Operators.Curved;
 using EddyHpc.Results;
 using EddyHpc.Solvers;
@@ -56,11 +57,11 @@ internal sealed class RefinedRun(CaseReader reader, Problem outline, RunOptions 
     {
         if (Reader.Plan.Order != 1 && HighOrder.ObstacleIn(outline) is null)
         {
-            var part = new CurvedPart(Reader.Bind(MeshSearch.CurvedOutline(Reader, outline, Log).Start));
+            var part = new CurvedPart(Reader.Bind(SheetRemoval.Of(MeshSearch.CurvedOutline(Reader, outline, Log).Start), isChecked: true));
             if (HighOrder.ObstacleIn(part) is null)
             {
-                Warn(part.Problem);
-                return new CurvedRefinement(part, Reader.Plan.Order ?? 3, Reader.Plan.Accuracy!.Value, Log);
+                Warn(outline);
+                return new CurvedRefinement(part, Reader.Plan, Log);
             }
         }
         var search = new MeshSearch(Reader, outline, method, record.Checkpoint, Log);

@@ -24,29 +24,43 @@ internal enum AdjointKind
 /// <summary>One value of an output, as a current and its adjoint. The mesh's error in it is the energy product of their errors.</summary>
 /// <param name="Configuration">Its index.</param>
 /// <param name="IsSignature">Whether the background's value is taken from it.</param>
-/// <param name="Hz">The frequency.</param>
+/// <param name="Rate">The s at which it is taken: jω, or a point of the contour that gives a sample in time.</param>
 /// <param name="Part">What counts of the product, taken as an impedance.</param>
 /// <param name="Kind">What drives the adjoint.</param>
 /// <param name="Index">The probe, the region or the mode.</param>
 /// <param name="Drivers">The amplitude of each placed source for the current.</param>
 /// <param name="Receivers">The same for the adjoint; 0 unless sources drive it.</param>
 internal sealed record AdjointGoal(
-    int Configuration, bool IsSignature, double Hz, ComplexPart Part, AdjointKind Kind, int Index, Complex[] Drivers, Complex[] Receivers)
+    int Configuration, bool IsSignature, Complex Rate, ComplexPart Part, AdjointKind Kind, int Index, Complex[] Drivers, Complex[] Receivers)
 {
     // The positions of a scan that are looked at beside the worst.
     private const int OtherPositions = 4;
 
+    /// <summary>On rank 0, for a point of a contour: its weight in the sample.</summary>
+    public Complex? Weight { get; init; }
+
     public bool Needs(int configuration) => configuration == Configuration || (IsSignature && configuration == 0);
 
-    /// <summary>The goal of a finding's worst value, and then those of a few other positions if that is in a scan.</summary>
+    /// <summary>
+    /// The goal of a finding's worst value, and then those of a few other positions if that is in a scan.
+    /// A sample at a listed time has the points of a contour instead.
+    /// </summary>
     public static IEnumerable<AdjointGoal> Of(Finding finding, Problem problem)
     {
         int sources = problem.Inputs.Length + problem.ScanColumns;
         Complex[] Whole(IEnumerable<Complex> amplitudes) => [.. amplitudes.Concat(new Complex[sources]).Take(sources)];
-        var goal = new AdjointGoal(finding.Configuration, finding.IsSignature, finding.Hz, ComplexPart.Whole, AdjointKind.Sources, 0, Whole([]), Whole([]));
+        var goal = new AdjointGoal(
+            finding.Configuration, finding.IsSignature, new Complex(0, Math.Tau * finding.Hz), ComplexPart.Whole, AdjointKind.Sources, 0, Whole([]), Whole([]));
         AdjointGoal OfLoss(Complex[] inputs) => goal with { Drivers = Whole(inputs), Receivers = Whole(inputs.Select(Complex.Conjugate)) };
+        bool isListed = finding.Key.Dataset.Split('/')[2] == "transient" && problem.Studies.Transient?.Times is not null && finding.Hz > 0;
+
+        // After a step, a voltage is the inverse transform of Z/s, and a field that of Z/s².
+        IEnumerable<AdjointGoal> InTime(AdjointGoal own, int power) => LaplaceInverse.Contour(1 / own.Rate.Imaginary)
+            .Select(point => own with { Rate = point.Rate, Weight = point.Weight / Complex.Pow(point.Rate, power) });
         return finding.Entry switch
         {
+            Functional.Reaction own when isListed => InTime(goal with { Drivers = Whole(own.Drivers), Receivers = Whole(own.Receivers) }, 1),
+            Functional.Reading own when isListed => InTime(goal with { Kind = AdjointKind.Probe, Index = own.Probe, Drivers = Whole(own.Inputs) }, 2),
             Functional.Reaction own => InPositions(goal with { Part = finding.Part, Drivers = Whole(own.Drivers), Receivers = Whole(own.Receivers) }, problem),
             Functional.Reading own => [goal with { Kind = AdjointKind.Probe, Index = own.Probe, Drivers = Whole(own.Inputs) }],
             Functional.Loss { Region: { } region } own when problem.Regions.Length > 1 =>
@@ -61,18 +75,19 @@ internal sealed record AdjointGoal(
     /// <summary>Sends rank 0's goals to all ranks.</summary>
     public static AdjointGoal[] Shared(AdjointGoal[]? goals, Problem problem)
     {
-        const int Header = 6;
+        const int Header = 7;
         int doubles = 2 * (problem.Inputs.Length + problem.ScanColumns);
         static double[] Flat(AdjointGoal goal) =>
         [
-            goal.Configuration, goal.IsSignature ? 1 : 0, goal.Hz, (int)goal.Part, (int)goal.Kind, goal.Index,
+            goal.Configuration, goal.IsSignature ? 1 : 0, goal.Rate.Real, goal.Rate.Imaginary, (int)goal.Part, (int)goal.Kind, goal.Index,
             .. MemoryMarshal.Cast<Complex, double>(goal.Drivers), .. MemoryMarshal.Cast<Complex, double>(goal.Receivers),
         ];
         Complex[] Amplitudes(double[] flat, int which) => MemoryMarshal.Cast<double, Complex>(flat.AsSpan(Header + which * doubles, doubles)).ToArray();
         return
         [
             .. World.Broadcast(goals?.SelectMany(Flat).ToArray()).Chunk(Header + 2 * doubles).Select(flat => new AdjointGoal(
-                (int)flat[0], flat[1] != 0, flat[2], (ComplexPart)flat[3], (AdjointKind)flat[4], (int)flat[5], Amplitudes(flat, 0), Amplitudes(flat, 1))),
+                (int)flat[0], flat[1] != 0, new Complex(flat[2], flat[3]), (ComplexPart)flat[4], (AdjointKind)flat[5], (int)flat[6],
+                Amplitudes(flat, 0), Amplitudes(flat, 1))),
         ];
     }
 

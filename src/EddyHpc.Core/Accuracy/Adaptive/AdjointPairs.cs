@@ -21,15 +21,15 @@ internal sealed class AdjointPairs
     public AdjointPairs(Davidson solver, AdjointGoal[] goals, double slowestRate)
     {
         (this.solver, circuit) = (solver, solver.Circuit);
-        Omegas = Array.ConvertAll(goals, goal => goal.Kind == AdjointKind.Mode
-            ? solver.Space.Modes.Rates.ElementAtOrDefault(goal.Index)
-            : Math.Max(Math.Tau * goal.Hz, NearlySteady * slowestRate));
-        Driven[] currents = [.. goals.Select((goal, i) => goal.Kind == AdjointKind.Mode ? OfMode(goal.Index) : OfSources(Omegas[i], goal.Drivers))];
+        Rates = Array.ConvertAll(goals, goal => goal.Kind == AdjointKind.Mode
+            ? new Complex(0, solver.Space.Modes.Rates.ElementAtOrDefault(goal.Index))
+            : goal.Rate == 0 ? new Complex(0, NearlySteady * slowestRate) : goal.Rate);
+        Driven[] currents = [.. goals.Select((goal, i) => goal.Kind == AdjointKind.Mode ? OfMode(goal.Index) : OfSources(Rates[i], goal.Drivers))];
         Driven[] adjoints = [.. goals.Select((goal, i) => goal.Kind switch
         {
-            AdjointKind.Sources => OfSources(Omegas[i], goal.Receivers),
-            AdjointKind.Probe => OfProbe(Omegas[i], goal.Index),
-            AdjointKind.Region => OfRegion(Omegas[i], goal.Index, currents[i].Coefficients),
+            AdjointKind.Sources => OfSources(Rates[i], goal.Receivers),
+            AdjointKind.Probe => OfProbe(Rates[i], goal.Index),
+            AdjointKind.Region => OfRegion(Rates[i], goal.Index, currents[i].Coefficients),
             _ => currents[i],
         })];
         bool isSelfAdjoint = goals.All(goal => goal.Kind == AdjointKind.Mode || (goal.Kind == AdjointKind.Sources && goal.Drivers.SequenceEqual(goal.Receivers)));
@@ -37,14 +37,15 @@ internal sealed class AdjointPairs
         Adjoints = isSelfAdjoint ? Currents : StateOf(adjoints);
     }
 
-    public double[] Omegas { get; }
+    /// <summary>Each goal's s.</summary>
+    public Complex[] Rates { get; }
     public MagneticState Currents { get; }
     public MagneticState Adjoints { get; }
 
     private Incident NoSources => circuit.Inductance.Exterior.Sources.Combined(new Matrix(circuit.Forcing.Columns, 2));
 
-    private Driven OfSources(double omega, Complex[] amplitudes) =>
-        new(solver.Response(omega, amplitudes), circuit.Inductance.Exterior.Sources.Combined(Phasors.Of(amplitudes)));
+    private Driven OfSources(Complex rate, Complex[] amplitudes) =>
+        new(solver.Response(rate, amplitudes), circuit.Inductance.Exterior.Sources.Combined(Phasors.Of(amplitudes)));
 
     private Driven OfMode(int mode)
     {
@@ -52,7 +53,7 @@ internal sealed class AdjointPairs
         return new Driven(Matrix.Of(vectors.Rows, 2, (row, part) => part == 0 && mode < vectors.Columns ? vectors[row, mode] : 0), NoSources);
     }
 
-    private Driven OfProbe(double omega, int probe)
+    private Driven OfProbe(Complex rate, int probe)
     {
         if (!probes.TryGetValue(probe, out (ProbeSource Source, int Column) known))
         {
@@ -60,20 +61,20 @@ internal sealed class AdjointPairs
             probes[probe] = known = (source, solver.Space.AddSources(source.Forcing));
         }
         var real = new Matrix(1, 2, [1, 0]);
-        return new Driven(Solved(omega, known.Column, [1]), known.Source.Sources.Combined(real), known.Source.Remanence * real);
+        return new Driven(Solved(rate, known.Column, [1]), known.Source.Sources.Combined(real), known.Source.Remanence * real);
     }
 
-    private Driven OfRegion(double omega, int region, Matrix current)
+    private Driven OfRegion(Complex rate, int region, Matrix current)
     {
         Matrix drops = circuit.LossIn(circuit.Problem.Regions[region].Cells.ToHashSet().Contains).Times(circuit.Basis * solver.Space.Combine(current));
-        return new Driven(Solved(omega, solver.Space.AddSources(circuit.Basis.TransposeTimes(drops)), [1, -Complex.ImaginaryOne]), NoSources);
+        return new Driven(Solved(rate, solver.Space.AddSources(circuit.Basis.TransposeTimes(drops)), [1, -Complex.ImaginaryOne]), NoSources);
     }
 
     /// <summary>The response to some added sources, from a first one on.</summary>
-    private Matrix Solved(double omega, int first, Complex[] amplitudes)
+    private Matrix Solved(Complex rate, int first, Complex[] amplitudes)
     {
-        solver.Converge([.. amplitudes.Select((_, i) => (omega, first + i))], Residual);
-        return solver.Response(omega, [.. new Complex[first], .. amplitudes]);
+        solver.Converge([.. amplitudes.Select((_, i) => (rate.Magnitude, first + i))], Residual);
+        return solver.Response(rate, [.. new Complex[first], .. amplitudes]);
     }
 
     private MagneticState StateOf(Driven[] all)

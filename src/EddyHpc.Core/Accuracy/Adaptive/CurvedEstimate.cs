@@ -1,5 +1,7 @@
+using System.Diagnostics.CodeAnalysis;
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
+using EddyHpc.Elements;
 using EddyHpc.Parallel;
 using EddyHpc.Solvers.Subspace;
 
@@ -23,46 +25,57 @@ internal sealed class CurvedEstimate
 
     /// <param name="problem">The case on its outline.</param>
     /// <param name="solver">Its solutions, at an order and at the one below.</param>
-    /// <param name="cells">Their count.</param>
+    /// <param name="mesh">Their cells.</param>
     /// <param name="slowestRate">A guess at it.</param>
     /// <param name="floor">As <see cref="MeshEstimate.Floor"/>.</param>
-    public CurvedEstimate(Problem problem, SubspaceSolver solver, int cells, double slowestRate, double floor)
+    public CurvedEstimate(Problem problem, SubspaceSolver solver, RefinedMesh mesh, double slowestRate, double floor)
     {
         this.problem = problem;
         var unweighed = new MeshEstimate(solver.Models[1], 1, 1, 0) { IsMeasured = true };
         Finding[] chosen = Choose(new MeshErrors(problem, solver.Models[0], unweighed).Findings);
         AdjointGoal[][] goals = Array.ConvertAll(chosen, finding => AdjointGoal.Of(finding, problem).ToArray());
         AdjointGoal[] all = AdjointGoal.Shared(World.IsRoot ? [.. goals.SelectMany(own => own)] : null, problem);
-        Matrix products = Products(solver, all, cells, slowestRate);
+        Matrix products = Products(solver, all, mesh.Count, slowestRate);
         int column = 0;
         foreach ((Finding finding, AdjointGoal[] own) in chosen.Zip(goals))
         {
-            weighed.Add((finding, Array.ConvertAll(own, goal => new Indicator(products.Slice(.., column..(column += 2)), goal.Part))));
+            Matrix[] parts = Array.ConvertAll(own, _ => products.Slice(.., column..(column += 2)));
+            weighed.Add((finding, own[0].Weight is null
+                ? [.. parts.Select(part => new Indicator(mesh, part, own[0].Part))]
+                : [new Indicator(mesh, LaplaceInverse.Sum(parts, Array.ConvertAll(own, goal => goal.Weight!.Value)), ComplexPart.Whole)]));
         }
         double Largest(bool isSignature) => World.Max(weighed.Where(own => own.Finding.IsSignature == isSignature).Select(own => FactorOf(own.Finding)).DefaultIfEmpty(World.IsRoot ? Safety : 0).Max());
         Estimate = unweighed with { Factor = Largest(false), SignatureFactor = Largest(true), Floor = floor, FactorOf = FactorOf };
-        Errors = new MeshErrors(problem, solver.Models[0], Estimate);
+        Update(solver);
         if (Environment.GetEnvironmentVariable("DBG") is not null)
         {
             foreach ((Finding f, Indicator[] own) in weighed)
             {
-                Console.WriteLine($"      {f.Output} {f.Part}: diff {f.Relative:g3} value {f.Value:g6} d {f.Difference:g3} signed {own[0].Signed:g3} top {own[0].Top:g3} factor {own[0].Factor:g3}");
+                Console.WriteLine($"      {f.Output} {f.Part}: diff {f.Relative:g3} value {f.Value:g8} d {f.Difference:g3} signed {own[0].Signed:g3} top {own[0].Top:g3} factor {own[0].Factor:g3} {own[0].Debug}");
             }
         }
     }
 
-    public MeshEstimate Estimate { get; }
-    public MeshErrors Errors { get; }
+    public MeshEstimate Estimate { get; private set; }
+    public MeshErrors Errors { get; private set; }
 
     /// <summary>On rank 0, for each goal of a judged output: the relative error that each cell leaves along each axis.</summary>
-    public IEnumerable<double[]> Shares =>
+    public IEnumerable<ErrorShares> Shares =>
         from own in weighed
         where own.Finding.IsJudged || !weighed.Exists(other => other.Finding.IsJudged)
         let error = Errors.Findings.Where(finding => AreAlike(finding, own.Finding) && finding.IsJudged == own.Finding.IsJudged).Select(finding => finding.Relative).DefaultIfEmpty().Max()
         let largest = own.Indicators.Max(indicator => indicator.Total)
         from indicator in own.Indicators
         where largest > 0
-        select Array.ConvertAll(indicator.Errors, share => share * error / largest);
+        select new ErrorShares(Array.ConvertAll(indicator.Errors, share => share * error / largest), indicator.IsSingular);
+
+    /// <summary>Takes the solver's latest models, with the rates that have been measured.</summary>
+    [MemberNotNull(nameof(Errors))]
+    public void Update(SubspaceSolver solver)
+    {
+        Estimate = Estimate with { Companions = solver.Models[1] };
+        Errors = new MeshErrors(problem, solver.Models[0], Estimate);
+    }
 
     private static double Distance(double hz, double other) => Math.Abs(Math.Log((hz + 1e-30) / (other + 1e-30)));
 

@@ -8,16 +8,39 @@ using EddyHpc.Solvers.Subspace;
 namespace EddyHpc.Accuracy.Adaptive;
 
 /// <summary>Refines curved cells of high order: solve, estimate, mark and cut. Collective.</summary>
-internal sealed class CurvedRefinement(CurvedPart part, int order, double accuracy, RunLog log) : IRefinement
+internal sealed class CurvedRefinement : IRefinement
 {
     // Each round aims at this share of the accuracy, since missing it narrowly costs a whole round.
     private const double Aim = 0.6;
 
-    private readonly Problem problem = part.Problem;
-    private readonly Shifts shifts = new(part.Problem, WatchedFrequencies.All(part.Problem));
-    private RefinedMesh? mesh;
+    // An indicator says little about cells much finer than its own, so a round has at most twice the cells of the last.
+    // Up to the second factor they cost less than another round would, and below the third they are not worth one.
+    private const double MostGrowth = 2, CheapGrowth = 1.35, LeastGrowth = 1.1;
+
+    // The power of the cells by which a round's memory grows.
+    private const double MemoryPower = 1.6;
+
+    private readonly CurvedPart part;
+    private readonly double accuracy;
+    private readonly int order;
+    private readonly RunLog log;
+    private readonly Shifts shifts;
+    private RefinedMesh mesh;
     private (Metric, Exterior)? kept;
-    private double[][] shares = [];
+    private ErrorShares[] shares = [];
+    private double usedBytes;
+
+    /// <param name="part">The case.</param>
+    /// <param name="plan">Its accuracy, and its order and its time if it gives them.</param>
+    /// <param name="log">Its clock.</param>
+    public CurvedRefinement(CurvedPart part, MeshPlan plan, RunLog log)
+    {
+        using RunLog.Phase phase = log.Begin("adapt");
+        (this.part, this.log, accuracy) = (part, log, plan.Accuracy!.Value);
+        shifts = new Shifts(part.Problem, WatchedFrequencies.All(part.Problem));
+        mesh = FirstMesh.Of(part, plan);
+        order = plan.Order ?? new CurvedSize(part, mesh).SuitedOrder;
+    }
 
     public int MostRounds => 30;
 
@@ -27,56 +50,101 @@ internal sealed class CurvedRefinement(CurvedPart part, int order, double accura
 
     public Round? Next(RoundHistory history)
     {
-        using (log.Begin("adapt"))
+        if (kept is not null && !TryRefine(history.AffordableGrowth))
         {
-            RefinedMesh next = mesh is null ? FirstMesh.Of(part, 5000) : mesh.Cut(World.Broadcast(World.OnRoot(() => BulkMarking.Choose(mesh, shares, Aim * accuracy))));
-            if (next.Count == mesh?.Count)
-            {
-                Obstacle = StopReason.Stalled;
-                return null;
-            }
-            mesh = next;
+            return null;
         }
         history.ReleaseLast();
         ProcessMemory.Collect();
-        return Solve(mesh, history.Count + 1);
+        return Solve(history.Count + 1);
     }
 
-    private Round Solve(RefinedMesh cells, int number)
+    private bool TryRefine(double growthInTime)
     {
-        CurvedOperators operators;
-        double t0 = log.Seconds;
-        using (log.Begin("assemble"))
+        using RunLog.Phase phase = log.Begin("adapt");
+        double growthInMemory = Math.Pow(Math.Max(MemoryBudget.OfRank - CurvedSize.IdleBytes, 0) / usedBytes, 1 / MemoryPower);
+        double growth = Math.Min(growthInTime, growthInMemory);
+        RefinedMesh finer = growth < LeastGrowth ? mesh : mesh.Cut(World.Broadcast(World.OnRoot(() => Mark(growth))));
+        if (finer.Count > mesh.Count && finer.Count <= growth * mesh.Count)
         {
-            operators = new CurvedOperators(part, cells, kept);
-            kept = (operators.Metric, operators.Exterior);
+            mesh = finer;
+            return true;
         }
+        bool hasNoCut = finer.Count == mesh.Count && growth >= LeastGrowth;
+        Obstacle = hasNoCut ? StopReason.Stalled : growthInMemory < growthInTime ? StopReason.Memory : StopReason.Time;
+        return false;
+    }
+
+    /// <summary>Aims further where that takes few cells, and less far where it would take too many.</summary>
+    private int[] Mark(double mostGrowth)
+    {
+        int[] levels = [];
+        for (double slack = 0.2; ; slack *= 1.5)
+        {
+            int[] own = BulkMarking.Choose(mesh, shares, Aim * accuracy, slack);
+            int count = mesh.Cut(own).Count;
+            levels = count > mesh.Count || levels.Length == 0 ? own : levels;
+            if (count <= Math.Min(slack < 1 ? CheapGrowth : MostGrowth, mostGrowth) * mesh.Count)
+            {
+                return levels;
+            }
+        }
+    }
+
+    private Round Solve(int number)
+    {
+        long before = GC.GetTotalMemory(false);
+        double t0 = log.Seconds;
+        CurvedOperators operators = Assemble();
         double t1 = log.Seconds;
         SubspaceSolver solver;
-        using (log.Begin("factor"))
+        using (log.Begin("factor", $"round {number}: {Wording.Count(mesh.Count, "cell")}"))
         {
             solver = new SubspaceSolver(operators, [order, order - 1], shifts);
+            solver.Converge(roughAbove: 5 * accuracy);
         }
         double t2 = log.Seconds;
-        using RunLog.Phase phase = log.Begin("estimate");
-        var estimate = new CurvedEstimate(problem, solver, cells.Count, shifts.Slowest, 0);
+        CurvedEstimate estimate = Estimate(solver);
+        if (estimate.Errors.Worst <= accuracy && !solver.MeetsTolerance)
+        {
+            using RunLog.Phase phase = log.Begin("factor");
+            solver.Converge();
+            estimate.Update(solver);
+        }
         shares = [.. estimate.Shares];
+        usedBytes = World.Max(Math.Max(GC.GetTotalMemory(false) - before, 1));
         if (Environment.GetEnvironmentVariable("DBG") is not null && World.IsRoot)
         {
             Davidson d = solver.TaskOf(0).Solver;
-            Console.WriteLine($"   cells {cells.Count} panels {operators.Exterior.Surface.Panels.Length} tangled {operators.Metric.Tangled.Length} vectors {d.Space.Count} steps {d.Steps} shifts {shifts.Values.Length} "
-                + (d.Steps > 0 ? $"nnz {d.Preconditioner.Tree.Entries:g3} flops {d.Preconditioner.Tree.Operations:g3}" : "") + $" err {solver.Models[0][0].Truncation!.Error:g2} times {t1 - t0:F2} {t2 - t1:F2} {log.Seconds - t2:F2}");
+            Console.WriteLine($"   cells {mesh.Count} panels {operators.Exterior.Surface.Panels.Length} vectors {d.Space.Count} steps {d.Steps} "
+                + (d.Steps > 0 ? $"nnz {d.Preconditioner.Tree.Entries:g3} flops {d.Preconditioner.Tree.Operations:g3}" : "") + $" err {solver.Models[0][0].Truncation!.Error:g2} MB {usedBytes / 1e6:F0} {new CurvedSize(part, mesh).BytesInRank(order) / 1e6:F0} {ProcessMemory.Peak() / 1e6:F0} times {t1 - t0:F2} {t2 - t1:F2} {log.Seconds - t2:F2}");
         }
-        var drawing = new Lazy<CurvedFields>(() => new CurvedFields(operators, solver));
-        return new Round(number, problem, solver.Models[0], estimate.Estimate, estimate.Errors, solver.Unknowns, order, null!)
+        return new Round(number, part.Problem, solver.Models[0], estimate.Estimate, estimate.Errors, solver.Unknowns, order, null!)
         {
-            Cells = cells.Count,
-            Drawn = round => round with
-            {
-                Problem = drawing.Value.Problem,
-                Fields = drawing.Value,
-                Estimate = round.Estimate! with { Shares = World.IsRoot && shares.Length > 0 ? drawing.Value.Spread(shares.Aggregate((most, own) => [.. most.Zip(own, Math.Max)])) : null },
-            },
+            Cells = mesh.Count,
+            Drawn = round => Drawn(round, new CurvedFields(operators, solver)),
         };
+    }
+
+    private CurvedOperators Assemble()
+    {
+        using RunLog.Phase phase = log.Begin("assemble");
+        var operators = new CurvedOperators(part, mesh, kept);
+        kept = (operators.Metric, operators.Exterior);
+        return operators;
+    }
+
+    private CurvedEstimate Estimate(SubspaceSolver solver)
+    {
+        using RunLog.Phase phase = log.Begin("estimate");
+        return new CurvedEstimate(part.Problem, solver, mesh, shifts.Slowest, 0);
+    }
+
+    /// <summary>A cell's share in the picture of the error is the largest that it has in any goal.</summary>
+    private Round Drawn(Round round, CurvedFields fields)
+    {
+        double[]? largest = shares.Length == 0 ? null : [.. Enumerable.Range(0, 3 * mesh.Count).Select(i => shares.Max(own => own.Errors[i]))];
+        MeshEstimate estimate = round.Estimate! with { Shares = largest is null ? null : fields.Spread(largest) };
+        return round with { Problem = fields.Problem, Fields = fields, Estimate = estimate };
     }
 }

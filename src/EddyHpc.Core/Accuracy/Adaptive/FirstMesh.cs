@@ -16,15 +16,26 @@ internal sealed class FirstMesh
     // How much a cell may grow for each unit of its distance from what drives it.
     private const double Growth = 2;
 
+    // The share of the accuracy that an error may have if no estimate sees it.
+    private const double Unseen = 0.2;
+
+    // Beyond so many cells the estimate is the better guide. Under a limit of time, the first round gets about a third of it.
+    private const double MostCells = 2500, CellsInSecond = 60;
+
+    private const int MostSensorPoints = 200;
+
     private readonly CurvedPart part;
     private readonly Problem problem;
-    private readonly double hz, nearestGap;
+    private readonly double accuracy, hz, nearestGap;
+    private readonly Vec3[] sensors;
     private readonly Zone[] windings, flaws;
     private readonly HashSet<int> electrodes;
 
-    private FirstMesh(CurvedPart part)
+    private FirstMesh(CurvedPart part, double accuracy)
     {
-        (this.part, problem) = (part, part.Problem);
+        (this.part, this.accuracy, problem) = (part, accuracy, part.Problem);
+        Vec3[] points = [.. problem.Sensors.SelectMany(sensor => sensor.Points)];
+        sensors = Array.ConvertAll(Spread.Of(points.Length, MostSensorPoints), point => points[point]);
         hz = WatchedFrequencies.Of(problem).DefaultIfEmpty().Max();
         windings = Zone.OfWindings(problem);
         flaws = Zone.OfFlaws(problem);
@@ -35,15 +46,16 @@ internal sealed class FirstMesh
     private bool IsDrivenEverywhere => problem.Ports.Length > 0 || problem.Inputs.Length > problem.Terminals || windings.Length == 0;
 
     /// <param name="part">The case.</param>
-    /// <param name="mostCells">Where to stop.</param>
-    public static RefinedMesh Of(CurvedPart part, int mostCells)
+    /// <param name="plan">Its accuracy, order and time.</param>
+    public static RefinedMesh Of(CurvedPart part, MeshPlan plan)
     {
-        var sizes = new FirstMesh(part);
+        var sizes = new FirstMesh(part, plan.Accuracy!.Value);
+        double mostCells = Math.Min(MostCells, CellsInSecond * plan.Seconds ?? MostCells);
         for (RefinedMesh mesh = part.Outline; ;)
         {
             int[] axes = [.. Enumerable.Range(0, mesh.Count).Select(cell => sizes.AxesToCut(mesh, cell))];
-            RefinedMesh finer = mesh.Cut(axes);
-            if (finer.Count == mesh.Count || finer.Count > mostCells)
+            RefinedMesh finer = mesh.Cut([.. Enumerable.Range(0, 3 * mesh.Count).Select(i => axes[i / 3] >> i % 3 & 1)]);
+            if (finer.Count == mesh.Count || finer.Count > mostCells || !new CurvedSize(part, finer).Fits(plan.Order ?? 2))
             {
                 return mesh;
             }
@@ -58,7 +70,7 @@ internal sealed class FirstMesh
     {
         int Where(Func<RefinedMesh, int, int, bool> test) =>
             Enumerable.Range(0, 3).Where(axis => mesh.MayCut(cell, axis) && test(mesh, cell, axis)).Sum(axis => 1 << axis);
-        return Where(HidesZone) is > 0 and int axes ? axes : Where(HidesSkin) | Where(HidesOddPart);
+        return (Where(HidesZone) | Where(Ripples)) is > 0 and int axes ? axes : Where(HidesSkin) | Where(HidesOddPart);
     }
 
     private bool HidesZone(RefinedMesh mesh, int cell, int axis)
@@ -66,6 +78,22 @@ internal sealed class FirstMesh
         CellMap map = mesh.Maps[cell];
         Vec3 chord = map.Chord(axis);
         return windings.Concat(flaws).Any(zone => chord.Length > zone.SizeAlong(chord.Unit) + Growth * zone.Bounds.GapsTo(map.Bounds).Length);
+    }
+
+    /// <summary>
+    /// A parabola that stands for an arc of θ waves about it, with slopes of θ³/100. Both orders share that error. The field ripples
+    /// as much at the surface, and exp(−4πd/h) times that at a distance d from a cell of length h. Other outputs feel its square.
+    /// </summary>
+    private bool Ripples(RefinedMesh mesh, int cell, int axis)
+    {
+        CellMap map = mesh.Maps[cell];
+        double slope = Math.Pow(map.WidestArc(axis), 3) / 100;
+        if (slope < Unseen * accuracy)
+        {
+            return false;
+        }
+        double distance = sensors.Select(point => map.Bounds.GapsTo(new Box(point, point)).Length).DefaultIfEmpty(double.MaxValue).Min();
+        return slope * Math.Max(slope, Math.Exp(-2 * Math.Tau * distance / map.Chord(axis).Length)) > Unseen * accuracy;
     }
 
     private bool HidesSkin(RefinedMesh mesh, int cell, int axis)

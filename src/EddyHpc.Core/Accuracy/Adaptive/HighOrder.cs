@@ -15,6 +15,9 @@ internal static class HighOrder
     // A winding may reach this share of a cell into it, as one that is wound on the part does by rounding.
     private const double Overlap = 2e-3;
 
+    // An outline of more cells is fine enough for order 1, which is far cheaper for each.
+    private const int MostRoots = 15_000;
+
     private const int PointsOnWire = 16;
 
     /// <summary>What a case has that only order 1 can solve; null if there is nothing.</summary>
@@ -32,6 +35,8 @@ internal static class HighOrder
     /// <summary>The same for what shows only on its curved cells.</summary>
     public static string? ObstacleIn(CurvedPart part) =>
         !part.Roots.IsConforming ? "this mixture of pyramids, prisms and tetrahedra"
+        : part.Roots.Count > MostRoots || !new CurvedSize(part, part.Outline).Fits(2) ? "an outline of so many cells"
+        : new Metric(part.Outline).Tangled.Length > 0 ? "a cell that its curved edges turn inside out"
         : part.Circuits.Any(circuit => !circuit.ReachesPorts) ? "a port into a closed cavity"
         : Buried(part) is { } source ? $"the wire of {Wording.Quote(source.Name)} within the part"
         : null;

@@ -7,7 +7,7 @@ namespace EddyHpc.Accuracy.Adaptive;
 
 /// <summary>
 /// What the functions of the highest degree, and those of the next, add to each goal in each cell and direction: the product
-/// ρ J·J′ + jω μ H·H′ of those layers of its current and its adjoint. The space outside counts for the cell behind each panel.
+/// ρ J·J′ + s μ H·H′ of those layers of its current and its adjoint. The space outside counts for the cell behind each panel.
 /// </summary>
 internal sealed class LayerProducts
 {
@@ -43,13 +43,10 @@ internal sealed class LayerProducts
             inductive.Add(Both((a, b) => products.OfCharges(magnetization.Charged, a, b), state => state.Magnetic!.Value.Charges));
         }
         Matrix all = InCells(circuit.Resistance, state => state.Confined);
+        double[] factors = [.. pairs.Rates.SelectMany(rate => new[] { Physics.Mu0 * rate.Real, Physics.Mu0 * rate.Imaginary })];
         for (int row = 0; row < all.Rows; row++)
         {
-            for (int goal = 0; goal < pairs.Omegas.Length; goal++)
-            {
-                all[row, 2 * goal] -= pairs.Omegas[goal] * Physics.Mu0 * inductive[row, 2 * goal + 1];
-                all[row, 2 * goal + 1] += pairs.Omegas[goal] * Physics.Mu0 * inductive[row, 2 * goal];
-            }
+            AddProducts(inductive[row], factors, all[row]);
         }
         return all;
     }

@@ -40,6 +40,21 @@ internal abstract class ComparedOutput(Site site, string name)
         ? [.. Values.Select((value, i) => i >= theirs.Length ? value : value == theirs[i] ? 0 : value - theirs[i])]
         : [];
 
+    /// <summary>For a flaw's own output, the background's values and differences; otherwise null.</summary>
+    public (double[] Values, double[] Differences)? InBackground
+    {
+        get
+        {
+            string path = site.Background.PathOf(name);
+            if (site.Configuration == 0 || site.Analysis == Analysis.Modes || !site.Comparison.Own.Holds(path))
+            {
+                return null;
+            }
+            double[] values = site.Comparison.Own.Read(path);
+            return (values, [.. values.Zip(site.Comparison.Other.Read(path), (own, theirs) => own - theirs)]);
+        }
+    }
+
     /// <summary>The part of each value that the mesh decides. A coil's reactance in air, and a source's own field, are exact.</summary>
     public double[] Eddy => field ??= EddyPart();
 

@@ -15,6 +15,9 @@ internal sealed class MeasuredRule : ErrorRule
     // Neighbours are looked for up to this share of an axis away, since close samples all pass through zero together.
     private const double Reach = 1.0 / 12;
 
+    // A flaw that takes a value down by less than this factor leaves it as sensitive to the mesh.
+    private const double Alike = 3;
+
     public override double ForceNoise => Silence.Noise;
 
     protected override double LeastError => 1e-6;
@@ -27,6 +30,7 @@ internal sealed class MeasuredRule : ErrorRule
             .. output.SmoothAxes.Select(axis => (axis.Length, axis.Stride * output.Parts)),
             .. output.Site.IsListed ? new[] { (output.Rows, output.Width) } : [],
         ];
+        (double[] Values, double[] Differences)? background = output.InBackground;
         double Safe(double own, int index)
         {
             double envelope = output.Size(output.Differences, index);
@@ -35,6 +39,12 @@ internal sealed class MeasuredRule : ErrorRule
                 // In a signal's tail the error fades with the signal.
                 double fading = Math.Min(1, ComparedOutput.Ratio(output.Size(sizes, index), output.Size(sizes, other)));
                 envelope = Math.Max(envelope, fading * output.Size(output.Differences, other));
+            }
+            // Most of a mesh's error is the same with a flaw as without.
+            if (background is not null)
+            {
+                double fading = Math.Min(1, Alike * ComparedOutput.Ratio(output.Size(output.Values, index), output.Size(background.Value.Values, index)));
+                envelope = Math.Max(envelope, fading * output.Size(background.Value.Differences, index));
             }
             double share = Math.Min(1, ComparedOutput.Ratio(sizes[index], output.Size(sizes, index)) / MinorPart);
             return Math.Max(Math.Abs(own), Sharing * (output.Parts == 1 ? 1 : share) * envelope);

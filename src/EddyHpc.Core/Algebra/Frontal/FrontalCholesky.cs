@@ -3,36 +3,47 @@ using System.Runtime.CompilerServices;
 
 namespace EddyHpc.Algebra.Frontal;
 
+/// <summary>How closely a factor must stand for its matrix.</summary>
+internal enum FactorUse
+{
+    Exact,
+
+    /// <summary>Its least eigenvalues are near the rounding of its diagonal, which is raised a little from the start.</summary>
+    NearlySingular,
+
+    /// <summary>It is kept in single precision.</summary>
+    Preconditioner,
+}
+
 /// <summary>
 /// Cholesky's factor of a sum of dense elements, by the multifrontal method. The sum is never assembled: at order 3 that, and
 /// ordering its graph, would take longer than the factor does.
 /// </summary>
 internal sealed unsafe class FrontalCholesky
 {
-    private const int PanelWidth = 96;
-
     // A pivot may be lost to rounding where cells are very thin. The diagonal is then raised by these shares of itself.
     private static readonly double[] Raises = [0, 1e-14, 1e-12, 1e-10, 1e-8];
 
     [ThreadStatic]
-    private static Scratch? frontRoom, stackRoom, elementRoom;
+    private static Scratch? frontRoom, stackRoom, elementRoom, panelRoom;
 
     private readonly FrontTree tree;
+    private readonly bool isRough;
 
-    // For each front, its columns of L a panel at a time, with the inverse of the triangle on top.
-    private readonly List<Matrix>[] panels;
+    // For each front, its columns of L.
+    private readonly List<FactorPanel>[] panels;
     private readonly int[] positions;
 
     /// <param name="tree">The plan.</param>
     /// <param name="fill">Sets the whole of an element's symmetric matrix.</param>
-    /// <param name="isNearlySingular">Whether the diagonal is to be raised from the start.</param>
-    public FrontalCholesky(FrontTree tree, Action<int, Matrix> fill, bool isNearlySingular = false)
+    /// <param name="use">What the factor is for.</param>
+    public FrontalCholesky(FrontTree tree, Action<int, Matrix> fill, FactorUse use = FactorUse.Exact)
     {
-        this.tree = tree;
-        panels = new List<Matrix>[tree.Fronts.Count];
+        (this.tree, isRough) = (tree, use == FactorUse.Preconditioner);
+        panels = new List<FactorPanel>[tree.Fronts.Count];
         positions = new int[tree.Order.Length];
         Complement = new Matrix(tree.Fronts[^1].Size, tree.Fronts[^1].Size);
-        if (!Raises.Skip(isNearlySingular ? 1 : 0).Any(raise => TryFactor(fill, raise)))
+        if (!Raises.Skip(use == FactorUse.NearlySingular ? 1 : 0).Any(raise => TryFactor(fill, raise)))
         {
             throw new InvalidOperationException("The matrix is not positive definite.");
         }
@@ -92,15 +103,10 @@ internal sealed unsafe class FrontalCholesky
             new Span<double>(own, front.Pivots * x.Columns).CopyTo(new Span<double>(room, front.Pivots * x.Columns));
             new Span<double>(room + front.Pivots * width, front.Rest * x.Columns).Clear();
             int first = 0;
-            foreach (Matrix panel in panels[index])
+            foreach (FactorPanel panel in panels[index])
             {
-                int k = panel.Columns;
-                fixed (double* entries = panel)
-                {
-                    Blas.Dgemm(false, false, x.Columns, k, k, 1, room + first * width, x.Columns, entries, k, 0, own + first * width, x.Columns);
-                    Blas.Dgemm(false, false, x.Columns, panel.Rows - k, k, -1, own + first * width, x.Columns, entries + k * k, k, 1, room + (first + k) * width, x.Columns);
-                }
-                first += k;
+                panel.Forward(room + first * width, own + first * width, x.Columns);
+                first += panel.Columns;
             }
             for (int row = front.Pivots; row < front.Size; row++)
             {
@@ -125,14 +131,8 @@ internal sealed unsafe class FrontalCholesky
             double* own = all + front.Places[0] * width;
             for (int i = panels[index].Count - 1, first = front.Pivots; i >= 0; i--)
             {
-                Matrix panel = panels[index][i];
-                int k = panel.Columns;
-                first -= k;
-                fixed (double* entries = panel)
-                {
-                    Blas.Dgemm(false, true, x.Columns, k, panel.Rows - k, -1, room + (first + k) * width, x.Columns, entries + k * k, k, 1, own + first * width, x.Columns);
-                    Blas.Dgemm(false, true, x.Columns, k, k, 1, own + first * width, x.Columns, entries, k, 0, room + first * width, x.Columns);
-                }
+                first -= panels[index][i].Columns;
+                panels[index][i].Backward(room + first * width, own + first * width, x.Columns);
             }
             new Span<double>(room, front.Pivots * x.Columns).CopyTo(new Span<double>(own, front.Pivots * x.Columns));
         }
@@ -193,13 +193,13 @@ internal sealed unsafe class FrontalCholesky
         return most;
     }
 
-    private static bool TryEliminate(Matrix matrix, int pivots, List<Matrix> panels)
+    private bool TryEliminate(Matrix matrix, int pivots, List<FactorPanel> own)
     {
-        int count = (pivots + PanelWidth - 1) / PanelWidth;
+        int count = (pivots + FactorPanel.MostColumns - 1) / FactorPanel.MostColumns;
         for (int i = 0; i < count; i++)
         {
             (int first, int end) = (pivots * i / count, pivots * (i + 1) / count);
-            Matrix panel = matrix.Slice(first.., first..end).Copy();
+            Matrix panel = (panelRoom ??= new()).Take(matrix.Rows - first, end - first).Set(matrix.Slice(first.., first..end));
             (Matrix triangle, Matrix below) = (panel.Slice(..(end - first), ..), panel.Slice((end - first).., ..));
             if (!Blas.TryFactor(triangle))
             {
@@ -214,7 +214,7 @@ internal sealed unsafe class FrontalCholesky
             }
             Blas.DivideByLower(inverse, triangle);
             triangle.Set(inverse);
-            panels.Add(panel);
+            own.Add(new FactorPanel(panel, isRough));
         }
         return true;
     }

@@ -2,7 +2,6 @@ using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Elements;
 using EddyHpc.Integrals.Panels;
-using EddyHpc.Meshes;
 using EddyHpc.Operators.Surface;
 using EddyHpc.Sources;
 
@@ -23,9 +22,6 @@ internal sealed record Incident(Matrix Potential, Matrix? Ends)
 internal sealed class Exterior
 {
     private const double Kernel = 1 / (4 * Math.PI);
-
-    // In panels. The preconditioner has V between those of one cluster, as a dense element.
-    private const int ClusterSize = 64;
 
     private readonly SingleLayer layer;
     private readonly PanelPairCache pairs;
@@ -58,15 +54,21 @@ internal sealed class Exterior
     /// <summary>Whether some current is not closed, so that its field has a curl away from it.</summary>
     public bool IsOpen => Sources.Ends is not null;
 
-    /// <summary>The outer panels, in groups of neighbours.</summary>
-    public int[][] Clusters => field ??= FindClusters();
-
     /// <summary>The moments of the potential ∫ q/4πr of densities.</summary>
     public Matrix PotentialOf(Matrix densities) => layer.Times(densities).ScaleRows(_ => Kernel);
 
     /// <summary>The same for each component of sheet currents.</summary>
     public Matrix VectorPotentialOf(Matrix sheets) =>
         PotentialOf(sheets.Reshaped(sheets.Rows / 3, 3 * sheets.Columns)).Reshaped(sheets.Rows, sheets.Columns);
+
+    /// <summary>Those of sheet currents and of any further densities, in one pass over V. One that is null stays so.</summary>
+    public Matrix?[] PotentialsOf(Matrix sheets, params Matrix?[] densities)
+    {
+        Matrix none = new(sheets.Rows / 3, 0);
+        Matrix[] parts = [sheets.Reshaped(sheets.Rows / 3, 3 * sheets.Columns), .. densities.Select(own => own ?? none)];
+        Matrix[] all = PotentialOf(Matrix.SideBySide(parts)).SplitColumns(Array.ConvertAll(parts, part => part.Columns));
+        return [all[0].Reshaped(sheets.Rows, sheets.Columns), .. densities.Select((own, i) => own is null ? null : all[i + 1])];
+    }
 
     /// <summary>That potential among some panels, for the first few polynomials along each side.</summary>
     public Matrix Block(int[] panels, int degrees) => layer.Block(panels, degrees).ScaleRows(_ => Kernel);
@@ -94,12 +96,5 @@ internal sealed class Exterior
             potentials.Slice(.., column..(column + 1)).Set(unit * Matrix.Column(Array.ConvertAll(own, end => Kernel * end.Value)));
         }
         return potentials;
-    }
-
-    private int[][] FindClusters()
-    {
-        int[] outer = [.. Enumerable.Range(0, Surface.Panels.Length).Where(Surface.IsOuter)];
-        var tree = new BoxTree(Array.ConvertAll(outer, panel => Surface.Panels[panel].Bounds), panels => panels.Length <= ClusterSize);
-        return [.. tree.Nodes.Where(node => node.IsLeaf).Select(leaf => Array.ConvertAll(tree.Order[leaf.Start..leaf.End], i => outer[i]))];
     }
 }

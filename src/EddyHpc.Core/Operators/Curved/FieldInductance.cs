@@ -44,8 +44,11 @@ internal sealed class FieldInductance(Interior interior, Exterior exterior, Magn
             ? new Matrix(interior.Space.Count, sources!.Potential.Columns)
             : interior.CurlFreePart(interior.Mass.Times(fields)).ScaleRows(_ => -1).Add(fields);
         Matrix sheets = interior.Sheets * confined;
-        Matrix onSurface = SurfaceFlux(fields is null ? null : sheets, sources);
-        Matrix? curling = exterior.IsOpen ? CurlingField(confined, sources) : null;
+        Matrix? leaving = exterior.IsOpen ? interior.Outflows * confined : null;
+        Matrix? outflows = exterior.IsOpen && magnetization is null ? OutflowsOf(confined, null) : null;
+        Matrix?[] potentials = fields is null ? new Matrix?[3] : exterior.PotentialsOf(sheets, leaving, outflows);
+        Matrix onSurface = SurfaceFlux(potentials[0], sources);
+        Matrix? curling = exterior.IsOpen ? CurlingField(potentials[1], sources) : null;
         Matrix? ofCurling = curling is null ? null : interior.Mass.Times(curling);
 
         // h is t + G, and the field without curl that the vector potential on the surface implies.
@@ -57,35 +60,33 @@ internal sealed class FieldInductance(Interior interior, Exterior exterior, Magn
         Matrix? vacuum = magnetization is not null || wantsVacuumField ? FieldWith(onSurface) : null;
 
         (Matrix Field, Matrix Charges)? magnetic = magnetization?.Solve(vacuum!, remanence);
-        (Matrix equivalent, Matrix? moment) = (confined, null);
+        Matrix equivalent = confined;
         if (magnetic is var (field, _))
         {
-            moment = magnetization!.MomentOf(field, remanence);
+            Matrix moment = magnetization!.MomentOf(field, remanence);
             equivalent = interior.CurlFreePart(moment).ScaleRows(_ => -1).Add(confined);
             sheets = interior.Sheets * equivalent;
-            onSurface = SurfaceFlux(sheets, sources).Add(moment);
+            outflows = exterior.IsOpen ? OutflowsOf(equivalent, moment) : null;
+            potentials = exterior.PotentialsOf(sheets, null, outflows);
+            onSurface = SurfaceFlux(potentials[0], sources).Add(moment);
         }
-        Matrix? outflows = exterior.IsOpen ? OutflowsOf(equivalent, moment) : null;
-        if (outflows is not null)
+        if (potentials[2] is { } ofOutflows)
         {
-            interior.Outflows.AddTransposedProduct(exterior.PotentialOf(outflows).ScaleRows(_ => -1), onSurface);
+            interior.Outflows.AddTransposedProduct(-1 * ofOutflows, onSurface);
         }
         Matrix linkage = interior.Mass.Times(FieldWith(onSurface)).Add(onSurface).ScaleRows(_ => Physics.Mu0);
         return new MagneticState(confined, vacuum, magnetic, equivalent, sheets, outflows, linkage);
     }
 
     /// <summary>∮ A·(n × w)/μ0 for each unknown's field w.</summary>
-    private Matrix SurfaceFlux(Matrix? sheets, Incident? sources)
-    {
-        Matrix potential = sheets is null ? sources!.Potential : exterior.VectorPotentialOf(sheets);
-        return interior.Sheets.TransposeTimes(sheets is null || sources is null ? potential : potential.Add(sources.Potential));
-    }
+    private Matrix SurfaceFlux(Matrix? ofSheets, Incident? sources) =>
+        interior.Sheets.TransposeTimes(ofSheets is null || sources is null ? ofSheets ?? sources!.Potential : ofSheets.Add(sources.Potential));
 
     /// <summary>G, whose curl is the gradient of the potential of the sources' ends less that of the current that leaves the part.</summary>
-    private Matrix CurlingField(Matrix confined, Incident? sources)
+    private Matrix CurlingField(Matrix? ofLeaving, Incident? sources)
     {
-        Matrix potential = exterior.PotentialOf(interior.Outflows * confined).ScaleRows(_ => -1);
-        return interior.WithCurl(interior.Outflows.TransposeTimes(sources?.Ends is { } ends ? potential.Add(ends) : potential));
+        Matrix potential = ofLeaving is null ? sources!.Ends! : sources is null ? -1 * ofLeaving : sources.Ends! - ofLeaving;
+        return interior.WithCurl(interior.Outflows.TransposeTimes(potential));
     }
 
     /// <summary>The transpose of that map from potentials to G.</summary>

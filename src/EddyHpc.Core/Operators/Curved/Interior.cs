@@ -51,7 +51,7 @@ internal sealed class Interior
         if (curlCurl is null)
         {
             EnergyForm[] forms = [EnergyForm.OfCurrents(Space, Metric, _ => 1), Mass.Scaled(Regularization / (size * size))];
-            curlCurl = new ElementSum(forms, [], Space.Count).Factor(forms, isNearlySingular: true);
+            curlCurl = new ElementSum(forms, [], Space.Count).Factor(forms, use: FactorUse.NearlySingular);
         }
         return curlCurl.Solve(functionals);
     }

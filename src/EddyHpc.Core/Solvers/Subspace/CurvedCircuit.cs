@@ -73,11 +73,11 @@ internal sealed class CurvedCircuit
     /// <summary>R and L times some columns, side by side, and a row of readings for each column.</summary>
     public (Matrix Images, Matrix Readings) Apply(Matrix columns)
     {
-        Matrix fields = Basis * CellValues.Padded(columns), images = new(Basis.Columns, 2 * columns.Columns);
+        Matrix fields = Basis * columns, images = new(Basis.Columns, 2 * columns.Columns);
         MagneticState state = Inductance.StateOf(fields, null);
-        Basis.AddTransposedProduct(Resistance.Times(fields).Slice(.., ..columns.Columns), images.Slice(.., ..columns.Columns));
-        Basis.AddTransposedProduct(state.Linkage.Slice(.., ..columns.Columns), images.Slice(.., columns.Columns..));
-        return (images, Operators.Probes.Read(state, Space, Configuration).Slice(..columns.Columns, ..));
+        Basis.AddTransposedProduct(Resistance.Times(fields), images.Slice(.., ..columns.Columns));
+        Basis.AddTransposedProduct(state.Linkage, images.Slice(.., columns.Columns..));
+        return (images, Operators.Probes.Read(state, Space, Configuration));
     }
 
     /// <summary>What the cores alone add to the inductances between the inputs.</summary>
@@ -112,7 +112,14 @@ internal sealed class CurvedCircuit
 
     private void Couple(Range columns)
     {
-        MagneticState state = Inductance.StateOf(null, SourcesIn(columns));
+        // A port without a lead is no source of field.
+        Incident sources = SourcesIn(columns);
+        if (sources.Potential.Norm() == 0)
+        {
+            Forcing.Slice(.., columns).Clear();
+            return;
+        }
+        MagneticState state = Inductance.StateOf(null, sources);
         Forcing.Slice(.., columns).Set(Basis.TransposeTimes(state.Linkage));
         if (Inductance.Magnetization is null)
         {

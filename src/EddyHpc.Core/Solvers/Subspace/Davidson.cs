@@ -10,13 +10,19 @@ namespace EddyHpc.Solvers.Subspace;
 /// </summary>
 internal sealed class Davidson
 {
-    private const int Width = CurvedCircuit.ColumnsAtOnce, SpareModes = 4;
+    private const int Width = CurvedCircuit.ColumnsAtOnce, Lanes = Elements.CellValues.Width, SpareModes = 4;
 
     // A step leaves out the directions whose residual has less than this share of the largest one's energy.
     private const double Minor = 1e-3;
 
     private readonly Shifts shifts;
     private int steps, randomStarts;
+
+    // Few directions of many residuals are large, so a sketch is only a little wider than the last step was.
+    private int sketchWidth = Width / 2;
+
+    // The last step's directions, if it found them all too small. A tighter tolerance can start from them.
+    private ((double, int)[] Responses, Directions Directions)? unused;
 
     public Davidson(CurvedCircuit circuit, Shifts shifts)
     {
@@ -49,18 +55,25 @@ internal sealed class Davidson
         foreach (var band in responses.Where(_ => Circuit.Conducts).GroupBy(response => shifts.For(response.Omega)))
         {
             Seed([.. band.Select(response => response.Source).Distinct()], band.Key);
+            (double Omega, int Source)[] own = [.. band];
+            // Neighbouring responses have residuals that are alike, and those add up in the largest direction.
+            double least = tolerance * tolerance * Math.Sqrt(own.Length);
             for (bool grows = true; grows && !IsFull;)
             {
-                grows = Improve([.. band], band.Key, tolerance);
+                Directions directions = unused is var (earlier, kept) && earlier.SequenceEqual(own) ? kept : Correct(Residuals(own), band.Key);
+                grows = Extend(directions, least);
+                unused = grows ? null : (own, directions);
             }
         }
     }
 
-    /// <summary>The coefficients of the current that sources with some amplitudes drive, as a real and an imaginary column.</summary>
-    public Matrix Response(double omega, Complex[] amplitudes)
+    /// <summary>The coefficients of the current that sources drive at a complex frequency, as a real and an imaginary column.</summary>
+    public Matrix Response(Complex rate, Complex[] amplitudes)
     {
-        Matrix weights = Phasors.Of(amplitudes), all = Responses(omega, [.. Enumerable.Range(0, amplitudes.Length)]);
-        return Phasors.Product(all.Slice(.., ..amplitudes.Length), all.Slice(.., amplitudes.Length..), weights);
+        (RitzModes modes, Matrix weights) = (Space.Modes, Phasors.Of(amplitudes));
+        Matrix linkage = modes.Linkage.Slice(.., ..amplitudes.Length) * weights;
+        Complex[] states = [.. modes.Rates.Select((own, n) => -rate / (own + rate) * new Complex(linkage[n, 0], linkage[n, 1]))];
+        return (modes.Vectors * Phasors.Of(states)).Add(modes.Lifts * weights.Slice(..Circuit.Ports, ..));
     }
 
     /// <summary>Real parts for each source, and then imaginary ones.</summary>
@@ -84,12 +97,12 @@ internal sealed class Davidson
         if (unknown.Length > 0)
         {
             Matrix weights = Matrix.Of(squares.Length, unknown.Length, (source, i) => source == unknown[i] ? 1 / Math.Sqrt(squares[source]) : 0);
-            Extend(Space.Forcing * (weights * Sketch(unknown.Length)), shift, least: 0);
+            Extend(Correct(Space.Forcing * (weights * Sketch(unknown.Length)), shift), least: 0);
         }
     }
 
     /// <summary>The residual of a response y to a source with the forcing f is R y + jω (L y + f).</summary>
-    private bool Improve((double Omega, int Source)[] responses, double shift, double tolerance)
+    private Matrix Residuals((double Omega, int Source)[] responses)
     {
         (List<Matrix> ofResistance, List<Matrix> ofInductance, List<Matrix> ofSources) = ([], [], []);
         foreach (var same in responses.GroupBy(response => response.Omega, response => response.Source))
@@ -104,9 +117,7 @@ internal sealed class Davidson
         }
         Matrix sketch = Sketch(2 * responses.Length);
         Matrix Sketched(List<Matrix> parts) => Matrix.SideBySide([.. parts]) * sketch;
-        // Neighbouring responses have residuals that are alike, and those add up in the largest direction.
-        double least = tolerance * tolerance * Math.Sqrt(responses.Length);
-        return Extend(Space.Residuals(Sketched(ofResistance), Sketched(ofInductance), Sketched(ofSources)), shift, least);
+        return Space.Residuals(Sketched(ofResistance), Sketched(ofInductance), Sketched(ofSources));
     }
 
     /// <summary>Starts from random currents, more than are wanted, so that repeated and undriven modes are all found.</summary>
@@ -116,7 +127,7 @@ internal sealed class Davidson
         for (; randomStarts < wanted + SpareModes; randomStarts += Width)
         {
             Matrix random = Matrix.Random(Circuit.Basis.Columns, Math.Min(Width, wanted + SpareModes - randomStarts), seed: randomStarts);
-            Extend(Circuit.Apply(random).Images.Slice(.., random.Columns..), shift, least: 0, minor: 1e-9);
+            Extend(Correct(Circuit.Apply(random).Images.Slice(.., random.Columns..), shift), least: 0, minor: 1e-9);
         }
         for (bool grows = true; grows && !IsFull;)
         {
@@ -124,26 +135,38 @@ internal sealed class Davidson
             int count = Math.Min(wanted + SpareModes, modes.Rates.Length);
             Matrix sketch = Sketch(count).ScaleRows(n => 1 / Math.Sqrt(modes.Rates[n])), vectors = modes.Vectors.Slice(.., ..count);
             Matrix ofResistance = vectors * sketch, ofInductance = vectors * sketch.ScaleRows(n => -modes.Rates[n]);
-            grows = Extend(Space.Residuals(ofResistance, ofInductance, new Matrix(Space.Forcing.Columns, sketch.Columns)), shift, tolerance * tolerance);
+            Matrix residuals = Space.Residuals(ofResistance, ofInductance, new Matrix(Space.Forcing.Columns, sketch.Columns));
+            grows = Extend(Correct(residuals, shift), tolerance * tolerance);
         }
     }
 
     /// <summary>Takes many columns to a few random combinations, which keep their largest directions and the sum of their squares.</summary>
     private Matrix Sketch(int columns) =>
-        columns <= Width ? Matrix.Identity(columns) : Math.Sqrt(3.0 / Width) * Matrix.Random(columns, Width, seed: steps);
+        columns <= sketchWidth ? Matrix.Identity(columns) : Math.Sqrt(3.0 / sketchWidth) * Matrix.Random(columns, sketchWidth, seed: steps);
 
-    /// <summary>Adds the directions in which the residuals have more than a least energy. False if there is none.</summary>
-    private bool Extend(Matrix residuals, double shift, double least, double minor = Minor)
+    private Directions Correct(Matrix residuals, double shift)
     {
         steps++;
         ProcessMemory.Recycle();
         Matrix corrections = Preconditioner.For(shift).Solve(residuals);
-        (double[] energies, Matrix directions) = Blas.Eigen(residuals.TransposeTimes(corrections).Symmetrized());
-        if (energies is not [double largest, ..] || !(largest > least))
+        (double[] energies, Matrix combinations) = Blas.Eigen(residuals.TransposeTimes(corrections).Symmetrized());
+        return new Directions(corrections, combinations, energies);
+    }
+
+    /// <summary>Adds the directions in which the residuals have more than a least energy. False if there is none.</summary>
+    private bool Extend(Directions directions, double least, double minor = Minor)
+    {
+        if (directions.Energies is not [double largest, ..] energies || !(largest > least))
         {
             return false;
         }
-        int count = energies.Count(energy => energy > Math.Max(least / 8, minor * largest));
-        return Space.Add(corrections.TimesTranspose(directions.Slice(..count, ..).ScaleRows(i => 1 / Math.Sqrt(energies[i]))));
+        int count = energies.Count(energy => energy > Math.Max(least / 16, minor * largest));
+        sketchWidth = Math.Min(Width, (count * 5 / 4 / Lanes + 1) * Lanes);
+        unused = null;
+        Matrix combinations = directions.Combinations.Slice(..count, ..).Copy().ScaleRows(i => 1 / Math.Sqrt(energies[i]));
+        return Space.Add(directions.Corrections.TimesTranspose(combinations));
     }
+
+    /// <summary>Preconditioned residuals, and the rows that combine them into orthogonal directions, with those energies, largest first.</summary>
+    private sealed record Directions(Matrix Corrections, Matrix Combinations, double[] Energies);
 }

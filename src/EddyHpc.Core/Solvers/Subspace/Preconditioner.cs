@@ -7,13 +7,13 @@ namespace EddyHpc.Solvers.Subspace;
 
 /// <summary>
 /// Sparse factors that stand for R + sL. In place of L they have ∫ μ T² + μ0 ⟨n × T, V n × T⟩, whose least value over the
-/// fields without curl is between L/2 and L in a part that is not magnetic. V is kept only within clusters of panels.
-/// They only choose directions: the model is that of the true L.
+/// fields without curl is between L/2 and L in a part that is not magnetic. Of V they keep each panel's own
+/// block: more would cost fill, and save few steps. They only choose directions: the model is that of the true L.
 /// </summary>
 internal sealed class Preconditioner
 {
     private readonly EnergyForm resistance, mass;
-    private readonly Matrix[] clusters;
+    private readonly Matrix[] panels;
     private readonly ElementSum sum;
     private readonly Dictionary<double, FrontalCholesky> factors = [];
 
@@ -24,8 +24,9 @@ internal sealed class Preconditioner
         mass = EnergyForm.OfFields(interior.Space, interior.Metric, root => 1 + circuit.Configuration.Susceptibility[root]).On(circuit.Basis);
         int[] loops = [.. Enumerable.Range(0, circuit.Basis.Columns).Select(column => column < circuit.Loops ? column : -1)];
         SparseMatrix traces = (interior.Tangential * circuit.Basis).SelectColumns(loops, circuit.Loops);
-        (int[] Unknowns, Matrix Entries)[] elements = Array.ConvertAll(exterior.Clusters, panels => SheetEnergy(exterior, traces, panels));
-        clusters = Array.ConvertAll(elements, element => element.Entries);
+        (int[] Unknowns, Matrix Entries)[] elements =
+            [.. Enumerable.Range(0, exterior.Surface.Sides.Length).Where(exterior.Surface.IsOuter).Select(panel => SheetEnergy(exterior, traces, panel))];
+        panels = Array.ConvertAll(elements, element => element.Entries);
         sum = new ElementSum([resistance, mass], Array.ConvertAll(elements, element => element.Unknowns), circuit.Loops);
     }
 
@@ -37,25 +38,31 @@ internal sealed class Preconditioner
         if (!factors.TryGetValue(shift, out FrontalCholesky? factor))
         {
             double weight = shift * Physics.Mu0;
-            factors[shift] = factor = sum.Factor([resistance, mass.Scaled(weight)], (cluster, matrix) => matrix.Clear().Add(clusters[cluster], weight));
+            factors[shift] = factor = sum.Factor(
+                [resistance, mass.Scaled(weight)], (panel, matrix) => matrix.Clear().Add(panels[panel], weight), FactorUse.Preconditioner);
         }
         return factor;
     }
 
-    /// <summary>⟨K, V K⟩ on some panels, between the unknowns that have a sheet current K there.</summary>
-    private static (int[] Unknowns, Matrix Entries) SheetEnergy(Exterior exterior, SparseMatrix traces, int[] panels)
+    /// <summary>⟨K, V K⟩ on one panel, between the unknowns that have a sheet current K there.</summary>
+    private static (int[] Unknowns, Matrix Entries) SheetEnergy(Exterior exterior, SparseMatrix traces, int panel)
     {
         const int Moments = SurfacePanels.Moments;
-        IEnumerable<int> RowsOf(int inPanel) => panels.SelectMany(panel => Enumerable.Range(inPanel * panel, inPanel));
-        (int[] unknowns, SparseMatrix own) = traces.SelectRows(RowsOf(2 * Moments)).WithoutEmptyColumns();
-        int[] places = SparseMatrix.PlacesOf([.. RowsOf(2 * Moments)], traces.Rows);
-        Matrix potential = exterior.Block(panels, SurfacePanels.Degrees), entries = new(unknowns.Length, unknowns.Length);
-        for (int component = 0; component < 3; component++)
+        SparseMatrix ofPanel = exterior.Surface.SheetCurrents.SelectRows((3 * Moments * panel)..(3 * Moments * (panel + 1)));
+        int[] unknowns = traces.ColumnsIn((2 * Moments * panel)..(2 * Moments * (panel + 1)));
+        var sheets = new Matrix(3 * Moments, unknowns.Length);
+        for (int row = 0; row < sheets.Rows; row++)
         {
-            SparseMatrix broken = exterior.Surface.SheetCurrents.SelectRows(RowsOf(Moments).Select(row => 3 * row + component));
-            SparseMatrix sheets = (broken.SelectColumns(places, own.Rows) * own).Transposed();
-            sheets.AddProduct((sheets * potential).Transposed(), entries);
+            for (int entry = ofPanel.Starts[row]; entry < ofPanel.Starts[row + 1]; entry++)
+            {
+                int function = ofPanel.Indices[entry];
+                for (int term = traces.Starts[function]; term < traces.Starts[function + 1]; term++)
+                {
+                    sheets[row, Array.BinarySearch(unknowns, traces.Indices[term])] += ofPanel.Values[entry] * traces.Values[term];
+                }
+            }
         }
-        return (unknowns, entries);
+        Matrix potentials = exterior.Block([panel], SurfacePanels.Degrees) * sheets.Reshaped(Moments, 3 * unknowns.Length);
+        return (unknowns, sheets.TransposeTimes(potentials.Reshaped(3 * Moments, unknowns.Length)));
     }
 }

@@ -12,15 +12,20 @@ namespace EddyHpc.Solvers.Subspace;
 internal sealed class SubspaceSolver
 {
     // The first stage's residual, and the factor from stage to stage. An impedance's error is the square of a residual.
-    private const double FirstResidual = 0.02, Tightening = 4, LeastResidual = 1e-9;
+    private const double FirstResidual = 0.15, Tightening = 3, LeastResidual = 1e-9;
 
     // The change from the stage before is that stage's error. This one's is at least this many times smaller.
     private const double Gain = 3;
+
+    // A solution that is to be refined anyway may have this share of the difference between its orders as its own error.
+    private const double RoughShare = 0.05;
 
     private readonly Problem problem;
     private readonly (int Order, int Configuration)[] tasks;
     private readonly int[] owners;
     private readonly (Davidson Solver, RitzModel Model)?[] own;
+    private double residual = FirstResidual;
+    private ModalCore[]? latest;
 
     /// <param name="operators">The mesh's.</param>
     /// <param name="orders">Highest first.</param>
@@ -38,13 +43,12 @@ internal sealed class SubspaceSolver
             own[task] = (solver, new RitzModel(solver.Circuit, solver.Space));
         });
         Unknowns = World.Broadcast([own[0]?.Solver.Circuit.Loops ?? 0], owners[0])[0];
-        (ModalCore[] coarser, double error) = Converge();
-        ModalModel[] models = Shared(task => own[task]!.Value.Model.Model(), ModelMessages.Broadcast);
-        Models = [.. models.Select((model, task) => model with { Truncation = new Truncation(error, 0, coarser[task]) }).Chunk(problem.Configurations.Length)];
     }
 
-    /// <summary>For each order, each configuration's.</summary>
-    public ModalModel[][] Models { get; }
+    /// <summary>For each order, each configuration's. Empty until <see cref="Converge"/>.</summary>
+    public ModalModel[][] Models { get; private set; } = [];
+
+    public bool MeetsTolerance => Models[0][0].Truncation!.Error <= problem.Solver.Tolerance;
 
     /// <summary>Those of the background at the highest order.</summary>
     public int Unknowns { get; }
@@ -54,6 +58,28 @@ internal sealed class SubspaceSolver
 
     /// <summary>On that rank.</summary>
     public (Davidson Solver, RitzModel Model) TaskOf(int configuration) => own[configuration]!.Value;
+
+    /// <summary>Makes the models, or better ones.</summary>
+    /// <param name="roughAbove">Where the orders differ by more than this, the tolerance gives way to a share of their difference.</param>
+    public void Converge(double roughAbove = double.PositiveInfinity)
+    {
+        for (ModalCore[] coarser = latest ?? Stage(); ; coarser = latest)
+        {
+            residual /= Tightening;
+            latest = Stage();
+            double[] changes = World.Broadcast(World.OnRoot(() => Changes(latest, coarser)));
+
+            // A region's loss is of the first order in the residual, and the monitor does not have it.
+            double error = Math.Max(changes[0], problem.Regions.Length > 1 ? residual : 0) / Gain;
+            double allowed = Math.Max(problem.Solver.Tolerance, changes[1] > roughAbove ? RoughShare * Math.Min(changes[1], 0.2) : 0);
+            if (error <= allowed || residual < LeastResidual || World.Any(own.Any(task => task?.Solver.IsFull == true)))
+            {
+                ModalModel[] models = Shared(task => own[task]!.Value.Model.Model(), ModelMessages.Broadcast);
+                Models = [.. models.Zip(coarser, (model, core) => model with { Truncation = new Truncation(error, 0, core) }).Chunk(problem.Configurations.Length)];
+                return;
+            }
+        }
+    }
 
     /// <summary>Gives each task, the dearest first, to the rank that has least so far.</summary>
     private static int[] Deal(double[] costs)
@@ -82,38 +108,22 @@ internal sealed class SubspaceSolver
         return [.. made.Select((item, task) => broadcast(item, owners[task]))];
     }
 
-    private (ModalCore[] Coarser, double Error) Converge()
-    {
-        var monitor = new ErrorMonitor(problem);
-        ModalCore[] Stage(double residual) => Shared(
-            task =>
-            {
-                own[task]!.Value.Solver.Converge(residual);
-                return own[task]!.Value.Model.Core();
-            },
-            ModelMessages.Broadcast);
-        ModalCore[] coarser = Stage(FirstResidual);
-        for (double residual = FirstResidual / Tightening; ; residual /= Tightening)
+    private ModalCore[] Stage() => Shared(
+        task =>
         {
-            ModalCore[] finer = Stage(residual);
-            double change = World.Max(World.OnRoot(() => Change(monitor, finer, coarser)));
-            // A region's loss and the pictures are of the first order in the residual, and the monitor has neither.
-            double error = Math.Max(change / Gain, problem.Regions.Length > 1 ? residual / Gain : 0);
-            if (error <= problem.Solver.Tolerance || residual < LeastResidual || World.Any(own.Any(task => task?.Solver.IsFull == true)))
-            {
-                return (coarser, error);
-            }
-            coarser = finer;
-        }
-    }
+            own[task]!.Value.Solver.Converge(residual);
+            return own[task]!.Value.Model.Core();
+        },
+        ModelMessages.Broadcast);
 
-    private double Change(ErrorMonitor monitor, ModalCore[] finer, ModalCore[] coarser)
+    /// <summary>The largest change of any output from the stage before, and the same from the lowest order to the highest.</summary>
+    private double[] Changes(ModalCore[] finer, ModalCore[] coarser)
     {
-        int count = problem.Configurations.Length;
-        double ofOutputs = finer.Chunk(count).Zip(coarser.Chunk(count))
-            .Max(order => ErrorMonitor.Error(Array.ConvertAll(order.First, monitor.Outputs), Array.ConvertAll(order.Second, monitor.Outputs)));
+        (var monitor, int count) = (new ErrorMonitor(problem), problem.Configurations.Length);
+        (ErrorMonitor.Output[][] fine, ErrorMonitor.Output[][] coarse) = (Array.ConvertAll(finer, monitor.Outputs), Array.ConvertAll(coarser, monitor.Outputs));
+        double ofOutputs = fine.Chunk(count).Zip(coarse.Chunk(count)).Max(order => ErrorMonitor.Error(order.First, order.Second));
         IEnumerable<double> ofRates = finer.Zip(coarser)
-            .SelectMany(pair => pair.First.Rates.Zip(pair.Second.Rates, (fine, coarse) => Math.Abs(coarse / fine - 1)).Take(problem.Studies.ModeCount));
-        return ofRates.Append(ofOutputs).Max();
+            .SelectMany(pair => pair.First.Rates.Zip(pair.Second.Rates, (now, before) => Math.Abs(before / now - 1)).Take(problem.Studies.ModeCount));
+        return [ofRates.Append(ofOutputs).Max(), ErrorMonitor.Error(fine[..count], fine[^count..])];
     }
 }
