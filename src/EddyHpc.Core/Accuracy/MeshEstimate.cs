@@ -39,7 +39,6 @@ internal sealed record MeshEstimate(ModalModel[] Companions, double Factor, doub
 
     /// <summary>
     /// The factor for each finding, in place of the two above. It is called on rank 0 alone, with the finding as those two would make it.
-    /// It is not saved with a model, whose later runs use those two.
     /// </summary>
     public Func<Finding, double>? FactorOf { get; init; }
 

@@ -13,23 +13,30 @@ internal sealed class CurvedFields : IFieldSpace
     // Cells are cut into 4³ pieces while that gives no more than this many, and else into 2³.
     private const int MostPieces = 20_000;
 
-    private readonly SubspaceSolver solver;
+    private readonly ICurvedTasks solver;
     private readonly FlatCells flat;
     private readonly PieceMeans means;
     private readonly Matrix[] magnetizations;
 
-    public CurvedFields(CurvedOperators operators, SubspaceSolver solver)
+    public CurvedFields(CurvedOperators operators, ICurvedTasks solver)
     {
-        this.solver = solver;
-        flat = new FlatCells(operators.Mesh, 64 * operators.Mesh.Count <= MostPieces ? 4 : 2);
+        (Operators, this.solver) = (operators, solver);
+        flat = PiecesOf(operators.Mesh);
         means = new PieceMeans(operators.Mesh, flat.Division);
-        Problem = OnPieces(operators.Part.Problem);
+        Problem = OnPieces(operators.Part.Problem, flat);
         Matrix?[] own = [.. Problem.Configurations.Select((_, index) => IsOwn(index) ? ShapeMagnetizations(index) : null)];
         magnetizations = [.. own.Select((matrix, index) => World.Broadcast(matrix, solver.OwnerOf(index)))];
     }
 
     /// <summary>The case on the pieces. It serves pictures and analyses of the models, and cannot be solved.</summary>
     public Problem Problem { get; }
+
+    public CurvedOperators Operators { get; }
+
+    public ICurvedTasks Tasks => solver;
+
+    /// <summary>The same as <see cref="Problem"/>, where nothing is to be drawn.</summary>
+    public static Problem OnPieces(Problem outline, RefinedMesh mesh) => OnPieces(outline, PiecesOf(mesh));
 
     public CellField Draw(Snapshot snapshot, Configuration configuration)
     {
@@ -58,9 +65,9 @@ internal sealed class CurvedFields : IFieldSpace
     private static int[] MagneticRows(Configuration configuration) =>
         [.. Enumerable.Range(0, 3 * configuration.Susceptibility.Length).Where(row => configuration.IsMagnetic(row / 3))];
 
-    private bool IsOwn(int configuration) => solver.OwnerOf(configuration) == World.Rank;
+    private static FlatCells PiecesOf(RefinedMesh mesh) => new(mesh, 64 * mesh.Count <= MostPieces ? 4 : 2);
 
-    private Problem OnPieces(Problem outline)
+    private static Problem OnPieces(Problem outline, FlatCells flat)
     {
         double[] Pieces(double[] ofRoots) => [.. Enumerable.Range(0, flat.Volumes.Length).Select(piece => ofRoots[flat.RootOf(piece)])];
         return outline with
@@ -77,6 +84,8 @@ internal sealed class CurvedFields : IFieldSpace
             Forces = Array.ConvertAll(outline.Forces, body => body with { Cells = flat.PiecesOf(body.Cells) }),
         };
     }
+
+    private bool IsOwn(int configuration) => solver.OwnerOf(configuration) == World.Rank;
 
     /// <summary>The table of a <see cref="CellField"/>.</summary>
     private Matrix Currents(int configuration, Matrix coefficients, double meanOfSquare)

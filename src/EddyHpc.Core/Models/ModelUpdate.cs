@@ -68,7 +68,7 @@ internal static class ModelUpdate
         Shapes = model.Shapes with { ForceForms = ForceForms.Of(new CurrentSet(problem, configuration, space, model.Shapes.WholeFluxes(), model.Shapes.Projection.Columns)) },
     };
 
-    private static ModalModel WithReadings(ModalModel model, Matrix ofShapes, Matrix direct)
+    public static ModalModel WithReadings(ModalModel model, Matrix ofShapes, Matrix direct)
     {
         StateSpace Read(StateSpace system, Matrix projection) =>
             system with { Readings = projection * ofShapes.Slice(..projection.Columns, ..), Direct = system.Direct with { Readings = direct } };

@@ -18,6 +18,22 @@ internal sealed record ModelHeader(Method Method, int Unknowns, double? PlateSki
     public int Order { get; init; } = 1;
 }
 
+/// <summary>What a saved model holds.</summary>
+/// <param name="Problem">The case; for a model of high order, on its outline.</param>
+/// <param name="Header">How it was solved.</param>
+/// <param name="Models">One for each configuration.</param>
+/// <param name="Shape">If the model is to hold its mesh, the fingerprint of the part's shape.</param>
+internal sealed record ModelContents(Problem Problem, ModelHeader Header, ModalModel[] Models, string? Shape)
+{
+    public MeshEstimate? Estimate { get; init; }
+
+    /// <summary>On rank 0: those that the estimate gave for this case.</summary>
+    public IEnumerable<Finding> Findings { get; init; } = [];
+
+    /// <summary>Null for a model of order 1.</summary>
+    public ModelCells? Cells { get; init; }
+}
+
 /// <summary>Which ranks get a model's current shapes, its largest part. The others learn only their number.</summary>
 internal enum ShapeReaders
 {
@@ -29,7 +45,8 @@ internal enum ShapeReaders
 /// <summary>Modal models in HDF5, as docs/models.md describes. Rank 0 alone has the file; reading is collective.</summary>
 internal static class ModelFile
 {
-    public const int FormatVersion = 1;
+    // A model of order 1 keeps the first version, so that earlier releases read it.
+    private const int FirstVersion = 1, HighOrderVersion = 2;
 
     public const string MeshGroup = "/identity/mesh";
 
@@ -37,19 +54,14 @@ internal static class ModelFile
     private const string Format = "EddyHpc model", Linkage = "sqrt(H) for a port or coil";
 
     /// <summary>Collective.</summary>
-    /// <param name="path">The file.</param>
-    /// <param name="problem">The case.</param>
-    /// <param name="header">How it was solved.</param>
-    /// <param name="models">One for each configuration.</param>
-    /// <param name="estimate">What is known of the mesh's error.</param>
-    /// <param name="shape">If the mesh came from refinement, the fingerprint of its shape.</param>
-    public static void Save(string path, Problem problem, ModelHeader header, ModalModel[] models, MeshEstimate? estimate, string? shape) =>
-        ShapeWriter.OnRoot(models, shapes => SafeFiles.WriteHdf5(path, file => Save(file, shapes, problem, header, models, estimate, shape)));
+    public static void Save(string path, ModelContents contents) =>
+        ShapeWriter.OnRoot(contents.Models, shapes => SafeFiles.WriteHdf5(path, file => Save(file, contents.Cells is null ? shapes : null, contents)));
 
-    private static void Save(Hdf5File file, ShapeWriter shapes, Problem problem, ModelHeader header, ModalModel[] models, MeshEstimate? estimate, string? shape)
+    private static void Save(Hdf5File file, ShapeWriter? shapes, ModelContents contents)
     {
+        (Problem problem, ModelHeader header, ModalModel[] models, string? shape) = contents;
         file.SetAttribute("/", "format", Format);
-        file.SetAttribute("/", "format_version", FormatVersion);
+        file.SetAttribute("/", "format_version", contents.Cells is null ? FirstVersion : HighOrderVersion);
         file.SetAttribute("/", "method", SolverSettings.NameOf(header.Method));
         file.SetAttribute("/", "unknowns", header.Unknowns);
         file.SetAttribute("/", "order", header.Order);
@@ -79,16 +91,28 @@ internal static class ModelFile
             file.Write(MeshGroup, problem.Solid.Mesh);
             file.SetAttribute(MeshGroup, "shape", shape);
         }
-        if (estimate is { KnowsProbes: true })
+        if (contents.Cells is { } cells)
+        {
+            ModelCells.WriteMesh(file, ModelCells.Group, cells.Mesh);
+            foreach ((Configuration configuration, Matrix fields) in problem.Configurations.Zip(cells.Fields))
+            {
+                file.Write($"/{configuration.Name}/{ModelCells.FieldsName}", fields, "A");
+            }
+        }
+        if (contents.Estimate is { KnowsProbes: true } estimate)
         {
             file.Write($"{EstimateGroup}/factors", [estimate.Factor, estimate.SignatureFactor, estimate.Floor, estimate.BlindHz], "1");
             if (estimate.IsMeasured)
             {
                 file.SetAttribute(EstimateGroup, "measured", true);
             }
+            if (estimate.FactorOf is { } factorOf)
+            {
+                ModelFactors.Write(file, contents.Findings, factorOf);
+            }
             foreach ((Configuration configuration, ModalModel companion) in problem.Configurations.Zip(estimate.Companions))
             {
-                Write(file, $"{EstimateGroup}/models/{configuration.Name}", companion, shapes);
+                Write(file, $"{EstimateGroup}/models/{configuration.Name}", companion with { Truncation = null }, shapes);
             }
         }
         ModelSeal.Apply(file);
@@ -103,6 +127,7 @@ internal static class ModelFile
                 Array.ConvertAll(problem.Configurations, own => Read(file, $"{EstimateGroup}/models/{own.Name}", ShapeReaders.None)), factor, ofSignatures, floor)
             {
                 BlindHz = blindHz,
+                FactorOf = World.OnRoot(() => ModelFactors.Read(file!, factor, ofSignatures)),
                 IsMeasured = World.Any(World.OnRoot(() => file!.Attribute(EstimateGroup, "measured") is not null)),
             }
             : null;
@@ -114,7 +139,7 @@ internal static class ModelFile
         {
             throw new InputException(file.Path, "this is not a saved model. Make one with run --save-model.");
         }
-        ResultsWriter.RequireVersion(file, FormatVersion);
+        ResultsWriter.RequireVersion(file, HighOrderVersion);
         return new ModelHeader(
             file.Attribute<string>("/", "method") == "krylov" ? Method.Krylov : Method.Modal,
             (int)file.Attribute<double>("/", "unknowns"),
@@ -124,7 +149,11 @@ internal static class ModelFile
         };
     }
 
-    public static void Write(Hdf5File file, string group, ModalModel model, ShapeWriter shapes)
+    /// <param name="file">On rank 0.</param>
+    /// <param name="group">The configuration's group.</param>
+    /// <param name="model">Its model.</param>
+    /// <param name="shapes">Null for a model of high order, whose shapes have no fluxes.</param>
+    public static void Write(Hdf5File file, string group, ModalModel model, ShapeWriter? shapes)
     {
         Write(file, group, model.Core);
         file.Write($"{group}/resistance", model.System.Direct.Resistance, "ohm");
@@ -135,7 +164,7 @@ internal static class ModelFile
             file.Write($"{group}/magnetic/inductance_change", change, "H");
             file.Write($"{group}/magnetic/scan_inductance", model.System.Direct.ScanChange, "H");
         }
-        shapes.Write(file, $"{group}/shape_fluxes", model.Shapes);
+        shapes?.Write(file, $"{group}/shape_fluxes", model.Shapes);
         file.Write($"{group}/region_forms", Matrix.Stacked([new Matrix(0, model.Shapes.Fluxes.Columns), .. model.Shapes.RegionForms]), "W");
         if (model.Shapes.ForceForms.Length > 0)
         {
@@ -143,7 +172,7 @@ internal static class ModelFile
         }
         file.Write($"{group}/slow/tau", model.SlowModes.TimeConstants, "s");
         file.Write($"{group}/slow/drawn", [.. model.SlowModes.Drawn], "1");
-        file.Write($"{group}/slow/fluxes", model.SlowModes.Fluxes, "A");
+        file.Write($"{group}/slow/{(shapes is null ? "coefficients" : "fluxes")}", model.SlowModes.Fluxes, shapes is null ? "1" : "A");
         foreach ((int index, ModalModel position) in model.Carried.Index())
         {
             Write(file, $"{group}/carried/{index}", position, shapes);
@@ -180,10 +209,13 @@ internal static class ModelFile
 
         ModalCore core = Core("");
         Matrix forms = Shared("region_forms");
-        Matrix fluxes = readers == ShapeReaders.All ? Shared("shape_fluxes")
+        bool isHighOrder = Holds("slow/coefficients");
+        Matrix fluxes = isHighOrder ? Matrix.Identity(core.Projection.Columns + core.System.Linkage.Columns)
+            : readers == ShapeReaders.All ? Shared("shape_fluxes")
             : World.OnRoot(() => readers == ShapeReaders.Root ? file!.ReadMatrix($"{group}/shape_fluxes") : null) ?? new Matrix(0, forms.Columns);
         Matrix[] forceForms = Holds("force_forms") ? Squares(Shared("force_forms")) : [];
-        var slow = new SlowModes(Shared("slow/tau").Packed(), [.. Shared("slow/drawn").Packed().Select(mode => (int)mode)], Shared("slow/fluxes"));
+        int[] drawn = [.. Shared("slow/drawn").Packed().Select(mode => (int)mode)];
+        var slow = new SlowModes(Shared("slow/tau").Packed(), drawn, Shared(isHighOrder ? "slow/coefficients" : "slow/fluxes"));
         Truncation? truncation = null;
         if (Holds("coarser"))
         {

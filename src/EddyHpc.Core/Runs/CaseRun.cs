@@ -1,3 +1,4 @@
+using EddyHpc.Accuracy;
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
 using EddyHpc.Models;
@@ -5,6 +6,7 @@ using EddyHpc.Parallel;
 using EddyHpc.Results;
 using EddyHpc.Results.Hdf5;
 using EddyHpc.Solvers;
+using EddyHpc.Solvers.Subspace;
 
 namespace EddyHpc.Runs;
 
@@ -58,9 +60,15 @@ internal sealed class CaseRun
             log.Line($"{record.ResultsPath} is already complete.");
             return record.ResultsPath;
         }
-        Answer answer = driver.Solve(record, method);
+        var kept = new KeptAnswer(reader, record, log);
+        Answer? resumed = kept.Load(keepsShapes: options.SaveModel is not null);
+        Answer answer = resumed ?? Reusable(driver.Solve(record, method));
         TellOfUnusedKeys(answer);
         record.KeepMessages();
+        if (resumed is null)
+        {
+            kept.Offer(answer);
+        }
         if (options.SaveModel is { } path)
         {
             SaveModel(answer, path);
@@ -89,11 +97,25 @@ internal sealed class CaseRun
         }
     }
 
+    /// <summary>Only the last mesh's subspaces are grown until they can serve other cases.</summary>
+    private Answer Reusable(Answer answer)
+    {
+        if (options.SaveModel is null || answer is not { Fields: CurvedFields fields, Header.Method: Method.Krylov, IsFromModel: false })
+        {
+            return answer;
+        }
+        using RunLog.Phase phase = log.Begin("factor");
+        Problem outline = fields.Operators.Part.Problem;
+        ModalModel[] models = new ReusableModels(outline, fields.Tasks).Make(WatchedFrequencies.All(outline));
+        var grown = new CurvedFields(fields.Operators, fields.Tasks);
+        return answer with { Problem = grown.Problem, Models = models, Fields = grown };
+    }
+
     private void SaveModel(Answer answer, string path)
     {
         using RunLog.Phase phase = log.Begin("write");
-        bool holdsMesh = driver.Refines || (answer.Header.HoldsMesh && reader.Plan.Accuracy is not null);
-        ModelFile.Save(path, answer.Problem, answer.Header, answer.Models!, answer.Estimate, holdsMesh ? reader.ShapeFingerprint() : null);
+        bool holdsMesh = driver.Refines || answer.Fields is CurvedFields || (answer.Header.HoldsMesh && reader.Plan.Accuracy is not null);
+        ModelFile.Save(path, answer.ForSaving(holdsMesh ? reader.ShapeFingerprint() : null));
     }
 
     private void Analyse(Answer answer, RunRecord record, int index, Func<Solution> solve)
@@ -102,10 +124,10 @@ internal sealed class CaseRun
         void Draw(Snapshot snapshot)
         {
             using RunLog.Phase phase = log.Begin("pictures");
-            CellField field = answer.Fields.Draw(snapshot, configuration);
+            CellField field = answer.Fields!.Draw(snapshot, configuration);
             World.OnRoot(() => record.Checkpoint.Save(index, field));
         }
-        SaturationWatch? watch = configuration.Materials.Length > 0 ? new(answer.Fields, configuration) : null;
+        SaturationWatch? watch = configuration.Materials.Length > 0 ? new(answer.Fields!, configuration) : null;
         Solution? background = answer.Models is null ? null : new ModalSolution(problem, answer.Models[0]), solution = null;
         try
         {

@@ -1,11 +1,14 @@
 using System.Runtime.InteropServices;
 using EddyHpc.Accuracy;
+using EddyHpc.Accuracy.Adaptive;
 using EddyHpc.Algebra;
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
+using EddyHpc.Elements;
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
 using EddyHpc.Models;
+using EddyHpc.Operators.Curved;
 using EddyHpc.Parallel;
 using EddyHpc.Results;
 using EddyHpc.Results.Hdf5;
@@ -30,7 +33,7 @@ internal sealed record RunState(string Fingerprint, Method Method, int Analyses,
 /// <param name="folder">On rank 0.</param>
 /// <param name="log">Where notes go.</param>
 /// <param name="scope">Tells the integrals and models of one mesh from those of another.</param>
-internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") : IModelStore, IAdaptationStore
+internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") : IModelStore, IAdaptationStore, ILeafStore
 {
     public const string Prefix = "checkpoint-";
 
@@ -87,6 +90,15 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
         var targets = new Targets(accuracy) { Table = Shared(file, "/targets") };
         return new AdaptationState((int)Shared(file, "/round")[0, 0], MeshIO.Read(file, "/mesh", source), targets);
     });
+
+    public void Save(int round, RefinedMesh mesh) => World.OnRoot(() => SafeFiles.WriteHdf5(PathOf(LeavesName(mesh)), file =>
+    {
+        file.Write("/round", [round], "1");
+        ModelCells.WriteMesh(file, "/mesh", mesh);
+    }));
+
+    public KeptLeaves? LoadLeaves(CurvedPart part) =>
+        Load(LeavesName(part.Outline), file => new KeptLeaves((int)Shared(file, "/round")[0, 0], ModelCells.ReadMesh(file, "/mesh", part)));
 
     public void Save(int first, ModalModel[] models)
     {
@@ -151,6 +163,10 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
     }
 
     public void DropIntegrals() => World.OnRoot(() => SafeFiles.Guard(folder!, () => Array.ForEach(Directory.GetFiles(folder!, $"{Prefix}{Integrals}*"), File.Delete)));
+
+    public string PathOf(string name) => Path.Combine(folder ?? "", Prefix + name);
+
+    private static string LeavesName(RefinedMesh mesh) => $"leaves-{MeshTables.Fingerprint(mesh.Roots.Solid.Mesh)}.h5";
 
     private static Matrix Shared(Hdf5File? file, string path) => World.Broadcast(World.OnRoot(() => file!.ReadMatrix(path)));
 
@@ -224,6 +240,4 @@ internal sealed class Checkpoint(string? folder, RunLog log, string scope = "") 
             return null;
         }
     }
-
-    private string PathOf(string name) => Path.Combine(folder ?? "", Prefix + name);
 }

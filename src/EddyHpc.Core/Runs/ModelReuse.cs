@@ -1,11 +1,17 @@
 using EddyHpc.Accuracy;
+using EddyHpc.Accuracy.Adaptive;
+using EddyHpc.Algebra;
+using EddyHpc.Analyses;
 using EddyHpc.Cases;
+using EddyHpc.Elements;
 using EddyHpc.Meshes;
 using EddyHpc.Models;
 using EddyHpc.Operators;
+using EddyHpc.Operators.Curved;
 using EddyHpc.Parallel;
 using EddyHpc.Results;
 using EddyHpc.Results.Hdf5;
+using EddyHpc.Solvers.Subspace;
 
 namespace EddyHpc.Runs;
 
@@ -45,6 +51,9 @@ internal sealed class ModelReuse : IDisposable
 
     public ModelHeader Header { get; }
 
+    /// <summary>False for a model that is known to be of this very case.</summary>
+    public bool ChecksRange { get; init; } = true;
+
     /// <summary>The model's own mesh if refinement made it. Otherwise the one that the case would fix, which must be the model's.</summary>
     public Mesh MeshFor(CaseReader reader)
     {
@@ -58,7 +67,11 @@ internal sealed class ModelReuse : IDisposable
             : MeshIO.Read(file, ModelFile.MeshGroup, path);
     }
 
-    public (ModalModel[] Models, MeshEstimate? Estimate) For(Problem problem, Lazy<CurrentSpace> space, RunLog log, bool keepsShapes)
+    /// <summary>The model's answer to a case on its mesh, without errors.</summary>
+    /// <param name="problem">The case.</param>
+    /// <param name="log">Where notes go.</param>
+    /// <param name="keepsShapes">Whether the shapes are wanted even if the case does not read them.</param>
+    public Answer For(Problem problem, RunLog log, bool keepsShapes)
     {
         if (problem.Solver.Method == Method.Direct)
         {
@@ -66,12 +79,12 @@ internal sealed class ModelReuse : IDisposable
         }
         double factor = World.Max(World.OnRoot(() => ModelIdentity.RequireMatch(file!, problem)));
         bool hasNewOutputs = World.Any(World.OnRoot(() => !ModelIdentity.HasSameOutputs(file!, problem)));
+        keepsShapes |= problem.Output.Draws || problem.IsMagnetic;
         ShapeReaders shapes = hasNewOutputs ? ShapeReaders.All : keepsShapes ? ShapeReaders.Root : ShapeReaders.None;
         ModalModel[] models = [.. problem.Configurations.Select(configuration => ModelUpdate.Scaled(ModelFile.Read(file, $"/{configuration.Name}", shapes), factor))];
-        if (hasNewOutputs)
-        {
-            models = ModelUpdate.WithOutputs(models, problem, space.Value);
-        }
+        Answer answer = World.Any(file?.Holds(ModelCells.Group) == true)
+            ? OnCurvedCells(problem, models, hasNewOutputs, keepsShapes)
+            : OnFaces(problem, models, hasNewOutputs);
         if (Math.Abs(factor - 1) > 1e-9)
         {
             log.Notice($"every resistivity is {factor:g6} times the model's, so its time constants are divided by that.");
@@ -83,10 +96,45 @@ internal sealed class ModelReuse : IDisposable
         MeshEstimate? estimate = ModelFile.ReadEstimate(file, problem) is { } saved
             ? saved with { Companions = Array.ConvertAll(saved.Companions, companion => ModelUpdate.Scaled(companion, factor)), KnowsProbes = !hasNewOutputs }
             : null;
-        return (Header.Method == Method.Krylov ? WithinRange(problem, models) : models, estimate);
+        return answer with
+        {
+            Header = Header with { PlateSkinDepth = problem.PlateSkinDepth },
+            Models = Header.Method == Method.Krylov && ChecksRange ? WithinRange(problem, answer.Models!) : answer.Models,
+            Estimate = estimate,
+        };
     }
 
     public void Dispose() => file?.Dispose();
+
+    private Answer OnFaces(Problem problem, ModalModel[] models, bool hasNewOutputs)
+    {
+        var space = new Lazy<CurrentSpace>(() => new CurrentSpace(problem.Solid));
+        return new Answer(problem, Header, hasNewOutputs ? ModelUpdate.WithOutputs(models, problem, space.Value) : models, new FaceFields(problem, space));
+    }
+
+    /// <summary>The operators are made only if the shapes are to be read.</summary>
+    private Answer OnCurvedCells(Problem outline, ModalModel[] models, bool hasNewOutputs, bool keepsShapes)
+    {
+        if (hasNewOutputs && HighOrder.ObstacleIn(outline with { Solver = outline.Solver with { Method = Method.Auto } }) is { } obstacle)
+        {
+            throw new InputException(
+                path, $"this model has elements of order {Header.Order}, which cannot serve {obstacle}. Solve the case without --model, and save a new model.");
+        }
+        var part = new CurvedPart(outline);
+        RefinedMesh mesh = ModelCells.ReadMesh(file, ModelCells.Group, part);
+        if (!hasNewOutputs && !keepsShapes)
+        {
+            return new Answer(CurvedFields.OnPieces(outline, mesh), Header, models, null);
+        }
+        Matrix CoefficientsOf(Configuration configuration) => World.Broadcast(World.OnRoot(() =>
+            file!.ReadMatrix($"/{configuration.Name}/{ModelCells.FieldsName}") is var table && table.Rows == mesh.Count * CellCoefficients.InCell(Header.Order)
+                ? table
+                : throw new InputException(path, "its shapes do not fit its cells. Save the model again.")));
+        var operators = new CurvedOperators(part, mesh, null);
+        var shapes = new SavedShapes(operators, Header.Order, CoefficientsOf);
+        var fields = new CurvedFields(operators, shapes);
+        return new Answer(fields.Problem, Header, hasNewOutputs ? shapes.WithOutputs(models) : models, fields);
+    }
 
     /// <summary>A Krylov model is judged for the new case as it was for its own: against the coarser model saved with it.</summary>
     private ModalModel[] WithinRange(Problem problem, ModalModel[] models)

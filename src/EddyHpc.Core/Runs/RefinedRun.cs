@@ -61,7 +61,7 @@ internal sealed class RefinedRun(CaseReader reader, Problem outline, RunOptions 
             if (HighOrder.ObstacleIn(part) is null)
             {
                 Warn(outline);
-                return new CurvedRefinement(part, Reader.Plan, Log);
+                return new CurvedRefinement(part, Reader.Plan, Log) { Store = record.Checkpoint };
             }
         }
         var search = new MeshSearch(Reader, outline, method, record.Checkpoint, Log);

@@ -12,8 +12,8 @@ namespace EddyHpc.Runs;
 /// <param name="Problem">The case on its final mesh.</param>
 /// <param name="Header">How it was solved.</param>
 /// <param name="Models">One for each configuration; null for the direct method.</param>
-/// <param name="Fields">What draws its currents.</param>
-internal sealed record Answer(Problem Problem, ModelHeader Header, ModalModel[]? Models, IFieldSpace Fields)
+/// <param name="Fields">What draws its currents; null if a saved model has none to draw.</param>
+internal sealed record Answer(Problem Problem, ModelHeader Header, ModalModel[]? Models, IFieldSpace? Fields)
 {
     /// <summary>What the direct method solves with.</summary>
     public Preparation? Prepared { get; init; }
@@ -24,6 +24,15 @@ internal sealed record Answer(Problem Problem, ModelHeader Header, ModalModel[]?
 
     /// <summary>The memory that a rank was expected to take.</summary>
     public double? PredictedBytes { get; init; }
+
+    /// <summary>What its saved model holds. Collective.</summary>
+    /// <param name="shape">As <see cref="ModelContents.Shape"/>.</param>
+    public ModelContents ForSaving(string? shape) => new((Fields as CurvedFields)?.Operators.Part.Problem ?? Problem, Header, Models!, shape)
+    {
+        Estimate = Estimate,
+        Findings = Errors?.Findings ?? [],
+        Cells = Fields is CurvedFields curved ? ModelCells.Of(curved) : null,
+    };
 }
 
 /// <summary>One kind of run. Its constructor reads and checks, and writes nothing. Collective.</summary>

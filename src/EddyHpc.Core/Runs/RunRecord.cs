@@ -91,6 +91,9 @@ internal sealed class RunRecord : IDisposable
 
     public TransientProgress? ResumedTransient => state?.Transient;
 
+    /// <summary>Keeps the models before the first state of a transient is kept.</summary>
+    public Action? BeforeFirstProgress { private get; set; }
+
     /// <summary>Refuses now what a later run would refuse of its folder, so that no long work before it is lost.</summary>
     public static void RequirePlaces(Problem problem, IEnumerable<string> inputs, RunOptions options, RunLog log) =>
         new RunRecord(problem, inputs, options with { Resume = false }, log).Dispose();
@@ -142,7 +145,10 @@ internal sealed class RunRecord : IDisposable
     }
 
     /// <summary>Opens the file for the analyses: the interrupted run's if it is readable and has the same mesh, or else a new one.</summary>
-    public void Start(Problem problem, ModelHeader header)
+    /// <param name="problem">The case on its final mesh.</param>
+    /// <param name="header">How it was solved.</param>
+    /// <param name="hasSameModels">Whether models of high order are those that the interrupted run had, as a transient's state needs.</param>
+    public void Start(Problem problem, ModelHeader header, bool hasSameModels = false)
     {
         bool goesOn = World.Any(World.OnRoot(() =>
         {
@@ -153,7 +159,8 @@ internal sealed class RunRecord : IDisposable
             }
             // A run that was stopped in its rounds has no such file yet.
             bool wasInRounds = HasRounds && state is { Analyses: 0, Transient: null };
-            Hdf5File? earlier = mayGoOn && !wasInRounds && state!.Method == header.Method ? Reopen(folder.GrowingResults, problem) : null;
+            bool lostModels = header.Order > 1 && !hasSameModels && state?.Transient is not null;
+            Hdf5File? earlier = mayGoOn && !wasInRounds && !lostModels && state!.Method == header.Method ? Reopen(folder.GrowingResults, problem) : null;
             lock (Hdf5File.Gate)
             {
                 Results?.Dispose();
@@ -186,6 +193,8 @@ internal sealed class RunRecord : IDisposable
     {
         if (World.Any(World.IsRoot && log.Seconds > nextSave))
         {
+            BeforeFirstProgress?.Invoke();
+            BeforeFirstProgress = null;
             Save(state! with { Transient = progress() });
         }
     }

@@ -7,16 +7,14 @@ import h5py
 
 from ._errors import InputError
 
-_NEWEST_FORMAT = 1
 
-
-def open_file(path: Path, marker: str, kind: str) -> Any:
+def open_file(path: Path, marker: str, kind: str, newest: int = 1) -> Any:
     """Opens a file whose root has an attribute. It takes no lock, so a later run may replace it."""
     try:
         file = h5py.File(path, "r", locking=False)
     except OSError as error:
         raise InputError(f"{path}: this cannot be opened as {kind}: {error}") from None
-    if marker not in file.attrs or file.attrs.get("format_version", 0) > _NEWEST_FORMAT:
+    if marker not in file.attrs or file.attrs.get("format_version", 0) > newest:
         file.close()
         raise InputError(f"{path}: this is not {kind}, or is from a newer EddyHpc.")
     return file

@@ -11,6 +11,7 @@ import xarray as xr
 from ._errors import InputError
 from ._files import lines, open_file
 
+_NEWEST_FORMAT = 2
 _MATRICES = ("rate", "linkage", "readings", "resistance", "inductance", "direct_readings")
 
 
@@ -18,7 +19,7 @@ class Model:
     """One configuration's modes, a' + rate a = -linkage u'. It holds no circuit, and no coil's own resistance."""
 
     def __init__(self, path: Union[str, "os.PathLike[str]"], configuration: str = "background") -> None:
-        with open_file(Path(path), "format", "a saved model") as file:
+        with open_file(Path(path), "format", "a saved model", _NEWEST_FORMAT) as file:
             if f"{configuration}/rate" not in file:
                 known = [name for name in file if f"{name}/rate" in file]
                 raise InputError(f"{path}: the model has no configuration {configuration}. It has {', '.join(known)}.")

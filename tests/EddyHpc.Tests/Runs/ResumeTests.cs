@@ -69,6 +69,21 @@ public class ResumeTests : Sandbox
     }
 
     [Test]
+    public void ARefinedTransientResumesWithItsModelsOnOtherRanks()
+    {
+        string[] changes =
+        [
+            "mesh={ accuracy = 0.3, plate = { from = [0, 0, 0], to = [0.06, 0.04, 0.006] } }", "conductor.region='plate'",
+            "flaw=", "section=", "coil=", "frequency=", "modes=", "transient.steps=30000000", "transient.keep=100",
+        ];
+        string answer = PathOf("results/unfinished/checkpoint-answer.h5"), state = PathOf("results/unfinished/checkpoint-state.h5");
+        Kill(changes, "KILL", () => File.Exists(answer) && File.GetLastWriteTimeUtc(state) > File.GetLastWriteTimeUtc(answer));
+        string printed = Shell.Run(Folder, [.. Shell.Program, "run", "case.toml", "--resume", "--set", .. changes]).Succeeded();
+        Assert.That(printed, Does.Match("and [0-9,]+ steps of the next").And.Not.Contain("refining"));
+        Compare.AssertSame(Open("results"), Solve(SampleCases.Everything, changes), 1e-3);
+    }
+
+    [Test]
     public void AnInterruptedRunLeavesEarlierResultsAndRefusesAnotherCase()
     {
         Resume([]).Succeeded();

@@ -29,6 +29,7 @@ internal sealed class CurvedRefinement : IRefinement
     private (Metric, Exterior)? kept;
     private ErrorShares[] shares = [];
     private double usedBytes;
+    private int rounds;
 
     /// <param name="part">The case.</param>
     /// <param name="plan">Its accuracy, and its order and its time if it gives them.</param>
@@ -42,6 +43,8 @@ internal sealed class CurvedRefinement : IRefinement
         order = plan.Order ?? new CurvedSize(part, mesh).SuitedOrder;
     }
 
+    public ILeafStore? Store { get; init; }
+
     public int MostRounds => 30;
 
     public int Patience => 4;
@@ -54,9 +57,12 @@ internal sealed class CurvedRefinement : IRefinement
         {
             return null;
         }
+        KeptLeaves? resumed = kept is null ? Store?.LoadLeaves(part) : null;
+        (mesh, rounds) = (resumed?.Mesh ?? mesh, resumed?.Round ?? rounds + 1);
+        Store?.Save(rounds, mesh);
         history.ReleaseLast();
         ProcessMemory.Collect();
-        return Solve(history.Count + 1);
+        return Solve(rounds);
     }
 
     private bool TryRefine(double growthInTime)

@@ -24,7 +24,6 @@ internal static class HighOrder
     public static string? ObstacleIn(Problem problem) =>
         problem.Solver.Method is Method.Direct or Method.Modal ? "a dense method"
         : problem.Solver.Tolerance < ErrorMonitor.TightestCompression ? "a tolerance below 1e-7"
-        : problem.Solver.ServesOtherCases ? "a saved model"
         : problem.HasIdealConductors ? "an ideal conductor"
         : problem.Forces.Length > 0 ? "a force"
         : problem.CarriedScans.Length > 0 ? "a probe that carries a core"

@@ -33,6 +33,7 @@ internal sealed class Davidson
     public int Steps => steps;
     public CurvedCircuit Circuit { get; }
     public RitzSpace Space { get; }
+    public Shifts Shifts => shifts;
 
     public Preconditioner Preconditioner => field ??= new Preconditioner(Circuit);
 

@@ -19,11 +19,16 @@ internal sealed class RitzModel(CurvedCircuit circuit, RitzSpace space)
     /// <summary>The last model's shapes, and then the ports' lifts, in the space's vectors.</summary>
     private Matrix Shapes { get; set; } = new(0, 0);
 
+    /// <summary>The fields T of a saved model's shapes and lifts, which take their place.</summary>
+    public Matrix? SavedFields { private get; init; }
+
     /// <summary>How many that model has: one for each shape, and then one for each input.</summary>
-    public int Coefficients => Shapes.Columns - circuit.Ports + problem.Inputs.Length;
+    public int Coefficients => (SavedFields ?? Shapes).Columns - circuit.Ports + problem.Inputs.Length;
 
     /// <summary>The fields T for columns of those coefficients.</summary>
-    public Matrix FieldsOf(Matrix coefficients) => circuit.Basis * space.Combine(Shapes * coefficients.Slice(..Shapes.Columns, ..));
+    public Matrix FieldsOf(Matrix coefficients) => SavedFields is { } saved
+        ? saved * coefficients.Slice(..saved.Columns, ..)
+        : circuit.Basis * space.Combine(Shapes * coefficients.Slice(..Shapes.Columns, ..));
 
     /// <summary>The magnetic state that goes with them.</summary>
     public MagneticState StateOf(Matrix coefficients)
@@ -52,11 +57,14 @@ internal sealed class RitzModel(CurvedCircuit circuit, RitzSpace space)
         driven.Add(units.Transposed(), NegligibleShape);
         Matrix projection = driven.Columns();
         Shapes = Matrix.SideBySide(modes.Vectors * projection, modes.Lifts);
-        var shapes = new CurrentShapes(projection, Matrix.Identity(projection.Columns + inputs), RegionForms());
+        CurrentShapes shapes = ShapesOf(projection);
         double[] timeConstants = [.. modes.Rates.Take(problem.Studies.ModeCount).Select(rate => 1 / rate)];
         var slow = new SlowModes(timeConstants, drawn, Matrix.Stacked(projection.TransposeTimes(units), new Matrix(inputs, drawn.Length)));
         return new ModalModel(modes.Rates, core.System, shapes, slow, null);
     }
+
+    /// <summary>The last model's shapes, with their forms.</summary>
+    public CurrentShapes ShapesOf(Matrix projection) => new(projection, Matrix.Identity(Coefficients), RegionForms());
 
     /// <summary>There is none if one region is the whole.</summary>
     private Matrix[] RegionForms()
@@ -67,7 +75,7 @@ internal sealed class RitzModel(CurvedCircuit circuit, RitzSpace space)
             return [];
         }
         EnergyForm[] losses = [.. problem.Regions.Select(region => circuit.LossIn(region.Cells.ToHashSet().Contains))];
-        Matrix fields = circuit.Basis * space.Combine(Shapes);
+        Matrix fields = FieldsOf(Matrix.Identity(Coefficients));
         return Array.ConvertAll(losses, loss => fields.TransposeTimes(loss.Times(fields)).Symmetrized());
     }
 

@@ -14,6 +14,7 @@ internal sealed class Shifts
     public Shifts(Problem problem, IEnumerable<double> hz)
     {
         Slowest = 1 / new Sensitivity(problem).TimeConstant;
+        hz = problem.Solver.ServesOtherCases ? hz.Concat(BandBelow(problem, hz)) : hz;
         List<double> omegas = [];
         foreach (double omega in hz.Where(own => own > 0).Select(own => Math.Tau * own).OrderDescending())
         {
@@ -38,6 +39,15 @@ internal sealed class Shifts
 
     /// <summary>Lowest first.</summary>
     public double[] Values { get; }
+
+    /// <summary>Octaves from the highest of some frequencies down to where R alone decides the current. A saved model holds at them all.</summary>
+    public static double[] BandBelow(Problem problem, IEnumerable<double> hz)
+    {
+        const double Below = 8;
+        double slowest = 1 / (Math.Tau * new Sensitivity(problem).TimeConstant), highest = hz.DefaultIfEmpty().Max() is > 0 and double own ? own : slowest;
+        int octaves = (int)Math.Clamp(Math.Ceiling(Math.Log2(Below * highest / slowest)), 1, 40);
+        return [.. Enumerable.Range(0, octaves + 1).Select(octave => Math.ScaleB(highest, -octave))];
+    }
 
     public double For(double omega) => Values.MinBy(shift => Math.Abs(Math.Log(shift / Math.Max(omega, Slowest))));
 }

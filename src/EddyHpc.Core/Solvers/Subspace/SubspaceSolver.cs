@@ -9,7 +9,7 @@ namespace EddyHpc.Solvers.Subspace;
 /// Solves every configuration on curved cells at some orders. Each of those is the task of one rank. The residuals are made smaller
 /// in stages, until no output changes by more than the tolerance from one stage to the next. Collective.
 /// </summary>
-internal sealed class SubspaceSolver
+internal sealed class SubspaceSolver : ICurvedTasks
 {
     // The first stage's residual, and the factor from stage to stage. An impedance's error is the square of a residual.
     private const double FirstResidual = 0.15, Tightening = 3, LeastResidual = 1e-9;
