@@ -45,8 +45,11 @@ internal sealed class CurvedFields : IFieldSpace
         double meanOfSquare = snapshot is { Kind: "frequency", Value: > 0 } ? 0.5 : 1;
         Matrix table = World.Broadcast(IsOwn(index) ? Currents(index, coefficients, meanOfSquare) : null, solver.OwnerOf(index));
         bool hasMagnetization = Problem.IsMagnetic && snapshot.Inputs is not null;
+        bool hasForces = World.Any(snapshot.Inputs is not null) && Problem.Output.WritesFields && Problem.Forces.Any(body => body.Coil is null);
+        Matrix? forces = hasForces && IsOwn(index) ? meanOfSquare * ForceDensity(index, coefficients) : null;
         return new CellField(snapshot.Kind, snapshot.Index, snapshot.Value, table)
         {
+            ForceDensity = hasForces ? World.Broadcast(forces, solver.OwnerOf(index)) : new(0, 0),
             Magnetization = hasMagnetization ? MeanMagnetization(configuration)(coefficients) : new(0, 0),
         };
     }
@@ -110,6 +113,24 @@ internal sealed class CurvedFields : IFieldSpace
             }
         }
         return table;
+    }
+
+    /// <summary>That of a <see cref="CellField"/>, from each piece's means of J and B, summed over the columns.</summary>
+    private Matrix ForceDensity(int configuration, Matrix coefficients)
+    {
+        Configuration onPieces = Problem.Configurations[configuration];
+        HashSet<int> pieces = [.. Problem.Forces.SelectMany(body => body.Cells).Where(piece => onPieces.Conducts(piece) && !onPieces.IsMagnetic(piece))];
+        if (pieces.Count == 0)
+        {
+            return new Matrix(0, 0);
+        }
+        (Davidson own, RitzModel model) = solver.TaskOf(configuration);
+        MagneticState state = model.StateOf(coefficients);
+        Matrix currents = means.Of(own.Circuit.Resistance, state.Confined).Means;
+        Matrix fields = means.Of(own.Circuit.Inductance.Interior.Mass, state.Field).Means;
+        double Product(int piece, int ofCurrent, int ofField) => ShortRows.Dot(currents[3 * piece + ofCurrent % 3], fields[3 * piece + ofField % 3]);
+        return Matrix.Of(flat.Volumes.Length, 3, (piece, axis) =>
+            pieces.Contains(piece) ? Physics.Mu0 * (Product(piece, axis + 1, axis + 2) - Product(piece, axis + 2, axis + 1)) : double.NaN);
     }
 
     /// <summary>The mean M in the magnetic pieces, with a column for each shape and then each input.</summary>

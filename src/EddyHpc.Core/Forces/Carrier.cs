@@ -12,9 +12,9 @@ internal abstract class Carrier(Vec3[] corners, int densities)
 {
     // An order is taken as for a pole at no less than this share of the longest side, or of the shortest.
     // A field of spread sources is far smoother than that, even where they touch.
-    private const double InLongest = 0.2, InShortest = 0.65;
+    protected const double InLongest = 0.2, InShortest = 0.65;
 
-    private static readonly CellRules Rules = new(3e-4);
+    protected static readonly CellRules Rules = new(3e-4);
 
     public Box Bounds { get; } = Box.Around(corners);
     public int Densities { get; } = densities;

@@ -1,5 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Meshes;
+using EddyHpc.Sources;
 
 namespace EddyHpc.Forces;
 
@@ -17,6 +18,15 @@ internal sealed record Carriers(Carrier[] Items, int Components, Range Columns, 
     public int Width => Columns.End.Value - Columns.Start.Value;
 
     public BoxTree Tree => tree.Value;
+
+    /// <summary>An input's winding and wires, whose current is one of a form's columns.</summary>
+    public static Carriers OfCoil(Source coil, int column)
+    {
+        Carrier[] items = [.. coil.Winding.Select(piece => new Carrier.OfCell(piece.Cell)), .. coil.Wires.Select(wire => new Carrier.OfWire(wire))];
+        Vec3[] moments = [.. coil.Winding.Select(piece => piece.Moment), .. coil.Wires.Select(wire => wire.Length * wire.Flow)];
+        Matrix Uniform(int item) => Matrix.Of(items[item].Densities, 3, (density, axis) => density == 0 ? moments[item][axis] : 0);
+        return new Carriers(items, 3, column..(column + 1), chosen => Matrix.Stacked([.. chosen.Select(Uniform)]));
+    }
 
     public int[] In(BoxTree.Node node) => Tree.Order[node.Start..node.End];
 

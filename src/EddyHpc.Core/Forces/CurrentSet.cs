@@ -4,7 +4,6 @@ using EddyHpc.Integrals.Sheets;
 using EddyHpc.Magnetics;
 using EddyHpc.Meshes;
 using EddyHpc.Operators;
-using EddyHpc.Sources;
 
 namespace EddyHpc.Forces;
 
@@ -16,9 +15,6 @@ namespace EddyHpc.Forces;
 /// <param name="Shapes">How many come before the inputs.</param>
 internal sealed record CurrentSet(Problem Problem, Configuration Configuration, CurrentSpace Space, Matrix Fluxes, int Shapes)
 {
-    /// <summary>The shapes and all inputs.</summary>
-    public int Count => Shapes + Problem.Inputs.Length;
-
     private Solid Solid => Problem.Solid;
 
     /// <summary>The conducting ones among some cells.</summary>
@@ -65,16 +61,6 @@ internal sealed record CurrentSet(Problem Problem, Configuration Configuration, 
             let other = Solid.Faces[face].Across(cell)
             where fed.Contains(face) || (Configuration.Conducts(other) && !inside.Contains(other))
             select (face, face, Solid.Faces[face].Back == cell ? -1.0 : 1.0));
-    }
-
-    /// <summary>An input's winding and wires.</summary>
-    public Carriers Coil(int input)
-    {
-        Source coil = Problem.Inputs[input];
-        Carrier[] items = [.. coil.Winding.Select(piece => new Carrier.OfCell(piece.Cell)), .. coil.Wires.Select(wire => new Carrier.OfWire(wire))];
-        Vec3[] moments = [.. coil.Winding.Select(piece => piece.Moment), .. coil.Wires.Select(wire => wire.Length * wire.Flow)];
-        Matrix Uniform(int item) => Matrix.Of(items[item].Densities, 3, (density, axis) => density == 0 ? moments[item][axis] : 0);
-        return new Carriers(items, 3, (Shapes + input)..(Shapes + input + 1), chosen => Matrix.Stacked([.. chosen.Select(Uniform)]));
     }
 
     private Carriers OnFaces(IEnumerable<(int Face, int Row, double Sign)> listed)

@@ -44,7 +44,7 @@ internal static class ForceDensity
             Array.ForEach(sums, sum => sum.Visit(branches[index], Centers, Add));
             foreach (BoxTree.Node leaf in TreeWork.Leaves(branches[index]))
             {
-                Matrix unit = ForceForms.SourceFields(problem.Inputs, Enumerable.Range(0, inputs.Rows), Centers(leaf), integrals);
+                Matrix unit = ForceSum.SourceFields(problem.Inputs, Enumerable.Range(0, inputs.Rows), Centers(leaf), integrals);
                 Add(leaf, (unit.Reshaped(3 * unit.Rows, inputs.Rows) * inputs).Reshaped(unit.Rows, 3 * width));
             }
         });

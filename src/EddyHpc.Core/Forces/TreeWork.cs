@@ -10,11 +10,13 @@ internal static class TreeWork
     private const int Branches = 48;
 
     /// <summary>This rank's branches.</summary>
-    public static BoxTree.Node[] OwnBranches(BoxTree tree)
+    public static BoxTree.Node[] OwnBranches(BoxTree tree) => [.. World.Dealt(AllBranches(tree))];
+
+    public static BoxTree.Node[] AllBranches(BoxTree tree)
     {
         IEnumerable<BoxTree.Node> Split(BoxTree.Node node) =>
             node.IsLeaf || (node.End - node.Start) * Branches <= tree.Order.Length ? [node] : node.Children.SelectMany(Split);
-        return [.. World.Dealt(Split(tree.Root))];
+        return [.. Split(tree.Root)];
     }
 
     public static IEnumerable<BoxTree.Node> Leaves(BoxTree.Node node) => node.IsLeaf ? [node] : node.Children.SelectMany(Leaves);

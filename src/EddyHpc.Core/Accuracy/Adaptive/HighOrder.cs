@@ -25,7 +25,6 @@ internal static class HighOrder
         problem.Solver.Method is Method.Direct or Method.Modal ? "a dense method"
         : problem.Solver.Tolerance < ErrorMonitor.TightestCompression ? "a tolerance below 1e-7"
         : problem.HasIdealConductors ? "an ideal conductor"
-        : problem.Forces.Length > 0 ? "a force"
         : problem.CarriedScans.Length > 0 ? "a probe that carries a core"
         : problem.SketchWidth > 0 || problem.ScanColumns > MostScanColumns ? "a scan of so many positions"
         : problem.Electrodes.Any(electrode => electrode.Faces.Any(face => !problem.Solid.Faces[face].IsBoundary)) ? "an electrode inside the part"

@@ -13,6 +13,9 @@ namespace EddyHpc.Operators.Curved;
 internal sealed record MagneticState(
     Matrix Confined, Matrix? Vacuum, (Matrix Field, Matrix Charges)? Magnetic, Matrix Equivalent, Matrix Sheets, Matrix? Outflows, Matrix Linkage)
 {
+    /// <summary>H in the part. In magnetic cells it is a small difference, and less accurate than that of <see cref="Magnetic"/>.</summary>
+    public required Matrix Field { get; init; }
+
     /// <summary>The flux that the part returns to each of some sources, which are its rows.</summary>
     public Matrix FluxThrough(Incident sources)
     {
@@ -74,8 +77,8 @@ internal sealed class FieldInductance(Interior interior, Exterior exterior, Magn
         {
             interior.Outflows.AddTransposedProduct(-1 * ofOutflows, onSurface);
         }
-        Matrix linkage = interior.Mass.Times(FieldWith(onSurface)).Add(onSurface).ScaleRows(_ => Physics.Mu0);
-        return new MagneticState(confined, vacuum, magnetic, equivalent, sheets, outflows, linkage);
+        Matrix whole = FieldWith(onSurface), linkage = interior.Mass.Times(whole).Add(onSurface).ScaleRows(_ => Physics.Mu0);
+        return new MagneticState(confined, vacuum, magnetic, equivalent, sheets, outflows, linkage) { Field = whole };
     }
 
     /// <summary>∮ A·(n × w)/μ0 for each unknown's field w.</summary>

@@ -1,6 +1,7 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Elements;
+using EddyHpc.Forces;
 using EddyHpc.Models;
 using EddyHpc.Operators;
 using EddyHpc.Operators.Curved;
@@ -64,7 +65,8 @@ internal sealed class RitzModel(CurvedCircuit circuit, RitzSpace space)
     }
 
     /// <summary>The last model's shapes, with their forms.</summary>
-    public CurrentShapes ShapesOf(Matrix projection) => new(projection, Matrix.Identity(Coefficients), RegionForms());
+    public CurrentShapes ShapesOf(Matrix projection) =>
+        new(projection, Matrix.Identity(Coefficients), RegionForms()) { ForceForms = ForceForms() };
 
     /// <summary>There is none if one region is the whole.</summary>
     private Matrix[] RegionForms()
@@ -78,6 +80,10 @@ internal sealed class RitzModel(CurvedCircuit circuit, RitzSpace space)
         Matrix fields = FieldsOf(Matrix.Identity(Coefficients));
         return Array.ConvertAll(losses, loss => fields.TransposeTimes(loss.Times(fields)).Symmetrized());
     }
+
+    private Matrix[] ForceForms() => problem.Forces is []
+        ? []
+        : CurvedForces.Of(circuit.Operators.Part, circuit.Configuration, circuit.Inductance, StateOf(Matrix.Identity(Coefficients)));
 
     private DirectTerms Direct(Matrix lifts)
     {
