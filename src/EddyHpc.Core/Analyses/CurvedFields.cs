@@ -1,6 +1,7 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Elements;
+using EddyHpc.Forces;
 using EddyHpc.Operators.Curved;
 using EddyHpc.Parallel;
 using EddyHpc.Solvers.Subspace;
@@ -115,22 +116,19 @@ internal sealed class CurvedFields : IFieldSpace
         return table;
     }
 
-    /// <summary>That of a <see cref="CellField"/>, from each piece's means of J and B, summed over the columns.</summary>
+    /// <summary>That of a <see cref="CellField"/>, summed over the columns.</summary>
     private Matrix ForceDensity(int configuration, Matrix coefficients)
     {
-        Configuration onPieces = Problem.Configurations[configuration];
-        HashSet<int> pieces = [.. Problem.Forces.SelectMany(body => body.Cells).Where(piece => onPieces.Conducts(piece) && !onPieces.IsMagnetic(piece))];
-        if (pieces.Count == 0)
+        (Davidson own, RitzModel model) = solver.TaskOf(configuration);
+        (FieldSpace space, Configuration materials) = (own.Circuit.Space, own.Circuit.Configuration);
+        HashSet<int> roots = [.. own.Circuit.Problem.Forces.SelectMany(body => body.Cells).Where(root => materials.Conducts(root) && !materials.IsMagnetic(root))];
+        if (roots.Count == 0)
         {
             return new Matrix(0, 0);
         }
-        (Davidson own, RitzModel model) = solver.TaskOf(configuration);
         MagneticState state = model.StateOf(coefficients);
-        Matrix currents = means.Of(own.Circuit.Resistance, state.Confined).Means;
-        Matrix fields = means.Of(own.Circuit.Inductance.Interior.Mass, state.Field).Means;
-        double Product(int piece, int ofCurrent, int ofField) => ShortRows.Dot(currents[3 * piece + ofCurrent % 3], fields[3 * piece + ofField % 3]);
-        return Matrix.Of(flat.Volumes.Length, 3, (piece, axis) =>
-            pieces.Contains(piece) ? Physics.Mu0 * (Product(piece, axis + 1, axis + 2) - Product(piece, axis + 2, axis + 1)) : double.NaN);
+        int[] cells = [.. Enumerable.Range(0, space.Mesh.Count).Where(cell => roots.Contains(space.Mesh.Cells[cell].Root))];
+        return PieceForces.Of(space, flat.Division, cells, state.Confined, state.Field);
     }
 
     /// <summary>The mean M in the magnetic pieces, with a column for each shape and then each input.</summary>

@@ -16,9 +16,9 @@ namespace EddyHpc.Forces;
 /// <param name="forms">Those of <see cref="ForceSum.Forms"/>. A field with fewer columns than they have is that of the last.</param>
 internal sealed class CellForces(FieldSpace space, Vec3 about, Matrix[] forms)
 {
-    private const int Points = Cube.Functions, Parts = ForceBody.Parts;
+    private const int Points = CellSampler.Count, Parts = ForceBody.Parts;
 
-    private readonly CellValues values = new();
+    private static GaussRule Rule => LineBasis.Rule;
 
     /// <summary>Adds μ0 ∫ curl T × H.</summary>
     public void AddCurrents(IEnumerable<int> cells, Matrix currents, Matrix fields)
@@ -28,19 +28,15 @@ internal sealed class CellForces(FieldSpace space, Vec3 about, Matrix[] forms)
         var atPoints = new Matrix(3 * Points, paddedFields.Columns);
         var works = new Matrix(3 * Points, Parts * fields.Columns);
         var sums = new Matrix(currents.Columns, works.Columns);
-        (var ofCurrents, var ofFields, var places) = (new Mat3[Points], new Mat3[Points], new Vec3[Points]);
+        var sampler = new CellSampler(space, [Rule.Points, Rule.Points, Rule.Points]);
+        double[] weights = [.. Enumerable.Range(0, Points).Select(point => Metric.GaussPoint(point).Weight)];
         foreach (int cell in cells)
         {
-            CellMap map = space.Mesh.Maps[cell];
-            for (int point = 0; point < Points; point++)
-            {
-                (Vec3 place, double weight) = Metric.GaussPoint(point);
-                Mat3 tangents = map.Tangents(place);
-                (ofCurrents[point], ofFields[point], places[point]) = (weight * tangents, tangents.Dual, map.At(place));
-            }
-            Evaluate(space.Curls, cell, paddedCurrents, () => values.Evaluate(isCurrent: true), ofCurrents, densities);
-            Evaluate(space.Fields.Rows, cell, paddedFields, () => values.Evaluate(isCurrent: false), ofFields, atPoints);
-            SetWorks(places, atPoints, works, isCurrent: true);
+            sampler.MoveTo(cell);
+            sampler.Sample(paddedCurrents, isCurrent: true, densities);
+            sampler.Sample(paddedFields, isCurrent: false, atPoints);
+            densities.ScaleRows(row => weights[row / 3] * sampler.Volumes[row / 3]);
+            SetWorks(sampler.Points, atPoints, works, isCurrent: true);
             Blas.Multiply(densities.Slice(.., ..currents.Columns), true, works, false, sums, beta: 1);
         }
         AddToForms(sums);
@@ -52,22 +48,11 @@ internal sealed class CellForces(FieldSpace space, Vec3 about, Matrix[] forms)
         Matrix padded = CellValues.Padded(fields), atPoints = new(3 * Points, padded.Columns);
         var works = new Matrix(SurfacePanels.Moments, Parts * fields.Columns);
         var sums = new Matrix(forms[0].Rows, works.Columns);
-        GaussRule rule = LineBasis.Rule;
-        foreach (((int cell, int normal, int end, _), Matrix charges) in panels)
+        foreach (IGrouping<(int, int), (CellSide Side, Matrix Charges)> alike in panels.GroupBy(panel => (panel.Side.Axis, panel.Side.End)))
         {
-            // All four layers of the cell's points are put on the face, and the first is read.
-            CellMap map = space.Mesh.Maps[cell];
-            double[] Along(int axis) => axis == normal ? [end, end, end, end] : rule.Points;
-            void OnFace()
-            {
-                for (int pass = 0; pass < 9; pass++)
-                {
-                    (int component, int axis) = Math.DivRem(pass, 3);
-                    values.Contract(component, axis, LineBasis.AtPoints(Along(axis), component == axis).Packed());
-                }
-            }
-            Mat3[] axes = [.. Enumerable.Range(0, Points).Select(point => map.Tangents(Cube.With(Metric.GaussPoint(point).Place, normal, end)).Dual)];
-            Evaluate(space.Fields.Rows, cell, padded, OnFace, axes, atPoints);
+            // All four layers of the grid are put on the face, and the first is read.
+            (int normal, int end) = alike.Key;
+            var sampler = new CellSampler(space, [.. Enumerable.Range(0, 3).Select(axis => axis == normal ? [end, end, end, end] : Rule.Points)]);
             int[] rows =
             [
                 .. from v in Enumerable.Range(0, LineBasis.Size)
@@ -75,33 +60,17 @@ internal sealed class CellForces(FieldSpace space, Vec3 about, Matrix[] forms)
                    from component in Enumerable.Range(0, 3)
                    select 3 * (u * Cube.Step((normal + 1) % 3) + v * Cube.Step((normal + 2) % 3)) + component,
             ];
-            Panel panel = map.Face(normal, end);
-            (Vec3[] places, Matrix weights) = PanelCarrier.Product(panel, rule, rule, (int)Math.Sqrt(charges.Rows));
-            SetWorks(places, atPoints.SelectRows(rows), works, isCurrent: false);
-            Blas.Multiply(charges, true, weights * works, false, sums, beta: 1);
-        }
-        AddToForms(sums);
-    }
-
-    /// <summary>Writes x, y and z at each point in three rows, from the vectors that a point's components multiply.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Evaluate(SparseMatrix rows, int cell, Matrix columns, Action toPoints, Mat3[] axes, Matrix target)
-    {
-        Matrix own = values.Values;
-        for (int first = 0; first < columns.Columns; first += CellValues.Width)
-        {
-            values.Gather(rows, cell, columns, first);
-            toPoints();
-            for (int point = 0; point < Points; point++)
+            foreach ((CellSide side, Matrix charges) in alike)
             {
-                Span<double> a = own[point], b = own[Points + point], c = own[2 * Points + point];
-                Span<double> x = target[3 * point][first..], y = target[3 * point + 1][first..], z = target[3 * point + 2][first..];
-                for (int lane = 0; lane < CellValues.Width; lane++)
-                {
-                    (x[lane], y[lane], z[lane]) = axes[point].Combine(new Vec3(a[lane], b[lane], c[lane]));
-                }
+                sampler.MoveTo(side.Cell);
+                sampler.Sample(padded, isCurrent: false, atPoints);
+                Panel panel = space.Mesh.Maps[side.Cell].Face(normal, end);
+                (Vec3[] places, Matrix weights) = PanelCarrier.Product(panel, Rule, Rule, (int)Math.Sqrt(charges.Rows));
+                SetWorks(places, atPoints.SelectRows(rows), works, isCurrent: false);
+                Blas.Multiply(charges, true, weights * works, false, sums, beta: 1);
             }
         }
+        AddToForms(sums);
     }
 
     /// <summary>What a current or a charge at each point multiplies: H × u in three rows, or H·u in one. Columns run by part.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Elements;
@@ -13,6 +14,12 @@ namespace EddyHpc.Forces;
 /// </summary>
 internal sealed class CurvedForces
 {
+    // Far below the error of any mesh.
+    private const double SourceTolerance = 1e-4;
+
+    // No mesh changes what the sources exert on each other.
+    private static readonly ConditionalWeakTable<Problem, Matrix[][]> KnownInAir = [];
+
     private readonly Problem problem;
     private readonly Configuration configuration;
     private readonly FieldInductance inductance;
@@ -31,29 +38,29 @@ internal sealed class CurvedForces
     private RefinedMesh Mesh => interior.Space.Mesh;
 
     /// <summary>The parts of each of the case's forces in turn, for a state with a column for each shape and then each input.</summary>
-    public static Matrix[] Of(CurvedPart part, Configuration configuration, FieldInductance inductance, MagneticState state)
+    public static Matrix[] Of(Problem problem, Configuration configuration, FieldInductance inductance, MagneticState state)
     {
-        var forces = new CurvedForces(part.Problem, configuration, inductance, state);
-        return [.. part.Problem.Forces.Zip(part.InAir.Forces, forces.Integrate).SelectMany(forms => forms)];
+        var forces = new CurvedForces(problem, configuration, inductance, state);
+        return [.. problem.Forces.Zip(KnownInAir.GetValue(problem, InAir), forces.Integrate).SelectMany(forms => forms)];
     }
 
-    /// <summary>For each body, the forms in the inputs of what the other sources exert on it if it is a coil. Collective.</summary>
-    public static Matrix[][] InAir(Problem problem) => Array.ConvertAll(problem.Forces, body =>
+    /// <summary>For each body, the forms in the inputs of what the other sources exert on it if it is a coil.</summary>
+    private static Matrix[][] InAir(Problem problem) => Array.ConvertAll(problem.Forces, body =>
     {
-        var sum = new ForceSum(problem, body, 0, isShared: true);
+        var sum = new ForceSum(problem, body, 0, isShared: false);
         if (body.Coil is { } coil)
         {
             sum.AddSources(Carriers.OfCoil(problem.Inputs[coil], coil));
         }
-        return sum.Summed();
+        return sum.Forms;
     });
 
     private Matrix[] Integrate(ForceBody body, Matrix[] inAir)
     {
-        var sum = new ForceSum(problem, body, shapes, isShared: false);
+        var sum = new ForceSum(problem, body, shapes, isShared: false) { SourceTolerance = SourceTolerance };
         if (body.Coil is { } coil)
         {
-            sum.AddField(Carriers.OfCoil(problem.Inputs[coil], shapes + coil), Sheets(_ => true));
+            AddCoil(coil, sum);
         }
         else
         {
@@ -64,6 +71,18 @@ internal sealed class CurvedForces
             form.Slice(shapes.., shapes..).Add(ofInputs);
         }
         return Array.ConvertAll(sum.Forms, form => form.Symmetrized());
+    }
+
+    /// <summary>Closed currents push each other equally, and the coil's field on the panels costs less than theirs in a winding.</summary>
+    private void AddCoil(int coil, ForceSum sum)
+    {
+        if (inductance.Exterior.IsOpen)
+        {
+            sum.AddField(Carriers.OfCoil(problem.Inputs[coil], shapes + coil), Sheets(_ => true));
+            return;
+        }
+        sum.AddSources(Sheets(_ => true), input => input == coil);
+        Array.ForEach(sum.Forms, form => form.ScaleRows(_ => -1));
     }
 
     private void AddRegion(ForceBody body, ForceSum sum)

@@ -14,7 +14,8 @@ namespace EddyHpc.Forces;
 /// <param name="isShared">Whether each rank takes a share of the carriers, or this one takes them all.</param>
 internal sealed class ForceSum(Problem problem, ForceBody body, int shapes, bool isShared)
 {
-    private const double SourceTolerance = 1e-6;
+    /// <summary>That of the Gauss rules for the sources' fields.</summary>
+    public double SourceTolerance { get; init; } = 1e-6;
 
     /// <summary>One for each of <see cref="ForceBody.Parts"/>. A row is for what feels a field, and a column for what makes it.</summary>
     public Matrix[] Forms { get; } =
@@ -55,11 +56,14 @@ internal sealed class ForceSum(Problem problem, ForceBody body, int shapes, bool
     }
 
     /// <summary>Adds the force that the inputs exert, but for the body itself.</summary>
-    public void AddSources(Carriers targets)
+    public void AddSources(Carriers targets) => AddSources(targets, input => input != body.Coil);
+
+    /// <summary>The same for some of the inputs.</summary>
+    public void AddSources(Carriers targets, Func<int, bool> counts)
     {
         Source[] inputs = problem.Inputs;
         bool HasField(int input) => inputs[input].Outline.Length > 0 || inputs[input].Uniform != default;
-        int[] sources = [.. Enumerable.Range(0, inputs.Length).Where(input => input != body.Coil && HasField(input))];
+        int[] sources = [.. Enumerable.Range(0, inputs.Length).Where(input => counts(input) && HasField(input))];
         if (sources.Length == 0)
         {
             return;

@@ -67,17 +67,18 @@ public class CurvedForceTests : Sandbox
         }
     }
 
-    /// <summary>An open wire's field has a curl. Its force on a body is what cells of order 1 find from J and the charges.</summary>
+    /// <summary>It takes the steel's force from its sheet current to its charges. An open wire's field has a curl, which tells those apart.</summary>
     [Test]
-    public void AnOpenWireActsAsOnCellsOfOrderOne()
+    public void FillingTheGapWithAPoorConductorChangesNoForce()
     {
+        string[] open = ["coil=[{ name = 'loop', shape = 'wire', points = [[0.005, -0.004, -0.004], [0.016, 0.004, -0.005]], current = 60 }]"];
+        string filled = Blocks.Replace("permeability = 40 }", "permeability = 40 }, { region = 'gap', conductivity = 10 }", StringComparison.Ordinal);
         WriteBlocks(2);
-        const string Wire = "coil=[{ name = 'loop', shape = 'wire', points = [[0.005, -0.004, -0.004], [0.016, 0.004, -0.005]], current = 60 }]";
-        ResultsFile high = Solve(Blocks, Wire), low = Solve(Blocks, Wire, "mesh.order=1");
+        ResultsFile apart = Solve(Blocks, [.. open, "mesh.accuracy=0.01"]), joined = Solve(filled, [.. open, "mesh.accuracy=0.01"]);
         foreach (string body in (string[])["left", "right", "loop"])
         {
-            Assert.That(Compare.Error(Read(high, "force", body), Read(low, "force", body)), Is.LessThan(0.04), body);
-            Assert.That(Compare.Error(Read(high, "torque", body), Read(low, "torque", body)), Is.LessThan(0.04), body);
+            Assert.That(Compare.Error(Read(joined, "force", body), Read(apart, "force", body)), Is.LessThan(0.01), body);
+            Assert.That(Compare.Error(Read(joined, "torque", body), Read(apart, "torque", body)), Is.LessThan(0.01), body);
         }
     }
 
@@ -100,7 +101,11 @@ public class CurvedForceTests : Sandbox
         Assert.That(Compare.Error(Shell.Numbers(integral)[2..], Read(Open("results"), "force", "left")), Is.LessThan(0.02));
     }
 
-    private static double[] Read(ResultsFile results, string quantity, string body) => results.Read($"/background/frequency/{quantity}/{body}");
+    private static double[] Read(ResultsFile results, string quantity, string body)
+    {
+        Assert.That(results.Attribute("/", "order"), Is.GreaterThan(1));
+        return results.Read($"/background/frequency/{quantity}/{body}");
+    }
 
     /// <summary>
     /// Re μ0 π r sin²θ Σ Γₙ Pₙ¹(cos θ)² (a/r)²ⁿ⁺¹ / n(n + 1) for a loop at r and θ, where Γₙ = ((n + 1) μ − g) / (n μ + g)
@@ -125,10 +130,14 @@ public class CurvedForceTests : Sandbox
     private void WriteBlocks(double gap)
     {
         double[] along = gap > 0 ? [0, 10 - gap / 2, 10 + gap / 2, 20] : [0, 10, 20];
-        Write("part.msh", TestMeshes.Grid(along, [-2, 10], [0, 6], keeps: p => Math.Abs(p.X - 10) > gap / 2, addRegions: grid =>
+        Write("part.msh", TestMeshes.Grid(along, [-2, 10], [0, 6], addRegions: grid =>
         {
-            grid.AddVolume("left", p => p.X < 10);
-            grid.AddVolume("right", p => p.X > 10);
+            grid.AddVolume("left", p => p.X < 10 - gap / 2);
+            grid.AddVolume("right", p => p.X > 10 + gap / 2);
+            if (gap > 0)
+            {
+                grid.AddVolume("gap", p => Math.Abs(p.X - 10) < gap / 2);
+            }
         }));
     }
 }

@@ -1,7 +1,6 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Elements;
-using EddyHpc.Forces;
 using EddyHpc.Meshes;
 
 namespace EddyHpc.Operators.Curved;
@@ -61,8 +60,6 @@ internal sealed class InAir(Problem problem)
     public Matrix Inductance { get; } = SourceOperator.Inductance(problem);
 
     public Matrix Readings { get; } = SourceOperator.Readings(problem);
-
-    public Matrix[][] Forces { get; } = CurvedForces.InAir(problem);
 
     /// <summary>Those that the sensors leave out, which a magnetic cell's field has in it.</summary>
     public Matrix LeftOut { get; } = SourceOperator.Readings(problem with

@@ -83,7 +83,7 @@ internal sealed class RitzModel(CurvedCircuit circuit, RitzSpace space)
 
     private Matrix[] ForceForms() => problem.Forces is []
         ? []
-        : CurvedForces.Of(circuit.Operators.Part, circuit.Configuration, circuit.Inductance, StateOf(Matrix.Identity(Coefficients)));
+        : CurvedForces.Of(problem, circuit.Configuration, circuit.Inductance, StateOf(Matrix.Identity(Coefficients)));
 
     private DirectTerms Direct(Matrix lifts)
     {
