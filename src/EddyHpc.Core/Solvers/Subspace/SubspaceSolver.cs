@@ -69,7 +69,7 @@ internal sealed class SubspaceSolver : ICurvedTasks
             latest = Stage();
             double[] changes = World.Broadcast(World.OnRoot(() => Changes(latest, coarser)));
 
-            // A region's loss is of the first order in the residual, and the monitor does not have it.
+            // A region's loss and a force are of the first order in the residual, and the monitor has neither.
             double error = Math.Max(changes[0], problem.Regions.Length > 1 || problem.Forces.Length > 0 ? residual : 0) / Gain;
             double allowed = Math.Max(problem.Solver.Tolerance, changes[1] > roughAbove ? RoughShare * Math.Min(changes[1], 0.2) : 0);
             if (error <= allowed || residual < LeastResidual || World.Any(own.Any(task => task?.Solver.IsFull == true)))
