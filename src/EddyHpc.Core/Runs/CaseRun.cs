@@ -61,7 +61,7 @@ internal sealed class CaseRun
             return record.ResultsPath;
         }
         var kept = new KeptAnswer(reader, record, log);
-        Answer? resumed = kept.Load(keepsShapes: options.SaveModel is not null);
+        Answer? resumed = kept.Load(savesModel: options.SaveModel is not null);
         Answer answer = resumed ?? Reusable(driver.Solve(record, method));
         TellOfUnusedKeys(answer);
         record.KeepMessages();
@@ -114,7 +114,7 @@ internal sealed class CaseRun
     private void SaveModel(Answer answer, string path)
     {
         using RunLog.Phase phase = log.Begin("write");
-        bool holdsMesh = driver.Refines || answer.Fields is CurvedFields || (answer.Header.HoldsMesh && reader.Plan.Accuracy is not null);
+        bool holdsMesh = driver.Refines || (answer.Header.HoldsMesh && (reader.Plan.Accuracy is not null || answer.Fields is CurvedFields));
         ModelFile.Save(path, answer.ForSaving(holdsMesh ? reader.ShapeFingerprint() : null));
     }
 

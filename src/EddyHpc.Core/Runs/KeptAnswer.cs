@@ -4,6 +4,7 @@ using EddyHpc.Cases;
 using EddyHpc.Parallel;
 using EddyHpc.Results;
 using EddyHpc.Results.Hdf5;
+using EddyHpc.Solvers.Subspace;
 
 namespace EddyHpc.Runs;
 
@@ -36,7 +37,7 @@ internal sealed class KeptAnswer(CaseReader reader, RunRecord record, RunLog log
     }
 
     /// <summary>The interrupted run's answer, with its record started; null if there is none.</summary>
-    public Answer? Load(bool keepsShapes)
+    public Answer? Load(bool savesModel)
     {
         if (record.ResumedMethod is null || !World.Any(World.IsRoot && File.Exists(path)))
         {
@@ -46,11 +47,16 @@ internal sealed class KeptAnswer(CaseReader reader, RunRecord record, RunLog log
         Answer answer;
         try
         {
-            answer = Read(keepsShapes);
+            answer = Read(keepsShapes: savesModel);
         }
         catch (InputException)
         {
             log.Notice($"{path} is damaged, so that work is done again.");
+            return null;
+        }
+        // The interrupted run may not have been asked for a model.
+        if (savesModel && !answer.Models!.All(ReusableModels.KnowsRange))
+        {
             return null;
         }
         record.Start(answer.Problem, answer.Header, hasSameModels: true);

@@ -159,7 +159,7 @@ internal sealed class RunRecord : IDisposable
             }
             // A run that was stopped in its rounds has no such file yet.
             bool wasInRounds = HasRounds && state is { Analyses: 0, Transient: null };
-            bool lostModels = header.Order > 1 && !hasSameModels && state?.Transient is not null;
+            bool lostModels = header is { Order: > 1, Method: not Method.Direct } && !hasSameModels && state?.Transient is not null;
             Hdf5File? earlier = mayGoOn && !wasInRounds && !lostModels && state!.Method == header.Method ? Reopen(folder.GrowingResults, problem) : null;
             lock (Hdf5File.Gate)
             {

@@ -70,6 +70,19 @@ public class ParameterTests : Sandbox
         Assert.That(() => Simulation.Sweep(With(swept, "parameters.spare=1", "sweep.spare=[1, 2]")), Throws.TypeOf<InputException>().With.Message.Contains("nothing in the case uses spare"));
     }
 
+    [Test]
+    public void ARefinedSweepReusesModelsOfHighOrderOnSingleRanks()
+    {
+        string swept = Write("case.toml", OverPlate + "sweep = { thickness = [0.001, 0.0015, 0.002], amperes = [1, 2] }");
+        string[] changes = ["mesh.accuracy=0.1", "mesh.estimate=true", "mesh.plate.refinement=", "mesh.plate.layers=", "frequency.hz=[1000]"];
+        string printed = Shell.Run(Folder, [.. Shell.OnRanks(2), "sweep", swept, "--out", "all", "--set", .. changes]).Succeeded();
+        Assert.That(printed.Split("from the last model"), Has.Length.EqualTo(4));
+        double[] loss = Open("all/sweep.h5").Read("/background/frequency/loss");
+        Assert.That(loss.Chunk(2).Select(pair => pair[1] / pair[0]), Is.All.EqualTo(4).Within(1e-9));
+        Assert.That(Open("all/points/0006").Attribute("/", "order"), Is.GreaterThan(1));
+        Assert.That(Open("all/points/0006").Attribute("/", "ranks"), Is.EqualTo(1));
+    }
+
     /// <summary>The first point takes all ranks, the next three one each, and the last all again.</summary>
     [Test]
     public void RanksThatSweepSideBySideGiveOneRanksAnswer([Values("krylov", "modal")] string method)

@@ -69,6 +69,7 @@ public class ResumeTests : Sandbox
     }
 
     [Test]
+    [Category("Slow")]
     public void ARefinedTransientResumesWithItsModelsOnOtherRanks()
     {
         string[] changes =

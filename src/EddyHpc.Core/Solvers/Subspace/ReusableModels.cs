@@ -23,6 +23,10 @@ internal sealed class ReusableModels(Problem problem, ICurvedTasks tasks)
 
     private readonly double[] residuals = Array.ConvertAll(problem.Configurations, _ => problem.Solver.Tolerance);
 
+    /// <summary>False for a truncated model whose coarser one has no currents to compare with.</summary>
+    public static bool KnowsRange(ModalModel model) =>
+        model.Truncation is not { } truncation || truncation.Coarser.Projection.Columns == model.Shapes.Projection.Columns;
+
     /// <param name="hz">All frequencies that the case's outputs have or stand for.</param>
     public ModalModel[] Make(double[] hz)
     {
