@@ -36,6 +36,9 @@ internal sealed class ErrorMonitor
         ];
     }
 
+    /// <summary>Whether 0 Hz counts too, as it must where the ports' lifts are found by the same steps as the modes.</summary>
+    public bool WatchesDc { get; init; }
+
     /// <summary>The estimate, from one configuration's outputs in each place of the two arrays, the background first.</summary>
     public static double Error(Output[][] fine, Output[][] coarse)
     {
@@ -84,7 +87,7 @@ internal sealed class ErrorMonitor
     }
 
     public Output[] Outputs(ModalCore model) =>
-        [.. hz.SelectMany(value => AtFrequency(model, value)), .. watchesTransient && problem.Studies.Transient is { } transient ? InTime(model, transient) : []];
+        [.. hz.Concat(WatchesDc && problem.Studies.Hz.Contains(0) ? [0] : []).SelectMany(value => AtFrequency(model, value)), .. watchesTransient && problem.Studies.Transient is { } transient ? InTime(model, transient) : []];
 
     private static double Error(ModalModel[] models, Func<ModalCore, Output[]> outputs)
     {

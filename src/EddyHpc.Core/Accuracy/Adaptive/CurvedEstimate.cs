@@ -16,12 +16,8 @@ internal sealed class CurvedEstimate
     // The stated error is meant to cover the true one nine times in ten.
     private const double Safety = 1.5;
 
-    // The findings that get adjoints: at most so many, of which no two alike have frequencies nearer than a ratio.
-    private const int MostFindings = 6;
-    private const double FrequencyRatio = 2.5;
-
     private readonly Problem problem;
-    private readonly List<(Finding Finding, Indicator[] Indicators)> weighed = [];
+    private readonly List<(FindingGroup Group, Indicator[] Indicators)> weighed = [];
 
     /// <param name="problem">The case on its outline.</param>
     /// <param name="solver">Its solutions, at an order and at the one below.</param>
@@ -32,26 +28,20 @@ internal sealed class CurvedEstimate
     {
         this.problem = problem;
         var unweighed = new MeshEstimate(solver.Models[1], 1, 1, 0) { IsMeasured = true };
-        Finding[] chosen = Choose(new MeshErrors(problem, solver.Models[0], unweighed).Findings);
-        AdjointGoal[][] goals = Array.ConvertAll(chosen, finding => AdjointGoal.Of(finding, problem).ToArray());
-        AdjointGoal[] all = AdjointGoal.Shared(World.IsRoot ? [.. goals.SelectMany(own => own)] : null, problem);
-        Matrix products = Products(solver, all, mesh.Count, slowestRate);
-        int column = 0;
-        foreach ((Finding finding, AdjointGoal[] own) in chosen.Zip(goals))
+        FindingGroup[] groups = FindingGroup.Of(new MeshErrors(problem, solver.Models[0], unweighed).Findings, problem);
+        AdjointGoal[] goals = AdjointGoal.Shared(World.IsRoot ? [.. groups.SelectMany(group => group.Goals)] : null, problem);
+        Queue<Matrix> products = new(Products(solver, goals, mesh.Count, slowestRate).SplitColumns(Array.ConvertAll(goals, _ => 2)));
+        foreach (FindingGroup group in groups)
         {
-            Matrix[] parts = Array.ConvertAll(own, _ => products.Slice(.., column..(column += 2)));
-            weighed.Add((finding, own[0].Weight is null
-                ? [.. parts.Select(part => new Indicator(mesh, part, own[0].Part))]
-                : [new Indicator(mesh, LaplaceInverse.Sum(parts, Array.ConvertAll(own, goal => goal.Weight!.Value)), ComplexPart.Whole)]));
+            weighed.Add((group, IndicatorsOf(mesh, group.Goals, Array.ConvertAll(group.Goals, _ => products.Dequeue()))));
         }
-        double Largest(bool isSignature) => World.Max(weighed.Where(own => own.Finding.IsSignature == isSignature).Select(own => FactorOf(own.Finding)).DefaultIfEmpty(World.IsRoot ? Safety : 0).Max());
         Estimate = unweighed with { Factor = Largest(false), SignatureFactor = Largest(true), Floor = floor, FactorOf = FactorOf };
         Update(solver);
         if (Environment.GetEnvironmentVariable("DBG") is not null)
         {
-            foreach ((Finding f, Indicator[] own) in weighed)
+            foreach ((Finding f, Indicator[] own) in weighed.Select(w => (w.Group.Worst, w.Indicators)))
             {
-                Console.WriteLine($"      {f.Output} {f.Part}: diff {f.Relative:g3} value {f.Value:g8} d {f.Difference:g3} signed {own[0].Signed:g3} top {own[0].Top:g3} factor {own[0].Factor:g3} {own[0].Debug}");
+                Console.WriteLine($"      {f.Output} {f.Part}: diff {f.Relative:g3} value {f.Value:g8} d {f.Difference:g3} signed factor {own[0].Factor:g3}");
             }
         }
     }
@@ -62,8 +52,8 @@ internal sealed class CurvedEstimate
     /// <summary>On rank 0, for each goal of a judged output: the relative error that each cell leaves along each axis.</summary>
     public IEnumerable<ErrorShares> Shares =>
         from own in weighed
-        where own.Finding.IsJudged || !weighed.Exists(other => other.Finding.IsJudged)
-        let error = Errors.Findings.Where(finding => AreAlike(finding, own.Finding) && finding.IsJudged == own.Finding.IsJudged).Select(finding => finding.Relative).DefaultIfEmpty().Max()
+        where own.Group.Worst.IsJudged || !weighed.Exists(other => other.Group.Worst.IsJudged)
+        let error = Errors.Findings.Where(own.Group.Holds).Select(finding => finding.Relative).DefaultIfEmpty().Max()
         let largest = own.Indicators.Max(indicator => indicator.Total)
         from indicator in own.Indicators
         where largest > 0
@@ -77,35 +67,21 @@ internal sealed class CurvedEstimate
         Errors = new MeshErrors(problem, solver.Models[0], Estimate);
     }
 
-    private static double Distance(double hz, double other) => Math.Abs(Math.Log((hz + 1e-30) / (other + 1e-30)));
+    /// <summary>One for each goal, or one for all the points of a contour.</summary>
+    private static Indicator[] IndicatorsOf(RefinedMesh mesh, AdjointGoal[] goals, Matrix[] products) => goals[0].Weight is null
+        ? Array.ConvertAll(products, own => new Indicator(mesh, own, goals[0].Part))
+        : [new Indicator(mesh, LaplaceInverse.Sum(products, Array.ConvertAll(goals, goal => goal.Weight!.Value)), ComplexPart.Whole)];
 
-    private static bool AreAlike(Finding one, Finding other) =>
-        one.Key.Dataset == other.Key.Dataset && one.Key.Signal == other.Key.Signal && one.Part == other.Part
-        && Distance(one.Hz, other.Hz) < Math.Log(FrequencyRatio);
-
-    /// <summary>The worst that are judged, with one of the signatures and one of the rest if there are both.</summary>
-    private static Finding[] Choose(List<Finding> findings)
+    /// <summary>The largest factor of the signatures, or of the rest, for outputs that no adjoint has weighed. Collective.</summary>
+    private double Largest(bool ofSignatures)
     {
-        const double Negligible = 0.1;
-        Finding[] ordered = [.. findings.OrderByDescending(finding => (finding.IsJudged, finding.Relative))];
-        List<Finding> chosen = [.. ordered.DistinctBy(finding => finding.IsSignature)];
-        foreach (Finding finding in ordered.Where(finding => finding.IsJudged && finding.Relative > Negligible * ordered[0].Relative))
-        {
-            if (chosen.Count < MostFindings && !chosen.Exists(other => AreAlike(finding, other)))
-            {
-                chosen.Add(finding);
-            }
-        }
-        return [.. chosen];
+        IEnumerable<Finding> own = weighed.Select(entry => entry.Group.Worst).Where(finding => finding.IsSignature == ofSignatures);
+        return World.Max(own.Select(FactorOf).DefaultIfEmpty(World.IsRoot ? Safety : 0).Max());
     }
 
     /// <summary>That of the most similar finding that has been weighed.</summary>
-    private double FactorOf(Finding finding) => weighed.Count == 0 ? Safety : Safety * weighed.MinBy(own => (
-        own.Finding.IsSignature != finding.IsSignature,
-        own.Finding.Configuration != finding.Configuration,
-        Math.Floor(Distance(own.Finding.Hz, finding.Hz) / Math.Log(FrequencyRatio)),
-        own.Finding.Key.Dataset != finding.Key.Dataset,
-        own.Finding.Part != finding.Part)).Indicators[0].Factor;
+    private double FactorOf(Finding finding) =>
+        Safety * (weighed.Count == 0 ? 1 : weighed.MinBy(own => own.Group.DistanceTo(finding)).Indicators[0].Factor);
 
     /// <summary>Each configuration's owner adds its share. A signature's is the flaw's less the background's.</summary>
     private Matrix Products(SubspaceSolver solver, AdjointGoal[] goals, int cells, double slowestRate)

@@ -1,5 +1,6 @@
 using EddyHpc.Cases;
 using EddyHpc.Elements;
+using EddyHpc.Meshes;
 using EddyHpc.Operators.Curved;
 
 namespace EddyHpc.Accuracy.Adaptive;
@@ -12,6 +13,12 @@ internal sealed class FirstMesh
 {
     // The deepest cell under a surface, in skin depths. Three polynomials follow that much of an exponential to a few percent.
     private const double SkinCell = 3.5;
+
+    // The longest cell under a winding, over that winding's size. Its field has two poles.
+    private const double WindingCell = 0.6;
+
+    // At order 3, cells of size h at the front of a crack of size a leave an error of about h/10a in its signature.
+    private const double FrontCell = 8;
 
     // How much a cell may grow for each unit of its distance from what drives it.
     private const double Growth = 2;
@@ -31,6 +38,9 @@ internal sealed class FirstMesh
     private readonly Zone[] windings, flaws;
     private readonly HashSet<int> electrodes;
 
+    // For each edge at which a crack ends within the part, that crack's size.
+    private readonly Dictionary<Edge, double> fronts = [];
+
     private FirstMesh(CurvedPart part, double accuracy)
     {
         (this.part, this.accuracy, problem) = (part, accuracy, part.Problem);
@@ -40,6 +50,16 @@ internal sealed class FirstMesh
         windings = Zone.OfWindings(problem);
         flaws = Zone.OfFlaws(problem);
         electrodes = [.. problem.Electrodes.SelectMany(electrode => electrode.Faces)];
+        Solid solid = problem.Solid;
+        HashSet<Edge> outer = [.. solid.Faces.Where(face => face.IsBoundary).SelectMany(face => Meshing.Outline.SidesOf(face.Nodes))];
+        foreach (IReadOnlySet<int> crack in problem.Configurations.Select(own => own.ClosedFaces).Where(faces => faces.Count > 0))
+        {
+            double size = Box.Around([.. crack.SelectMany(face => solid.Points(solid.Faces[face]))]).Size.Median;
+            foreach (Edge edge in CurvedPart.RimOf(solid, crack).Except(outer))
+            {
+                fronts[edge] = size;
+            }
+        }
         nearestGap = problem.Solid.Faces.Where(face => face.IsBoundary).Min(face => GapTo(problem.Solid.Points(face)));
     }
 
@@ -70,14 +90,18 @@ internal sealed class FirstMesh
     {
         int Where(Func<RefinedMesh, int, int, bool> test) =>
             Enumerable.Range(0, 3).Where(axis => mesh.MayCut(cell, axis) && test(mesh, cell, axis)).Sum(axis => 1 << axis);
-        return (Where(HidesZone) | Where(Ripples)) is > 0 and int axes ? axes : Where(HidesSkin) | Where(HidesOddPart);
+        return (Where(HidesZone) | Where(Ripples)) is > 0 and int axes ? axes : Where(HidesSkin) | Where(HidesOddPart) | Where(HidesFront);
     }
 
     private bool HidesZone(RefinedMesh mesh, int cell, int axis)
     {
         CellMap map = mesh.Maps[cell];
         Vec3 chord = map.Chord(axis);
-        return windings.Concat(flaws).Any(zone => chord.Length > zone.SizeAlong(chord.Unit) + Growth * zone.Bounds.GapsTo(map.Bounds).Length);
+        bool Hides(Zone zone, double share) => chord.Length > share * zone.SizeAlong(chord.Unit) + Growth * zone.Bounds.GapsTo(map.Bounds).Length;
+
+        // Along an arc a cell mostly goes round a winding, and not across its field.
+        double ofWindings = map.WidestArc(axis) > Bulges.WidestGridArc / 2 ? 1 : WindingCell;
+        return windings.Any(zone => Hides(zone, ofWindings)) || flaws.Any(zone => Hides(zone, 1));
     }
 
     /// <summary>
@@ -94,6 +118,17 @@ internal sealed class FirstMesh
         }
         double distance = sensors.Select(point => map.Bounds.GapsTo(new Box(point, point)).Length).DefaultIfEmpty(double.MaxValue).Min();
         return slope * Math.Max(slope, Math.Exp(-2 * Math.Tau * distance / map.Chord(axis).Length)) > Unseen * accuracy;
+    }
+
+    private bool HidesFront(RefinedMesh mesh, int cell, int axis)
+    {
+        (int[] corners, Box box) = (mesh.Roots.Corners[mesh.Cells[cell].Root], mesh.Cells[cell].Box);
+        bool Touches(int corner, int across) => (corner >> across & 1) == 1 ? box.High[across] == 1 : box.Low[across] == 0;
+        bool IsTooLong(int corner, int along) =>
+            Touches(corner, axis) && Touches(corner, 3 - axis - along)
+            && fronts.TryGetValue(Edge.Of(corners[corner], corners[corner ^ 1 << along]), out double size)
+            && mesh.Maps[cell].Chord(axis).Length > FrontCell * accuracy * size;
+        return fronts.Count > 0 && Enumerable.Range(0, 8).Any(corner => IsTooLong(corner, (axis + 1) % 3) || IsTooLong(corner, (axis + 2) % 3));
     }
 
     private bool HidesSkin(RefinedMesh mesh, int cell, int axis)

@@ -8,6 +8,7 @@ namespace EddyHpc.Accuracy.Adaptive;
 /// Where one goal's error arises. In each cell and direction, the ratio q of the top layer of the hierarchy to the next is the
 /// measured rate. Where the field is smooth the layers go on falling so, and the rest is q/(1 − q) of the top one.
 /// At an edge or a front the error is C/order^α instead. There q gives α, and the rest is far larger.
+/// Order 2 takes the same law, which errs on the safe side for it.
 /// </summary>
 internal sealed class Indicator
 {
@@ -20,8 +21,12 @@ internal sealed class Indicator
     // The α that a cut at a quarter must have for its smallest piece to keep a tenth of the error.
     private const double SingularExponent = 3.5;
 
-    // The cells' top layers usually add up to this share of their magnitudes. Their errors need not cancel where they do.
-    private const double UsualSum = 0.5, MostCancellation = 3;
+    // The cells' top layers usually add up to this share of their magnitudes. A sum below the second share is small by chance.
+    private const double UsualSum = 0.5, LeastSum = 0.17;
+
+    // A field with one scale has layers in the ratios κ²/3, κ²/15 and κ²/35, so the first ratio q foretells this times q² of
+    // the next layer beyond the top. That counts where the top is small by chance, as in a cell that has an S for its profile.
+    private const double PastTheTop = 3.0 / 15 * 3 / 35;
 
     /// <param name="mesh">The cells.</param>
     /// <param name="products">Two columns of <see cref="LayerProducts"/>.</param>
@@ -29,30 +34,25 @@ internal sealed class Indicator
     public Indicator(RefinedMesh mesh, Matrix products, ComplexPart part)
     {
         (Errors, IsSingular) = (new double[3 * mesh.Count], new bool[3 * mesh.Count]);
-        Complex sum = 0;
-        double[] d = new double[8];
+        (Complex sum, double atEdges, double tops) = (0, 0, 0);
         for (int i = 0; i < Errors.Length; i++)
         {
             (int cell, int axis) = Math.DivRem(i, 3);
             int row = LayerProducts.RowOf(cell, axis, 0);
-            double top = double.Hypot(products[row, 0], products[row, 1]), next = double.Hypot(products[row + 1, 0], products[row + 1, 1]);
-            double counted = part == ComplexPart.Whole ? top : Math.Abs(products[row, part == ComplexPart.Real ? 0 : 1]) + OfMagnitude * top;
+            Complex Layer(int layer) => new(products[row + layer, 0], products[row + layer, 1]);
+            (Complex top, Complex next, Complex third) = (Layer(0), Layer(1), Layer(2));
+            (Complex own, double counted, double rate) = (PartOf(top, part), Counted(top, part), Ratio(top, next));
             bool isAtEdge = mesh.Leans(cell, axis) && (mesh.Leans(cell, (axis + 1) % 3) || mesh.Leans(cell, (axis + 2) % 3));
-            double rate = top < next ? top / next : 1, exponent = isAtEdge ? ExponentOf(rate) : MostExponent;
-            Errors[i] = counted * Math.Min(Rest(LeastExponent), isAtEdge ? Rest(exponent) : rate / (1 - rate));
+            Errors[i] = counted * Math.Min(Rest(LeastExponent), isAtEdge ? Rest(ExponentOf(rate)) : rate / (1 - rate));
             IsSingular[i] = mesh.Leans(cell, axis) && Errors[i] > Rest(SingularExponent) * counted;
-            Top += counted;
-            Total += Errors[i];
-            sum += part == ComplexPart.Whole ? new Complex(products[row, 0], products[row, 1]) : products[row, part == ComplexPart.Real ? 0 : 1];
-            Signed += new System.Numerics.Complex(products[row, 0], products[row, 1]);
-            d[isAtEdge ? 0 : 4] += counted; d[isAtEdge ? 1 : 5] += Errors[i]; d[isAtEdge ? 2 : 6] += top; d[isAtEdge ? 3 : 7] += next;
+            atEdges += isAtEdge ? Errors[i] : 0;
+            Errors[i] = Math.Max(Errors[i], third == 0 ? 0 : PastTheTop * Math.Pow(Ratio(next, third), 2) * Counted(next, part));
+            (sum, tops, Total) = (sum + own, tops + counted, Total + Errors[i]);
         }
-        Cancellation = Top > 0 ? Math.Clamp(UsualSum * Top / sum.Magnitude, 1, MostCancellation) : 1;
-        Debug = $"edge {d[0] / Top:F2} f {d[1] / d[0]:F3} q {d[2] / d[3]:F3} smooth f {d[5] / d[4]:F3} q {d[6] / d[7]:F3}";
+        // The edges' errors have one sign, whatever the other cells take from the difference. Those others' errors partly cancel.
+        double difference = Math.Max(sum.Magnitude, LeastSum * tops);
+        Factor = tops > 0 ? atEdges / difference + (Total - atEdges) * Math.Max(1 / tops, UsualSum / difference) : Rest(LeastExponent);
     }
-
-    public System.Numerics.Complex Signed { get; }
-    public string Debug { get; }
 
     /// <summary>For each cell and axis, in the units of the products.</summary>
     public double[] Errors { get; }
@@ -62,14 +62,16 @@ internal sealed class Indicator
 
     public double Total { get; }
 
-    /// <summary>What the top layers add in all.</summary>
-    public double Top { get; }
-
-    /// <summary>How many times smaller the difference from the order below is than usual, since the cells' shares of it cancel.</summary>
-    public double Cancellation { get; }
-
     /// <summary>The error of this order over its difference from the order below.</summary>
-    public double Factor => Top > 0 ? Cancellation * Total / Top : Rest(LeastExponent);
+    public double Factor { get; }
+
+    private static Complex PartOf(Complex value, ComplexPart part) =>
+        part == ComplexPart.Whole ? value : part == ComplexPart.Real ? value.Real : value.Imaginary;
+
+    private static double Counted(Complex value, ComplexPart part) =>
+        PartOf(value, part).Magnitude + (part == ComplexPart.Whole ? 0 : OfMagnitude * value.Magnitude);
+
+    private static double Ratio(Complex layer, Complex below) => layer.Magnitude < below.Magnitude ? layer.Magnitude / below.Magnitude : 1;
 
     /// <summary>The error of order 3 over its top layer.</summary>
     private static double Rest(double exponent) => 1 / (Math.Pow(1.5, exponent) - 1);

@@ -6,12 +6,12 @@ using EddyHpc.Solvers.Subspace;
 namespace EddyHpc.Accuracy.Adaptive;
 
 /// <summary>
-/// What the functions of the highest degree, and those of the next, add to each goal in each cell and direction: the product
+/// What the functions of the highest degree, and those of the two below, add to each goal in each cell and direction: the product
 /// ρ J·J′ + s μ H·H′ of those layers of its current and its adjoint. The space outside counts for the cell behind each panel.
 /// </summary>
 internal sealed class LayerProducts
 {
-    public const int Layers = 2;
+    public const int Layers = 3;
 
     private const int Size = LineBasis.Size, Moments = SurfacePanels.Moments;
 
@@ -55,7 +55,7 @@ internal sealed class LayerProducts
     private static double[] Selector(int degree, bool isDerivative) => Matrix.Of(Size, Size, (i, j) =>
         isDerivative ? (i == j && i == degree - 1 ? 1 : 0)
         : degree >= 2 ? (i == j && i == degree ? 1 : 0)
-        : i < 2 && j < 2 ? (i == j ? 0.5 : -0.5) : 0).Packed();
+        : degree == 1 && i < 2 && j < 2 ? (i == j ? 0.5 : -0.5) : 0).Packed();
 
     private Matrix NoProducts(int columns) => new(RowOf(interior.Space.Mesh.Count, 0, 0), columns);
 

@@ -18,7 +18,7 @@ internal abstract class ComparedOutput(Site site, string name)
     // A flaw has broken the symmetry that silences an output if that is this many times the background's.
     private const double BrokenSymmetry = 10;
 
-    // A negligible value is zero if its error is no more than this many times what is negligible.
+    // A value is zero if neither it nor its error is more than this many times what is negligible, and it does not stand out.
     private const double LeewayOfZero = 2;
 
     private const double LargestRelative = 1e3;
@@ -177,14 +177,14 @@ internal abstract class ComparedOutput(Site site, string name)
     protected virtual Scale ScaleOf(int[] indices, double natural)
     {
         double peak = Peak(Values, indices), error = Peak(Errors, indices), negligible = Negligible * natural;
-        if (!(peak < negligible))
+        if (!(peak < LeewayOfZero * negligible))
         {
             return new Scale(peak);
         }
         if (error > LeewayOfZero * negligible)
         {
             // The value may be small by chance. Against itself, its error would jump about from mesh to mesh.
-            return new Scale(negligible);
+            return new Scale(Math.Max(peak, negligible));
         }
         bool standsOut = peak > Significance * Math.Max(error, Peak(Differences, indices));
         bool isReal = standsOut && (peak > Noise * natural || IsOfFlaw(peak, indices));

@@ -10,6 +10,9 @@ namespace EddyHpc.Solvers.Subspace;
 /// </summary>
 internal sealed class Davidson
 {
+    /// <summary>How many times smaller each call makes the residuals, at the least.</summary>
+    public const double Tightening = 3;
+
     private const int Width = CurvedCircuit.ColumnsAtOnce, Lanes = Elements.CellValues.Width, SpareModes = 4;
 
     // A step leaves out the directions whose residual has less than this share of the largest one's energy.
@@ -21,8 +24,8 @@ internal sealed class Davidson
     // Few directions of many residuals are large, so a sketch is only a little wider than the last step was.
     private int sketchWidth = Width / 2;
 
-    // The last step's directions, if it found them all too small. A tighter tolerance can start from them.
-    private ((double, int)[] Responses, Directions Directions)? unused;
+    // For each shift, the last directions that it gave, and for what. A tighter tolerance can start from them if the space has not grown.
+    private readonly Dictionary<double, (int Count, (double, int)[] Responses, Directions Directions)> latest = [];
 
     public Davidson(CurvedCircuit circuit, Shifts shifts)
     {
@@ -53,18 +56,18 @@ internal sealed class Davidson
     /// <summary>The same for some of the space's sources, each at a frequency.</summary>
     public void Converge((double Omega, int Source)[] responses, double tolerance)
     {
-        foreach (var band in responses.Where(_ => Circuit.Conducts).GroupBy(response => shifts.For(response.Omega)))
+        List<(double Shift, (double Omega, int Source)[] Responses)> bands =
+            [.. responses.Where(_ => Circuit.Conducts).GroupBy(response => shifts.For(response.Omega), (shift, own) => (shift, own.ToArray()))];
+        bands.ForEach(band => Seed([.. band.Responses.Select(response => response.Source).Distinct()], band.Shift));
+
+        // Neighbouring responses have residuals that are alike, and those add up in the largest direction.
+        Dictionary<double, double> least = bands.ToDictionary(
+            band => band.Shift, band => Tightened(tolerance * tolerance * Math.Sqrt(band.Responses.Length), DirectionsOf(band.Responses, band.Shift)));
+        while (bands.Count > 0 && !IsFull)
         {
-            Seed([.. band.Select(response => response.Source).Distinct()], band.Key);
-            (double Omega, int Source)[] own = [.. band];
-            // Neighbouring responses have residuals that are alike, and those add up in the largest direction.
-            double least = tolerance * tolerance * Math.Sqrt(own.Length);
-            for (bool grows = true; grows && !IsFull;)
-            {
-                Directions directions = unused is var (earlier, kept) && earlier.SequenceEqual(own) ? kept : Correct(Residuals(own), band.Key);
-                grows = Extend(directions, least);
-                unused = grows ? null : (own, directions);
-            }
+            // All bands' directions go through the operators together.
+            Matrix[] vectors = [.. bands.Select(band => Chosen(DirectionsOf(band.Responses, band.Shift), least[band.Shift]))];
+            bands = Extend(Matrix.SideBySide(vectors)) ? [.. bands.Where((_, i) => vectors[i].Columns > 0)] : [];
         }
     }
 
@@ -98,7 +101,7 @@ internal sealed class Davidson
         if (unknown.Length > 0)
         {
             Matrix weights = Matrix.Of(squares.Length, unknown.Length, (source, i) => source == unknown[i] ? 1 / Math.Sqrt(squares[source]) : 0);
-            Extend(Correct(Space.Forcing * (weights * Sketch(unknown.Length)), shift), least: 0);
+            Extend(Chosen(Correct(Space.Forcing * (weights * Sketch(unknown.Length)), shift), least: 0));
         }
     }
 
@@ -128,18 +131,28 @@ internal sealed class Davidson
         for (; randomStarts < wanted + SpareModes; randomStarts += Width)
         {
             Matrix random = Matrix.Random(Circuit.Basis.Columns, Math.Min(Width, wanted + SpareModes - randomStarts), seed: randomStarts);
-            Extend(Correct(Circuit.Apply(random).Images.Slice(.., random.Columns..), shift), least: 0, minor: 1e-9);
+            Extend(Chosen(Correct(Circuit.Apply(random).Images.Slice(.., random.Columns..), shift), least: 0, minor: 1e-9));
         }
-        for (bool grows = true; grows && !IsFull;)
+        double least = tolerance * tolerance;
+        for (bool grows = true, isFirst = true; grows && !IsFull; isFirst = false)
         {
             RitzModes modes = Space.Modes;
             int count = Math.Min(wanted + SpareModes, modes.Rates.Length);
             Matrix sketch = Sketch(count).ScaleRows(n => 1 / Math.Sqrt(modes.Rates[n])), vectors = modes.Vectors.Slice(.., ..count);
             Matrix ofResistance = vectors * sketch, ofInductance = vectors * sketch.ScaleRows(n => -modes.Rates[n]);
             Matrix residuals = Space.Residuals(ofResistance, ofInductance, new Matrix(Space.Forcing.Columns, sketch.Columns));
-            grows = Extend(Correct(residuals, shift), tolerance * tolerance);
+            Directions directions = Correct(residuals, shift);
+            least = isFirst ? Tightened(least, directions) : least;
+            grows = Extend(Chosen(directions, least));
         }
     }
+
+    /// <summary>
+    /// The energy that a stage must get below. The change from stage to stage shows the error only if each one gains on the last,
+    /// so one that starts within its tolerance goes on, unless it is far within.
+    /// </summary>
+    private static double Tightened(double least, Directions first) =>
+        Math.Clamp(first.Energies.FirstOrDefault() / (Tightening * Tightening), 1e-4 * least, least);
 
     /// <summary>Takes many columns to a few random combinations, which keep their largest directions and the sum of their squares.</summary>
     private Matrix Sketch(int columns) =>
@@ -154,19 +167,29 @@ internal sealed class Davidson
         return new Directions(corrections, combinations, energies);
     }
 
-    /// <summary>Adds the directions in which the residuals have more than a least energy. False if there is none.</summary>
-    private bool Extend(Directions directions, double least, double minor = Minor)
+    private Directions DirectionsOf((double Omega, int Source)[] responses, double shift)
+    {
+        if (!latest.TryGetValue(shift, out var known) || known.Count != Space.Count || !known.Responses.SequenceEqual(responses))
+        {
+            latest[shift] = known = (Space.Count, responses, Correct(Residuals(responses), shift));
+        }
+        return known.Directions;
+    }
+
+    /// <summary>The largest directions, each with an energy of 1; none unless some residual has more than a least energy.</summary>
+    private Matrix Chosen(Directions directions, double least, double minor = Minor)
     {
         if (directions.Energies is not [double largest, ..] energies || !(largest > least))
         {
-            return false;
+            return new Matrix(Circuit.Basis.Columns, 0);
         }
         int count = energies.Count(energy => energy > Math.Max(least / 16, minor * largest));
         sketchWidth = Math.Min(Width, (count * 5 / 4 / Lanes + 1) * Lanes);
-        unused = null;
-        Matrix combinations = directions.Combinations.Slice(..count, ..).Copy().ScaleRows(i => 1 / Math.Sqrt(energies[i]));
-        return Space.Add(directions.Corrections.TimesTranspose(combinations));
+        return directions.Corrections.TimesTranspose(directions.Combinations.Slice(..count, ..).Copy().ScaleRows(i => 1 / Math.Sqrt(energies[i])));
     }
+
+    /// <summary>False if the space has gained nothing.</summary>
+    private bool Extend(Matrix vectors) => vectors.Columns > 0 && Space.Add(vectors);
 
     /// <summary>Preconditioned residuals, and the rows that combine them into orthogonal directions, with those energies, largest first.</summary>
     private sealed record Directions(Matrix Corrections, Matrix Combinations, double[] Energies);

@@ -12,7 +12,7 @@ namespace EddyHpc.Solvers.Subspace;
 internal sealed class SubspaceSolver : ICurvedTasks
 {
     // The first stage's residual, and the factor from stage to stage. An impedance's error is the square of a residual.
-    private const double FirstResidual = 0.15, Tightening = 3, LeastResidual = 1e-9;
+    private const double FirstResidual = 0.15, Tightening = Davidson.Tightening, LeastResidual = 1e-9;
 
     // The change from the stage before is that stage's error. This one's is at least this many times smaller.
     private const double Gain = 3;
@@ -119,7 +119,7 @@ internal sealed class SubspaceSolver : ICurvedTasks
     /// <summary>The largest change of any output from the stage before, and the same from the lowest order to the highest.</summary>
     private double[] Changes(ModalCore[] finer, ModalCore[] coarser)
     {
-        (var monitor, int count) = (new ErrorMonitor(problem), problem.Configurations.Length);
+        (var monitor, int count) = (new ErrorMonitor(problem) { WatchesDc = true }, problem.Configurations.Length);
         (ErrorMonitor.Output[][] fine, ErrorMonitor.Output[][] coarse) = (Array.ConvertAll(finer, monitor.Outputs), Array.ConvertAll(coarser, monitor.Outputs));
         double ofOutputs = fine.Chunk(count).Zip(coarse.Chunk(count)).Max(order => ErrorMonitor.Error(order.First, order.Second));
         IEnumerable<double> ofRates = finer.Zip(coarser)
