@@ -1,6 +1,7 @@
 using EddyHpc.Analyses;
 using EddyHpc.Cases;
 using EddyHpc.Models;
+using EddyHpc.Operators.Curved;
 using EddyHpc.Solvers;
 
 namespace EddyHpc.Accuracy;
@@ -29,6 +30,9 @@ internal sealed record Round(
 {
     /// <summary>The loops of order 1, if it has them, so that a method which the case names can solve it again.</summary>
     public Preparation? Prepared { get; init; }
+
+    /// <summary>Likewise, the operators of a higher order.</summary>
+    public CurvedOperators? Operators { get; init; }
 
     public int Cells { get; init; } = Problem.Solid.Cells.Length;
 

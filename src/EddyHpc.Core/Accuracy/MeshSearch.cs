@@ -2,9 +2,6 @@ using EddyHpc.Cases;
 using EddyHpc.Meshes;
 using EddyHpc.Meshing;
 using EddyHpc.Meshing.Shapes;
-using EddyHpc.Models;
-using EddyHpc.Parallel;
-using EddyHpc.Solvers;
 
 namespace EddyHpc.Accuracy;
 
@@ -39,11 +36,6 @@ internal sealed class MeshSearch
 
     /// <summary>The case on the first coarse mesh, which is close enough to its shape to warn of slips.</summary>
     public Problem First => reader.Bind(NodeMoves.KeepingVolume(start));
-
-    /// <summary>The method that the case names, or else the one that suits a mesh of any size. An unsuitable one is refused.</summary>
-    public static Method MethodFor(Problem problem, Preparation prepared, bool needsModel) => problem.Solver.Method != Method.Auto
-        ? MethodChoice.For(problem, prepared.Workload, World.Size, MemoryBudget.OfRank, needsModel).Method
-        : problem.Solver.Tolerance < ErrorMonitor.TightestCompression ? Method.Modal : MethodChoice.ForModel(problem);
 
     /// <summary>A case's cells with their curved edges, and the cells to refine from. A box or a cylinder gets a grid, whatever it came with.</summary>
     public static (Mesh Own, Mesh Start) CurvedOutline(CaseReader reader, Problem given, RunLog log)

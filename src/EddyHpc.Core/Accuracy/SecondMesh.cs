@@ -30,6 +30,9 @@ internal sealed class SecondMesh
     /// <summary>Whether every mode of eight times the unknowns can be afforded. They take hundreds of times as long.</summary>
     public bool AffordsDenseHalf => densities <= Tiny / 4;
 
+    /// <summary>The outputs' error if a solid's curved faces are taken as flat.</summary>
+    public static double FloorOf(Solid curved) => VolumeWeight * Math.Abs(SmoothSurface.VolumeChange(curved));
+
     /// <summary>This rank's part of the work, which any thread may do beforehand.</summary>
     public void Prepare()
     {
@@ -60,7 +63,7 @@ internal sealed class SecondMesh
         Solid whole = MeshParts.Whole(mesh);
         Mesh? coarser = densities > Tiny ? Coarsening.Of(whole) : null;
         bool halves = problem.HasIdealConductors ? AffordsDenseHalf : coarser is null || (densities <= Small && coarser.Cells.Length > UsefulShare * mesh.Cells.Length);
-        return new Choice(halves ? Halving.Of(mesh) : WithWallsCut(coarser ?? Coarsening.Of(whole), whole), halves, VolumeWeight * Math.Abs(SmoothSurface.VolumeChange(whole)));
+        return new Choice(halves ? Halving.Of(mesh) : WithWallsCut(coarser ?? Coarsening.Of(whole), whole), halves, FloorOf(whole));
     }
 
     /// <summary>A wall of one cell cannot be coarsened, and would hide its error. The second mesh has two there.</summary>

@@ -14,19 +14,40 @@ internal sealed class CurvedFields : IFieldSpace
     // Cells are cut into 4³ pieces while that gives no more than this many, and else into 2³.
     private const int MostPieces = 20_000;
 
-    private readonly ICurvedTasks solver;
+    private readonly Func<int, int> ownerOf;
+    private readonly Func<int, ICurvedCurrents> currentsOf;
     private readonly FlatCells flat;
     private readonly PieceMeans means;
-    private readonly Matrix[] magnetizations;
+
+    // For each configuration, on rank 0: from coefficients to the mean M in the magnetic pieces.
+    private readonly Func<Matrix, Matrix>[] magnetizations;
 
     public CurvedFields(CurvedOperators operators, ICurvedTasks solver)
+        : this(operators, solver.OwnerOf, configuration => solver.TaskOf(configuration).Model)
     {
-        (Operators, this.solver) = (operators, solver);
+        Tasks = solver;
+        Matrix Shapes(int index) => Magnetization(index, Matrix.Identity(solver.TaskOf(index).Model.Coefficients));
+        Matrix?[] own = [.. Problem.Configurations.Select((_, index) => IsOwn(index) ? Shapes(index) : null)];
+        foreach ((int index, Matrix? matrix) in own.Index())
+        {
+            Matrix ofShapes = World.Broadcast(matrix, ownerOf(index));
+            magnetizations[index] = coefficients => ofShapes * coefficients;
+        }
+    }
+
+    /// <summary>For the direct method, which has every configuration on rank 0.</summary>
+    public CurvedFields(CurvedOperators operators, ICurvedCurrents[] currents)
+        : this(operators, _ => 0, configuration => currents[configuration])
+    {
+    }
+
+    private CurvedFields(CurvedOperators operators, Func<int, int> ownerOf, Func<int, ICurvedCurrents> currentsOf)
+    {
+        (Operators, this.ownerOf, this.currentsOf) = (operators, ownerOf, currentsOf);
         flat = PiecesOf(operators.Mesh);
         means = new PieceMeans(operators.Mesh, flat.Division);
         Problem = OnPieces(operators.Part.Problem, flat);
-        Matrix?[] own = [.. Problem.Configurations.Select((_, index) => IsOwn(index) ? ShapeMagnetizations(index) : null)];
-        magnetizations = [.. own.Select((matrix, index) => World.Broadcast(matrix, solver.OwnerOf(index)))];
+        magnetizations = [.. Problem.Configurations.Select(Func<Matrix, Matrix> (_, index) => coefficients => Magnetization(index, coefficients))];
     }
 
     /// <summary>The case on the pieces. It serves pictures and analyses of the models, and cannot be solved.</summary>
@@ -34,7 +55,8 @@ internal sealed class CurvedFields : IFieldSpace
 
     public CurvedOperators Operators { get; }
 
-    public ICurvedTasks Tasks => solver;
+    /// <summary>The direct method has none, as it has no model.</summary>
+    public ICurvedTasks Tasks { get => field ?? throw new InvalidOperationException("The direct method has no shapes."); }
 
     /// <summary>The same as <see cref="Problem"/>, where nothing is to be drawn.</summary>
     public static Problem OnPieces(Problem outline, RefinedMesh mesh) => OnPieces(outline, PiecesOf(mesh));
@@ -44,22 +66,22 @@ internal sealed class CurvedFields : IFieldSpace
         int index = Array.IndexOf(Problem.Configurations, configuration);
         Matrix coefficients = World.Broadcast(snapshot.Fluxes);
         double meanOfSquare = snapshot is { Kind: "frequency", Value: > 0 } ? 0.5 : 1;
-        Matrix table = World.Broadcast(IsOwn(index) ? Currents(index, coefficients, meanOfSquare) : null, solver.OwnerOf(index));
+        Matrix table = World.Broadcast(IsOwn(index) ? Currents(index, coefficients, meanOfSquare) : null, ownerOf(index));
         bool hasMagnetization = Problem.IsMagnetic && snapshot.Inputs is not null;
         bool hasForces = World.Any(snapshot.Inputs is not null) && Problem.Output.WritesFields && Problem.Forces.Any(body => body.Coil is null);
         Matrix? forces = hasForces && IsOwn(index) ? meanOfSquare * ForceDensity(index, coefficients) : null;
         return new CellField(snapshot.Kind, snapshot.Index, snapshot.Value, table)
         {
-            ForceDensity = hasForces ? World.Broadcast(forces, solver.OwnerOf(index)) : new(0, 0),
+            ForceDensity = hasForces ? World.Broadcast(forces, ownerOf(index)) : new(0, 0),
             Magnetization = hasMagnetization ? MeanMagnetization(configuration)(coefficients) : new(0, 0),
         };
     }
 
     public Func<Matrix, Matrix> MeanMagnetization(Configuration configuration)
     {
-        Matrix ofShapes = magnetizations[Array.IndexOf(Problem.Configurations, configuration)];
+        Func<Matrix, Matrix> inPieces = magnetizations[Array.IndexOf(Problem.Configurations, configuration)];
         int[] rows = MagneticRows(configuration);
-        return coefficients => new Matrix(3 * flat.Volumes.Length, coefficients.Columns).AddToRows(rows, ofShapes * coefficients);
+        return coefficients => new Matrix(3 * flat.Volumes.Length, coefficients.Columns).AddToRows(rows, inPieces(coefficients));
     }
 
     /// <summary>From a number for each axis of each cell to equal shares of them in its pieces.</summary>
@@ -89,14 +111,14 @@ internal sealed class CurvedFields : IFieldSpace
         };
     }
 
-    private bool IsOwn(int configuration) => solver.OwnerOf(configuration) == World.Rank;
+    private bool IsOwn(int configuration) => ownerOf(configuration) == World.Rank;
 
     /// <summary>The table of a <see cref="CellField"/>.</summary>
     private Matrix Currents(int configuration, Matrix coefficients, double meanOfSquare)
     {
-        (Davidson own, RitzModel model) = solver.TaskOf(configuration);
+        ICurvedCurrents own = currentsOf(configuration);
         EnergyForm resistance = own.Circuit.Resistance;
-        Matrix fields = model.FieldsOf(coefficients);
+        Matrix fields = own.FieldsOf(coefficients);
         (Matrix currents, Matrix squares) = means.Of(resistance, fields);
         double[] losses = resistance.InEachCell(fields);
         var table = new Matrix(flat.Volumes.Length, 1 + 3 * fields.Columns);
@@ -119,29 +141,29 @@ internal sealed class CurvedFields : IFieldSpace
     /// <summary>That of a <see cref="CellField"/>, summed over the columns.</summary>
     private Matrix ForceDensity(int configuration, Matrix coefficients)
     {
-        (Davidson own, RitzModel model) = solver.TaskOf(configuration);
+        ICurvedCurrents own = currentsOf(configuration);
         (FieldSpace space, Configuration materials) = (own.Circuit.Space, own.Circuit.Configuration);
         HashSet<int> roots = [.. own.Circuit.Problem.Forces.SelectMany(body => body.Cells).Where(root => materials.Conducts(root) && !materials.IsMagnetic(root))];
         if (roots.Count == 0)
         {
             return new Matrix(0, 0);
         }
-        MagneticState state = model.StateOf(coefficients);
+        MagneticState state = own.StateOf(coefficients);
         int[] cells = [.. Enumerable.Range(0, space.Mesh.Count).Where(cell => roots.Contains(space.Mesh.Cells[cell].Root))];
         return PieceForces.Of(space, flat.Division, cells, state.Confined, state.Field);
     }
 
-    /// <summary>The mean M in the magnetic pieces, with a column for each shape and then each input.</summary>
-    private Matrix ShapeMagnetizations(int configuration)
+    /// <summary>The mean M in the magnetic pieces, for columns of coefficients.</summary>
+    private Matrix Magnetization(int configuration, Matrix coefficients)
     {
-        (Davidson own, RitzModel model) = solver.TaskOf(configuration);
+        ICurvedCurrents own = currentsOf(configuration);
         Configuration onPieces = Problem.Configurations[configuration];
         int[] rows = MagneticRows(onPieces);
-        Matrix all = new(rows.Length, model.Coefficients), units = Matrix.Identity(model.Coefficients);
+        var all = new Matrix(rows.Length, coefficients.Columns);
         for (int first = 0; first < all.Columns && own.Circuit.Inductance.Magnetization is { } magnetization; first += CurvedCircuit.ColumnsAtOnce)
         {
             Range columns = first..Math.Min(first + CurvedCircuit.ColumnsAtOnce, all.Columns);
-            Matrix field = model.StateOf(units.Slice(.., columns)).Magnetic!.Value.Field;
+            Matrix field = own.StateOf(coefficients.Slice(.., columns)).Magnetic!.Value.Field;
             all.Slice(.., columns).SetRows(means.Of(magnetization.Form, field).Means, rows);
         }
         return all.ScaleRows(row => onPieces.Susceptibility[rows[row] / 3]);

@@ -6,11 +6,11 @@ namespace EddyHpc.Cases;
 /// <summary>Points out what is allowed in a case, but is likely to give an answer that its user did not mean.</summary>
 internal static class CaseWarnings
 {
-    public static void Report(Problem problem, RunLog log, bool checksContacts = true, bool checksSkin = true)
+    public static void Report(Problem problem, RunLog log, bool checksContacts = true, bool checksSkin = true, int order = 1)
     {
         string?[] warnings =
         [
-            checksContacts ? Unjoined(problem.Solid) : null, checksSkin ? CoarseSkin(problem) : null,
+            checksContacts ? Unjoined(problem.Solid) : null, checksSkin ? CoarseSkin(problem, order) : null,
             ShiftedTones(problem), Unstable(problem), Idle(problem), Undriven(problem), PhaseInTime(problem), UnusedScan(problem),
             BuriedCoil(problem), HugeCoil(problem), Insulator(problem), TouchingElectrodes(problem),
         ];
@@ -26,7 +26,7 @@ internal static class CaseWarnings
         : null;
 
     /// <summary>Far from the sources coarse cells do no harm, so the finest quarter of the surface is what is judged.</summary>
-    private static string? CoarseSkin(Problem problem)
+    private static string? CoarseSkin(Problem problem, int order)
     {
         Solid solid = problem.Solid;
         double hz = problem.Studies.HighestHz(problem.Signals);
@@ -46,10 +46,11 @@ internal static class CaseWarnings
         {
             double left = material.Sum(patch => patch.Area) / 4;
             SurfacePatch judged = material.OrderBy(patch => patch.Depth).First(patch => (left -= patch.Area) <= 0);
-            if (judged.Depth > judged.SkinDepth)
+            if (judged.Depth > order * judged.SkinDepth)
             {
                 return $"the cells are too coarse for the skin depth, {judged.SkinDepth:g3} m at {hz:g6} Hz: most surface cells are {judged.Depth:g3} m deep or more, "
-                    + $"like {solid.Describe(judged.Cell)}. Set mesh.accuracy, or refine the mesh at the surface to half the skin depth.";
+                    + $"like {solid.Describe(judged.Cell)}. Set mesh.accuracy, or refine the mesh at the surface to "
+                    + (order == 1 ? "half the skin depth." : "the skin depth.");
             }
         }
         return null;

@@ -13,6 +13,12 @@ internal sealed record MeshPlan(double? Accuracy, bool Estimates, bool HasOwnCel
     /// <summary>The order of the elements, if the case gives one.</summary>
     public int? Order { get; init; }
 
+    /// <summary>Where it gives that.</summary>
+    public string OrderPlace { get; init; } = "";
+
+    /// <summary>The order of the elements on a fixed mesh.</summary>
+    public int FixedOrder => Order ?? 1;
+
     /// <summary>The time that the run may take, if the case limits it.</summary>
     public double? Seconds { get; init; }
 

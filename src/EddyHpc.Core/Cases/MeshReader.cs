@@ -45,6 +45,7 @@ internal sealed class MeshReader : IMeshSource
         {
             // These have no default in the case's text, whose hash must stay as it is for a case without them.
             Order = table.Has("order") ? table.Integer("order", 1, 3) : null,
+            OrderPlace = table.Has("order") ? table["order"].Place : table.Place,
             Seconds = table.Has("seconds") ? table.Number("seconds", Limits.Between(1e-3, 1e9)) : null,
             AllowsSymmetry = !table.Has("symmetry") || table.Flag("symmetry", true),
             Judged = OutputChoice.Read(table),
@@ -89,9 +90,11 @@ internal sealed class MeshReader : IMeshSource
         }
         Mesh mesh = Plan.HasOwnCells ? OwnCells() : throw table.Error(
             "file", "this model was saved from a fixed mesh, and the case gives a shape. Name that mesh, or save a new model.");
-        if (mesh.Curvature.Value.IsKnown)
+        if (mesh.Curvature.Value.IsKnown && Plan.FixedOrder == 1)
         {
-            context.Log.Notice($"{Path} has higher-order cells. They are taken by their corners, so curved faces become flat; mesh.accuracy follows them.");
+            context.Log.Notice(
+                $"{Path} has higher-order cells. They are taken by their corners, so curved faces become flat; mesh.accuracy follows them, "
+                + "and so does mesh.order = 2.");
         }
         return mesh;
     }

@@ -2,6 +2,7 @@ using EddyHpc.Accuracy;
 using EddyHpc.Analyses;
 using EddyHpc.Basis;
 using EddyHpc.Cases;
+using EddyHpc.Meshes;
 using EddyHpc.Parallel;
 using EddyHpc.Report;
 using EddyHpc.Results;
@@ -22,7 +23,12 @@ internal static class CaseCheck
             throw new InputException("--ranks", $"the number of ranks must be from 1 to {MostRanks:N0}; found {ranks}.");
         }
         Problem problem = reader.Bind(reader.ReadFirstMesh());
-        if (reader.Plan.Accuracy is not null)
+        CurvedPlan? curved = problem.IsInAir ? null : CurvedPlan.For(reader, problem, MethodChoice.OnAnyMesh(problem, problem.NeedsModel), log);
+        if (curved is not null)
+        {
+            problem = curved.Part.Problem;
+        }
+        else if (reader.Plan.Accuracy is not null)
         {
             problem = new MeshSearch(reader, problem, Method.Krylov, null, log).FirstHalved();
         }
@@ -31,12 +37,16 @@ internal static class CaseCheck
         {
             log.Line("part      none: the coils are in air");
         }
+        else if (curved is not null)
+        {
+            ReportCurvedPart(curved, reader.Plan, ranks, log);
+        }
         else
         {
             ReportPart(problem, reader.Plan, ranks, log);
         }
         World.OnRoot(() => ReportDisk(problem, log));
-        CaseWarnings.Report(problem, log, checksSkin: reader.Plan.Accuracy is null);
+        CaseWarnings.Report(problem, log, checksSkin: reader.Plan.Accuracy is null, order: reader.Plan.FixedOrder);
         if (problem.Studies.Transient is { } transient)
         {
             // Only its warnings are wanted. The time that the start-up takes is not known before solving.
@@ -61,31 +71,63 @@ internal static class CaseCheck
     {
         var prepared = new Preparation(problem);
         prepared.Workload.IncludesEstimate = plan.Estimates;
-        (int parts, int holes, int cavities) = Topology.Of(problem.Solid, prepared.Loops.Pattern.Rings, problem.Configurations[0]);
-        Vec3 size = problem.Solid.Bounds.Size;
-        IEnumerable<string> kinds = problem.Solid.Cells.CountBy(cell => cell.Kind).Select(kind => $"{kind.Value} {(kind.Value == 1 ? kind.Key.Name : kind.Key.Plural)}");
-        string flaws = string.Join(", ", problem.Configurations.Zip(prepared.Loops.Counts, (flaw, count) => $"{count} with {flaw.Name}").Skip(1));
+        prepared.Workload.Economize(ranks, BudgetOn(ranks));
+        var choice = MethodChoice.For(problem, prepared.Workload, ranks, BudgetOn(ranks), problem.NeedsModel);
+        ReportShape(problem, plan, problem.Solid.Cells, prepared.Loops.Pattern.Rings, log);
+        log.Line("order     1");
+        log.Line($"unknowns  {InEach(problem, prepared.Loops.Counts)}");
+        ReportMethods(choice, prepared.Workload, ranks, log);
+    }
 
-        // Ranks that are only planned for are taken to fill hosts like this one.
-        double budget = MemoryBudget.OfRank * (ranks == World.Size ? 1 : (double)Placement.Current.RanksOnHost / Math.Min(ranks, Math.Max(Environment.ProcessorCount, World.Size)));
-        prepared.Workload.Economize(ranks, budget);
-        var choice = MethodChoice.For(problem, prepared.Workload, ranks, budget, problem.NeedsModel);
+    private static void ReportCurvedPart(CurvedPlan curved, MeshPlan plan, int ranks, RunLog log)
+    {
+        (Problem problem, CurvedWorkload work) = (curved.Part.Problem, curved.Workload);
+        Cell[] roots = Array.ConvertAll(curved.Mesh.Cells, leaf => problem.Solid.Cells[leaf.Root]);
+        ReportShape(problem, plan, roots, new WholeLoops(problem, null).Pattern.Rings, log);
+        log.Line($"order     {curved.Order}");
+        log.Line($"unknowns  {InEach(problem, work.Unknowns)}");
+        log.Line($"loops     {InEach(problem, work.Loops)}, for the dense methods");
+        ReportMethods(MethodChoice.For(problem, work, ranks, problem.NeedsModel), work, ranks, log);
+    }
+
+    /// <summary>Ranks that are only planned for are taken to fill hosts like this one.</summary>
+    private static double BudgetOn(int ranks) => MemoryBudget.OfRank
+        * (ranks == World.Size ? 1 : (double)Placement.Current.RanksOnHost / Math.Min(ranks, Math.Max(Environment.ProcessorCount, World.Size)));
+
+    /// <summary>The background's count, and then the flaws'.</summary>
+    private static string InEach(Problem problem, IEnumerable<int> counts)
+    {
+        string flaws = string.Join(", ", problem.Configurations.Zip(counts, (flaw, count) => $"{count} with {flaw.Name}").Skip(1));
+        return $"{counts.First()}{(flaws == "" ? "" : $" ({flaws})")}";
+    }
+
+    /// <summary>A cell that is cut from a larger one is counted as of that one's kind.</summary>
+    private static void ReportShape(Problem problem, MeshPlan plan, Cell[] cells, EdgeRings rings, RunLog log)
+    {
+        (int parts, int holes, int cavities) = Topology.Of(problem.Solid, rings, problem.Configurations[0]);
+        Vec3 size = problem.Solid.Bounds.Size;
+        IEnumerable<string> kinds = cells.CountBy(cell => cell.Kind).Select(kind => $"{kind.Value} {(kind.Value == 1 ? kind.Key.Name : kind.Key.Plural)}");
         if (plan.Accuracy is { } accuracy)
         {
             log.Line($"mesh      the first of a run, which refines it until the outputs are within {Percent.Of(accuracy)}, or memory is full");
         }
         log.Line($"size      {size.X:g5} x {size.Y:g5} x {size.Z:g5} m, from {problem.Solid.Bounds.Low} to {problem.Solid.Bounds.High}");
-        log.Line($"cells     {problem.Solid.Cells.Length} ({string.Join(", ", kinds)})");
+        log.Line($"cells     {cells.Length} ({string.Join(", ", kinds)})");
         log.Line($"parts     {parts}");
         log.Line($"holes     {holes}");
         log.Line($"cavities  {cavities}");
-        log.Line($"unknowns  {prepared.Unknowns}{(flaws == "" ? "" : $" ({flaws})")}");
+    }
+
+    private static void ReportMethods(MethodChoice choice, IWorkload work, int ranks, RunLog log)
+    {
         log.Line($"method    {choice.Name} ({choice.Reason})");
-        log.Line($"memory    {Wording.Bytes(choice.BytesInRank)} a rank on {Wording.Count(ranks, "rank")}, where a rank has {Wording.Bytes(budget)} here{MemoryBudget.Cause}");
+        log.Line(
+            $"memory    {Wording.Bytes(choice.BytesInRank)} a rank on {Wording.Count(ranks, "rank")}, "
+            + $"where a rank has {Wording.Bytes(BudgetOn(ranks))} here{MemoryBudget.Cause}");
         foreach (Method method in (Method[])[Method.Direct, Method.Modal, Method.Krylov])
         {
-            string overflow = prepared.Workload.FitsIndices(method, ranks) ? "" : ", too much for ScaLAPACK's 32-bit sizes";
-            log.Line($"  {SolverSettings.NameOf(method),-8}{Wording.Bytes(prepared.Workload.BytesInRank(method, ranks))} a rank{overflow}");
+            string overflow = work.Fits(method, ranks, double.PositiveInfinity) ? "" : ", too much for ScaLAPACK's 32-bit sizes";
+            log.Line($"  {SolverSettings.NameOf(method),-8}{Wording.Bytes(work.BytesInRank(method, ranks))} a rank{overflow}");
         }
     }
 

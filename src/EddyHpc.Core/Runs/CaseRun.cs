@@ -33,8 +33,9 @@ internal sealed class CaseRun
         }
         driver = saved is not null ? new SavedModelRun(reader, problem, saved, options, log)
             : problem.IsInAir ? new AirRun(reader, problem, options, log)
-            : reader.Plan.Accuracy is null ? new FixedMeshRun(reader, problem, options, log)
-            : new RefinedRun(reader, problem, options, log, phase.Start);
+            : reader.Plan.Accuracy is not null ? new RefinedRun(reader, problem, options, log, phase.Start)
+            : reader.Plan.FixedOrder > 1 ? new CurvedMeshRun(reader, problem, options, log)
+            : new FixedMeshRun(reader, problem, options, log);
     }
 
     /// <summary>Adds to the results on rank 0, before the report is made from them.</summary>
@@ -73,7 +74,7 @@ internal sealed class CaseRun
         {
             SaveModel(answer, path);
         }
-        using (Solver? direct = answer.Models is null ? new Solver(answer.Problem, answer.Prepared!, record.Checkpoint, log) : null)
+        using (IDirectMethod? direct = answer.Direct)
         {
             for (int c = 0; c < answer.Problem.Configurations.Length; c++)
             {

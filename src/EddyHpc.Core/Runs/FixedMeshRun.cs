@@ -36,7 +36,7 @@ internal sealed class FixedMeshRun(CaseReader reader, Problem problem, RunOption
         (MeshEstimate? estimate, MeshErrors? errors) = second is null ? default : Judge(models, method, second);
         return new Answer(problem, header, models, new FaceFields(problem, prepared.Space))
         {
-            Prepared = prepared,
+            Direct = DirectFor(problem, prepared, method, record),
             Estimate = estimate,
             Errors = errors,
             PredictedBytes = choice!.BytesInRank,

@@ -115,7 +115,7 @@ internal sealed class ModelReuse : IDisposable
     /// <summary>The operators are made only if the shapes are to be read.</summary>
     private Answer OnCurvedCells(Problem outline, ModalModel[] models, bool hasNewOutputs, bool keepsShapes)
     {
-        if (hasNewOutputs && HighOrder.ObstacleIn(outline with { Solver = outline.Solver with { Method = Method.Auto } }) is { } obstacle)
+        if (hasNewOutputs && HighOrder.ObstacleIn(outline) is { } obstacle)
         {
             throw new InputException(
                 path, $"this model has elements of order {Header.Order}, which cannot serve {obstacle}. Solve the case without --model, and save a new model.");

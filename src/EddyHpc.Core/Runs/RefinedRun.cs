@@ -1,8 +1,7 @@
 using EddyHpc.Accuracy;
 using EddyHpc.Accuracy.Adaptive;
+using EddyHpc.Basis;
 using EddyHpc.Cases;
-using EddyHpc.Elements;
-using EddyHpc.Operators.Curved;
 using EddyHpc.Results;
 using EddyHpc.Solvers;
 
@@ -17,17 +16,27 @@ namespace EddyHpc.Runs;
 internal sealed class RefinedRun(CaseReader reader, Problem outline, RunOptions options, RunLog log, double start)
     : RunDriver(reader, options, log)
 {
-    private readonly Preparation prepared = new(outline);
+    private CurvedPlan? curved;
 
     public override Problem Problem => outline;
 
     public override bool Refines => true;
 
-    public override Method ChooseMethod() => MeshSearch.MethodFor(outline, prepared, Options.SaveModel is not null);
+    public override Method ChooseMethod()
+    {
+        Method method = MethodChoice.OnAnyMesh(outline, NeedsModel);
+        using RunLog.Phase phase = Log.Begin("adapt");
+        curved = CurvedPlan.For(Reader, outline, method, Log);
+        if (curved is not null && (method != Method.Krylov || Reader.Plan.Order is not null))
+        {
+            RequireFit(curved);
+        }
+        return method;
+    }
 
     public override Answer Solve(RunRecord record, Method method)
     {
-        record.StartRounds(outline, new ModelHeader(method, prepared.Unknowns, outline.PlateSkinDepth));
+        record.StartRounds(outline, new ModelHeader(method, new WholeLoops(outline, null).Counts[0], outline.PlateSkinDepth));
         var interim = new InterimResults(record, Log);
         void Tell(Round round)
         {
@@ -35,19 +44,18 @@ internal sealed class RefinedRun(CaseReader reader, Problem outline, RunOptions 
             RoundLines.Print(round, Log);
         }
         (Round last, _) = new RefinementLoop(Refinement(record, method), Reader.Plan, Log) { Start = start }.Run(Tell);
-        using (Log.Begin("pictures"))
-        {
-            last = last.Drawn(last);
-        }
-
-        var answer = new Answer(last.Problem, HeaderOf(last, method), last.Models, last.Fields) { Estimate = last.Estimate, Errors = last.Errors };
         if (last.Prepared is { } loops)
         {
-            return ByNamedMethod(answer, loops, record);
+            return ByNamedMethod(AnswerOf(last, HeaderOf(last, method)), loops, record);
         }
-        TellSize(last.Problem, last.Unknowns);
-        record.Start(last.Problem, answer.Header);
-        return answer;
+        MethodChoice? choice = method == Method.Krylov ? null : Choose(new CurvedPlan(curved!.Part, last.Operators!.Mesh, last.Order));
+        if (choice is null)
+        {
+            TellSize(last.Cells, last.Unknowns);
+        }
+        Answer answer = AnswerOf(last, HeaderOf(last, method));
+        record.Start(answer.Problem, answer.Header);
+        return answer with { PredictedBytes = choice?.BytesInRank };
     }
 
     private static ModelHeader HeaderOf(Round round, Method method) => new(method, round.Unknowns, round.Problem.PlateSkinDepth) { Order = round.Order };
@@ -55,14 +63,14 @@ internal sealed class RefinedRun(CaseReader reader, Problem outline, RunOptions 
     /// <summary>The refinement that suits the case. Slips in the case are warned of on its first mesh.</summary>
     private IRefinement Refinement(RunRecord record, Method method)
     {
-        if (Reader.Plan.Order != 1 && HighOrder.ObstacleIn(outline) is null)
+        if (curved is { } plan)
         {
-            var part = new CurvedPart(Reader.Bind(SheetRemoval.Of(MeshSearch.CurvedOutline(Reader, outline, Log).Start), isChecked: true));
-            if (HighOrder.ObstacleIn(part) is null)
+            Warn(outline);
+            return new CurvedRefinement(plan.Part, plan.Mesh, plan.Order, Reader.Plan.Accuracy!.Value, Log)
             {
-                Warn(outline);
-                return new CurvedRefinement(part, Reader.Plan, Log) { Store = record.Checkpoint };
-            }
+                Affords = finer => plan.Affords(finer, method),
+                Store = record.Checkpoint,
+            };
         }
         var search = new MeshSearch(Reader, outline, method, record.Checkpoint, Log);
         Warn(search.First);
@@ -78,7 +86,7 @@ internal sealed class RefinedRun(CaseReader reader, Problem outline, RunOptions 
         return answer with
         {
             Models = method == MethodChoice.ForModel(problem) ? answer.Models : ModelsOf(problem, loops, method, record),
-            Prepared = loops,
+            Direct = DirectFor(problem, loops, method, record),
             PredictedBytes = choice.BytesInRank,
         };
     }

@@ -7,6 +7,8 @@ namespace EddyHpc.Solvers;
 /// <summary>The method for a run, why it was taken, and its predicted memory on the rank that needs most.</summary>
 internal sealed record MethodChoice(Method Method, string Reason, double BytesInRank)
 {
+    private const string AsAsked = "as the case asks";
+
     private static readonly Method[] Methods = [Method.Direct, Method.Modal, Method.Krylov];
 
     public string Name => SolverSettings.NameOf(Method);
@@ -15,11 +17,9 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
     public static MethodChoice For(Problem problem, Workload work, int ranks, double budget, bool needsModel)
     {
         MethodChoice Choice(Method method, string reason) => new(method, reason, work.BytesInRank(method, ranks));
-        if (problem.Solver.Method is var asked and not Method.Auto)
+        if (problem.Solver.Method != Method.Auto)
         {
-            return Objection(problem, asked, needsModel, isChosen: true) is { } objection
-                ? throw new InputException(problem.Origin, $"the {SolverSettings.NameOf(asked)} method {objection}. Set solver.method to \"modal\" or \"auto\".")
-                : Choice(asked, "as the case asks");
+            return Choice(OnAnyMesh(problem, needsModel), AsAsked);
         }
         string? Obstacle(Method method) => Objection(problem, method, needsModel, isChosen: false) ?? (work.Fits(method, ranks, budget) ? null : "does not fit");
         Method[] open = [.. Methods.Where(method => Obstacle(method) is null).OrderBy(work.Seconds)];
@@ -33,7 +33,30 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
         return Choice(best, $"the fastest: {string.Join("; ", Methods.Where(other => other != best).Select(Versus))}");
     }
 
-    /// <summary>The same for this job, which is refused if it would not fit.</summary>
+    /// <summary>The same at orders 2 and 3, where the Krylov method is always the fastest.</summary>
+    public static MethodChoice For(Problem problem, CurvedWorkload work, int ranks, bool needsModel)
+    {
+        Method method = OnAnyMesh(problem, needsModel);
+        string reason = problem.Solver.Method != Method.Auto ? AsAsked
+            : method == Method.Krylov ? "the fastest at this order"
+            : $"krylov {Objection(problem, Method.Krylov, needsModel, isChosen: false)}";
+        return new MethodChoice(method, reason, work.BytesInRank(method, ranks));
+    }
+
+    /// <summary>The method that the case names, or else the one that suits a mesh of any size. An unsuitable one is refused.</summary>
+    public static Method OnAnyMesh(Problem problem, bool needsModel)
+    {
+        Method asked = problem.Solver.Method;
+        if (asked == Method.Auto)
+        {
+            return problem.Solver.Tolerance < ErrorMonitor.TightestCompression ? Method.Modal : ForModel(problem);
+        }
+        return Objection(problem, asked, needsModel, isChosen: true) is { } objection
+            ? throw new InputException(problem.Origin, $"the {SolverSettings.NameOf(asked)} method {objection}. Set solver.method to \"modal\" or \"auto\".")
+            : asked;
+    }
+
+    /// <summary>The choice at order 1 for this job, which is refused if it would not fit.</summary>
     public static MethodChoice Fitting(Problem problem, Workload work, bool needsModel)
     {
         MethodChoice choice = For(problem, work, World.Size, MemoryBudget.OfRank, needsModel);
@@ -45,7 +68,7 @@ internal sealed record MethodChoice(Method Method, string Reason, double BytesIn
     public static Method ForModel(Problem problem) => problem.HasIdealConductors ? Method.Modal : Method.Krylov;
 
     /// <summary>Refuses a run that would not fit, and names what would.</summary>
-    public void RequireFit(Problem problem, Workload work, int ranks, double budget, bool needsModel)
+    public void RequireFit(Problem problem, IWorkload work, int ranks, double budget, bool needsModel)
     {
         if (work.Fits(Method, ranks, budget))
         {

@@ -9,7 +9,7 @@ using EddyHpc.Solvers.Modal;
 namespace EddyHpc.Solvers;
 
 /// <summary>Assembles the operators when they are first needed, and solves configurations with them. All members are collective.</summary>
-internal sealed class Solver(Problem problem, Preparation prepared, IModelStore store, RunLog log) : IDisposable
+internal sealed class Solver(Problem problem, Preparation prepared, IModelStore store, RunLog log) : IDirectMethod
 {
     private Discretization? shared;
     private DenseOperators? dense;
@@ -33,7 +33,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         }
 
         int all = problem.Configurations.Length;
-        ModalModel[] models = method == Method.Krylov ? Kept(0, all, Krylov) : [.. Enumerable.Range(0, all).SelectMany(c => Kept(c, 1, () => [Modal(DenseCircuit(c))]))];
+        ModalModel[] models = method == Method.Krylov ? Kept(0, all, Krylov) : [.. Enumerable.Range(0, all).SelectMany(c => Kept(c, 1, () => [Modal(c)]))];
         DropDense();
         store.DropIntegrals();
         models = [.. models.Select((model, c) => model with { Carried = Carried[c] })];
@@ -42,13 +42,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         return [.. models.Zip(problem.Configurations, (model, configuration) => ModelUpdate.WithForces(model, problem, configuration, prepared.Space))];
     }
 
-    public Solution Direct(int configuration)
-    {
-        DenseCircuit circuit = DenseCircuit(configuration);
-        SlowModes modes = problem.Studies.ModeCount > 0 ? Modal(circuit).SlowModes : SlowModes.None;
-        using RunLog.Phase phase = log.Begin("couple");
-        return new DirectSolution(circuit, modes, Carried[configuration], log);
-    }
+    public Solution Direct(int configuration) => DirectSolution.Of(DenseCircuit(configuration), Carried[configuration], log);
 
     public void Dispose()
     {
@@ -60,7 +54,7 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
     private void DropDense()
     {
         dense?.Dispose();
-        last?.Magnetic?.Dispose();
+        last?.Dispose();
         (shared, dense, last) = (null, null, null);
     }
 
@@ -112,16 +106,12 @@ internal sealed class Solver(Problem problem, Preparation prepared, IModelStore 
         }
         Magnetism? magnetic = Magnetism();
         using RunLog.Phase phase = log.Begin("couple");
-        last?.Magnetic?.Dispose();
-        last = new DenseCircuit(Shared(), new Circuit(Shared(), problem.Configurations[configuration], prepared.Loops.Pattern.Bases[configuration]), dense, magnetic);
+        last?.Dispose();
+        last = new FaceCircuit(Shared(), new Circuit(Shared(), problem.Configurations[configuration], prepared.Loops.Pattern.Bases[configuration]), dense, magnetic);
         prepared.Space.Cells.Trim();
         ProcessMemory.Trim();
         return last;
     }
 
-    private ModalModel Modal(DenseCircuit circuit)
-    {
-        using RunLog.Phase phase = log.Begin("factor", $"{circuit.Circuit.Configuration.Name}: finding all {circuit.Circuit.Count:N0} modes");
-        return ModalSolver.Solve(circuit, log);
-    }
+    private ModalModel Modal(int configuration) => ModalSolver.Solve(DenseCircuit(configuration), log);
 }

@@ -8,7 +8,6 @@ using EddyHpc.Operators;
 using EddyHpc.Operators.Compressed;
 using EddyHpc.Parallel;
 using EddyHpc.Solvers.Krylov;
-using EddyHpc.Solvers.Modal;
 
 namespace EddyHpc.Solvers;
 
@@ -16,7 +15,7 @@ namespace EddyHpc.Solvers;
 /// Predicts each method's memory and time from sizes that are known before any long work.
 /// The times only rank the methods; the memory is meant to hold within a quarter.
 /// </summary>
-internal sealed class Workload
+internal sealed class Workload : IWorkload
 {
     // The .NET runtime, MPI and BLAS, before any work.
     private const double Runtime = 115e6;
@@ -30,11 +29,13 @@ internal sealed class Workload
     private readonly Problem problem;
     private readonly double unknowns, allLoops, faces, densities, cells, factorEntries, largestFront, watchedValues;
     private readonly CompressedSizes compressed;
+    private readonly DenseWorkload dense;
 
     public Workload(Problem problem, CurrentSpace space, WholeLoops loops, BlockPartition partition)
     {
         this.problem = problem;
         (unknowns, allLoops) = (loops.Counts.Max(), loops.UnionCount);
+        dense = new DenseWorkload(problem, (long)unknowns);
         (faces, densities, cells) = (space.FaceCount, space.DensityCount, space.Cells.Length);
         compressed = new CompressedSizes(space, partition, new Sensitivity(problem).Compression);
         (factorEntries, largestFront) = FactorSizes(space);
@@ -79,13 +80,7 @@ internal sealed class Workload
     private double KrylovVectors => Math.Max(Sweeps * Columns, Math.Min(unknowns, problem.Studies.ModeCount == 0 ? 0 : 10 * (problem.Studies.ModeCount + 2.0)));
 
     /// <summary>Whether ScaLAPACK's 32-bit sizes hold a rank's tiles and workspace.</summary>
-    public bool FitsIndices(Method method, int ranks)
-    {
-        var grid = ProcessGrid.For(ranks);
-        return method == Method.Krylov || (Eigensolves(method)
-            ? Math.Max(Scalapack.BisectionWorkspace((long)unknowns, grid), Scalapack.DivideAndConquerWorkspace((long)unknowns, grid))
-            : grid.LargestTiles((long)unknowns)) <= int.MaxValue;
-    }
+    public bool FitsIndices(Method method, int ranks) => dense.FitsIndices(method, ranks);
 
     public bool Fits(Method method, int ranks, double budget) => FitsIndices(method, ranks) && BytesInRank(method, ranks) <= budget;
 
@@ -114,7 +109,7 @@ internal sealed class Workload
     public double Seconds(Method method)
     {
         double cube = unknowns * unknowns * unknowns, square = unknowns * unknowns, assembly = 3e-8 * densities * densities / 2;
-        double modes = Eigensolves(method) ? 3e-10 * cube + 5e-7 * square : 0;
+        double modes = dense.Eigensolves(method) ? 3e-10 * cube + 5e-7 * square : 0;
         return method switch
         {
             Method.Direct => assembly + Configurations
@@ -166,11 +161,7 @@ internal sealed class Workload
         }
         double probes = ProbeOperator.BytesKept(faces / ranks, problem.SensorValues) + 8 * faces * Columns * 2;
         double common = Runtime + cells * MemoryBudget.BytesInCell + Configurations * (100 * unknowns + 24 * densities) + probes;
-        var grid = ProcessGrid.For(ranks);
-        double tiles = grid.LargestTiles((long)unknowns), copies = method == Method.Direct ? (problem.Studies.Hz.Length > 0 ? 3 : 2) : 0;
-        double eigen = Eigensolves(method) ? (EigensolverChoice.StartsWithBisection(problem.Solver, (long)unknowns, ranks) ? 4.5 : 5) : 0;
-        return common + cells * 2000 + 8 * (grid.LargestTiles((long)allLoops) + Math.Max(copies, eigen) * tiles)
-            + 8 * unknowns * (problem.Probes * (method == Method.Modal ? 3 + Configurations : 3) + 4000);
+        return common + cells * 2000 + 8.0 * ProcessGrid.For(ranks).LargestTiles((long)allLoops) + dense.BytesInRank(method, ranks);
     }
 
     /// <summary>Fitted to the peaks of cores and steel parts on one rank. The sparse half stays on rank 0.</summary>
@@ -216,6 +207,4 @@ internal sealed class Workload
     private double BytesInMumps(bool isOnDisk) => isOnDisk ? 16 * largestFront : 12 * factorEntries;
 
     private static double DigitsOf(double tolerance) => Math.Clamp(-Math.Log10(tolerance), 2, 7.7);
-
-    private bool Eigensolves(Method method) => method == Method.Modal || (method == Method.Direct && problem.Studies.ModeCount > 0);
 }

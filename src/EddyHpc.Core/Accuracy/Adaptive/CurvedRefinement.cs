@@ -1,5 +1,4 @@
 using EddyHpc.Analyses;
-using EddyHpc.Cases;
 using EddyHpc.Elements;
 using EddyHpc.Operators.Curved;
 using EddyHpc.Parallel;
@@ -32,16 +31,21 @@ internal sealed class CurvedRefinement : IRefinement
     private int rounds;
 
     /// <param name="part">The case.</param>
-    /// <param name="plan">Its accuracy, and its order and its time if it gives them.</param>
+    /// <param name="first">The first round's mesh.</param>
+    /// <param name="order">That of the elements.</param>
+    /// <param name="accuracy">A round that meets it is solved to the full tolerance.</param>
     /// <param name="log">Its clock.</param>
-    public CurvedRefinement(CurvedPart part, MeshPlan plan, RunLog log)
+    public CurvedRefinement(CurvedPart part, RefinedMesh first, int order, double accuracy, RunLog log)
     {
-        using RunLog.Phase phase = log.Begin("adapt");
-        (this.part, this.log, accuracy) = (part, log, plan.Accuracy!.Value);
+        (this.part, mesh, this.order, this.accuracy, this.log) = (part, first, order, accuracy, log);
         shifts = new Shifts(part.Problem, WatchedFrequencies.All(part.Problem));
-        mesh = FirstMesh.Of(part, plan);
-        order = plan.Order ?? new CurvedSize(part, mesh).SuitedOrder;
     }
+
+    /// <summary>Whether a finer mesh leaves room for the method that is to solve the last one.</summary>
+    public Func<RefinedMesh, bool> Affords { get; init; } = _ => true;
+
+    /// <summary>As <see cref="MeshEstimate.Floor"/>.</summary>
+    public double Floor { get; init; }
 
     public ILeafStore? Store { get; init; }
 
@@ -71,6 +75,11 @@ internal sealed class CurvedRefinement : IRefinement
         double growthInMemory = Math.Pow(Math.Max(MemoryBudget.OfRank - CurvedSize.IdleBytes, 0) / usedBytes, 1 / MemoryPower);
         double growth = Math.Min(growthInTime, growthInMemory);
         RefinedMesh finer = growth < LeastGrowth ? mesh : mesh.Cut(World.Broadcast(World.OnRoot(() => Mark(growth))));
+        if (finer.Count > mesh.Count && !Affords(finer))
+        {
+            Obstacle = StopReason.Memory;
+            return false;
+        }
         if (finer.Count > mesh.Count && finer.Count <= growth * mesh.Count)
         {
             mesh = finer;
@@ -128,6 +137,7 @@ internal sealed class CurvedRefinement : IRefinement
         return new Round(number, part.Problem, solver.Models[0], estimate.Estimate, estimate.Errors, solver.Unknowns, order, null!)
         {
             Cells = mesh.Count,
+            Operators = operators,
             Drawn = round => Drawn(round, new CurvedFields(operators, solver)),
         };
     }
@@ -143,7 +153,7 @@ internal sealed class CurvedRefinement : IRefinement
     private CurvedEstimate Estimate(SubspaceSolver solver)
     {
         using RunLog.Phase phase = log.Begin("estimate");
-        return new CurvedEstimate(part.Problem, solver, mesh, shifts.Slowest, 0);
+        return new CurvedEstimate(part.Problem, solver, mesh, shifts.Slowest, Floor);
     }
 
     /// <summary>A cell's share in the picture of the error is the largest that it has in any goal.</summary>

@@ -67,7 +67,8 @@ internal sealed class FirstMesh
 
     /// <param name="part">The case.</param>
     /// <param name="plan">Its accuracy, order and time.</param>
-    public static RefinedMesh Of(CurvedPart part, MeshPlan plan)
+    /// <param name="fits">Whether there is room for a mesh.</param>
+    public static RefinedMesh Of(CurvedPart part, MeshPlan plan, Func<RefinedMesh, bool> fits)
     {
         var sizes = new FirstMesh(part, plan.Accuracy!.Value);
         double mostCells = Math.Min(MostCells, CellsInSecond * plan.Seconds ?? MostCells);
@@ -75,7 +76,7 @@ internal sealed class FirstMesh
         {
             int[] axes = [.. Enumerable.Range(0, mesh.Count).Select(cell => sizes.AxesToCut(mesh, cell))];
             RefinedMesh finer = mesh.Cut([.. Enumerable.Range(0, 3 * mesh.Count).Select(i => axes[i / 3] >> i % 3 & 1)]);
-            if (finer.Count == mesh.Count || finer.Count > mostCells || !new CurvedSize(part, finer).Fits(plan.Order ?? 2))
+            if (finer.Count == mesh.Count || finer.Count > mostCells || !fits(finer))
             {
                 return mesh;
             }

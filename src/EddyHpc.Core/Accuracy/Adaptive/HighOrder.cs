@@ -1,6 +1,5 @@
 using EddyHpc.Cases;
 using EddyHpc.Elements;
-using EddyHpc.Models;
 using EddyHpc.Operators.Curved;
 using EddyHpc.Sources;
 
@@ -22,18 +21,16 @@ internal static class HighOrder
 
     /// <summary>What a case has that only order 1 can solve; null if there is nothing.</summary>
     public static string? ObstacleIn(Problem problem) =>
-        problem.Solver.Method is Method.Direct or Method.Modal ? "a dense method"
-        : problem.Solver.Tolerance < ErrorMonitor.TightestCompression ? "a tolerance below 1e-7"
-        : problem.HasIdealConductors ? "an ideal conductor"
+        problem.HasIdealConductors ? "an ideal conductor"
         : problem.CarriedScans.Length > 0 ? "a probe that carries a core"
         : problem.SketchWidth > 0 || problem.ScanColumns > MostScanColumns ? "a scan of so many positions"
         : problem.Electrodes.Any(electrode => electrode.Faces.Any(face => !problem.Solid.Faces[face].IsBoundary)) ? "an electrode inside the part"
         : null;
 
-    /// <summary>The same for what shows only on its curved cells.</summary>
-    public static string? ObstacleIn(CurvedPart part) =>
+    /// <summary>The same for what shows only on its curved cells. A case that names its order may have any number.</summary>
+    public static string? ObstacleIn(CurvedPart part, bool namesOrder) =>
         !part.Roots.IsConforming ? "this mixture of pyramids, prisms and tetrahedra"
-        : part.Roots.Count > MostRoots || !new CurvedSize(part, part.Outline).Fits(2) ? "an outline of so many cells"
+        : !namesOrder && (part.Roots.Count > MostRoots || !new CurvedSize(part, part.Outline).Fits(2)) ? "an outline of so many cells"
         : new Metric(part.Outline).Tangled.Length > 0 ? "a cell that its curved edges turn inside out"
         : part.Circuits.Any(circuit => !circuit.ReachesPorts) ? "a port into a closed cavity"
         : Buried(part) is { } source ? $"the wire of {Wording.Quote(source.Name)} within the part"

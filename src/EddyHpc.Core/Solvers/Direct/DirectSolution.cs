@@ -1,19 +1,17 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Models;
-using EddyHpc.Operators;
+using EddyHpc.Solvers.Modal;
 
 namespace EddyHpc.Solvers.Direct;
 
 /// <summary>The paper's FD and TD1: a dense factorisation for each frequency, and one for a transient.</summary>
-internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, ModalModel[] carried, RunLog log) : Solution(dense.Shared.Problem, dense.System(dense.Spreading))
+internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, ModalModel[] carried, RunLog log)
+    : Solution(dense.Problem, dense.System(dense.Spreading))
 {
     private const int MostIterations = 200;
 
     private readonly DistributedMatrix inductance = dense.NewInductance();
-    private readonly Matrix lifts = dense.Circuit.Lifts(dense.Spreading);
-    private readonly RegionLosses losses = new(dense.Shared.Space, dense.Shared.Problem, dense.Circuit.Configuration);
-    private readonly LoopForces forces = new(dense);
 
     public override SlowModes SlowModes { get; } = slowModes;
 
@@ -21,6 +19,14 @@ internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, Mo
 
     /// <summary>The s that makes R + sL definite.</summary>
     private double Shift => dense.IdealLoops > 0 ? 0.1 * dense.SlowRate : 0;
+
+    /// <summary>The modal method finds the modes, if the case asks for any.</summary>
+    public static DirectSolution Of(DenseCircuit dense, ModalModel[] carried, RunLog log)
+    {
+        SlowModes modes = dense.Problem.Studies.ModeCount > 0 ? ModalSolver.Solve(dense, log).SlowModes : SlowModes.None;
+        using RunLog.Phase phase = log.Begin("couple");
+        return new DirectSolution(dense, modes, carried, log);
+    }
 
     /// <summary>Power iteration on B⁻¹R B⁻¹L, with B = R + sL. Its eigenvalues are λ/(λ + s)², which is nearly τ, or 0 for an ideal mode.</summary>
     public override double SettlingTime()
@@ -49,11 +55,9 @@ internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, Mo
         return Scalapack.ComplexSolve(impedance, Matrix.SideBySide(-1 * resistiveCoupling, -omega * linkage));
     }
 
-    public override Matrix Fluxes(Matrix states, Matrix inputs) => dense.Magnetic is null
-        ? Currents(states, inputs)
-        : dense.Shapes(states, dense.Spreading) * Matrix.Stacked(Matrix.Identity(states.Columns), inputs);
+    public override Matrix Fluxes(Matrix states, Matrix inputs) => dense.Fluxes(states, inputs);
 
-    public override Matrix Quadratics(Matrix states, Matrix inputs) => Matrix.SideBySide(losses.Of(Currents(states, inputs)), forces.Of(states, inputs));
+    public override Matrix Quadratics(Matrix states, Matrix inputs) => dense.Quadratics(states, inputs);
 
     public override Stepper StartTransient(Transient transient)
     {
@@ -69,8 +73,6 @@ internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, Mo
     public Matrix AfterJump(Matrix instant, Matrix before, Matrix jump) => SteadyState(System.ResistiveCoupling * before, instant * before).Add(instant * jump, -1);
 
     public override void Dispose() => inductance.Dispose();
-
-    private Matrix Currents(Matrix states, Matrix inputs) => dense.Circuit.Basis.Loops.TransposeTimes(states).Add(lifts * inputs.Slice(..lifts.Columns, ..));
 
     /// <summary>Cholesky's factor of a L + b R.</summary>
     private DistributedMatrix Factor(double a, double b)
@@ -99,7 +101,7 @@ internal sealed class DirectSolution(DenseCircuit dense, SlowModes slowModes, Mo
     /// </summary>
     private Matrix SteadyState(Matrix resistiveCoupling, Matrix instant)
     {
-        if (!dense.Circuit.Configuration.Resistivity.Contains(0))
+        if (!dense.Configuration.Resistivity.Contains(0))
         {
             return 0 * instant;
         }

@@ -1,22 +1,23 @@
 using EddyHpc.Algebra;
-using EddyHpc.Forces;
 using EddyHpc.Parallel;
 
 namespace EddyHpc.Solvers.Direct;
 
 /// <summary>The forces of the direct method. Its states soon span few shapes, so the forms are integrated anew only when one brings a new shape.</summary>
-internal sealed class LoopForces(DenseCircuit dense)
+/// <param name="dense">The loops.</param>
+/// <param name="formsOf">From some columns of loops to the forms in their coefficients and then the inputs.</param>
+internal sealed class LoopForces(DenseCircuit dense, Func<Matrix, Matrix[]> formsOf)
 {
     private const double NegligibleShape = 1e-9;
 
-    private readonly OrthonormalRows basis = new(dense.Circuit.Count);
+    private readonly OrthonormalRows basis = new(dense.Count);
     private Matrix[] forms = [];
     private int known = -1;
 
     /// <summary>A row for each column of states and inputs, which all ranks have. Collective if the case has forces.</summary>
     public Matrix Of(Matrix states, Matrix inputs)
     {
-        if (dense.Shared.Problem.Forces.Length == 0)
+        if (dense.Problem.Forces.Length == 0)
         {
             return new Matrix(states.Columns, 0);
         }
@@ -25,8 +26,7 @@ internal sealed class LoopForces(DenseCircuit dense)
         Matrix shapes = World.Broadcast(basis.Columns());
         if (shapes.Columns != known)
         {
-            Matrix fluxes = World.Broadcast(dense.Shapes(shapes, dense.Spreading));
-            (forms, known) = (ForceForms.Of(new CurrentSet(dense.Shared.Problem, dense.Circuit.Configuration, dense.Shared.Space, fluxes, shapes.Columns)), shapes.Columns);
+            (forms, known) = (formsOf(shapes), shapes.Columns);
         }
         Matrix coefficients = Matrix.Stacked(shapes.TransposeTimes(states), inputs);
         return Matrix.SideBySide([.. forms.Select(form => form.QuadraticValues(coefficients))]);

@@ -13,9 +13,13 @@ internal static class ModalSolver
 {
     private const double NegligibleShape = 1e-12;
 
-    public static ModalModel Solve(DenseCircuit dense, RunLog log)
+    /// <param name="dense">The loops.</param>
+    /// <param name="log">Where the work is told.</param>
+    /// <param name="shapesHoldDrawnModes">Whether the shapes are to span the modes that are drawn, as well as the driven currents.</param>
+    public static ModalModel Solve(DenseCircuit dense, RunLog log, bool shapesHoldDrawnModes = false)
     {
-        Problem problem = dense.Shared.Problem;
+        using RunLog.Phase phase = log.Begin("factor", $"{dense.Configuration.Name}: finding all {dense.Count:N0} modes");
+        Problem problem = dense.Problem;
         double shift = dense.IdealLoops > 0 ? 100 * dense.SlowRate : 0;
         using Eigenpairs pairs = Eigensolve(dense, shift, log);
         double[] values = pairs.Values ?? throw DenseCircuit.NotDefinite(problem);
@@ -30,7 +34,7 @@ internal static class ModalSolver
 
         Matrix spreading = dense.Spreading;
         StateSpace loops = dense.System(spreading);
-        if (dense.Circuit.Configuration.Resistivity.Contains(0))
+        if (dense.Configuration.Resistivity.Contains(0))
         {
             // The lifts were found with a stand-in resistivity; the modes make them exact DC currents.
             Matrix coupling = ToModes(pairs.Coordinates(loops.ResistiveCoupling.Slice(.., ..spreading.Columns)));
@@ -41,13 +45,19 @@ internal static class ModalSolver
         var system = new StateSpace(
             linkage, 0 * linkage, ToModes(pairs.Coordinates(loops.ScanLinkage)), ToModes(pairs.Vectors.Times(loops.Readings, transpose: true)), loops.Direct);
 
-        // Rank 0 alone decides, since a rounding difference between processors could change the number of shapes.
-        Matrix projection = World.Broadcast(World.IsRoot ? DrivenSubspace.Of(rates, linkage, NegligibleShape).Columns() : null);
-        Matrix fluxes = dense.Shapes(ToLoops(projection), spreading);
         int[] drawn = [.. problem.Output.FieldModes.Where(mode => mode < rates.Length)];
-        var slow = new SlowModes(
-            [.. rates.Select(rate => 1 / rate)], drawn, dense.Circuit.Basis.Loops.TransposeTimes(ToLoops(Matrix.Of(rates.Length, drawn.Length, (n, j) => n == drawn[j] ? 1 : 0))));
-        return new ModalModel(rates, system, CurrentShapes.Of(dense.Shared.Share, problem, dense.Circuit.Configuration, projection, fluxes), slow, null);
+        Matrix units = Matrix.Of(rates.Length, drawn.Length, (n, j) => n == drawn[j] ? 1 : 0);
+        Matrix Projection()
+        {
+            OrthonormalRows driven = DrivenSubspace.Of(rates, linkage, NegligibleShape);
+            driven.Add(units.Transposed().Slice(shapesHoldDrawnModes ? .. : ..0, ..), NegligibleShape);
+            return driven.Columns();
+        }
+
+        // Rank 0 alone decides, since a rounding difference between processors could change the number of shapes.
+        Matrix projection = World.Broadcast(World.IsRoot ? Projection() : null);
+        var slow = new SlowModes([.. rates.Select(rate => 1 / rate)], drawn, dense.Fluxes(ToLoops(units)));
+        return new ModalModel(rates, system, dense.ShapesOf(projection, ToLoops(projection), spreading), slow, null);
     }
 
     private static Eigenpairs Eigensolve(DenseCircuit dense, double shift, RunLog log)
@@ -60,8 +70,8 @@ internal static class ModalSolver
             return (l, b);
         }
         Matrix TimesB(Matrix x) => shift == 0 ? dense.Resistance * x : (dense.Resistance * x).Add(dense.InductanceTimes(x), shift);
-        SolverSettings settings = dense.Shared.Problem.Solver;
-        int unknowns = dense.Resistance.Rows;
+        SolverSettings settings = dense.Problem.Solver;
+        int unknowns = dense.Count;
         if (!settings.UsesDivideAndConquer && !EigensolverChoice.BisectionFits(unknowns, World.Size))
         {
             log.Notice($"{unknowns:N0} unknowns on {Wording.Count(World.Size, "rank")} are too many for PDSYGVX, so PDSYEVD finds the modes.");

@@ -1,6 +1,5 @@
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
-using EddyHpc.Elements;
 using EddyHpc.Forces;
 using EddyHpc.Models;
 using EddyHpc.Operators;
@@ -9,13 +8,14 @@ using EddyHpc.Operators.Curved;
 namespace EddyHpc.Solvers.Subspace;
 
 /// <summary>Turns a subspace into a modal model. Its shapes' "fluxes" are their own coefficients and then the inputs.</summary>
-internal sealed class RitzModel(CurvedCircuit circuit, RitzSpace space)
+internal sealed class RitzModel(CurvedCircuit circuit, RitzSpace space) : ICurvedCurrents
 {
     private const double NegligibleShape = 1e-7;
 
     private readonly Problem problem = circuit.Problem;
+    private readonly CurvedTerms terms = new(circuit);
 
-    private Matrix CoreFlux => field ??= circuit.CoreFlux();
+    public CurvedCircuit Circuit => circuit;
 
     /// <summary>The last model's shapes, and then the ports' lifts, in the space's vectors.</summary>
     private Matrix Shapes { get; set; } = new(0, 0);
@@ -68,60 +68,15 @@ internal sealed class RitzModel(CurvedCircuit circuit, RitzSpace space)
     public CurrentShapes ShapesOf(Matrix projection) =>
         new(projection, Matrix.Identity(Coefficients), RegionForms()) { ForceForms = ForceForms() };
 
-    /// <summary>There is none if one region is the whole.</summary>
-    private Matrix[] RegionForms()
-    {
-        int[] conducting = [.. Enumerable.Range(0, problem.Solid.Cells.Length).Where(circuit.Configuration.Conducts)];
-        if (problem.Regions is [] || (problem.Regions is [var only] && !conducting.Except(only.Cells).Any()))
-        {
-            return [];
-        }
-        EnergyForm[] losses = [.. problem.Regions.Select(region => circuit.LossIn(region.Cells.ToHashSet().Contains))];
-        Matrix fields = FieldsOf(Matrix.Identity(Coefficients));
-        return Array.ConvertAll(losses, loss => fields.TransposeTimes(loss.Times(fields)).Symmetrized());
-    }
+    private Matrix[] RegionForms() => terms.RegionForms(() => FieldsOf(Matrix.Identity(Coefficients)));
 
     private Matrix[] ForceForms() => problem.Forces is []
         ? []
         : CurvedForces.Of(problem, circuit.Configuration, circuit.Inductance, StateOf(Matrix.Identity(Coefficients)));
 
-    private DirectTerms Direct(Matrix lifts)
-    {
-        (int inputs, InAir air) = (problem.Inputs.Length, circuit.Operators.Part.InAir);
-        Matrix ofMaterials = WithoutFieldPairs(circuit.StaticFlux.Slice(..inputs, ..inputs));
-        Matrix readings = Matrix.Of(inputs, problem.Probes, (input, probe) => circuit.StaticReadings[input, probe]
-            + (circuit.Operators.Probes.StandsAlone(probe, circuit.Configuration) ? -air.LeftOut[input, probe] : air.Readings[input, probe]));
-        DirectTerms direct = new DirectTerms(new Matrix(inputs, inputs), air.Inductance + ofMaterials, readings).WithLifts(
-            lifts.TransposeTimes(space.Resistance * lifts),
-            lifts.TransposeTimes(space.Inductance * lifts),
-            lifts.TransposeTimes(space.Couplings.Slice(.., ..inputs)),
-            lifts.TransposeTimes(space.Readings));
-        return problem.IsMagnetic ? direct with { Change = ofMaterials - WithoutFieldPairs(CoreFlux), ScanChange = ScanChange(ofMaterials) } : direct;
-    }
-
-    /// <summary>As in air, the inductance between two uniform fields has no meaning.</summary>
-    private Matrix WithoutFieldPairs(Matrix inductance)
-    {
-        Matrix symmetric = inductance.Symmetrized();
-        symmetric.Slice(problem.Terminals.., problem.Terminals..).Clear();
-        return symmetric;
-    }
-
-    /// <summary>How the materials' flux from each scan's drive through each member differs from that before the probe has moved.</summary>
-    private double[] ScanChange(Matrix atRest)
-    {
-        List<double> changes = [];
-        foreach (Scan scan in problem.Scans)
-        {
-            (int first, int count) = (problem.Inputs.Length + changes.Count, scan.Shifts.Length);
-            double Change(int member, int driver, int position) =>
-                circuit.StaticFlux[first + member * count + position, first + driver * count + position]
-                - (member < scan.Coils.Length ? atRest[scan.Coils[member], scan.Coils[driver]] : 0);
-            changes.AddRange(
-                from member in Enumerable.Range(0, scan.Members)
-                from position in Enumerable.Range(0, count)
-                select scan.Drive.Select((current, driver) => current * Change(member, driver, position)).Sum());
-        }
-        return [.. changes];
-    }
+    private DirectTerms Direct(Matrix lifts) => terms.Direct(
+        lifts.TransposeTimes(space.Resistance * lifts),
+        lifts.TransposeTimes(space.Inductance * lifts),
+        lifts.TransposeTimes(space.Couplings.Slice(.., ..problem.Inputs.Length)),
+        lifts.TransposeTimes(space.Readings));
 }
