@@ -119,7 +119,7 @@ public class HighOrderMethodTests : Sandbox
         Assert.That(Printed, Does.Not.Contain("corners"));
         // So few parabolas still fall a little short of the sphere.
         Assert.That(results.Read("/background/modes/tau")[0], Is.EqualTo(Exact).Within(1.5).Percent);
-        Assert.That(results.Attribute("/", "mesh_error"), Is.InRange(1e-5, 0.1));
+        Assert.That(results.Attribute("/", "mesh_error"), Is.InRange(1e-5, order == 3 ? 0.1 : 1), "Order 1 is a poor yardstick on so few cells.");
     }
 
     [Test]
