@@ -13,6 +13,9 @@ internal enum StopReason
     Time,
     Memory,
     Stalled,
+
+    /// <summary>The error is that of the outline's curved faces.</summary>
+    Shape,
     TooManyRounds,
 }
 

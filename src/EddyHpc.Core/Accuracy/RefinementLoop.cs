@@ -65,6 +65,8 @@ internal sealed class RefinementLoop(IRefinement refinement, MeshPlan plan, RunL
                 $"A finer mesh would not be solved within the {plan.Seconds:g6} s that mesh.seconds allows. Allow more, or judge fewer outputs.",
             StopReason.Memory =>
                 $"A finer mesh would not fit in the {Wording.Bytes(MemoryBudget.OfRank)} that a rank has. Use more memory or hosts, or ask for less.",
+            StopReason.Shape =>
+                "The outline's curved triangles follow the shape no more closely than that. Give a finer mesh of second order, or ask for less.",
             StopReason.TooManyRounds =>
                 $"Refinement ends after {refinement.MostRounds} rounds. Ask for less, or name the outputs that matter in mesh.judge.",
             _ => "Refining no longer lessens it. Look for a sensor or a winding on an edge, or for electrodes that touch, "

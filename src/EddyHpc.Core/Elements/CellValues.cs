@@ -28,6 +28,12 @@ internal sealed unsafe class CellValues
     /// <summary>Whether a component of a field, or of a current, is a derivative along an axis.</summary>
     public static bool IsDerivative(bool isCurrent, int component, int axis) => component == axis != isCurrent;
 
+    public CellValues Set(CellValues other)
+    {
+        other.storage.Entries.CopyTo(storage.Entries);
+        return this;
+    }
+
     /// <summary>Takes a cell's rows of a product with eight columns of a matrix.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Gather(SparseMatrix rows, int cell, Matrix x, int firstColumn)

@@ -40,6 +40,12 @@ internal static class LineBasis
         return table;
     }
 
+    /// <summary>The matrix that keeps of some coefficients those that an order adds to the one below. Order 1 adds the slope.</summary>
+    public static Matrix Layer(int order, bool isDerivative) => Matrix.Of(Size, Size, (i, j) =>
+        isDerivative || order >= 2 ? (i == j && i == order - (isDerivative ? 1 : 0) ? 1 : 0)
+        : order == 1 && i < 2 && j < 2 ? (i == j ? 0.5 : -0.5)
+        : 0);
+
     /// <summary>Entry (k, j) is the share of pₖ ds in pⱼ dt, where t = from + (to − from) s.</summary>
     public static void Restrict(double from, double to, Span<double> shares)
     {

@@ -9,14 +9,14 @@ namespace EddyHpc.Accuracy.Adaptive;
 internal sealed class AdjointPairs
 {
     // An adjoint only weighs the cells, so its residual may be this large.
-    private const double Residual = 0.05;
+    private const double Residual = 0.1;
 
     // DC is taken as this share of the slowest rate, so that a field's adjoint is not zero.
     private const double NearlySteady = 1e-3;
 
     private readonly Davidson solver;
     private readonly CurvedCircuit circuit;
-    private readonly Dictionary<int, (ProbeSource Source, int Column)> probes = [];
+    private readonly Dictionary<int, Added> probes = [];
 
     public AdjointPairs(Davidson solver, AdjointGoal[] goals, double slowestRate)
     {
@@ -25,13 +25,16 @@ internal sealed class AdjointPairs
             ? new Complex(0, solver.Space.Modes.Rates.ElementAtOrDefault(goal.Index))
             : goal.Rate == 0 ? new Complex(0, NearlySteady * slowestRate) : goal.Rate);
         Driven[] currents = [.. goals.Select((goal, i) => goal.Kind == AdjointKind.Mode ? OfMode(goal.Index) : OfSources(Rates[i], goal.Drivers))];
-        Driven[] adjoints = [.. goals.Select((goal, i) => goal.Kind switch
-        {
-            AdjointKind.Sources => OfSources(Rates[i], goal.Receivers),
-            AdjointKind.Probe => OfProbe(Rates[i], goal.Index),
-            AdjointKind.Region => OfRegion(Rates[i], goal.Index, currents[i].Coefficients),
-            _ => currents[i],
-        })];
+        Added?[] added = [.. goals.Select((goal, i) =>
+            goal.Kind == AdjointKind.Probe ? AddProbe(goal.Index) : goal.Kind == AdjointKind.Region ? AddRegion(goal.Index, currents[i].Coefficients) : null)];
+        IEnumerable<(double, int)> responses =
+            from own in added.Index()
+            from column in Enumerable.Range(own.Item?.First ?? 0, own.Item?.Amplitudes.Length ?? 0)
+            select (Rates[own.Index].Magnitude, column);
+        solver.Converge([.. responses.Distinct()], Residual);
+        Driven[] adjoints = [.. goals.Select((goal, i) => added[i] is var (first, amplitudes, sources, remanence)
+            ? new Driven(solver.Response(Rates[i], [.. new Complex[first], .. amplitudes]), sources, remanence)
+            : goal.Kind == AdjointKind.Mode ? currents[i] : OfSources(Rates[i], goal.Receivers))];
         bool isSelfAdjoint = goals.All(goal => goal.Kind == AdjointKind.Mode || (goal.Kind == AdjointKind.Sources && goal.Drivers.SequenceEqual(goal.Receivers)));
         Currents = StateOf(currents);
         Adjoints = isSelfAdjoint ? Currents : StateOf(adjoints);
@@ -53,28 +56,20 @@ internal sealed class AdjointPairs
         return new Driven(Matrix.Of(vectors.Rows, 2, (row, part) => part == 0 && mode < vectors.Columns ? vectors[row, mode] : 0), NoSources);
     }
 
-    private Driven OfProbe(Complex rate, int probe)
+    private Added AddProbe(int probe)
     {
-        if (!probes.TryGetValue(probe, out (ProbeSource Source, int Column) known))
+        if (!probes.TryGetValue(probe, out Added? known))
         {
-            ProbeSource source = circuit.SourceFor(probe);
-            probes[probe] = known = (source, solver.Space.AddSources(source.Forcing));
+            (ProbeSource source, var real) = (circuit.SourceFor(probe), new Matrix(1, 2, [1, 0]));
+            probes[probe] = known = new Added(solver.Space.AddSources(source.Forcing), [1], source.Sources.Combined(real), source.Remanence * real);
         }
-        var real = new Matrix(1, 2, [1, 0]);
-        return new Driven(Solved(rate, known.Column, [1]), known.Source.Sources.Combined(real), known.Source.Remanence * real);
+        return known;
     }
 
-    private Driven OfRegion(Complex rate, int region, Matrix current)
+    private Added AddRegion(int region, Matrix current)
     {
         Matrix drops = circuit.LossIn(circuit.Problem.Regions[region].Cells.ToHashSet().Contains).Times(circuit.Basis * solver.Space.Combine(current));
-        return new Driven(Solved(rate, solver.Space.AddSources(circuit.Basis.TransposeTimes(drops)), [1, -Complex.ImaginaryOne]), NoSources);
-    }
-
-    /// <summary>The response to some added sources, from a first one on.</summary>
-    private Matrix Solved(Complex rate, int first, Complex[] amplitudes)
-    {
-        solver.Converge([.. amplitudes.Select((_, i) => (rate.Magnitude, first + i))], Residual);
-        return solver.Response(rate, [.. new Complex[first], .. amplitudes]);
+        return new Added(solver.Space.AddSources(circuit.Basis.TransposeTimes(drops)), [1, -Complex.ImaginaryOne], NoSources, null);
     }
 
     private MagneticState StateOf(Driven[] all)
@@ -85,6 +80,9 @@ internal sealed class AdjointPairs
         Matrix? remanence = all.Any(own => own.Remanence is not null) ? Joined(own => own.Remanence ?? new Matrix(circuit.Space.Count, 2)) : null;
         return circuit.Inductance.StateOf(circuit.Basis * solver.Space.Combine(coefficients), sources, wantsVacuumField: true, remanence);
     }
+
+    /// <summary>Sources that the space has been given, from a first column on, with their amplitudes and what they put on the part.</summary>
+    private sealed record Added(int First, Complex[] Amplitudes, Incident Sources, Matrix? Remanence);
 
     /// <summary>A current, as coefficients of the vectors that the space had then, and what drives it.</summary>
     private sealed record Driven(Matrix Coefficients, Incident Sources, Matrix? Remanence = null);

@@ -38,6 +38,7 @@ internal sealed class CurvedRefinement : IRefinement
     public CurvedRefinement(CurvedPart part, RefinedMesh first, int order, double accuracy, RunLog log)
     {
         (this.part, mesh, this.order, this.accuracy, this.log) = (part, first, order, accuracy, log);
+        Floor = part.ShapeError;
         shifts = new Shifts(part.Problem, WatchedFrequencies.All(part.Problem));
     }
 
@@ -57,6 +58,11 @@ internal sealed class CurvedRefinement : IRefinement
 
     public Round? Next(RoundHistory history)
     {
+        if (history.Meets(1.5 * Floor))
+        {
+            Obstacle = StopReason.Shape;
+            return null;
+        }
         if (kept is not null && !TryRefine(history.AffordableGrowth))
         {
             return null;

@@ -51,49 +51,24 @@ internal sealed class LayerProducts
         return all;
     }
 
-    /// <summary>The 4 × 4 matrix that keeps of a line's coefficients those that an order adds to the one below.</summary>
-    private static double[] Selector(int degree, bool isDerivative) => Matrix.Of(Size, Size, (i, j) =>
-        isDerivative ? (i == j && i == degree - 1 ? 1 : 0)
-        : degree >= 2 ? (i == j && i == degree ? 1 : 0)
-        : degree == 1 && i < 2 && j < 2 ? (i == j ? 0.5 : -0.5) : 0).Packed();
-
     private Matrix NoProducts(int columns) => new(RowOf(interior.Space.Mesh.Count, 0, 0), columns);
 
     private Matrix InCells(EnergyForm form, Matrix currents, Matrix adjoints)
     {
-        bool isSame = ReferenceEquals(currents, adjoints);
-        (Matrix first, Matrix second) = (CellValues.Padded(currents), isSame ? currents : CellValues.Padded(adjoints));
-        double[][][] selectors = [.. Enumerable.Range(0, Layers).Select(layer => new[] { Selector(order - layer, false), Selector(order - layer, true) })];
-        (CellValues whole, CellValues wholeAdjoint, CellValues own, CellValues adjoint) = (new(), new(), new(), new());
-        void Take(CellValues target, CellValues source, int axis, int layer)
-        {
-            target.Values.Set(source.Values);
-            for (int component = 0; component < 3; component++)
-            {
-                target.Contract(component, axis, selectors[layer][CellValues.IsDerivative(form.IsCurrent, component, axis) ? 1 : 0]);
-            }
-            target.Evaluate(form.IsCurrent);
-        }
-        Matrix products = NoProducts(first.Columns);
+        var own = new CellLayers(form, CellValues.Padded(currents), order);
+        CellLayers? other = ReferenceEquals(currents, adjoints) ? null : new(form, CellValues.Padded(adjoints), order);
+        (Matrix products, var copy) = (NoProducts(own.Columns), new CellValues());
         for (int cell = 0; cell < form.Weights.Length; cell++)
         {
-            for (int column = 0; column < first.Columns && form.Weights[cell] != 0; column += CellValues.Width)
+            for (int column = 0; column < own.Columns && form.Weights[cell] != 0; column += CellValues.Width)
             {
-                whole.Gather(form.Rows, cell, first, column);
-                wholeAdjoint.Gather(form.Rows, cell, isSame ? first : second, column);
+                own.Gather(cell, column);
+                other?.Gather(cell, column);
                 for (int part = 0; part < 3 * Layers; part++)
                 {
-                    Take(own, whole, part / Layers, part % Layers);
-                    if (isSame)
-                    {
-                        adjoint.Values.Set(own.Values);
-                    }
-                    else
-                    {
-                        Take(adjoint, wholeAdjoint, part / Layers, part % Layers);
-                    }
-                    own.Weigh(form.Metrics[cell], form.Weights[cell]);
-                    own.ComplexDots(adjoint, products[RowOf(cell, 0, part)][column..]);
+                    CellValues values = own.Layer(part / Layers, part % Layers), adjoint = other?.Layer(part / Layers, part % Layers) ?? copy.Set(values);
+                    values.Weigh(form.Metrics[cell], form.Weights[cell]);
+                    values.ComplexDots(adjoint, products[RowOf(cell, 0, part)][column..]);
                 }
             }
         }
@@ -165,7 +140,7 @@ internal sealed class LayerProducts
     private SparseMatrix TangentialLayer(int side, int degree)
     {
         (int rows, int step) = (2 * Moments * exterior.Surface.Sides.Length, side == 0 ? 1 : Size);
-        double[][] selectors = [Selector(degree, isDerivative: side == 0), Selector(degree, isDerivative: side == 1)];
+        double[][] selectors = [.. Enumerable.Range(0, 2).Select(component => LineBasis.Layer(degree, isDerivative: side == component).Packed())];
         var layer = new SparseBuilder(rows);
         for (int row = 0; row < rows; row++)
         {

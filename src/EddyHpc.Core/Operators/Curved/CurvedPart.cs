@@ -32,6 +32,27 @@ internal sealed class CurvedPart
     /// <summary>What the inputs do in air. The first use is collective.</summary>
     public InAir InAir => field ??= new InAir(Problem);
 
+    /// <summary>
+    /// The relative error that no refinement mends. A triangle that blends arcs of θ lies within a sphere by θ⁴/370 of its radius,
+    /// which takes three times that from the volume. A quarter is added for other shapes. Quadrangles are exact on the surfaces that grids and sweeps have.
+    /// </summary>
+    public double ShapeError
+    {
+        get
+        {
+            (Solid solid, Bulges bulges) = (Problem.Solid, Problem.Solid.Mesh.Curvature.Value);
+            double Area(Face face) => Polygon.Area(solid.Points(face)).Length;
+            double Miss(Face face)
+            {
+                Vec3 normal = Polygon.Area(solid.Points(face)).Unit;
+                double Angle(Edge edge) => 8 * Math.Abs(bulges[edge.Low, edge.High].Dot(normal)) / (solid.Mesh.Nodes[edge.High] - solid.Mesh.Nodes[edge.Low]).Length;
+                return Meshing.Outline.SidesOf(face.Nodes).Average(edge => Math.Pow(Angle(edge), 4)) * 1.25 * 3 / 370;
+            }
+            Face[] outer = Array.FindAll(solid.Faces, face => face.IsBoundary);
+            return bulges.Count == 0 ? 0 : outer.Where(face => face.NodeCount == 3).Sum(face => Area(face) * Miss(face)) / outer.Sum(Area);
+        }
+    }
+
     /// <summary>The edges that only one of some faces has.</summary>
     public static IEnumerable<Edge> RimOf(Solid solid, IEnumerable<int> faces) => faces
         .SelectMany(face => Meshing.Outline.SidesOf(solid.Faces[face].Nodes))
