@@ -147,10 +147,13 @@ internal sealed class Matrix
     public Matrix Set(Matrix source)
     {
         RequireShape(source.Rows, source.Columns);
-        bool isContiguous = IsContiguous && source.IsContiguous;
-        for (int i = 0; i < (isContiguous ? 1 : Rows); i++)
+        if (IsContiguous && source.IsContiguous)
         {
-            (isContiguous ? source.Entries : source[i]).CopyTo(isContiguous ? Entries : this[i]);
+            source.Entries.CopyTo(Entries);
+        }
+        else
+        {
+            SetRowsInTurn(source);
         }
         return this;
     }
@@ -173,6 +176,17 @@ internal sealed class Matrix
         {
             Span<double> target = isContiguous ? Entries : this[i];
             TensorPrimitives.MultiplyAdd(isContiguous ? other.Entries : other[i], factor, target, target);
+        }
+        return this;
+    }
+
+    /// <summary>Multiplies every entry by a factor, in place.</summary>
+    public Matrix Scale(double factor)
+    {
+        for (int i = 0; i < (IsContiguous ? 1 : Rows); i++)
+        {
+            Span<double> entries = IsContiguous ? Entries : this[i];
+            TensorPrimitives.Multiply(entries, factor, entries);
         }
         return this;
     }
@@ -261,6 +275,15 @@ internal sealed class Matrix
 
     /// <summary>xᵀ A x for each column x, as a column.</summary>
     public Matrix QuadraticValues(Matrix x) => Column(x.ColumnDots(this * x));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SetRowsInTurn(Matrix source)
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            source[i].CopyTo(this[i]);
+        }
+    }
 
     private void RequireShape(int rows, int columns)
     {

@@ -99,6 +99,7 @@ internal sealed class CurvedFields : IFieldSpace
         return outline with
         {
             Solid = flat.Solid,
+            SolvedCells = flat.Volumes.Length / flat.InCell,
             Configurations = Array.ConvertAll(outline.Configurations, own => new Configuration(own.Name, Pieces(own.Resistivity), flat.FacesIn(own.ClosedFaces).ToHashSet())
             {
                 Susceptibility = Pieces(own.Susceptibility),

@@ -19,6 +19,9 @@ internal sealed record Problem
 
     public required Solid Solid { get; init; }
 
+    /// <summary>The cells that were solved on, if the solid's are only pieces of them for pictures.</summary>
+    public int? SolvedCells { get; init; }
+
     /// <summary>The skin depth that the mesh is graded to, if it comes from the plate generator.</summary>
     public required double? PlateSkinDepth { get; init; }
 

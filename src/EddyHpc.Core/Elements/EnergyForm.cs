@@ -13,6 +13,9 @@ internal sealed record EnergyForm(SparseMatrix Rows, bool IsCurrent, double[][] 
     [ThreadStatic]
     private static CellValues? values;
 
+    [ThreadStatic]
+    private static Scratch? room;
+
     private static CellValues Values => values ??= new CellValues();
 
     public static EnergyForm OfFields(FieldSpace space, Metric metric, Func<int, double> weightOfRoot) =>
@@ -29,18 +32,27 @@ internal sealed record EnergyForm(SparseMatrix Rows, bool IsCurrent, double[][] 
     /// <summary>The form's matrix times some columns.</summary>
     public Matrix Times(Matrix x)
     {
-        Matrix padded = CellValues.Padded(x), y = new(x.Rows, padded.Columns);
-        CellValues own = Values;
-        for (int cell = 0; cell < Weights.Length; cell++)
+        (Matrix product, CellValues own) = (Matrix.Unset(x.Rows, x.Columns), Values);
+
+        // The lanes' columns go through aligned room of their own, where a row is one cache line.
+        Matrix[] lanes = (room ??= new Scratch()).Take(2 * x.Rows, CellValues.Width).SplitRows([x.Rows, x.Rows]);
+        for (int first = 0; first < x.Columns; first += CellValues.Width)
         {
-            for (int column = 0; column < padded.Columns && Weights[cell] != 0; column += CellValues.Width)
+            int count = Math.Min(CellValues.Width, x.Columns - first);
+            lanes[0].Clear().Slice(.., ..count).Set(x.Slice(.., first..(first + count)));
+            lanes[1].Clear();
+            for (int cell = 0; cell < Weights.Length; cell++)
             {
-                own.Gather(Rows, cell, padded, column);
-                Apply(own, cell);
-                own.Scatter(Rows, cell, y, column);
+                if (Weights[cell] != 0)
+                {
+                    own.Gather(Rows, cell, lanes[0], 0);
+                    Apply(own, cell);
+                    own.Scatter(Rows, cell, lanes[1], 0);
+                }
             }
+            product.Slice(.., first..(first + count)).Set(lanes[1].Slice(.., ..count));
         }
-        return y.Slice(.., ..x.Columns);
+        return product;
     }
 
     /// <summary>Each cell's share of the form's values for some columns, summed over them.</summary>

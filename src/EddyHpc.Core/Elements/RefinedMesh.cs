@@ -1,3 +1,5 @@
+using EddyHpc.Meshes;
+
 namespace EddyHpc.Elements;
 
 /// <summary>A cell of a refined mesh: a box within the cube of a root cell. Its corners are exact binary fractions.</summary>
@@ -75,6 +77,22 @@ internal sealed class RefinedMesh
     /// <summary>The root mesh's face that a cell's side lies in; −1 if it is inside the root, or collapsed.</summary>
     public int RootFaceAt(int cell, int axis, int end) =>
         (end == 0 ? Cells[cell].Box.Low[axis] : Cells[cell].Box.High[axis]) == end ? Roots.FaceAt(Cells[cell].Root, axis, end) : -1;
+
+    /// <summary>The root mesh's edges that a cell lies along, and that do not run along an axis.</summary>
+    public IEnumerable<Edge> RootEdgesAcross(int cell, int axis)
+    {
+        (int[] corners, Box box) = (Roots.Corners[Cells[cell].Root], Cells[cell].Box);
+        bool Touches(int across, int end) => (end == 1 ? box.High[across] : box.Low[across]) == end;
+        for (int index = 0; index < 8; index++)
+        {
+            (int other, int end, int otherEnd) = ((axis + 1 + index / 4) % 3, index % 2, index / 2 % 2);
+            if (Touches(axis, end) && Touches(other, otherEnd))
+            {
+                int corner = (end << axis) + (otherEnd << other);
+                yield return Edge.Of(corners[corner], corners[corner + (1 << 3 - axis - other)]);
+            }
+        }
+    }
 
     /// <summary>The frame of the root's entity that holds a part of a cell.</summary>
     public Frame FrameOf(int cell, int part) => Roots.FrameOf(Cells[cell].Root, Cube.PartHolding(Cube.PartOf(Cells[cell].Box, part)));

@@ -19,7 +19,7 @@ internal static class ResultsWriter
         (string, object)[] attributes =
         [
             ("format_version", FormatVersion), ("complete", false), ("case", problem.Text), ("origin", problem.Origin), ("fingerprint", problem.Fingerprint),
-            ("method", SolverSettings.NameOf(solved.Method)), ("ranks", ranks), ("cells", problem.Solid.Cells.Length), ("unknowns", solved.Unknowns),
+            ("method", SolverSettings.NameOf(solved.Method)), ("ranks", ranks), ("cells", problem.SolvedCells ?? problem.Solid.Cells.Length), ("unknowns", solved.Unknowns),
             ("order", solved.Order), ("symmetry", "none"),
             ("configurations", string.Join('\n', problem.Configurations.Select(configuration => configuration.Name))),
             ("inputs", string.Join('\n', problem.Inputs.Select(input => input.Name))),

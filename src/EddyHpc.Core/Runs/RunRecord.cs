@@ -260,7 +260,7 @@ internal sealed class RunRecord : IDisposable
         try
         {
             using var earlier = ResultsFile.Open(path);
-            if (earlier.File.Attribute<string>("/", "fingerprint") != fingerprint || earlier.Attribute("/", "cells") != problem.Solid.Cells.Length)
+            if (earlier.File.Attribute<string>("/", "fingerprint") != fingerprint || earlier.Attribute("/", "cells") != (problem.SolvedCells ?? problem.Solid.Cells.Length))
             {
                 return null;
             }

@@ -106,7 +106,8 @@ public class AccuracyTests : Sandbox
         ResultsFile alone = Solve(Bar);
         Shell.Run(Folder, [.. Shell.OnRanks(3), "run", "case.toml"]).Succeeded();
         Simulation.WriteMesh(Case(Bar), PathOf("bar.msh"));
-        foreach (ResultsFile other in new[] { Open("results"), Solve(Bar, "solver.method=direct"), Solve(Bar, "mesh={ file = 'bar.msh', unit = 'm' }") })
+        Compare.AssertSame(Solve(Bar, "mesh={ file = 'bar.msh', unit = 'm' }"), Solve(Bar, "mesh.order=1"), 1e-3);
+        foreach (ResultsFile other in new[] { Open("results"), Solve(Bar, "solver.method=direct") })
         {
             Assert.That(other.Unknowns, Is.EqualTo(alone.Unknowns));
             Compare.AssertSame(other, alone, 1e-3);
@@ -134,7 +135,7 @@ public class AccuracyTests : Sandbox
     {
         string pancake = Path.Combine(Repository, "tests", "accuracy", "pancake");
         File.Copy(Path.Combine(pancake, "part.geo"), PathOf("part.geo"));
-        Write("case.toml", File.ReadAllText(Path.Combine(pancake, "case.toml")).Replace("accuracy = 0.01", "accuracy = 0.025", StringComparison.Ordinal));
+        Write("case.toml", File.ReadAllText(Path.Combine(pancake, "case.toml")).Replace("accuracy = 0.01", "accuracy = 0.001", StringComparison.Ordinal));
         using (var run = new Shell(Folder, ["bash", "-c", "exec \"$@\" >log", "logged", .. Shell.Program, "run", "case.toml"]))
         {
             run.WaitUntil(() => File.Exists(PathOf("log")) && File.ReadAllText(PathOf("log")).Contains("round 2", StringComparison.Ordinal));

@@ -111,11 +111,15 @@ public class HighOrderTests : Sandbox
     public void TheIndicatorSumsTheRestOfItsSeries()
     {
         RefinedMesh whole = PartOf(Bar).Outline, eighths = whole.Cut([1, 1, 1]);
-        Indicator Of(RefinedMesh mesh, double top, double next) =>
-            new(mesh, Matrix.Of(LayerProducts.RowOf(mesh.Count, 0, 0), 2, (row, part) => row > 1 || part > 0 ? 0 : row == 0 ? top : next), ComplexPart.Whole);
+        Indicator Of(RefinedMesh mesh, double top, double next, double known = 40) => new(
+            mesh,
+            [.. Enumerable.Repeat(known, 3 * mesh.Count)],
+            Matrix.Of(LayerProducts.RowOf(mesh.Count, 0, 0), 2, (row, part) => row > 1 || part > 0 ? 0 : row == 0 ? top : next),
+            ComplexPart.Whole);
         Assert.That(Of(whole, 0.01, 0.1).Total, Is.EqualTo(0.01 / 9).Within(1e-9).Percent);
         Assert.That(Of(eighths, 1.0 / 4 - 1.0 / 9, 1 - 1.0 / 4).Total, Is.EqualTo(1.0 / 9).Within(1).Percent);
         Assert.That(Of(eighths, 1.0 / 16 - 1.0 / 81, 1 - 1.0 / 16).Total, Is.EqualTo(1.0 / 81).Within(1).Percent);
+        Assert.That(Of(whole, 1.0 / 4 - 1.0 / 9, 100, known: 2).Total, Is.EqualTo(1.0 / 9).Within(1).Percent, "a smooth field does not hide a front");
     }
 
     [Test]

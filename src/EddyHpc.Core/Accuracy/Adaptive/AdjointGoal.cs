@@ -36,8 +36,14 @@ internal sealed record AdjointGoal(
     // The positions of a scan that are looked at beside the worst.
     private const int OtherPositions = 4;
 
+    // DC is taken as this share of the slowest rate, so that a field's adjoint is not zero.
+    private const double NearlySteady = 1e-3;
+
     /// <summary>On rank 0, for a point of a contour: its weight in the sample.</summary>
     public Complex? Weight { get; init; }
+
+    /// <summary>On rank 0, at a frequency: the product that stands for an error of 1 in the output; 0 if that is not known.</summary>
+    public double Unit { get; init; }
 
     public bool Needs(int configuration) => configuration == Configuration || (IsSignature && configuration == 0);
 
@@ -45,12 +51,14 @@ internal sealed record AdjointGoal(
     /// The goal of a finding's worst value, and then those of a few other positions if that is in a scan.
     /// A sample at a listed time has the points of a contour instead.
     /// </summary>
-    public static IEnumerable<AdjointGoal> Of(Finding finding, Problem problem)
+    public static IEnumerable<AdjointGoal> Of(Finding finding, Problem problem, double slowestRate)
     {
+        double omega = finding.Hz > 0 ? Math.Tau * finding.Hz : NearlySteady * slowestRate;
+        double unit = finding.Key.Dataset.Split('/')[2] == "frequency" ? 1 : 0;
         int sources = problem.Inputs.Length + problem.ScanColumns;
         Complex[] Whole(IEnumerable<Complex> amplitudes) => [.. amplitudes.Concat(new Complex[sources]).Take(sources)];
         var goal = new AdjointGoal(
-            finding.Configuration, finding.IsSignature, new Complex(0, Math.Tau * finding.Hz), ComplexPart.Whole, AdjointKind.Sources, 0, Whole([]), Whole([]));
+            finding.Configuration, finding.IsSignature, new Complex(0, omega), ComplexPart.Whole, AdjointKind.Sources, 0, Whole([]), Whole([]));
         AdjointGoal OfLoss(Complex[] inputs) => goal with { Drivers = Whole(inputs), Receivers = Whole(inputs.Select(Complex.Conjugate)) };
         bool isListed = finding.Key.Dataset.Split('/')[2] == "transient" && problem.Studies.Transient?.Times is not null && finding.Hz > 0;
 
@@ -61,11 +69,12 @@ internal sealed record AdjointGoal(
         {
             Functional.Reaction own when isListed => InTime(goal with { Drivers = Whole(own.Drivers), Receivers = Whole(own.Receivers) }, 1),
             Functional.Reading own when isListed => InTime(goal with { Kind = AdjointKind.Probe, Index = own.Probe, Drivers = Whole(own.Inputs) }, 2),
-            Functional.Reaction own => InPositions(goal with { Part = finding.Part, Drivers = Whole(own.Drivers), Receivers = Whole(own.Receivers) }, problem),
-            Functional.Reading own => [goal with { Kind = AdjointKind.Probe, Index = own.Probe, Drivers = Whole(own.Inputs) }],
+            Functional.Reaction own => InPositions(
+                goal with { Part = finding.Part, Drivers = Whole(own.Drivers), Receivers = Whole(own.Receivers), Unit = own.IsFlux ? unit * omega : unit }, problem),
+            Functional.Reading own => [goal with { Kind = AdjointKind.Probe, Index = own.Probe, Drivers = Whole(own.Inputs), Unit = unit * omega }],
             Functional.Loss { Region: { } region } own when problem.Regions.Length > 1 =>
                 [goal with { Kind = AdjointKind.Region, Index = region, Drivers = Whole(own.Inputs) }],
-            Functional.Loss own => [OfLoss(own.Inputs) with { Part = ComplexPart.Real }],
+            Functional.Loss own => [OfLoss(own.Inputs) with { Part = ComplexPart.Real, Unit = finding.Hz > 0 ? 2 * unit : unit }],
             Functional.Force own => [OfLoss(own.Inputs)],
             Functional.TimeConstant own => [goal with { Kind = AdjointKind.Mode, Index = own.Mode }],
             _ => throw new InvalidOperationException($"{finding.Output} has no adjoint on curved cells."),

@@ -11,19 +11,16 @@ internal sealed class AdjointPairs
     // An adjoint only weighs the cells, so its residual may be this large.
     private const double Residual = 0.1;
 
-    // DC is taken as this share of the slowest rate, so that a field's adjoint is not zero.
-    private const double NearlySteady = 1e-3;
-
     private readonly Davidson solver;
     private readonly CurvedCircuit circuit;
     private readonly Dictionary<int, Added> probes = [];
 
-    public AdjointPairs(Davidson solver, AdjointGoal[] goals, double slowestRate)
+    public AdjointPairs(Davidson solver, AdjointGoal[] goals)
     {
         (this.solver, circuit) = (solver, solver.Circuit);
         Rates = Array.ConvertAll(goals, goal => goal.Kind == AdjointKind.Mode
             ? new Complex(0, solver.Space.Modes.Rates.ElementAtOrDefault(goal.Index))
-            : goal.Rate == 0 ? new Complex(0, NearlySteady * slowestRate) : goal.Rate);
+            : goal.Rate);
         Driven[] currents = [.. goals.Select((goal, i) => goal.Kind == AdjointKind.Mode ? OfMode(goal.Index) : OfSources(Rates[i], goal.Drivers))];
         Added?[] added = [.. goals.Select((goal, i) =>
             goal.Kind == AdjointKind.Probe ? AddProbe(goal.Index) : goal.Kind == AdjointKind.Region ? AddRegion(goal.Index, currents[i].Coefficients) : null)];

@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using EddyHpc.Algebra;
 using EddyHpc.Cases;
 using EddyHpc.Elements;
+using EddyHpc.Operators.Curved;
 using EddyHpc.Parallel;
 using EddyHpc.Solvers.Subspace;
 
@@ -19,31 +20,25 @@ internal sealed class CurvedEstimate
     private readonly Problem problem;
     private readonly List<(FindingGroup Group, Indicator[] Indicators)> weighed = [];
 
-    /// <param name="problem">The case on its outline.</param>
+    /// <param name="part">The case.</param>
     /// <param name="solver">Its solutions, at an order and at the one below.</param>
     /// <param name="mesh">Their cells.</param>
     /// <param name="slowestRate">A guess at it.</param>
     /// <param name="floor">As <see cref="MeshEstimate.Floor"/>.</param>
-    public CurvedEstimate(Problem problem, SubspaceSolver solver, RefinedMesh mesh, double slowestRate, double floor)
+    public CurvedEstimate(CurvedPart part, SubspaceSolver solver, RefinedMesh mesh, double slowestRate, double floor)
     {
-        this.problem = problem;
+        problem = part.Problem;
         var unweighed = new MeshEstimate(solver.Models[1], 1, 1, 0) { IsMeasured = true };
-        FindingGroup[] groups = FindingGroup.Of(new MeshErrors(problem, solver.Models[0], unweighed).Findings, problem);
+        FindingGroup[] groups = FindingGroup.Of(new MeshErrors(problem, solver.Models[0], unweighed).Findings, problem, slowestRate);
         AdjointGoal[] goals = AdjointGoal.Shared(World.IsRoot ? [.. groups.SelectMany(group => group.Goals)] : null, problem);
-        Queue<Matrix> products = new(Products(solver, goals, mesh.Count, slowestRate).SplitColumns(Array.ConvertAll(goals, _ => 2)));
+        Queue<Matrix> products = new(Products(solver, goals, mesh.Count).SplitColumns(Array.ConvertAll(goals, _ => 2)));
+        double[] exponents = World.IsRoot ? Indicator.KnownExponents(part, mesh) : [];
         foreach (FindingGroup group in groups)
         {
-            weighed.Add((group, IndicatorsOf(mesh, group.Goals, Array.ConvertAll(group.Goals, _ => products.Dequeue()))));
+            weighed.Add((group, IndicatorsOf(mesh, exponents, group.Goals, Array.ConvertAll(group.Goals, _ => products.Dequeue()))));
         }
         Estimate = unweighed with { Factor = Largest(false), SignatureFactor = Largest(true), Floor = floor, FactorOf = FactorOf };
         Update(solver);
-        if (Environment.GetEnvironmentVariable("DBG") is not null)
-        {
-            foreach ((Finding f, Indicator[] own) in weighed.Select(w => (w.Group.Worst, w.Indicators)))
-            {
-                Console.WriteLine($"      {f.Output} {f.Part}: diff {f.Relative:g3} value {f.Value:g8} d {f.Difference:g3} signed factor {own[0].Factor:g3}");
-            }
-        }
     }
 
     public MeshEstimate Estimate { get; private set; }
@@ -68,9 +63,9 @@ internal sealed class CurvedEstimate
     }
 
     /// <summary>One for each goal, or one for all the points of a contour.</summary>
-    private static Indicator[] IndicatorsOf(RefinedMesh mesh, AdjointGoal[] goals, Matrix[] products) => goals[0].Weight is null
-        ? Array.ConvertAll(products, own => new Indicator(mesh, own, goals[0].Part))
-        : [new Indicator(mesh, LaplaceInverse.Sum(products, Array.ConvertAll(goals, goal => goal.Weight!.Value)), ComplexPart.Whole)];
+    private static Indicator[] IndicatorsOf(RefinedMesh mesh, double[] exponents, AdjointGoal[] goals, Matrix[] products) => goals[0].Weight is null
+        ? Array.ConvertAll(products, own => new Indicator(mesh, exponents, own, goals[0].Part))
+        : [new Indicator(mesh, exponents, LaplaceInverse.Sum(products, Array.ConvertAll(goals, goal => goal.Weight!.Value)), ComplexPart.Whole)];
 
     /// <summary>The largest factor of the signatures, or of the rest, for outputs that no adjoint has weighed. Collective.</summary>
     private double Largest(bool ofSignatures)
@@ -80,11 +75,23 @@ internal sealed class CurvedEstimate
     }
 
     /// <summary>That of the most similar finding that has been weighed.</summary>
-    private double FactorOf(Finding finding) =>
-        Safety * (weighed.Count == 0 ? 1 : weighed.MinBy(own => own.Group.DistanceTo(finding)).Indicators[0].Factor);
+    private double FactorOf(Finding finding)
+    {
+        if (weighed.Count == 0)
+        {
+            return Safety;
+        }
+        (FindingGroup group, Indicator[] indicators) = weighed.MinBy(own => own.Group.DistanceTo(finding));
+
+        // Errors of opposite signs, as those of a core's potential and of its charges, may leave no difference at all.
+        // The indicator is in the output's own units, and then stands for it.
+        double difference = group.Goals[0].Unit * group.Worst.Relative * group.Worst.Scale;
+        bool isOwn = difference > 0 && group.Holds(finding) && finding.Hz == group.Worst.Hz;
+        return Safety * Math.Max(indicators[0].Factor, isOwn ? indicators[0].Expected / difference : 0);
+    }
 
     /// <summary>Each configuration's owner adds its share. A signature's is the flaw's less the background's.</summary>
-    private Matrix Products(SubspaceSolver solver, AdjointGoal[] goals, int cells, double slowestRate)
+    private Matrix Products(SubspaceSolver solver, AdjointGoal[] goals, int cells)
     {
         var products = new Matrix(LayerProducts.RowOf(cells, 0, 0), 2 * goals.Length);
         foreach (int configuration in Enumerable.Range(0, problem.Configurations.Length).Where(own => solver.OwnerOf(own) == World.Rank))
@@ -92,7 +99,7 @@ internal sealed class CurvedEstimate
             Davidson own = solver.TaskOf(configuration).Solver;
             foreach (int[] batch in Enumerable.Range(0, goals.Length).Where(goal => goals[goal].Needs(configuration)).Chunk(CurvedCircuit.ColumnsAtOnce / 2))
             {
-                Matrix part = LayerProducts.Of(own.Circuit, new AdjointPairs(own, Array.ConvertAll(batch, goal => goals[goal]), slowestRate));
+                Matrix part = LayerProducts.Of(own.Circuit, new AdjointPairs(own, Array.ConvertAll(batch, goal => goals[goal])));
                 foreach ((int i, int goal) in batch.Index())
                 {
                     products.Slice(.., (2 * goal)..(2 * goal + 2)).Add(part.Slice(.., (2 * i)..(2 * i + 2)), goals[goal].Configuration == configuration ? 1 : -1);

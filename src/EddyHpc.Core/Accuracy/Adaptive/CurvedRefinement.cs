@@ -115,16 +115,13 @@ internal sealed class CurvedRefinement : IRefinement
     private Round Solve(int number)
     {
         long before = GC.GetTotalMemory(false);
-        double t0 = log.Seconds;
         CurvedOperators operators = Assemble();
-        double t1 = log.Seconds;
         SubspaceSolver solver;
         using (log.Begin("factor", $"round {number}: {Wording.Count(mesh.Count, "cell")}"))
         {
             solver = new SubspaceSolver(operators, [order, order - 1], shifts);
             solver.Converge(roughAbove: 5 * accuracy);
         }
-        double t2 = log.Seconds;
         CurvedEstimate estimate = Estimate(solver);
         if (estimate.Errors.Worst <= accuracy && !solver.MeetsTolerance)
         {
@@ -134,13 +131,7 @@ internal sealed class CurvedRefinement : IRefinement
         }
         shares = [.. estimate.Shares];
         usedBytes = World.Max(Math.Max(GC.GetTotalMemory(false) - before, 1));
-        if (Environment.GetEnvironmentVariable("DBG") is not null && World.IsRoot)
-        {
-            Davidson d = solver.TaskOf(0).Solver;
-            Console.WriteLine($"   cells {mesh.Count} panels {operators.Exterior.Surface.Panels.Length} vectors {d.Space.Count} steps {d.Steps} "
-                + (d.Steps > 0 ? $"nnz {d.Preconditioner.Tree.Entries:g3} flops {d.Preconditioner.Tree.Operations:g3}" : "") + $" err {solver.Models[0][0].Truncation!.Error:g2} MB {usedBytes / 1e6:F0} {new CurvedSize(part, mesh).BytesInRank(order) / 1e6:F0} {ProcessMemory.Peak() / 1e6:F0} times {t1 - t0:F2} {t2 - t1:F2} {log.Seconds - t2:F2}");
-        }
-        return new Round(number, part.Problem, solver.Models[0], estimate.Estimate, estimate.Errors, solver.Unknowns, order, null!)
+        return new Round(number, part.Problem with { SolvedCells = mesh.Count }, solver.Models[0], estimate.Estimate, estimate.Errors, solver.Unknowns, order, null!)
         {
             Cells = mesh.Count,
             Operators = operators,
@@ -159,7 +150,7 @@ internal sealed class CurvedRefinement : IRefinement
     private CurvedEstimate Estimate(SubspaceSolver solver)
     {
         using RunLog.Phase phase = log.Begin("estimate");
-        return new CurvedEstimate(part.Problem, solver, mesh, shifts.Slowest, Floor);
+        return new CurvedEstimate(part, solver, mesh, shifts.Slowest, Floor);
     }
 
     /// <summary>A cell's share in the picture of the error is the largest that it has in any goal.</summary>

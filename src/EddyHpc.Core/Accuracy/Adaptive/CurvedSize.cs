@@ -11,8 +11,8 @@ internal sealed class CurvedSize(CurvedPart part, RefinedMesh mesh)
     /// <summary>What a rank takes before any work.</summary>
     public const double IdleBytes = 1.3e8;
 
-    // Above this, order 2 reaches the usual accuracies sooner, since the outline's cells are already small.
-    private const int MostCellsOfOrderThree = 2500;
+    // Above either, order 2 reaches the usual accuracies sooner: with so many roots the cells are already small.
+    private const int MostCellsOfOrderThree = 2500, MostRootsOfOrderThree = 800;
 
     // For each cell of one configuration: its rows in the sparse maps, and for each order cubed, its vectors and factors.
     private const double BytesInCell = 8e4, BytesInCellAndOrder = 2.5e4, BytesInPanel = 1e5;
@@ -22,7 +22,7 @@ internal sealed class CurvedSize(CurvedPart part, RefinedMesh mesh)
 
     private readonly Problem problem = part.Problem;
 
-    public int SuitedOrder => mesh.Count <= MostCellsOfOrderThree && Fits(3) ? 3 : 2;
+    public int SuitedOrder => mesh.Count <= MostCellsOfOrderThree && part.Roots.Count <= MostRootsOfOrderThree && Fits(3) ? 3 : 2;
 
     /// <summary>The first use is collective.</summary>
     public bool Fits(int order) => BytesInRank(order) <= MemoryBudget.OfRank;

@@ -19,10 +19,10 @@ internal sealed class FindingGroup(Finding worst, AdjointGoal[] goals)
     public AdjointGoal[] Goals => goals;
 
     /// <summary>The groups of the worst findings that are judged, with one of signatures and one of the rest if there are both.</summary>
-    public static FindingGroup[] Of(List<Finding> findings, Problem problem)
+    public static FindingGroup[] Of(List<Finding> findings, Problem problem, double slowestRate)
     {
         Finding[] ordered = [.. findings.OrderByDescending(finding => (finding.IsJudged, finding.Relative))];
-        FindingGroup New(Finding finding) => new(finding, [.. AdjointGoal.Of(finding, problem)]);
+        FindingGroup New(Finding finding) => new(finding, [.. AdjointGoal.Of(finding, problem, slowestRate)]);
         List<FindingGroup> groups = [.. ordered.DistinctBy(finding => finding.IsSignature).Select(New)];
         foreach (Finding finding in ordered.Take(MostFindings).Where(own => own.IsJudged && own.Relative > LeastShare * ordered[0].Relative))
         {

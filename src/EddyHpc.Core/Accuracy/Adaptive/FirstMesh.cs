@@ -17,9 +17,6 @@ internal sealed class FirstMesh
     // The longest cell under a winding, over that winding's size. Its field has two poles.
     private const double WindingCell = 0.6;
 
-    // At order 3, cells of size h at the front of a crack of size a leave an error of about h/10a in its signature.
-    private const double FrontCell = 8;
-
     // How much a cell may grow for each unit of its distance from what drives it.
     private const double Growth = 2;
 
@@ -37,9 +34,7 @@ internal sealed class FirstMesh
     private readonly Vec3[] sensors;
     private readonly Zone[] windings, flaws;
     private readonly HashSet<int> electrodes;
-
-    // For each edge at which a crack ends within the part, that crack's size.
-    private readonly Dictionary<Edge, double> fronts = [];
+    private readonly SingularEdges edges;
 
     private FirstMesh(CurvedPart part, double accuracy)
     {
@@ -50,16 +45,7 @@ internal sealed class FirstMesh
         windings = Zone.OfWindings(problem);
         flaws = Zone.OfFlaws(problem);
         electrodes = [.. problem.Electrodes.SelectMany(electrode => electrode.Faces)];
-        Solid solid = problem.Solid;
-        HashSet<Edge> outer = [.. solid.Faces.Where(face => face.IsBoundary).SelectMany(face => Meshing.Outline.SidesOf(face.Nodes))];
-        foreach (IReadOnlySet<int> crack in problem.Configurations.Select(own => own.ClosedFaces).Where(faces => faces.Count > 0))
-        {
-            double size = Box.Around([.. crack.SelectMany(face => solid.Points(solid.Faces[face]))]).Size.Median;
-            foreach (Edge edge in CurvedPart.RimOf(solid, crack).Except(outer))
-            {
-                fronts[edge] = size;
-            }
-        }
+        edges = new SingularEdges(part, accuracy, IsDrivenEverywhere);
         nearestGap = problem.Solid.Faces.Where(face => face.IsBoundary).Min(face => GapTo(problem.Solid.Points(face)));
     }
 
@@ -91,7 +77,8 @@ internal sealed class FirstMesh
     {
         int Where(Func<RefinedMesh, int, int, bool> test) =>
             Enumerable.Range(0, 3).Where(axis => mesh.MayCut(cell, axis) && test(mesh, cell, axis)).Sum(axis => 1 << axis);
-        return (Where(HidesZone) | Where(Ripples)) is > 0 and int axes ? axes : Where(HidesSkin) | Where(HidesOddPart) | Where(HidesFront);
+        return (Where(HidesZone) | Where(Ripples)) is > 0 and int axes ? axes
+            : Where(HidesSkin) | Where(HidesOddPart) | Where(edges.AreHiddenBy);
     }
 
     private bool HidesZone(RefinedMesh mesh, int cell, int axis)
@@ -119,17 +106,6 @@ internal sealed class FirstMesh
         }
         double distance = sensors.Select(point => map.Bounds.GapsTo(new Box(point, point)).Length).DefaultIfEmpty(double.MaxValue).Min();
         return slope * Math.Max(slope, Math.Exp(-2 * Math.Tau * distance / map.Chord(axis).Length)) > Unseen * accuracy;
-    }
-
-    private bool HidesFront(RefinedMesh mesh, int cell, int axis)
-    {
-        (int[] corners, Box box) = (mesh.Roots.Corners[mesh.Cells[cell].Root], mesh.Cells[cell].Box);
-        bool Touches(int corner, int across) => (corner >> across & 1) == 1 ? box.High[across] == 1 : box.Low[across] == 0;
-        bool IsTooLong(int corner, int along) =>
-            Touches(corner, axis) && Touches(corner, 3 - axis - along)
-            && fronts.TryGetValue(Edge.Of(corners[corner], corners[corner ^ 1 << along]), out double size)
-            && mesh.Maps[cell].Chord(axis).Length > FrontCell * accuracy * size;
-        return fronts.Count > 0 && Enumerable.Range(0, 8).Any(corner => IsTooLong(corner, (axis + 1) % 3) || IsTooLong(corner, (axis + 2) % 3));
     }
 
     private bool HidesSkin(RefinedMesh mesh, int cell, int axis)

@@ -53,6 +53,12 @@ internal sealed class CurvedPart
         }
     }
 
+    /// <summary>The edges at which a crack ends.</summary>
+    public HashSet<Edge> CrackRims => field ??= [.. Problem.Configurations.SelectMany(configuration => RimOf(Problem.Solid, configuration.ClosedFaces))];
+
+    /// <summary>Those at which the surfaces of the materials and the electrodes bend sharply, branch or end.</summary>
+    public HashSet<Edge> Creases => field ??= FindCreases();
+
     /// <summary>The edges that only one of some faces has.</summary>
     public static IEnumerable<Edge> RimOf(Solid solid, IEnumerable<int> faces) => faces
         .SelectMany(face => Meshing.Outline.SidesOf(solid.Faces[face].Nodes))
@@ -68,11 +74,21 @@ internal sealed class CurvedPart
     public bool IsMagneticInterface(int face) => Problem.Solid.Faces[face] is var (_, back, front)
         && Problem.Configurations.Select(own => own.Susceptibility).Append(Problem.Cores).Any(values => values[back] != values[front]);
 
-    private HashSet<Edge> Fronts() =>
-    [
-        .. Problem.Configurations.SelectMany(configuration => RimOf(Problem.Solid, configuration.ClosedFaces)),
-        .. Problem.Electrodes.SelectMany(electrode => RimOf(Problem.Solid, electrode.Faces)),
-    ];
+    private HashSet<Edge> Fronts() => [.. CrackRims, .. Problem.Electrodes.SelectMany(electrode => RimOf(Problem.Solid, electrode.Faces))];
+
+    private HashSet<Edge> FindCreases()
+    {
+        Solid solid = Problem.Solid;
+        double leastCosine = Math.Cos(double.DegreesToRadians(Meshing.SmoothSurface.CreaseDegrees));
+        Vec3 Normal(Face face) => Polygon.Area(solid.Points(face)).Unit;
+        IEnumerable<Edge> bent =
+            from face in solid.Faces.Where((_, index) => IsSurface(index))
+            from edge in Meshing.Outline.SidesOf(face.Nodes)
+            group face by edge into meeting
+            where meeting.ToArray() is not [var one, var other] || Math.Abs(Normal(one).Dot(Normal(other))) < leastCosine
+            select meeting.Key;
+        return [.. bent, .. Fronts()];
+    }
 }
 
 /// <summary>The inputs' inductances in air, and their own readings, with a row for each. Making it is collective.</summary>

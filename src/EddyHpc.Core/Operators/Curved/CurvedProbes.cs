@@ -97,7 +97,8 @@ internal sealed class CurvedProbes
         return rows.Build();
     }
 
-    private double Permeability(int probe, Configuration configuration) =>
+    /// <summary>At a sensor within the part.</summary>
+    public double Permeability(int probe, Configuration configuration) =>
         1 + configuration.Susceptibility[mesh.Cells[places[readings[probe].Point].Cell].Root];
 
     private void AddCurrent(SparseBuilder rows, FieldSpace space, Dictionary<int, int> signs)

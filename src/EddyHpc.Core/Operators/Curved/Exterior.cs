@@ -55,7 +55,7 @@ internal sealed class Exterior
     public bool IsOpen => Sources.Ends is not null;
 
     /// <summary>The moments of the potential ∫ q/4πr of densities.</summary>
-    public Matrix PotentialOf(Matrix densities) => layer.Times(densities).ScaleRows(_ => Kernel);
+    public Matrix PotentialOf(Matrix densities) => layer.Times(densities).Scale(Kernel);
 
     /// <summary>The same for each component of sheet currents.</summary>
     public Matrix VectorPotentialOf(Matrix sheets) =>
@@ -71,7 +71,7 @@ internal sealed class Exterior
     }
 
     /// <summary>That potential among some panels, for the first few polynomials along each side.</summary>
-    public Matrix Block(int[] panels, int degrees) => layer.Block(panels, degrees).ScaleRows(_ => Kernel);
+    public Matrix Block(int[] panels, int degrees) => layer.Block(panels, degrees).Scale(Kernel);
 
     /// <summary>The places where wires begin, and the current that leaves each; negative where they end.</summary>
     private static KeyValuePair<Vec3, double>[] OpenEnds(Source source)

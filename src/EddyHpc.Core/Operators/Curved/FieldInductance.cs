@@ -45,7 +45,7 @@ internal sealed class FieldInductance(Interior interior, Exterior exterior, Magn
     {
         Matrix confined = fields is null
             ? new Matrix(interior.Space.Count, sources!.Potential.Columns)
-            : interior.CurlFreePart(interior.Mass.Times(fields)).ScaleRows(_ => -1).Add(fields);
+            : interior.CurlFreePart(interior.Mass.Times(fields)).Scale(-1).Add(fields);
         Matrix sheets = interior.Sheets * confined;
         Matrix? leaving = exterior.IsOpen ? interior.Outflows * confined : null;
         Matrix? outflows = exterior.IsOpen && magnetization is null ? OutflowsOf(confined, null) : null;
@@ -57,7 +57,7 @@ internal sealed class FieldInductance(Interior interior, Exterior exterior, Magn
         // h is t + G, and the field without curl that the vector potential on the surface implies.
         Matrix FieldWith(Matrix flux)
         {
-            Matrix field = interior.CurlFreePart(ofCurling is null ? flux : flux + ofCurling).ScaleRows(_ => -1).Add(confined);
+            Matrix field = interior.CurlFreePart(ofCurling is null ? flux : flux + ofCurling).Scale(-1).Add(confined);
             return curling is null ? field : field.Add(curling);
         }
         Matrix? vacuum = magnetization is not null || wantsVacuumField ? FieldWith(onSurface) : null;
@@ -67,7 +67,7 @@ internal sealed class FieldInductance(Interior interior, Exterior exterior, Magn
         if (magnetic is var (field, _))
         {
             Matrix moment = magnetization!.MomentOf(field, remanence);
-            equivalent = interior.CurlFreePart(moment).ScaleRows(_ => -1).Add(confined);
+            equivalent = interior.CurlFreePart(moment).Scale(-1).Add(confined);
             sheets = interior.Sheets * equivalent;
             outflows = exterior.IsOpen ? OutflowsOf(equivalent, moment) : null;
             potentials = exterior.PotentialsOf(sheets, null, outflows);
@@ -77,7 +77,7 @@ internal sealed class FieldInductance(Interior interior, Exterior exterior, Magn
         {
             interior.Outflows.AddTransposedProduct(-1 * ofOutflows, onSurface);
         }
-        Matrix whole = FieldWith(onSurface), linkage = interior.Mass.Times(whole).Add(onSurface).ScaleRows(_ => Physics.Mu0);
+        Matrix whole = FieldWith(onSurface), linkage = interior.Mass.Times(whole).Add(onSurface).Scale(Physics.Mu0);
         return new MagneticState(confined, vacuum, magnetic, equivalent, sheets, outflows, linkage) { Field = whole };
     }
 

@@ -98,7 +98,7 @@ internal sealed class CurvedCircuit
         Matrix local = Operators.Probes.LocalReadings(Space).SelectRows(probe..(probe + 1)).TransposeTimes(Matrix.Identity(1));
         bool standsAlone = Operators.Probes.StandsAlone(probe, Configuration);
         Incident dipole = Operators.Probes.DipoleOf(probe).Combined(Matrix.Column([standsAlone ? 0 : 1]));
-        Matrix remanence = (standsAlone ? 1 / Physics.Mu0 : 0) * local;
+        Matrix remanence = (standsAlone ? Operators.Probes.Permeability(probe, Configuration) / Physics.Mu0 : 0) * local;
         Matrix linkage = Inductance.StateOf(null, dipole, remanence: remanence).Linkage;
         if (!standsAlone)
         {

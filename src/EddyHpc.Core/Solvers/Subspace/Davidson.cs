@@ -33,7 +33,6 @@ internal sealed class Davidson
         Space = new RitzSpace(circuit, shifts.Values[0]);
     }
 
-    public int Steps => steps;
     public CurvedCircuit Circuit { get; }
     public RitzSpace Space { get; }
     public Shifts Shifts => shifts;

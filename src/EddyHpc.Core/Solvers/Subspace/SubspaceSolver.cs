@@ -18,7 +18,7 @@ internal sealed class SubspaceSolver : ICurvedTasks
     private const double Gain = 3;
 
     // A solution that is to be refined anyway may have this share of the difference between its orders as its own error.
-    private const double RoughShare = 0.05;
+    private const double RoughShare = 0.05, CompanionShare = 0.02, LargestGap = 0.2;
 
     private readonly Problem problem;
     private readonly (int Order, int Configuration)[] tasks;
@@ -26,6 +26,7 @@ internal sealed class SubspaceSolver : ICurvedTasks
     private readonly (Davidson Solver, RitzModel Model)?[] own;
     private double residual = FirstResidual;
     private ModalCore[]? latest;
+    private bool isLowestSettled;
 
     /// <param name="operators">The mesh's.</param>
     /// <param name="orders">Highest first.</param>
@@ -35,7 +36,7 @@ internal sealed class SubspaceSolver : ICurvedTasks
         problem = operators.Part.Problem;
         _ = operators.Part.InAir;
         tasks = [.. from order in orders from configuration in Enumerable.Range(0, problem.Configurations.Length) select (order, configuration)];
-        owners = Deal(Array.ConvertAll(tasks, task => Math.Pow(task.Order, 4)));
+        owners = Deal(Array.ConvertAll(tasks, task => (double)task.Order * task.Order));
         own = new (Davidson, RitzModel)?[tasks.Length];
         OnOwners(task =>
         {
@@ -69,9 +70,13 @@ internal sealed class SubspaceSolver : ICurvedTasks
             latest = Stage();
             double[] changes = World.Broadcast(World.OnRoot(() => Changes(latest, coarser)));
 
+            // The lowest order only shows the size of the error. Once its own is a small share of that, it takes no more steps.
+            isLowestSettled |= !problem.Solver.ServesOtherCases && changes[2] / Gain < CompanionShare * Math.Min(changes[1], LargestGap);
+            double change = Math.Max(changes[0], isLowestSettled ? 0 : changes[2]);
+
             // A region's loss and a force are of the first order in the residual, and the monitor has neither.
-            double error = Math.Max(changes[0], problem.Regions.Length > 1 || problem.Forces.Length > 0 ? residual : 0) / Gain;
-            double allowed = Math.Max(problem.Solver.Tolerance, changes[1] > roughAbove ? RoughShare * Math.Min(changes[1], 0.2) : 0);
+            double error = Math.Max(change, problem.Regions.Length > 1 || problem.Forces.Length > 0 ? residual : 0) / Gain;
+            double allowed = Math.Max(problem.Solver.Tolerance, changes[1] > roughAbove ? RoughShare * Math.Min(changes[1], LargestGap) : 0);
             if (error <= allowed || residual < LeastResidual || World.Any(own.Any(task => task?.Solver.IsFull == true)))
             {
                 ModalModel[] models = Shared(task => own[task]!.Value.Model.Model(), ModelMessages.Broadcast);
@@ -111,19 +116,25 @@ internal sealed class SubspaceSolver : ICurvedTasks
     private ModalCore[] Stage() => Shared(
         task =>
         {
-            own[task]!.Value.Solver.Converge(residual);
+            if (!isLowestSettled || tasks[task].Order == tasks[0].Order)
+            {
+                own[task]!.Value.Solver.Converge(residual);
+            }
             return own[task]!.Value.Model.Core();
         },
         ModelMessages.Broadcast);
 
-    /// <summary>The largest change of any output from the stage before, and the same from the lowest order to the highest.</summary>
+    /// <summary>
+    /// The largest change of any output: from the stage before at the highest order; from the lowest order to the highest;
+    /// and from the stage before at the lowest.
+    /// </summary>
     private double[] Changes(ModalCore[] finer, ModalCore[] coarser)
     {
         (var monitor, int count) = (new ErrorMonitor(problem) { WatchesDc = true }, problem.Configurations.Length);
-        (ErrorMonitor.Output[][] fine, ErrorMonitor.Output[][] coarse) = (Array.ConvertAll(finer, monitor.Outputs), Array.ConvertAll(coarser, monitor.Outputs));
-        double ofOutputs = fine.Chunk(count).Zip(coarse.Chunk(count)).Max(order => ErrorMonitor.Error(order.First, order.Second));
-        IEnumerable<double> ofRates = finer.Zip(coarser)
-            .SelectMany(pair => pair.First.Rates.Zip(pair.Second.Rates, (now, before) => Math.Abs(before / now - 1)).Take(problem.Studies.ModeCount));
-        return [ofRates.Append(ofOutputs).Max(), ErrorMonitor.Error(fine[..count], fine[^count..])];
+        ErrorMonitor.Output[][] fine = Array.ConvertAll(finer, monitor.Outputs), coarse = Array.ConvertAll(coarser, monitor.Outputs);
+        IEnumerable<double> OfRates(ModalCore now, ModalCore before) =>
+            now.Rates.Zip(before.Rates, (own, earlier) => Math.Abs(earlier / own - 1)).Take(problem.Studies.ModeCount);
+        double Change(Range some) => finer[some].Zip(coarser[some], OfRates).SelectMany(own => own).Append(ErrorMonitor.Error(fine[some], coarse[some])).Max();
+        return [Change(..count), ErrorMonitor.Error(fine[..count], fine[^count..]), Change(^count..)];
     }
 }
