@@ -27,12 +27,14 @@ public class AccuracyTests : Sandbox
     [TestCase("remote-field", 0.05)]
     [TestCase("team28", 0.01)]
     [TestCase("discharge", 0.01)]
+    [TestCase("gapped-core", 0.01)]
+    [TestCase("solids/insulated-wall", 0.02)]
     public void ACaseMeetsItsAccuracyAndCoversItsError(string name, double accuracy)
     {
         string folder = Path.Combine(Repository, "tests", "accuracy", name);
         EddyCase own = Examples.All.ContainsKey(name) ? EddyCase.Example(name) : EddyCase.Load(Path.Combine(folder, "case.toml"));
         ResultsFile results = Solve(With(own, $"mesh.accuracy={accuracy}", "output.fields=false"));
-        AssertHonest(results, TrueValue.Read(Path.Combine(folder, "truth.csv")), accuracy, truthError: name is "trace" or "vessel" ? 3e-3 : 1e-3);
+        AssertHonest(results, TrueValue.Read(Path.Combine(folder, "truth.csv")), accuracy, truthError: name is "trace" or "vessel" or "solids/insulated-wall" ? 3e-3 : 1e-3);
         if (name == "bobbin")
         {
             Complex[] scan = results.ReadComplex("/background/frequency/scan/probe", ^1..);

@@ -81,7 +81,9 @@ public class ShapeTests : Sandbox
     {
         Write("part.geo", $"{Kernel}Sphere(1) = {{0, 0, 0, 100.05}}; Sphere(2) = {{0, 0, 0, 99.95}};\nBooleanDifference(3) = {{ Volume{{1}}; Delete; }}{{ Volume{{2}}; Delete; }};");
         ResultsFile results = Solve(Bar, "conductor.region=3", "port=", "frequency=", "modes.count=1");
-        AssertCovered(results, "/background/modes/tau", Physics.Mu0 * 0.1 * 1e-4 / 3e-6, 0.01);
+
+        // μ0 R t/3ρ, less t/2R of it, since two layers couple as the ratio of their radii to the power 3/2.
+        AssertCovered(results, "/background/modes/tau", Physics.Mu0 * 0.1 * 1e-4 / 3e-6 * (1 - 1e-4 / 0.2), 0.01);
     }
 
     /// <summary>A slow axial field drives a current that goes as sin θ, so a cap of 60° has 5/32 of the loss.</summary>
@@ -136,7 +138,7 @@ public class ShapeTests : Sandbox
             out[] = Extrude {0, 0, 40} { Surface{1}; };
             Physical Surface(1) = {1}; Physical Surface(2) = {out[0]};
             """);
-        Assert.That(Resistance(Solve(Bar)), Is.EqualTo(0.04 / 12).Within(1e-6).Percent);
+        Assert.That(Resistance(Solve(Bar, "solver.tolerance=1e-8")), Is.EqualTo(0.04 / 12).Within(1e-6).Percent);
     }
 
     [TestCase("Box(1) = {0, 0, 0, 1, 1;", "Gmsh could not mesh this shape: .*line 2")]

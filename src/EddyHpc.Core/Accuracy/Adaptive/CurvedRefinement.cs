@@ -99,10 +99,11 @@ internal sealed class CurvedRefinement : IRefinement
     /// <summary>Aims further where that takes few cells, and less far where it would take too many.</summary>
     private int[] Mark(double mostGrowth)
     {
+        var stacks = new MagneticStacks(part.Problem, mesh);
         int[] levels = [];
         for (double slack = 0.2; ; slack *= 1.5)
         {
-            int[] own = BulkMarking.Choose(mesh, shares, Aim * accuracy, slack);
+            int[] own = stacks.Completed(BulkMarking.Choose(mesh, shares, Aim * accuracy, slack));
             int count = mesh.Cut(own).Count;
             levels = count > mesh.Count || levels.Length == 0 ? own : levels;
             if (count <= Math.Min(slack < 1 ? CheapGrowth : MostGrowth, mostGrowth) * mesh.Count)

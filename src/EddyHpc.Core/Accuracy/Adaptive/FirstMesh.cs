@@ -30,11 +30,14 @@ internal sealed class FirstMesh
 
     private readonly CurvedPart part;
     private readonly Problem problem;
-    private readonly double accuracy, hz, nearestGap;
+    private readonly double accuracy, hz;
     private readonly Vec3[] sensors;
     private readonly Zone[] windings, flaws;
     private readonly HashSet<int> electrodes;
     private readonly SingularEdges edges;
+
+    // For each skin depth, since steel behind a wall needs its skin as much as the wall does.
+    private readonly Dictionary<double, double> nearestGaps;
 
     private FirstMesh(CurvedPart part, double accuracy)
     {
@@ -46,7 +49,9 @@ internal sealed class FirstMesh
         flaws = Zone.OfFlaws(problem);
         electrodes = [.. problem.Electrodes.SelectMany(electrode => electrode.Faces)];
         edges = new SingularEdges(part, accuracy, IsDrivenEverywhere);
-        nearestGap = problem.Solid.Faces.Where(face => face.IsBoundary).Min(face => GapTo(problem.Solid.Points(face)));
+        nearestGaps = problem.Solid.Faces.Where(face => face.IsBoundary)
+            .GroupBy(face => problem.Configurations[0].SkinDepth(face.Back, hz), face => GapTo(problem.Solid.Points(face)))
+            .ToDictionary(gaps => gaps.Key, gaps => gaps.Min());
     }
 
     private bool IsDrivenEverywhere => problem.Ports.Length > 0 || problem.Inputs.Length > problem.Terminals || windings.Length == 0;
@@ -120,13 +125,20 @@ internal sealed class FirstMesh
                 continue;
             }
             Vec3[] points = map.Face(axis, end).Points;
-            double remoteness = Math.Max(0, GapTo([points[0], points[2], points[8], points[6]]) - nearestGap);
-            if (map.Chord(axis).Length > SkinCell * background.SkinDepth(root, hz) + Growth * remoteness)
+            if (map.Chord(axis).Length > DeepestCell(background.SkinDepth(root, hz), GapTo([points[0], points[2], points[8], points[6]])))
             {
                 return true;
             }
         }
         return false;
+    }
+
+    /// <summary>A thin skin matters as far as the winding's field reaches, and that falls as the cube of the distance.</summary>
+    private double DeepestCell(double skin, double gap)
+    {
+        double nearest = nearestGaps.GetValueOrDefault(skin, nearestGaps.Values.Min()), remoteness = Math.Max(0, gap - nearest);
+        double reach = nearest + windings.Select(zone => zone.Size.Median / 4).DefaultIfEmpty(1).Min();
+        return Math.Min(SkinCell * skin + Growth * remoteness, SkinCell * skin * Math.Pow(1 + remoteness / reach, 3));
     }
 
     /// <summary>
