@@ -28,6 +28,7 @@ public class AccuracyTests : Sandbox
     [TestCase("team28", 0.01)]
     [TestCase("discharge", 0.01)]
     [TestCase("gapped-core", 0.01)]
+    [TestCase("steel-shell", 0.01)]
     [TestCase("solids/insulated-wall", 0.02)]
     public void ACaseMeetsItsAccuracyAndCoversItsError(string name, double accuracy)
     {

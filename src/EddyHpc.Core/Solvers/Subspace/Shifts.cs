@@ -13,7 +13,7 @@ internal sealed class Shifts
     /// <param name="hz">All frequencies that its outputs have or stand for.</param>
     public Shifts(Problem problem, IEnumerable<double> hz)
     {
-        Slowest = 1 / new Sensitivity(problem).TimeConstant;
+        Slowest = SlowestOf(problem);
         hz = problem.Solver.ServesOtherCases ? hz.Concat(BandBelow(problem, hz)) : hz;
         List<double> omegas = [];
         foreach (double omega in hz.Where(own => own > 0).Select(own => Math.Tau * own).OrderDescending())
@@ -44,10 +44,13 @@ internal sealed class Shifts
     public static double[] BandBelow(Problem problem, IEnumerable<double> hz)
     {
         const double Below = 8;
-        double slowest = 1 / (Math.Tau * new Sensitivity(problem).TimeConstant), highest = hz.DefaultIfEmpty().Max() is > 0 and double own ? own : slowest;
+        double slowest = SlowestOf(problem) / Math.Tau, highest = hz.DefaultIfEmpty().Max() is > 0 and double own ? own : slowest;
         int octaves = (int)Math.Clamp(Math.Ceiling(Math.Log2(Below * highest / slowest)), 1, 40);
         return [.. Enumerable.Range(0, octaves + 1).Select(octave => Math.ScaleB(highest, -octave))];
     }
 
     public double For(double omega) => Values.MinBy(shift => Math.Abs(Math.Log(shift / Math.Max(omega, Slowest))));
+
+    /// <summary>Cores alone have no time constant, and any rate serves them.</summary>
+    private static double SlowestOf(Problem problem) => new Sensitivity(problem).TimeConstant is > 0 and double time ? 1 / time : 1;
 }
