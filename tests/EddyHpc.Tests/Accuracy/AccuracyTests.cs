@@ -79,10 +79,28 @@ public class AccuracyTests : Sandbox
     }
 
     [Test]
+    public void ACrackAlongTheCurrentHasNoSignatureAndOneAcrossItHas()
+    {
+        ResultsFile results = Solve(
+            Bar,
+            "mesh.accuracy=0.05",
+            "sensor=[{ name = 'above', points = [[0.05, 0.005, 0.007]] }]",
+            "mesh.plate.slot=[{ name = 'idle', from = [0, 0.005, 0], to = [0.1, 0.005, 0.005] }, "
+                + "{ name = 'across', from = [0.05, 0, 0.003], to = [0.05, 0.01, 0.005] }]",
+            "flaw=[{ name = 'idle', region = 'idle' }, { name = 'across', region = 'across' }]");
+        double Peak(string path) => results.ReadComplex(path).Max(value => value.Magnitude);
+        Assert.That(results.Warnings, Is.Empty);
+        Assert.That(Printed, Does.Contain("of order 3"));
+        Assert.That(Peak("/idle/frequency/signature/above"), Is.LessThan(0.01 * Peak("/across/frequency/signature/above")));
+        Assert.That(Peak("/error/across/frequency/signature/above"), Is.LessThan(0.05 * Peak("/across/frequency/signature/above")));
+    }
+
+    /// <summary>The sensor on the crack makes this a case of order 1.</summary>
+    [Test]
     [Category("Slow")]
     public void OutputsThatSymmetrySilencesDriveNoRefinement()
     {
-        int plain = Solve(Bar).Unknowns;
+        int plain = Solve(Bar, "mesh.order=1").Unknowns;
         ResultsFile results = Solve(
             Bar,
             "sensor=[{ name = 'middle', points = [[0.05, 0.005, 0.0025]] }, { name = 'along', points = [[0.05, 0.005, 0.02]], component = 'x' }]",

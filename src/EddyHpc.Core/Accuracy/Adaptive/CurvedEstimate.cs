@@ -28,7 +28,7 @@ internal sealed class CurvedEstimate
     public CurvedEstimate(CurvedPart part, SubspaceSolver solver, RefinedMesh mesh, double slowestRate, double floor)
     {
         problem = part.Problem;
-        var unweighed = new MeshEstimate(solver.Models[1], 1, 1, 0) { IsMeasured = true };
+        var unweighed = new MeshEstimate(solver.Models[1], 1, 1, 0) { IsMeasured = true, IdleFlaws = IdleCracks.Of(problem, solver, mesh) };
         FindingGroup[] groups = FindingGroup.Of(new MeshErrors(problem, solver.Models[0], unweighed).Findings, problem, slowestRate);
         AdjointGoal[] goals = AdjointGoal.Shared(World.IsRoot ? [.. groups.SelectMany(group => group.Goals)] : null, problem);
         Queue<Matrix> products = new(Products(solver, goals, mesh.Count).SplitColumns(Array.ConvertAll(goals, _ => 2)));

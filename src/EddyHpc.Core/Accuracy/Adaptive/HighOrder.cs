@@ -34,7 +34,19 @@ internal static class HighOrder
         : new Metric(part.Outline).Tangled.Length > 0 ? "a cell that its curved edges turn inside out"
         : part.Circuits.Any(circuit => !circuit.ReachesPorts) ? "a port into a closed cavity"
         : Buried(part) is { } source ? $"the wire of {Wording.Quote(source.Name)} within the part"
+        : HasSensorOnCrack(part) ? "a sensor on a crack"
         : null;
+
+    /// <summary>A crack's two sides carry sheet currents, whose fields do not converge on the crack itself.</summary>
+    private static bool HasSensorOnCrack(CurvedPart part)
+    {
+        const double Near = 1e-4;
+        HashSet<int> cracks = [.. part.Problem.Configurations.SelectMany(configuration => configuration.ClosedFaces)];
+        var locator = new CellLocator(part.Outline);
+        bool IsOnCrack(Vec3 point) => locator.Find(point, Near / 2) is ( >= 0 and int cell, Vec3 place) && Enumerable.Range(0, 6)
+            .Any(side => Math.Abs(place[side / 2] - side % 2) < Near && cracks.Contains(part.Outline.RootFaceAt(cell, side / 2, side % 2)));
+        return cracks.Count > 0 && part.Problem.Sensors.SelectMany(sensor => sensor.Points).Any(IsOnCrack);
+    }
 
     /// <summary>Sources are coupled through the surface, so none may lie behind it.</summary>
     private static Source? Buried(CurvedPart part)
